@@ -1,0 +1,103 @@
+package accordion.cli;
+
+import accordion.InputException;
+import accordion.core.Version;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point, and the one place where failures become exit codes. */
+@Command(
+    name = "accordion",
+    scope = ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    usageHelpAutoWidth = true,
+    versionProvider = Main.VersionText.class,
+    description = "Learns a recommender system's users from its log, and simulates their future.",
+    footerHeading = "%nExample:%n",
+    footer = "  accordion demo")
+public final class Main {
+  private static final int BAD_INPUT = 2;
+  private static final int OUR_FAULT = 1;
+
+  private static final Class<?>[] COMMANDS = {
+    // Logs and simulators.
+
+    // Event sequences.
+
+    // Tuning.
+
+    // Tools.
+    CommandLine.HelpCommand.class,
+  };
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    Locale.setDefault(Locale.ROOT);
+    var out = new PrintWriter(System.out, true, StandardCharsets.UTF_8);
+    var err = new PrintWriter(System.err, true, StandardCharsets.UTF_8);
+    // Whatever a library prints must not end up inside the JSON.
+    System.setOut(System.err);
+    System.exit(run(out, err, args));
+  }
+
+  /** Runs one command and returns its exit code. */
+  public static int run(PrintWriter out, PrintWriter err, String... args) {
+    CommandLine line = new CommandLine(new Main());
+    for (Class<?> command : COMMANDS) {
+      line.addSubcommand(command);
+    }
+    line.setOut(out)
+        .setErr(err)
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setParameterExceptionHandler((e, ignored) -> badUsage(e, err))
+        .setExecutionExceptionHandler((e, command, parsed) -> failure(e, err));
+    try {
+      if (args.length == 0) {
+        line.usage(err);
+        return BAD_INPUT;
+      }
+      return line.execute(args);
+    } catch (OutOfMemoryError e) {
+      err.println("accordion: Out of memory. Give Java more, as in ACCORDION_OPTS=-Xmx16g.");
+      return OUR_FAULT;
+    } finally {
+      out.flush();
+      err.flush();
+    }
+  }
+
+  private static int badUsage(ParameterException e, PrintWriter err) {
+    Throwable cause = e.getCause() instanceof InputException input ? input : e;
+    err.println("accordion: " + cause.getMessage());
+    UnmatchedArgumentException.printSuggestions(e, err);
+    err.println("See '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+    return BAD_INPUT;
+  }
+
+  private static int failure(Exception e, PrintWriter err) {
+    if (e instanceof InputException) {
+      err.println("accordion: " + e.getMessage());
+      return BAD_INPUT;
+    }
+    err.println("accordion: This is a fault in Accordion. Please report it with the lines below.");
+    e.printStackTrace(err);
+    return OUR_FAULT;
+  }
+
+  static final class VersionText implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"accordion " + Version.current()};
+    }
+  }
+}
