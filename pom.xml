@@ -20,8 +20,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <dl4j.version>1.0.0-M2.1</dl4j.version>
-    <javacpp.version>1.5.7</javacpp.version>
-    <openblas.version>0.3.19-1.5.7</openblas.version>
+    <javacpp.version>1.5.11</javacpp.version>
+    <openblas.version>0.3.28-1.5.11</openblas.version>
     <duckdb.version>1.5.6.0</duckdb.version>
     <arrow.version>19.0.0</arrow.version>
     <jackson.version>2.21.4</jackson.version>

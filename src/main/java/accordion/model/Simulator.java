@@ -1,0 +1,104 @@
+package accordion.model;
+
+import accordion.Internal;
+import accordion.core.Archive;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** A trained model of a recommender system and its users. Immutable, and safe to share. */
+public final class Simulator {
+  private static final int ANONYMOUS_USERS = 1000;
+  private static final int USERS_PER_AVERAGE = 10;
+
+  private final Parts parts;
+
+  @Internal
+  public Simulator(Parts parts) {
+    this.parts = parts;
+  }
+
+  /** Opens a model file from this or any earlier release. */
+  public static Simulator load(Path file) {
+    return new Simulator(ModelFile.read(Archive.read(file)));
+  }
+
+  /** Writes the model file, whole or not at all. */
+  public void save(Path file) {
+    ModelFile.write(parts).write(file);
+  }
+
+  public Provenance provenance() {
+    return parts.provenance();
+  }
+
+  public List<String> users() {
+    return parts.users();
+  }
+
+  public List<String> items() {
+    return parts.items();
+  }
+
+  /**
+   * The visits that one positive brings on directly: the mean of a / b over the log's positives.
+   */
+  public double visitsPerPositive() {
+    int[] liked = parts.coverage().liked();
+    double sum = 0;
+    for (int item = 0; item < liked.length; item++) {
+      sum += liked[item] * parts.visits().boost()[item];
+    }
+    return sum / Math.max(1, Arrays.stream(liked).asLongStream().sum());
+  }
+
+  /**
+   * The same model with no user's id or history. In their place stand cold users, each with the
+   * mean activity of a group of similarly active real ones.
+   */
+  public Simulator withoutUsers() {
+    if (parts.anonymous()) {
+      return this;
+    }
+    List<UserState> sorted =
+        parts.states().stream().sorted(Comparator.comparingDouble(UserState::activity)).toList();
+    int groups = Math.max(1, Math.min(ANONYMOUS_USERS, sorted.size() / USERS_PER_AVERAGE));
+    List<UserState> states = new ArrayList<>();
+    for (long group = 0; group < groups; group++) {
+      int from = (int) (group * sorted.size() / groups);
+      int to = (int) ((group + 1) * sorted.size() / groups);
+      states.add(average(sorted.subList(from, to)));
+    }
+    return new Simulator(
+        new Parts(
+            parts.provenance(),
+            parts.items(),
+            parts.visits(),
+            parts.imitators(),
+            parts.selection(),
+            parts.layouts().poolOnly(),
+            parts.coverage(),
+            IntStream.rangeClosed(1, groups).mapToObj(i -> "cold-" + i).toList(),
+            states,
+            true));
+  }
+
+  private UserState average(List<UserState> group) {
+    UserState state = new UserState();
+    state.time = parts.end();
+    state.shape = group.stream().collect(Collectors.averagingDouble(user -> user.shape));
+    state.rate =
+        state.shape / group.stream().collect(Collectors.averagingDouble(UserState::activity));
+    state.fixedRate = group.stream().collect(Collectors.averagingDouble(user -> user.fixedRate));
+    return state;
+  }
+
+  @Internal
+  public Parts parts() {
+    return parts;
+  }
+}

@@ -1,0 +1,28 @@
+package accordion.tensor;
+
+import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
+
+/** An embedding bag with a softsign activation: a dense layer over a bag of words, made sparse. */
+final class BagLayer extends TableLayer.Running {
+  private static final long serialVersionUID = 1;
+
+  private final transient Matrix hidden = new Matrix(1, 1);
+
+  BagLayer(NeuralNetConfiguration conf) {
+    super(conf);
+  }
+
+  Matrix forward(Batch batch) {
+    kernels.bag(table(), batch.bags, hidden.shape(batch.bags.count(), table().columns()));
+    return hidden;
+  }
+
+  void backward(Batch batch, Matrix hiddenGradient) {
+    kernels.bagGradient(batch.bags, hidden, hiddenGradient, tableGradient());
+  }
+
+  @Override
+  public void close() {
+    hidden.close();
+  }
+}

@@ -1,0 +1,260 @@
+package accordion.tensor;
+
+import java.util.Arrays;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.memory.MemoryWorkspace;
+import org.nd4j.linalg.api.memory.conf.WorkspaceConfiguration;
+import org.nd4j.linalg.api.memory.enums.LearningPolicy;
+import org.nd4j.linalg.api.ndarray.INDArray;
+import org.nd4j.linalg.api.ops.DynamicCustomOp;
+import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.linalg.indexing.NDArrayIndex;
+import org.nd4j.linalg.ops.transforms.Transforms;
+
+/**
+ * The kernels in ND4J operations alone, so that they run on any backend, CUDA included. A sparse
+ * operation becomes a dense product over the few rows that its batch touches. Temporary arrays live
+ * in a workspace, which is reused from call to call.
+ */
+@SuppressWarnings("try")
+final class Nd4jKernels implements Kernels {
+  private static final WorkspaceConfiguration SCRATCH =
+      WorkspaceConfiguration.builder().policyLearning(LearningPolicy.FIRST_LOOP).build();
+
+  private static MemoryWorkspace scratch() {
+    return Nd4j.getWorkspaceManager().getAndActivateWorkspace(SCRATCH, "accordion-kernels");
+  }
+
+  private static INDArray matrix(float[] values, int rows, int columns) {
+    return Nd4j.create(values, new long[] {rows, columns}, 'c');
+  }
+
+  private static INDArray stack(float[][] rows, int count, int width) {
+    float[] flat = new float[count * width];
+    for (int row = 0; row < count; row++) {
+      System.arraycopy(rows[row], 0, flat, row * width, width);
+    }
+    return matrix(flat, count, width);
+  }
+
+  private static float[] values(INDArray array) {
+    return array.dup('c').data().asFloat();
+  }
+
+  private static INDArray rows(INDArray table, int[] rows) {
+    INDArray result = Nd4j.createUninitialized(DataType.FLOAT, rows.length, table.columns());
+    Nd4j.exec(
+        DynamicCustomOp.builder("gather")
+            .addInputs(table, Nd4j.createFromArray(rows))
+            .addIntegerArguments(0)
+            .addOutputs(result)
+            .build());
+    return result;
+  }
+
+  private static void addToRows(INDArray table, int[] rows, INDArray values) {
+    Nd4j.exec(
+        DynamicCustomOp.builder("scatter_add")
+            .addInputs(table, Nd4j.createFromArray(rows), values)
+            .addOutputs(table)
+            .addBooleanArguments(true)
+            .build());
+  }
+
+  /** ND4J's products are column-major, so this computes the transpose and reads it by rows. */
+  private static INDArray times(INDArray a, boolean transposeA, INDArray b, boolean transposeB) {
+    return Nd4j.gemm(b, a, !transposeB, !transposeA).transpose();
+  }
+
+  /** Where the entries of the lists lie in a flat matrix of this width. */
+  private static int[] cells(Lists lists, int width) {
+    int[] cells = new int[lists.size()];
+    for (int row = 0; row < lists.count(); row++) {
+      for (int entry = lists.first(row); entry < lists.first(row + 1); entry++) {
+        cells[entry] = row * width + lists.get(entry);
+      }
+    }
+    return cells;
+  }
+
+  private static void pick(INDArray matrix, Lists lists, float[] picked) {
+    INDArray column = matrix.reshape('c', matrix.length(), 1);
+    float[] found = values(rows(column, cells(lists, matrix.columns())));
+    System.arraycopy(found, 0, picked, 0, lists.size());
+  }
+
+  private static float[] dense(Lists places, int width, float[] entries) {
+    float[] dense = new float[places.count() * width];
+    int[] cells = cells(places, width);
+    for (int entry = 0; entry < cells.length; entry++) {
+      dense[cells[entry]] += entries[entry];
+    }
+    return dense;
+  }
+
+  private static int[] bagRows(Lists bags, Matrix embedding) {
+    return IntStream.concat(Arrays.stream(bags.distinct()), IntStream.of(embedding.rows() - 1))
+        .toArray();
+  }
+
+  /** [bags, used rows] of each row's weight in each bag. */
+  private static INDArray bagMatrix(Lists bags, int[] used) {
+    float[] weights = new float[bags.size()];
+    for (int row = 0; row < bags.count(); row++) {
+      int size = bags.first(row + 1) - bags.first(row);
+      Arrays.fill(weights, bags.first(row), bags.first(row + 1), Kernels.bagWeight(size));
+    }
+    float[] dense = dense(bags.placesIn(used), used.length, weights);
+    for (int row = 1; row <= bags.count(); row++) {
+      dense[row * used.length - 1] = 1;
+    }
+    return matrix(dense, bags.count(), used.length);
+  }
+
+  @Override
+  public void upload(float[][] rows, Matrix matrix) {
+    try (MemoryWorkspace scope = scratch()) {
+      matrix.array().assign(stack(rows, matrix.rows(), matrix.columns()));
+    }
+  }
+
+  @Override
+  public Download download(Matrix matrix) {
+    try (MemoryWorkspace scope = scratch()) {
+      float[] flat = values(matrix.array());
+      int width = matrix.columns();
+      return (row, values) -> System.arraycopy(flat, row * width, values, 0, width);
+    }
+  }
+
+  @Override
+  public void bag(Matrix embedding, Lists bags, Matrix hidden) {
+    try (MemoryWorkspace scope = scratch()) {
+      int[] used = bagRows(bags, embedding);
+      INDArray sum = times(bagMatrix(bags, used), false, rows(embedding.array(), used), false);
+      hidden.array().assign(sum).divi(Transforms.abs(sum, false).addi(1));
+    }
+  }
+
+  @Override
+  public void bagGradient(
+      Lists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient) {
+    try (MemoryWorkspace scope = scratch()) {
+      int[] used = bagRows(bags, embeddingGradient);
+      INDArray slope = Transforms.abs(hidden.array(), true).rsubi(1);
+      INDArray gradient = slope.muli(slope).muli(hiddenGradient.array());
+      addToRows(
+          embeddingGradient.array(), used, times(bagMatrix(bags, used), true, gradient, false));
+    }
+  }
+
+  @Override
+  public void product(Matrix a, boolean transposeA, Matrix b, boolean transposeB, Matrix result) {
+    try (MemoryWorkspace scope = scratch()) {
+      result.array().assign(times(a.array(), transposeA, b.array(), transposeB));
+    }
+  }
+
+  @Override
+  public double[] exp(Matrix logits, float[][] offsets, Lists targets, float[] picked) {
+    try (MemoryWorkspace scope = scratch()) {
+      Map<float[], Integer> places = new IdentityHashMap<>();
+      float[][] distinct = new float[logits.rows()][];
+      int[] place = new int[logits.rows()];
+      for (int row = 0; row < place.length; row++) {
+        place[row] = places.computeIfAbsent(offsets[row], key -> places.size());
+        distinct[place[row]] = offsets[row];
+      }
+      INDArray weights = logits.array();
+      weights.addi(rows(stack(distinct, places.size(), logits.columns()), place));
+      Transforms.exp(Transforms.max(weights.subi(weights.max(true, 1)), -60, false), false);
+      pick(weights, targets, picked);
+      return weights.sum(true, 1).data().asDouble();
+    }
+  }
+
+  @Override
+  public void scaleAndAdd(Matrix matrix, float[] factors, Lists targets, float[] extra) {
+    try (MemoryWorkspace scope = scratch()) {
+      int count = matrix.rows();
+      INDArray scaled = matrix.array().muli(matrix(Arrays.copyOf(factors, count), count, 1));
+      addToRows(
+          scaled.reshape('c', scaled.length(), 1),
+          cells(targets, matrix.columns()),
+          matrix(Arrays.copyOf(extra, targets.size()), targets.size(), 1));
+    }
+  }
+
+  @Override
+  public void dots(Matrix hidden, Matrix table, Lists outputs, float[] values) {
+    try (MemoryWorkspace scope = scratch()) {
+      int[] used = outputs.distinct();
+      INDArray all = times(hidden.array(), false, rows(table.array(), used), true);
+      pick(all, outputs.placesIn(used), values);
+    }
+  }
+
+  @Override
+  public void dotsGradient(
+      Matrix hidden,
+      Matrix table,
+      Lists outputs,
+      float[] gradient,
+      Matrix hiddenGradient,
+      Matrix tableGradient) {
+    try (MemoryWorkspace scope = scratch()) {
+      int[] used = outputs.distinct();
+      float[] dense = dense(outputs.placesIn(used), used.length, gradient);
+      INDArray all = matrix(dense, outputs.count(), used.length);
+      hiddenGradient.array().assign(times(all, false, rows(table.array(), used), false));
+      addToRows(tableGradient.array(), used, times(all, true, hidden.array(), false));
+    }
+  }
+
+  @Override
+  public void gather(Matrix table, int[] rows, Matrix result) {
+    try (MemoryWorkspace scope = scratch()) {
+      result.array().assign(rows(table.array(), rows));
+    }
+  }
+
+  @Override
+  public void scatterAdd(Matrix values, int[] rows, Matrix table) {
+    try (MemoryWorkspace scope = scratch()) {
+      addToRows(table.array(), rows, values.array());
+    }
+  }
+
+  @Override
+  public void adam(
+      Step step,
+      Matrix weights,
+      List<Matrix> gradients,
+      Matrix mean,
+      Matrix square,
+      int from,
+      int to) {
+    try (MemoryWorkspace scope = scratch()) {
+      Function<Matrix, INDArray> part =
+          whole -> whole.array().get(NDArrayIndex.interval(from, to), NDArrayIndex.all());
+      INDArray values = part.apply(weights);
+      INDArray gradient = values.mul(step.decay());
+      for (Matrix summed : gradients) {
+        INDArray share = part.apply(summed);
+        gradient.addi(share.muli(step.scale()));
+        share.assign(0);
+      }
+      INDArray m = part.apply(mean).muli(step.beta1()).addi(gradient.mul(1 - step.beta1()));
+      INDArray v =
+          part.apply(square)
+              .muli(step.beta2())
+              .addi(gradient.muli(gradient).muli(1 - step.beta2()));
+      values.subi(Transforms.sqrt(v, true).addi(step.epsilon()).rdivi(m).muli(step.rate()));
+    }
+  }
+}
