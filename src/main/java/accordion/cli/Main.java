@@ -29,6 +29,7 @@ public final class Main {
 
   private static final Class<?>[] COMMANDS = {
     // Logs and simulators.
+    InspectCommand.class,
 
     // Event sequences.
 

@@ -1,0 +1,147 @@
+package accordion.log;
+
+import static accordion.InputException.require;
+
+import accordion.Internal;
+import accordion.Progress;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.datavec.api.records.reader.RecordReader;
+import org.datavec.api.transform.schema.Schema;
+
+/**
+ * What a recommender showed and what people did, sorted and split into visits. Immutable, and never
+ * empty. Whatever is wrong with an input is reported as an {@link InputException}.
+ */
+public final class Log {
+  private final Impressions impressions;
+  private final LogOptions options;
+  private final LogSummary.Reading reading;
+  private final long filteredRows;
+
+  Log(Impressions impressions, LogOptions options, LogSummary.Reading reading, long filteredRows) {
+    this.impressions = impressions;
+    this.options = options;
+    this.reading = reading;
+    this.filteredRows = filteredRows;
+  }
+
+  /** Reads a file, or a folder or zip archive of them. Warnings are in the {@link #summary()}. */
+  public static Log read(Path path, LogOptions options) {
+    return read(path, options, Progress.SILENT);
+  }
+
+  /** As {@link #read(Path, LogOptions)}; {@code progress} also hears each warning. */
+  public static Log read(Path path, LogOptions options, Progress progress) {
+    return new LogReader(path.toString(), LogReader.files(path, options), progress).read(options);
+  }
+
+  /** Reads an initialised DataVec reader, whose columns {@code schema} names. It is left open. */
+  public static Log read(RecordReader reader, Schema schema, LogOptions options) {
+    LogReader.Input input =
+        new LogReader.Input() {
+          private boolean started;
+
+          @Override
+          public void read(Parts.Reader consumer) {
+            if (started) {
+              require(
+                  reader.resetSupported(),
+                  "The record reader's dates put day and month in an order that shows too late. State it with LogOptions.withTimeFormat.");
+              reader.reset();
+            }
+            started = true;
+            try {
+              consumer.read(new ReaderRecords(reader, schema));
+            } catch (IOException e) {
+              throw new UncheckedIOException(e);
+            }
+          }
+        };
+    return new LogReader(ReaderRecords.NAME, input, Progress.SILENT).read(options);
+  }
+
+  /** Wraps columns that were made in memory. */
+  @Internal
+  public static Log of(Impressions impressions) {
+    var reading = new LogSummary.Reading(Map.of(), List.of(), "", List.of(), List.of());
+    LogOptions options = LogOptions.defaults();
+    return new Log(
+        impressions,
+        impressions.gap() > 0
+            ? options.withVisitGap(Duration.ofMillis(impressions.gap()))
+            : options,
+        reading,
+        0);
+  }
+
+  /** The rows before {@code cut}, observed until then. */
+  public Log until(Instant cut) {
+    if (!cut.isBefore(Instant.ofEpochMilli(impressions.end()))) {
+      return this;
+    }
+    require(
+        cut.isAfter(Instant.ofEpochMilli(impressions.start())),
+        "The log has no rows before %s: it starts at %s.",
+        cut,
+        Instant.ofEpochMilli(impressions.start()));
+    return within(new Days.Period(Long.MIN_VALUE, cut.toEpochMilli()), cut, options.withUntil(cut));
+  }
+
+  /** The rows at or after {@code cut}. */
+  public Log from(Instant cut) {
+    if (!cut.isAfter(Instant.ofEpochMilli(impressions.start()))) {
+      return this;
+    }
+    Instant end = Instant.ofEpochMilli(impressions.end());
+    require(cut.isBefore(end), "The log has no rows from %s on: it ends at %s.", cut, end);
+    return within(new Days.Period(cut.toEpochMilli(), Long.MAX_VALUE), end, options.withFrom(cut));
+  }
+
+  private Log within(Days.Period period, Instant end, LogOptions narrowed) {
+    Subset subset = new Subset(impressions, period, user -> true);
+    require(subset.rows() > 0, "The log has no rows in the period asked for. Choose a wider one.");
+    return new Log(
+        subset.copy(end), narrowed, reading, filteredRows + impressions.rows() - subset.rows());
+  }
+
+  /** The options as resolved: they also say which columns were found, and which period is held. */
+  public LogOptions options() {
+    return options;
+  }
+
+  public LogSummary summary() {
+    Impressions log = impressions;
+    return new LogSummary(
+        log.rows(),
+        log.users().size(),
+        log.items().size(),
+        log.visits(),
+        log.positive().cardinality(),
+        reading.skipped().stream().mapToLong(LogSummary.Skipped::rows).sum(),
+        filteredRows,
+        Instant.ofEpochMilli(log.start()),
+        Instant.ofEpochMilli(
+            IntStream.range(0, log.visits()).mapToLong(log::endOf).max().orElse(log.start())),
+        log.sources(),
+        log.cells(),
+        reading);
+  }
+
+  /** SHA-256 of the content in hex, whatever the file type and row order. Computed on each call. */
+  @Internal
+  public String hash() {
+    return ContentHash.of(impressions);
+  }
+
+  @Internal
+  public Impressions impressions() {
+    return impressions;
+  }
+}

@@ -1,0 +1,136 @@
+package accordion.log;
+
+import accordion.Internal;
+import accordion.log.TableWriter.Type;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+
+/**
+ * Streams a simulated log out, holding one batch at a time. A file appears at {@link #commit()};
+ * closing without one leaves nothing behind. For one thread at a time.
+ */
+@Internal
+public final class RowWriter implements AutoCloseable {
+  private final Column time = new Column("time", Type.TIME);
+  private final Column user = new Column("user", Type.TEXT);
+  private final Column visit = new Column("visit", Type.LONG);
+  private final Column position = new Column("position", Type.INT);
+  private final Column item = new Column("item", Type.TEXT);
+  private final Column reward = new Column("reward", Type.INT);
+  private final Column propensity = new Column("propensity", Type.FLOAT);
+  private final Column source = new Column("source", Type.TEXT);
+  private final IntFunction<String> userIds;
+  private final Recoder items;
+  private final Recoder sources;
+  private final Output output;
+  private int size;
+
+  /** Turns indexes into a whole vocabulary into codes of the current batch. */
+  private static final class Recoder {
+    private final List<String> names;
+    private final Column column;
+    private final int[] codes;
+
+    Recoder(List<String> names, Column column) {
+      this.names = names;
+      this.column = column;
+      codes = new int[names.size()];
+      reset();
+    }
+
+    void reset() {
+      Arrays.fill(codes, -1);
+    }
+
+    void copy(int[] indexes, int from, int to, int count) {
+      for (int i = 0; i < count; i++) {
+        int index = indexes[from + i];
+        if (codes[index] < 0) {
+          codes[index] = column.code(names.get(index));
+        }
+        column.values[to + i] = codes[index];
+      }
+    }
+  }
+
+  private RowWriter(
+      IntFunction<String> userIds,
+      List<String> items,
+      List<String> sources,
+      Function<List<Column>, Output> destination) {
+    this.userIds = userIds;
+    this.items = new Recoder(items, item);
+    this.sources = new Recoder(sources.isEmpty() ? List.of("logged") : sources, source);
+    output =
+        destination.apply(List.of(time, user, visit, position, item, reward, propensity, source));
+  }
+
+  /**
+   * Writes .parquet, .arrow, .csv or .csv.gz, as the extension says.
+   *
+   * @param sources if empty, source 0 is written as "logged"
+   */
+  public static RowWriter open(
+      Path path, IntFunction<String> userIds, List<String> items, List<String> sources) {
+    return new RowWriter(userIds, items, sources, columns -> Output.toFile(path, columns));
+  }
+
+  /** Writes an Arrow IPC stream, and leaves {@code out} open. Failures are UncheckedIOException. */
+  public static RowWriter open(
+      OutputStream out, IntFunction<String> userIds, List<String> items, List<String> sources) {
+    return new RowWriter(userIds, items, sources, columns -> Output.toArrowStream(out, columns));
+  }
+
+  /** Copies the rows, so the caller may reuse them. */
+  public void write(Rows rows) {
+    int from = 0;
+    while (from < rows.size) {
+      int count = Math.min(rows.size - from, Sink.BATCH_ROWS - size);
+      copy(rows, from, count);
+      from += count;
+      size += count;
+      if (size == Sink.BATCH_ROWS) {
+        flush();
+      }
+    }
+  }
+
+  private void copy(Rows rows, int from, int count) {
+    System.arraycopy(rows.time, from, time.values, size, count);
+    System.arraycopy(rows.visit, from, visit.values, size, count);
+    items.copy(rows.item, from, size, count);
+    sources.copy(rows.source, from, size, count);
+    int code = 0;
+    for (int i = 0; i < count; i++) {
+      int row = from + i;
+      if (i == 0 || rows.user[row] != rows.user[row - 1]) {
+        code = user.code(userIds.apply(rows.user[row]));
+      }
+      user.values[size + i] = code;
+      position.values[size + i] = rows.position[row];
+      reward.values[size + i] = rows.reward[row] ? 1 : 0;
+      propensity.values[size + i] = Float.floatToRawIntBits(rows.propensity[row]);
+    }
+  }
+
+  private void flush() {
+    output.write(size);
+    items.reset();
+    sources.reset();
+    size = 0;
+  }
+
+  public void commit() {
+    flush();
+    output.commit();
+  }
+
+  @Override
+  public void close() {
+    output.close();
+  }
+}
