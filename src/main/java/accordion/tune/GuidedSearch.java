@@ -1,0 +1,108 @@
+package accordion.tune;
+
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** Simulator-guided importance sampling (Paneri et al. 2024). */
+final class GuidedSearch {
+  /** Each round narrows the randomisation, and with it the blur of the estimates. */
+  private static final double NARROWING = 0.7;
+
+  private final Study study;
+  private final TuneOptions options;
+  private final Workers workers;
+  private final UniformRandomProvider random;
+
+  GuidedSearch(Study study, TuneOptions options, Workers workers) {
+    this.study = study;
+    this.options = options;
+    this.workers = workers;
+    random = Seeds.stream(options.seed(), "guided");
+  }
+
+  /** Algorithm 1. */
+  void run(Trials trials) {
+    int d = study.dimensions();
+    int coarse = options.settingsOr(usualCoarse(d));
+    trials.expect(coarse + 2 * options.top() * options.rounds());
+    trials.measure(Design.cover(coarse, d, random));
+    for (int round = 0; round < options.rounds(); round++) {
+      Merit before = trials.best().merit();
+      Mixture proposal = around(trials.scored(), coarse, round);
+      Sample sample = trials.randomise(proposal, options.top(), random);
+      Reweighting weights = new Reweighting(study, options, sample, proposal);
+      List<double[]> promising = promising(proposal, weights, trials.scored(), options.top());
+      trials.confirm(promising.stream().map(proposal.main()::movedTo).toList(), weights);
+      if (stalled(before, trials.best().merit())) {
+        break;
+      }
+    }
+  }
+
+  private static int usualCoarse(int dimensions) {
+    return switch (dimensions) {
+      case 1 -> 5;
+      case 2 -> 16;
+      case 3 -> 27;
+      default -> 32;
+    };
+  }
+
+  private boolean stalled(Merit before, Merit after) {
+    return before.feasible()
+        && after.score() - before.score() < options.tolerance() * Math.abs(before.score());
+  }
+
+  /** The next step of the same loop: the coarse grid, then randomising and confirming in turn. */
+  Suggestion suggest(List<Sample> batches) {
+    int count = options.batch();
+    if (batches.isEmpty()) {
+      return Suggestion.of("grid", study, Design.cover(count, study.dimensions(), random));
+    }
+    List<Scored> direct = new ArrayList<>();
+    for (int b = 0; b < batches.size(); b += 2) {
+      direct.addAll(batches.get(b).scored(study));
+    }
+    int coarse = batches.get(0).scored(study).size();
+    Mixture proposal = around(direct, coarse, (batches.size() - 1) / 2);
+    if (batches.size() % 2 == 1) {
+      return Suggestion.drawn(study, proposal, count, Seeds.stream(options.seed(), batches.size()));
+    }
+    Sample sample = batches.get(batches.size() - 1);
+    Mixture source = MixtureSearch.sourceOf(sample, proposal, options);
+    Reweighting weights = new Reweighting(study, options, sample, source);
+    return Suggestion.of("confirm", study, promising(proposal, weights, direct, count));
+  }
+
+  /** Gaussians on the top settings. At first, one sd reaches the edge of a coarse cell. */
+  Mixture around(List<Scored> direct, int coarse, int round) {
+    double cell = Math.min(0.5, Math.pow(coarse, -1.0 / study.dimensions()));
+    double sd = cell / 2 * Math.pow(NARROWING, round);
+    return Mixture.even(
+        Scored.apart(direct, options.top(), 0).stream()
+            .map(top -> Gaussian.round(top.point(), sd))
+            .toList());
+  }
+
+  /** The best new points of the dense grids, kept apart so that each confirmation tells more. */
+  private List<double[]> promising(
+      Mixture proposal, Reweighting weights, List<Scored> direct, int count) {
+    List<double[]> known = direct.stream().map(Scored::point).toList();
+    List<Scored> candidates =
+        proposal.peaks().stream()
+            .flatMap(peak -> weights.around(peak, random, workers).stream())
+            .filter(candidate -> !Design.contains(known, candidate.point()))
+            .toList();
+    if (candidates.isEmpty()) {
+      options.progress().warn("No new candidate reaches --min-ess. Lower it.");
+    }
+    List<Scored> chosen = Scored.apart(candidates, count, proposal.main().sd[0] / 2);
+    if (chosen.size() < count) {
+      chosen = Scored.apart(candidates, count, 0);
+    }
+    return chosen.stream().map(Scored::point).toList();
+  }
+}

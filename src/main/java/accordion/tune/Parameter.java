@@ -1,0 +1,61 @@
+package accordion.tune;
+
+import static accordion.InputException.require;
+
+/** A continuous setting, searched from {@code min} to {@code max}. */
+public record Parameter(String name, double min, double max, Scale scale) {
+  /** Whether equal steps are equal differences or equal ratios. */
+  public enum Scale {
+    LINEAR,
+    LOG
+  }
+
+  public Parameter {
+    require(!name.isBlank(), "A parameter needs a name.");
+    require(
+        min < max && Double.isFinite(max - min),
+        "The parameter %s needs a finite min below its max, not %s and %s.",
+        name,
+        min,
+        max);
+    require(
+        scale == Scale.LINEAR || min > 0,
+        "The parameter %s is on a log scale, so its min must be above 0, not %s.",
+        name,
+        min);
+  }
+
+  public static Parameter linear(String name, double min, double max) {
+    return new Parameter(name, min, max, Scale.LINEAR);
+  }
+
+  public static Parameter log(String name, double min, double max) {
+    return new Parameter(name, min, max, Scale.LOG);
+  }
+
+  /** The length of the range on its own scale. */
+  double width() {
+    return scale == Scale.LINEAR ? max - min : Math.log(max) - Math.log(min);
+  }
+
+  /** A value beyond the range maps beyond the unit interval: it is still evidence. */
+  double toUnit(double value) {
+    require(Double.isFinite(value), "The parameter %s must be finite, not %s.", name, value);
+    if (scale == Scale.LINEAR) {
+      return (value - min) / width();
+    }
+    require(
+        value > 0,
+        "The parameter %s is on a log scale, so it must be above 0, not %s.",
+        name,
+        value);
+    return (Math.log(value) - Math.log(min)) / width();
+  }
+
+  /** The value that lies the share {@code unit} of the way through the range. */
+  double fromUnit(double unit) {
+    double value =
+        scale == Scale.LINEAR ? min + unit * width() : Math.exp(Math.log(min) + unit * width());
+    return unit <= 0 ? min : unit >= 1 ? max : Math.max(min, Math.min(max, value));
+  }
+}

@@ -1,0 +1,28 @@
+package accordion.tune;
+
+import java.util.List;
+import java.util.Map;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The settings to measure next.
+ *
+ * @param step what chose them: sobol, nei, thompson, grid, randomize or confirm
+ * @param proposal for the step randomize, what they were drawn from: give each user one of them
+ */
+public record Suggestion(
+    String step, List<Map<String, Double>> candidates, @Nullable Proposal proposal) {
+  public Suggestion {
+    candidates = List.copyOf(candidates);
+  }
+
+  static Suggestion of(String step, Study study, List<double[]> points) {
+    return new Suggestion(step, study.fromUnit(points), null);
+  }
+
+  static Suggestion drawn(Study study, Mixture proposal, int count, UniformRandomProvider random) {
+    return new Suggestion(
+        "randomize", study.fromUnit(proposal.draw(count, random)), proposal.toProposal(study));
+  }
+}

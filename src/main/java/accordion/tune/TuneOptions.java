@@ -1,0 +1,225 @@
+package accordion.tune;
+
+import static accordion.InputException.require;
+
+import accordion.Progress;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** How to search. Immutable: each {@code with} method returns a changed copy. */
+public final class TuneOptions {
+  private static final int MAX_SETTINGS = 1_000_000;
+
+  private Method method = Method.BAYES;
+  private long seed = Seeds.DEFAULT;
+  private int threads = Workers.allCores();
+  private Progress progress = Progress.SILENT;
+  private int settings;
+  private int rounds = -1;
+  private int batch = 10;
+  private int anchors;
+  private int top = 3;
+  private double tolerance = 0.001;
+  private double cap = 50;
+  private double minEss = 0.01;
+  private double confidence = -1;
+  private boolean selfNormalized = true;
+  private Update update = Update.GAUSSIAN;
+  private @Nullable Proposal proposal;
+
+  private TuneOptions() {}
+
+  public static TuneOptions defaults() {
+    return new TuneOptions();
+  }
+
+  /** Default: {@link Method#BAYES}. */
+  public TuneOptions withMethod(Method method) {
+    return copy(options -> options.method = method);
+  }
+
+  public TuneOptions withSeed(long seed) {
+    return copy(options -> options.seed = seed);
+  }
+
+  /** Results do not depend on it. */
+  public TuneOptions withThreads(int threads) {
+    Workers.checkThreads(threads);
+    return copy(options -> options.threads = threads);
+  }
+
+  public TuneOptions withProgress(Progress progress) {
+    return copy(options -> options.progress = progress);
+  }
+
+  /** The settings in a run's grid or first batch. The default depends on the method. */
+  public TuneOptions withSettings(int settings) {
+    checkCount("--settings", settings, 2, MAX_SETTINGS);
+    return copy(options -> options.settings = settings);
+  }
+
+  /** The most rounds after the first batch. Default: 10 for AMIS, and else 3. */
+  public TuneOptions withRounds(int rounds) {
+    checkCount("--rounds", rounds, 0, 1000);
+    return copy(options -> options.rounds = rounds);
+  }
+
+  /** The settings that one suggestion, or one round of BAYES, returns. Default: 10. */
+  public TuneOptions withBatch(int batch) {
+    checkCount("--batch", batch, 1, MAX_SETTINGS);
+    return copy(options -> options.batch = batch);
+  }
+
+  /** Settings of the first simulator batch that BAYES repeats in later ones, to measure drift. */
+  public TuneOptions withAnchors(int anchors) {
+    checkCount("--anchors", anchors, 0, 1000);
+    return copy(options -> options.anchors = anchors);
+  }
+
+  /** The settings that SGIS searches around and confirms in each round. Default: 3. */
+  public TuneOptions withTop(int top) {
+    checkCount("--top", top, 1, 100);
+    return copy(options -> options.top = top);
+  }
+
+  /** SGIS stops once a round gains less than this share of the objective. Default: 0.001. */
+  public TuneOptions withTolerance(double tolerance) {
+    require(tolerance >= 0, "--tolerance must be 0 or more, not %s.", tolerance);
+    return copy(options -> options.tolerance = tolerance);
+  }
+
+  /** The largest importance weight, which may be infinite. Default: 50. */
+  public TuneOptions withCap(double cap) {
+    require(cap >= 1, "--cap must be 1 or more, not %s.", cap);
+    return copy(options -> options.cap = cap);
+  }
+
+  /**
+   * Candidates with a smaller effective sample, as a share of the sample, are out. Default: 0.01.
+   */
+  public TuneOptions withMinEss(double minEss) {
+    require(minEss >= 0 && minEss < 1, "--min-ess is a share from 0 to below 1, not %s.", minEss);
+    return copy(options -> options.minEss = minEss);
+  }
+
+  /** Standard errors added to a candidate's score: above 0 explores. Default: -1, cautious. */
+  public TuneOptions withConfidence(double confidence) {
+    require(Double.isFinite(confidence), "--confidence must be finite, not %s.", confidence);
+    return copy(options -> options.confidence = confidence);
+  }
+
+  /**
+   * Whether to divide by the sum of the weights (the default) or, as the papers do, their count.
+   */
+  public TuneOptions withSelfNormalized(boolean selfNormalized) {
+    return copy(options -> options.selfNormalized = selfNormalized);
+  }
+
+  /** Default: {@link Update#GAUSSIAN}. */
+  public TuneOptions withUpdate(Update update) {
+    return copy(options -> options.update = update);
+  }
+
+  /** What AMIS drew the latest batch from, or starts from if there is none. */
+  public TuneOptions withProposal(Proposal proposal) {
+    return copy(options -> options.proposal = proposal);
+  }
+
+  Method method() {
+    return method;
+  }
+
+  long seed() {
+    return seed;
+  }
+
+  int threads() {
+    return threads;
+  }
+
+  Progress progress() {
+    return progress;
+  }
+
+  int settingsOr(int usual) {
+    return settings == 0 ? usual : settings;
+  }
+
+  int rounds() {
+    return rounds >= 0 ? rounds : method == Method.AMIS ? 10 : 3;
+  }
+
+  int batch() {
+    return batch;
+  }
+
+  int anchors() {
+    return anchors;
+  }
+
+  int top() {
+    return top;
+  }
+
+  double tolerance() {
+    return tolerance;
+  }
+
+  double cap() {
+    return cap;
+  }
+
+  double minEss() {
+    return minEss;
+  }
+
+  double confidence() {
+    return confidence;
+  }
+
+  boolean selfNormalized() {
+    return selfNormalized;
+  }
+
+  Update update() {
+    return update;
+  }
+
+  @Nullable Proposal proposal() {
+    return proposal;
+  }
+
+  private TuneOptions copy(Consumer<TuneOptions> change) {
+    TuneOptions copy = new TuneOptions();
+    copy.method = method;
+    copy.seed = seed;
+    copy.threads = threads;
+    copy.progress = progress;
+    copy.settings = settings;
+    copy.rounds = rounds;
+    copy.batch = batch;
+    copy.anchors = anchors;
+    copy.top = top;
+    copy.tolerance = tolerance;
+    copy.cap = cap;
+    copy.minEss = minEss;
+    copy.confidence = confidence;
+    copy.selfNormalized = selfNormalized;
+    copy.update = update;
+    copy.proposal = proposal;
+    change.accept(copy);
+    return copy;
+  }
+
+  private static void checkCount(String name, int count, int least, int most) {
+    require(
+        count >= least && count <= most,
+        "%s must be from %s to %s, not %s.",
+        name,
+        least,
+        most,
+        count);
+  }
+}
