@@ -32,6 +32,9 @@ public final class Main {
     InspectCommand.class,
 
     // Event sequences.
+    FitCommand.class,
+    SampleCommand.class,
+    QueryCommand.class,
 
     // Tuning.
 

@@ -184,11 +184,16 @@ public final class Table {
 
   /** A whole column of dates or epoch times, as milliseconds since 1970 UTC. */
   public long[] times(int column) {
+    return times(column, IntStream.range(0, rows()).toArray());
+  }
+
+  /** The same for some of the rows. */
+  public long[] times(int column, int[] some) {
     LogOptions options = LogOptions.defaults();
     while (true) {
       Times times = new Times(options);
-      long[] millis = new long[rows()];
-      Arrays.setAll(millis, row -> decode(row, column, cell -> time(cell, times)));
+      long[] millis = new long[some.length];
+      Arrays.setAll(millis, i -> decode(some[i], column, cell -> time(cell, times)));
       Boolean order = times.settle(name);
       if (!times.misread(order)) {
         return millis;

@@ -1,0 +1,187 @@
+package accordion.query;
+
+import accordion.Estimate;
+import accordion.core.Figures;
+import accordion.core.Workers;
+import accordion.query.QueryOptions.Method;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.hipparchus.stat.descriptive.moment.Mean;
+
+/** Draws futures in batches until there are enough, and turns them into an answer. */
+final class Tally {
+  private static final int BATCH = 50;
+  // A tolerance is first tested here: the error of fewer samples is itself too uncertain.
+  private static final int FIRST_TEST = 1000;
+
+  private final Question question;
+  private final QueryOptions options;
+  private final double[] times;
+  private final Moments value = new Moments();
+  private final List<Moments> curve;
+  private final Mean below = new Mean();
+  private final Mean above = new Mean();
+  private double horizon;
+  private int count;
+  private int cutShort;
+
+  private Tally(Question question, QueryOptions options) {
+    this.question = question;
+    this.options = options;
+    times = options.curvePoints() == 0 ? new double[0] : times(question, options);
+    curve = Stream.generate(Moments::new).limit(times.length).toList();
+  }
+
+  /** The times at which a question that has an end is answered: the curve's, or the end alone. */
+  static double[] times(Question question, QueryOptions options) {
+    double end;
+    if (question instanceof Question.Hit hit) {
+      end = hit.within();
+    } else if (question instanceof Question.Next next) {
+      end = next.within();
+    } else if (question instanceof Question.NoVisit noVisit) {
+      end = noVisit.within();
+    } else if (question instanceof Question.Avoid avoid) {
+      end = avoid.end();
+    } else {
+      return new double[0];
+    }
+    double[] times = new double[Math.max(1, options.curvePoints())];
+    for (int i = 0; i < times.length; i++) {
+      times[i] = i == times.length - 1 ? end : end * (i + 1) / times.length;
+    }
+    return times;
+  }
+
+  static Answer answer(Question question, Sampler sampler, QueryOptions options) {
+    Tally tally = new Tally(question, options);
+    if (sampler.isExact()) {
+      sampler.draw(0, 1).forEach(tally::add);
+    } else {
+      tally.sample(sampler);
+    }
+    return tally.answer(sampler.isExact());
+  }
+
+  private void sample(Sampler sampler) {
+    int most = options.samples();
+    try (Workers workers = new Workers(options.threads())) {
+      // One batch first, to learn whether every future is going to run to the limit on cost.
+      drawUpTo(Math.min(most, BATCH), sampler, workers);
+      if (2 * cutShort <= count) {
+        drawUpTo(options.tolerance() > 0 ? Math.min(most, FIRST_TEST) : most, sampler, workers);
+        while (count < most && error() > options.tolerance()) {
+          double needed = 1.05 * count * Math.pow(error() / options.tolerance(), 2);
+          drawUpTo((int) Math.min(most, Math.min(needed, 10.0 * count)), sampler, workers);
+        }
+      }
+    }
+    if (cutShort > 0) {
+      warn(
+          "%s of %s futures were still undecided at their limit, so the interval is wider. Set a"
+              + " time limit with --within, or raise --max-events.",
+          cutShort, count);
+    }
+    if (options.tolerance() > 0 && error() > options.tolerance()) {
+      warn("The error is still %s after %s samples, above the tolerance.", error(), count);
+    }
+  }
+
+  private void warn(String message, Number first, Number second) {
+    options.progress().warn(message.formatted(Figures.of(first), Figures.of(second)));
+  }
+
+  private void drawUpTo(int total, Sampler sampler, Workers workers) {
+    int first = count;
+    workers.stream(
+        (int) ((total - first + BATCH - 1L) / BATCH),
+        batch ->
+            sampler.draw(first + batch * BATCH, Math.min(BATCH, total - first - batch * BATCH)),
+        draws -> {
+          draws.forEach(this::add);
+          options
+              .progress()
+              .update("Sampling", count, options.tolerance() > 0 ? total : options.samples());
+        });
+  }
+
+  private void add(Draw draw) {
+    count++;
+    value.add(draw.value());
+    below.increment(draw.value() - draw.lower());
+    above.increment(draw.upper() - draw.value());
+    horizon = Math.max(horizon, draw.horizon());
+    cutShort += draw.cutShort() ? 1 : 0;
+    for (int i = 0; i < times.length; i++) {
+      curve.get(i).add(draw.curve()[i]);
+    }
+  }
+
+  /** The longer arm of the sampling interval. */
+  private double error() {
+    Estimate e = value.interval(options.method());
+    return Math.max(e.high() - e.estimate(), e.estimate() - e.low());
+  }
+
+  private Answer answer(boolean exact) {
+    Method method = options.method();
+    Estimate e = value.interval(method);
+    double p = e.estimate();
+    double efficiency = value.variance() > 0 ? p * (1 - p) / value.variance() : Double.MAX_VALUE;
+    boolean open = question instanceof Question.Before race && Double.isInfinite(race.within());
+    List<Answer.Point> points = new ArrayList<>();
+    for (int i = 0; i < times.length; i++) {
+      Estimate point = curve.get(i).interval(method);
+      points.add(new Answer.Point(times[i], point.estimate(), point.low(), point.high()));
+    }
+    return new Answer(
+        p,
+        clip(e.low() - below.getResult()),
+        clip(e.high() + above.getResult()),
+        Math.sqrt(value.variance() / count),
+        method == Method.NAIVE ? 1 : Math.min(efficiency, Answer.MAX_EFFICIENCY),
+        exact ? 0 : count,
+        exact,
+        method,
+        open
+            ? new Answer.Bounds(clip(p - below.getResult()), clip(p + above.getResult()), horizon)
+            : null,
+        points);
+  }
+
+  private static double clip(double probability) {
+    return Math.max(0, Math.min(1, probability));
+  }
+
+  /** Running moments, in Welford's form: the variance may be 1e-20 of the squared mean. */
+  private static final class Moments {
+    private long count;
+    private double mean;
+    private double squares;
+
+    void add(double x) {
+      count++;
+      double step = x - mean;
+      mean += step / count;
+      squares += step * (x - mean);
+    }
+
+    double variance() {
+      return count < 2 ? 0 : squares / (count - 1);
+    }
+
+    /** Wilson's interval for counts, which stays honest when none or all of the futures hit. */
+    Estimate interval(Method method) {
+      double p = clip(mean);
+      double centre = p;
+      double arm = Estimate.Z95 * Math.sqrt(variance() / count);
+      if (method == Method.NAIVE) {
+        double z2 = Estimate.Z95 * Estimate.Z95 / count;
+        centre = (p + z2 / 2) / (1 + z2);
+        arm = Math.sqrt(z2 * p * (1 - p) + z2 * z2 / 4) / (1 + z2);
+      }
+      return new Estimate(p, Math.min(p, clip(centre - arm)), Math.max(p, clip(centre + arm)));
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package accordion.sequence;
+
+import static accordion.InputException.require;
+
+import accordion.Progress;
+import accordion.core.Seeds;
+import accordion.core.Version;
+import accordion.core.Workers;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to fit a sequence model.
+ *
+ * @param validation sequences that decide when neural training stops; without them, a tenth of the
+ *     training sequences does
+ * @param hidden the cells of the neural model
+ * @param epochs the most passes that neural training makes
+ */
+public record FitOptions(
+    @Nullable Sequences validation,
+    int hidden,
+    int epochs,
+    long seed,
+    int threads,
+    Progress progress) {
+  static final int MAX_HIDDEN = 512;
+
+  public FitOptions {
+    require(
+        hidden >= 1 && hidden <= MAX_HIDDEN,
+        "--hidden must be from 1 to %s, not %s.",
+        MAX_HIDDEN,
+        hidden);
+    require(epochs >= 1, "--epochs must be at least 1, not %s.", epochs);
+    Workers.checkThreads(threads);
+  }
+
+  public static FitOptions defaults() {
+    return new FitOptions(null, 32, 100, Seeds.DEFAULT, Workers.allCores(), Progress.SILENT);
+  }
+
+  public FitOptions withValidation(Sequences value) {
+    return new FitOptions(value, hidden, epochs, seed, threads, progress);
+  }
+
+  public FitOptions withHidden(int value) {
+    return new FitOptions(validation, value, epochs, seed, threads, progress);
+  }
+
+  public FitOptions withEpochs(int value) {
+    return new FitOptions(validation, hidden, value, seed, threads, progress);
+  }
+
+  public FitOptions withSeed(long value) {
+    return new FitOptions(validation, hidden, epochs, value, threads, progress);
+  }
+
+  public FitOptions withThreads(int value) {
+    return new FitOptions(validation, hidden, epochs, seed, value, progress);
+  }
+
+  public FitOptions withProgress(Progress value) {
+    return new FitOptions(validation, hidden, epochs, seed, threads, value);
+  }
+
+  /** The types of a model of {@code training}, which must be able to score the validation set. */
+  EventTypes types(Sequences training) {
+    List<String> names = new ArrayList<>(training.types());
+    if (validation != null) {
+      names.addAll(validation.types());
+    }
+    return new EventTypes(new Sequences(List.of(), names).types());
+  }
+
+  SequenceModel.Provenance provenance(Sequences training) {
+    training.requireEvents();
+    if (validation != null) {
+      validation.requireEvents();
+    }
+    long events = training.scoredEvents();
+    return new SequenceModel.Provenance(
+        Version.current(), training.list().size(), events, training.exposure() / events, seed);
+  }
+}

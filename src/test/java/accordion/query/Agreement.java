@@ -1,0 +1,100 @@
+package accordion.query;
+
+import accordion.core.Seeds;
+import accordion.query.QueryOptions.Method;
+import accordion.query.Question.Nth;
+import accordion.query.Question.Span;
+import accordion.sequence.EventSequence;
+import accordion.sequence.Processes;
+import accordion.sequence.SequenceModel;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.apache.commons.rng.sampling.ListSampler;
+
+/** Holds importance sampling against a long naive run, by kind of question, over many cases. */
+public final class Agreement {
+  private static final int SHORT_RUN = 1000;
+  private static final int SHORT_RUNS = 10;
+
+  /**
+   * One question about one case.
+   *
+   * @param z the difference from the naive run, in standard errors
+   * @param coverage the share of short runs whose interval holds an independent long run's estimate
+   */
+  public record Result(double z, double coverage, double efficiency) {}
+
+  private final int longRun;
+  private final Map<String, List<Result>> results = new LinkedHashMap<>();
+
+  public Agreement(int longRun) {
+    this.longRun = longRun;
+  }
+
+  public Map<String, List<Result>> results() {
+    return results;
+  }
+
+  /** One question of each kind, about disjoint sets {@code a} and {@code b}. */
+  public static Map<String, Question> questions(List<String> a, List<String> b, double time) {
+    Map<String, Question> questions = new LinkedHashMap<>();
+    questions.put("hit", new Question.Hit(a, time));
+    questions.put(
+        "avoid",
+        new Question.Avoid(
+            List.of(
+                new Span(a, 0, time / 2),
+                new Span(b, time / 3, time),
+                new Span(a, 1.2 * time, 1.5 * time))));
+    questions.put("before", new Question.Before(a, b));
+    questions.put("before, limited", new Question.Before(a, b, time));
+    questions.put("nth, integrated", new Nth(3, a));
+    questions.put("nth, direct", new Nth(3, a, Nth.Form.DIRECT));
+    questions.put("nth, complement", new Nth(3, a, Nth.Form.COMPLEMENT));
+    questions.put("next mark", new Nth(1, a));
+    questions.put("next time", new Question.Next(time / 4));
+    return questions;
+  }
+
+  /** Asks about random thirds of the types, after a history of five events. */
+  public void add(SequenceModel model, long seed) {
+    List<String> names = new ArrayList<>(model.types().names());
+    ListSampler.shuffle(Seeds.stream(seed, "types"), names);
+    int third = names.size() / 3;
+    EventSequence history = Processes.history(model, 5, seed);
+    add(
+        questions(names.subList(0, third), names.subList(third, 2 * third), 1),
+        (question, options) -> Queries.ask(model, history, question, options),
+        seed);
+  }
+
+  public void add(
+      Map<String, Question> questions, BiFunction<Question, QueryOptions, Answer> ask, long seed) {
+    questions.forEach(
+        (kind, question) ->
+            results
+                .computeIfAbsent(kind, none -> new ArrayList<>())
+                .add(compare(question, ask, Seeds.derive(seed, kind))));
+  }
+
+  private Result compare(
+      Question question, BiFunction<Question, QueryOptions, Answer> ask, long seed) {
+    QueryOptions options = QueryOptions.defaults().withSamples(longRun);
+    Answer naive = ask.apply(question, options.withMethod(Method.NAIVE).withSeed(seed));
+    Answer weighted = ask.apply(question, options.withSeed(seed + 1));
+    double p = weighted.estimate();
+    double se = Math.sqrt(p * (1 - p) / longRun + weighted.se() * weighted.se());
+    // Short runs are held against an estimate with its own error, so only long ones can judge them.
+    int runs = longRun < 20 * SHORT_RUN ? 0 : SHORT_RUNS;
+    double covered = 0;
+    for (int run = 0; run < runs; run++) {
+      Answer brief = ask.apply(question, options.withSamples(SHORT_RUN).withSeed(seed + 2 + run));
+      covered += brief.interval().contains(p) ? 1 : 0;
+    }
+    double z = p == naive.estimate() ? 0 : (p - naive.estimate()) / se;
+    return new Result(z, covered / runs, weighted.efficiency());
+  }
+}
