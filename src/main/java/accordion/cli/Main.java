@@ -37,6 +37,7 @@ public final class Main {
     QueryCommand.class,
 
     // Tuning.
+    TuneCommand.class,
 
     // Tools.
     CommandLine.HelpCommand.class,

@@ -18,7 +18,11 @@ import java.util.stream.IntStream;
 /** Leaves out each live setting in turn, with all its repeats, and fits again without it. */
 final class CrossValidation {
   private static final int LEAST_SETTINGS = 3;
-  private static final int MAX_FOLDS = 40;
+  private static final int MAX_FOLDS = 60;
+
+  /** More settings than that are left out a tenth at a time. */
+  private static final int GROUPED_FOLDS = 10;
+
   private static final int CURVE_PROBES = 128;
 
   /** A smaller cut in variance is not worth advising. */
@@ -44,7 +48,7 @@ final class CrossValidation {
         LEAST_SETTINGS,
         settings.size());
     MetricModel full = MetricModel.fit(data, seed);
-    int folds = Math.min(MAX_FOLDS, settings.size());
+    int folds = settings.size() <= MAX_FOLDS ? settings.size() : GROUPED_FOLDS;
     List<HeldOut> heldOut = new ArrayList<>();
     workers.stream(
         folds,
@@ -81,7 +85,7 @@ final class CrossValidation {
               .orElseThrow();
       (setting % folds == fold ? left : kept).add(row);
     }
-    MetricData fewer = new MetricData(study, kept, full.data.offline);
+    MetricData fewer = full.data.withOnline(kept);
     MetricModel single = MetricModel.fit(fewer.onlineOnly(), seed);
     MetricModel multi = fewer.offline.isEmpty() ? single : full.refit(fewer).unlessBeatenBy(single);
     List<HeldOut> results = new ArrayList<>();

@@ -46,15 +46,16 @@ final class MetricData {
     List<Observation> online = Observations.on(Task.ONLINE, rows);
     List<Observation> offline = Observations.on(Task.OFFLINE, rows);
     return online.isEmpty()
-        ? new MetricData(study, offline, online)
-        : new MetricData(study, online, offline);
+        ? new MetricData(study, offline, online, hasControlArm(study, offline))
+        : new MetricData(study, online, offline, hasControlArm(study, online));
   }
 
-  MetricData(Study study, List<Observation> online, List<Observation> offline) {
+  private MetricData(
+      Study study, List<Observation> online, List<Observation> offline, boolean drifts) {
     this.study = study;
     this.online = online;
     this.offline = offline;
-    driftingBatches = hasControlArm(study, online) ? Observations.batches(online) : List.of();
+    driftingBatches = drifts ? Observations.batches(online) : List.of();
     simulatorBatches = Observations.batches(offline);
     Scaling simulated = offline.isEmpty() ? scaling(online) : scaling(offline);
     Scaling live = scaling(online);
@@ -84,7 +85,12 @@ final class MetricData {
   }
 
   MetricData onlineOnly() {
-    return new MetricData(study, online, List.of());
+    return new MetricData(study, online, List.of(), !driftingBatches.isEmpty());
+  }
+
+  /** The same model of drift, even if {@code kept} lacks the control arm. */
+  MetricData withOnline(List<Observation> kept) {
+    return new MetricData(study, kept, offline, !driftingBatches.isEmpty());
   }
 
   private void add(Observation row, int task, Scaling by) {

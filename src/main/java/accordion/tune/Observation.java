@@ -2,6 +2,7 @@ package accordion.tune;
 
 import static accordion.InputException.require;
 
+import accordion.Estimate;
 import java.util.Map;
 
 /**
@@ -25,5 +26,10 @@ public record Observation(
         "The sem of %s must be from 0 to 1e100, or blank if unknown, not %s.",
         metric,
         sem);
+  }
+
+  /** The 95% interval, which has no width if the error is unknown. */
+  public Estimate interval() {
+    return Estimate.normal(mean, Double.isNaN(sem) ? 0 : sem);
   }
 }

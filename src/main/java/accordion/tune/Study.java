@@ -141,6 +141,11 @@ public record Study(
     return spec;
   }
 
+  /** The values of {@code setting}, in the order of the parameters. */
+  public List<Double> values(Map<String, Double> setting) {
+    return parameters.stream().map(parameter -> valueOf(parameter, setting)).toList();
+  }
+
   int dimensions() {
     return parameters.size();
   }

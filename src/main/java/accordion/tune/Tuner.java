@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Estimate;
 import accordion.InputException;
+import accordion.Internal;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import java.util.ArrayList;
@@ -50,6 +51,17 @@ public final class Tuner {
       }
     }
     return results;
+  }
+
+  /** The same, or nothing if there are too few live tests, or too many rows to be quick. */
+  @Internal
+  public Map<String, Validation> validateIfPossible(List<Observation> observations) {
+    boolean possible =
+        metrics(observations).stream()
+                .allMatch(m -> Observations.of(m, observations).size() <= Review.MAX_SETTINGS)
+            && study.metrics().stream()
+                .allMatch(m -> CrossValidation.isPossible(Surrogate.data(study, observations, m)));
+    return possible ? validate(observations) : Map.of();
   }
 
   /** The next batch to measure on {@code task}. There may be no observations yet. */

@@ -1,0 +1,14 @@
+package accordion.cli;
+
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "tune",
+    description = "Tune a policy's parameters with the simulator and a few live tests.",
+    footer = "  accordion tune suggest study.json --observations tests.csv --task online --batch 5",
+    subcommands = {
+      TuneSuggestCommand.class,
+      TunePredictCommand.class,
+      TuneValidateCommand.class,
+    })
+final class TuneCommand {}
