@@ -30,6 +30,9 @@ public final class Main {
   private static final Class<?>[] COMMANDS = {
     // Logs and simulators.
     InspectCommand.class,
+    TrainCommand.class,
+    DescribeCommand.class,
+    SimulateCommand.class,
 
     // Event sequences.
     FitCommand.class,

@@ -20,7 +20,8 @@ import org.apache.commons.rng.UniformRandomProvider;
  * @param boost [items] the visits that a positive brings on directly, a / b
  * @param channel [items] where each item's b stands in {@code decay}
  * @param ceiling the most excitation that a user can hold, which bounds an explosive process
- * @param newcomer the gamma shape and rate of activity for a user who is new; no spread if empty
+ * @param newcomer for a user's first visit: the gamma shape of activity, and how much its rate has
+ *     grown with each day that the log has run without them. Empty if all users are alike
  */
 @Internal
 public record VisitModel(
@@ -37,6 +38,9 @@ public record VisitModel(
     double[] newcomer) {
   public static final int HABITS = 3;
   public static final int CHANNELS = HABITS + 5;
+
+  /** The channel of an item whose decay is the shared one. */
+  public static final int MIDDLE_CHANNEL = HABITS + 2;
 
   /** The state network's output is held within this of zero. */
   public static final double STATE_LIMIT = 5;
@@ -146,6 +150,11 @@ public record VisitModel(
     for (int c = 0; c < CHANNELS && total > ceiling; c++) {
       user.excitation[c] *= ceiling / total;
     }
+  }
+
+  public VisitModel withCeiling(double most) {
+    return new VisitModel(
+        clock, base, stateShare, state, fade, habit, decay, boost, channel, most, newcomer);
   }
 
   /** The same model, with each positive bringing on {@code more} visits more. */

@@ -1,0 +1,72 @@
+package accordion.cli;
+
+import accordion.core.Archive;
+import accordion.core.Figures;
+import accordion.model.Description;
+import accordion.model.ModelFile;
+import accordion.model.Provenance;
+import accordion.model.Simulator;
+import java.nio.file.Path;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "describe",
+    description = "Says what a model file holds and what made it.",
+    footer = "  accordion describe models/small.model")
+final class DescribeCommand implements Runnable {
+  @Parameters(paramLabel = "MODEL", description = "A model file.")
+  Path model;
+
+  @Mixin Common common;
+
+  @Override
+  public void run() {
+    if (SequenceCommands.isSequenceModel(model)) {
+      SequenceCommands.describe(model, common);
+      return;
+    }
+    Archive archive = Archive.read(model);
+    Description description =
+        Description.of(new Simulator(ModelFile.read(archive)), archive.formatVersion());
+    Provenance made = description.provenance();
+    common.print(
+        description,
+        () -> {
+          TextTable table =
+              table(description)
+                  .row("Format version", description.formatVersion())
+                  .row("Trained by", "Accordion " + made.version() + ", seed " + made.seed())
+                  .row("Data hash", made.dataHash())
+                  .row("Log options", made.logOptions())
+                  .row("Train options", made.trainOptions());
+          made.assumptions().forEach(assumption -> table.row("Note", assumption));
+          return table;
+        });
+  }
+
+  static TextTable table(Description model) {
+    Provenance made = model.provenance();
+    return new TextTable()
+        .row("Period", made.start() + " to " + made.end())
+        .row(
+            "Users",
+            model.withoutUsers()
+                ? "removed; " + Figures.of(model.users()) + " cold ones stand in"
+                : model.users())
+        .row("Items", model.items())
+        .row("Visits", made.visits())
+        .row("Impressions", made.rows())
+        .row("Sources", String.join(", ", model.sources()))
+        .row("Visits per positive", model.visitsPerPositiveInterval())
+        .row("Its half-life in days", model.boostHalfLifeDays())
+        .row("Visits per visit (habit)", model.visitsPerVisit())
+        .row(
+            "Hidden units",
+            model.hiddenUnits().entrySet().stream()
+                .map(net -> net.getKey() + " " + (net.getValue() == 0 ? "none" : net.getValue()))
+                .collect(Collectors.joining(", ")));
+  }
+}

@@ -1,0 +1,68 @@
+package accordion.cli;
+
+import accordion.log.TableWriter;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.simulate.SimulateOptions;
+import accordion.simulate.Simulation;
+import accordion.simulate.Totals;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "simulate",
+    description = "Plays the users' future under a policy, and can write it as a log.",
+    footer =
+        "  accordion simulate models/small.model --days 28 --policy popular --out synthetic.parquet")
+final class SimulateCommand implements Runnable {
+  @Parameters(paramLabel = "MODEL", description = "A trained simulator.")
+  Path model;
+
+  @Option(
+      names = "--out",
+      paramLabel = "FILE",
+      description = "Write the impressions: .parquet, .arrow, .csv or .csv.gz.")
+  @Nullable Path out;
+
+  @Option(
+      names = "--policy",
+      paramLabel = "SPEC",
+      description = "The recommender (default: logged).")
+  String policy = "logged";
+
+  @Mixin RunFlags run;
+  @Mixin Common common;
+
+  @Override
+  public void run() {
+    SimulateOptions options = run.options(common);
+    if (out != null) {
+      TableWriter.checkWritable(out, RunFlags.inputs(model, policy));
+    }
+    Policy parsed = Policies.parse(policy);
+    Totals totals;
+    try (ConsoleProgress progress = common.progress()) {
+      Simulator simulator = run.load(model, progress);
+      totals =
+          out == null
+              ? Simulation.run(simulator, parsed, options, progress)
+              : Simulation.write(simulator, parsed, options, out, progress);
+    }
+    common.print(totals, () -> table(totals));
+  }
+
+  static TextTable table(Totals totals) {
+    double users = (double) totals.users();
+    return new TextTable()
+        .row("", "Total", "Per user")
+        .row("Users", totals.users())
+        .row("Visits", totals.visits(), totals.visits() / users)
+        .row("Impressions", totals.impressions(), totals.impressions() / users)
+        .row("Positives", totals.positives(), totals.positives() / users);
+  }
+}

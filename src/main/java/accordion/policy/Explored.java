@@ -1,0 +1,84 @@
+package accordion.policy;
+
+import static accordion.InputException.require;
+
+import accordion.Internal;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A policy with the settings that any policy takes.
+ *
+ * @param inverseTemperature slates are drawn in proportion to score to this power
+ * @param epsilon the chance that a slot is filled uniformly from the whole catalogue
+ * @param share of the slates that the policy serves; the logged recommenders serve the rest
+ * @param replace the only source whose slates it serves
+ */
+@Internal
+public record Explored(
+    Policy base, double inverseTemperature, double epsilon, double share, @Nullable String replace)
+    implements Policy {
+  private static final double GREEDY = 1e6;
+
+  public Explored {
+    require(
+        inverseTemperature >= 0,
+        "inverse-temperature must be 0 or more, not %s.",
+        inverseTemperature);
+    require(epsilon >= 0 && epsilon <= 1, "epsilon must be from 0 to 1, not %s.", epsilon);
+    require(share >= 0 && share <= 1, "share must be from 0 to 1, not %s.", share);
+    inverseTemperature = Math.min(inverseTemperature, GREEDY);
+  }
+
+  public static Explored of(Policy policy) {
+    return policy instanceof Explored explored ? explored : new Explored(policy, 1, 0, 1, null);
+  }
+
+  /** The same settings on another policy. */
+  public Explored around(Policy other) {
+    return new Explored(other, inverseTemperature, epsilon, share, replace);
+  }
+
+  /** The chance that this policy serves a slate that {@code source} served in the log. */
+  public double shareOf(String source) {
+    return replace == null || replace.equals(source) ? share : 0;
+  }
+
+  public void checkSources(List<String> sources) {
+    require(
+        replace == null || sources.contains(replace),
+        "replace=%s names no source of this log. It has: %s.",
+        replace,
+        String.join(", ", sources));
+  }
+
+  @Override
+  public void score(Visitor visitor, float[] scores) {
+    base.score(visitor, scores);
+  }
+
+  @Override
+  public Explored prepare(Catalog catalog) {
+    return around(base.prepare(catalog));
+  }
+
+  @Override
+  public Scope scope() {
+    return base.scope();
+  }
+
+  @Override
+  public boolean learns() {
+    return base.learns();
+  }
+
+  @Override
+  public Explored retrain(Feedback feedback) {
+    return around(base.retrain(feedback));
+  }
+
+  @Override
+  public String name() {
+    return base.name();
+  }
+}

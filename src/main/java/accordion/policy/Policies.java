@@ -1,0 +1,91 @@
+package accordion.policy;
+
+import accordion.Internal;
+import java.nio.file.Path;
+import java.util.Arrays;
+
+/** The built-in policies, and exploration on top of any policy. */
+public final class Policies {
+  private static final Policy LOGGED =
+      new Simple("logged", Policy.Scope.HISTORY, Visitor::loggedScores);
+  private static final Policy RANDOM =
+      new Simple("random", Policy.Scope.EVERYONE, (visitor, scores) -> Arrays.fill(scores, 1));
+
+  private record Simple(String name, Scope scope, Policy scoring) implements Policy {
+    @Override
+    public void score(Visitor visitor, float[] scores) {
+      scoring.score(visitor, scores);
+    }
+  }
+
+  private Policies() {}
+
+  /** The policy of a specification such as {@code nmf:rank=10,inverse-temperature=0.125}. */
+  public static Policy parse(String spec) {
+    return PolicySpec.parse(spec).policy(PolicySpec.LOCAL);
+  }
+
+  /** The imitator of the recommenders in the log. */
+  public static Policy logged() {
+    return LOGGED;
+  }
+
+  public static Policy random() {
+    return RANDOM;
+  }
+
+  /** By positives so far: those in the log, and those in the run up to the last retraining. */
+  public static Policy popular() {
+    return Popular.UNPREPARED;
+  }
+
+  /** Non-negative matrix factorisation of the run's positives. Uniform until first retrained. */
+  public static Policy nmf(int rank) {
+    return Nmf.untrained(rank);
+  }
+
+  /** Each item's positive rate in the run, plus {@code bonus} times the bound of UCB1. */
+  public static Policy ucb(double bonus) {
+    return Bandit.ucb(bonus);
+  }
+
+  /** A draw from the beta posterior of each item's positive rate in the run. */
+  public static Policy thompson() {
+    return Bandit.thompson();
+  }
+
+  /** A table of {@code item,score} or {@code user,item,score}. Unlisted items are not shown. */
+  public static Policy scores(Path table) {
+    return ScoreTable.read(table);
+  }
+
+  /** Draws in proportion to score ^ inverseTemperature: 0 is uniform, and infinity greedy. */
+  public static Policy boltzmann(Policy policy, double inverseTemperature) {
+    Explored was = Explored.of(policy);
+    return new Explored(was.base(), inverseTemperature, was.epsilon(), was.share(), was.replace());
+  }
+
+  /** Fills each slot, with probability {@code epsilon}, uniformly from the whole catalogue. */
+  public static Policy epsilon(Policy policy, double epsilon) {
+    Explored was = Explored.of(policy);
+    return new Explored(was.base(), was.inverseTemperature(), epsilon, was.share(), was.replace());
+  }
+
+  /** Serves this share of the slates, and leaves the rest to the logged recommenders. */
+  public static Policy share(Policy policy, double share) {
+    Explored was = Explored.of(policy);
+    return new Explored(was.base(), was.inverseTemperature(), was.epsilon(), share, was.replace());
+  }
+
+  /** Serves only the slates of one of the log's sources. */
+  public static Policy replace(Policy policy, String source) {
+    Explored was = Explored.of(policy);
+    return new Explored(was.base(), was.inverseTemperature(), was.epsilon(), was.share(), source);
+  }
+
+  /** Whether the scores are the imitator's, however they are explored. */
+  @Internal
+  public static boolean isLogged(Policy policy) {
+    return LOGGED.equals(policy instanceof Explored explored ? explored.base() : policy);
+  }
+}

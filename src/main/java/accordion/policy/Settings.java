@@ -1,0 +1,68 @@
+package accordion.policy;
+
+import static accordion.InputException.require;
+
+import accordion.InputException;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The key=value pairs of one policy. It notes which were asked for, to name the others. */
+final class Settings {
+  private final String policy;
+  private final Map<String, String> given;
+  private final Set<String> known = new LinkedHashSet<>();
+
+  Settings(String policy, Map<String, String> given) {
+    this.policy = policy;
+    this.given = given;
+  }
+
+  @Nullable String text(String key) {
+    known.add(key);
+    return given.get(key);
+  }
+
+  String required(String key) {
+    String value = text(key);
+    if (value == null || value.isEmpty()) {
+      throw new InputException(
+          "The policy %s needs %s, as in %s:%s=...".formatted(policy, key, policy, key));
+    }
+    return value;
+  }
+
+  /** A decimal, a fraction such as 1/16, or inf. */
+  double number(String key, double otherwise) {
+    String value = text(key);
+    if (value == null) {
+      return otherwise;
+    }
+    try {
+      String[] parts = value.split("/", 2);
+      return value.equalsIgnoreCase("inf")
+          ? Double.POSITIVE_INFINITY
+          : Double.parseDouble(parts[0]) / (parts.length == 1 ? 1 : Double.parseDouble(parts[1]));
+    } catch (NumberFormatException e) {
+      throw new InputException(key + " must be a number, not '" + value + "'.", e);
+    }
+  }
+
+  int whole(String key, int otherwise) {
+    double value = number(key, otherwise);
+    require(value == (int) value, "%s must be a whole number, not %s.", key, given.get(key));
+    return (int) value;
+  }
+
+  void checkAllUsed() {
+    for (String key : given.keySet()) {
+      require(
+          known.contains(key),
+          "The policy %s has no setting '%s'. It takes: %s.",
+          policy,
+          key,
+          String.join(", ", known));
+    }
+  }
+}

@@ -1,0 +1,138 @@
+package accordion.policy;
+
+import accordion.InputException;
+import accordion.Internal;
+import accordion.tensor.Loops;
+import accordion.tensor.Urn;
+import java.util.BitSet;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * Draws one slate after another from a policy's scores, slot by slot and without replacement. An
+ * item's propensity is its probability of being drawn in its slot, given the slots before it.
+ */
+@Internal
+public final class Slate {
+  // Below this share of the top weight, the fast exponential no longer tells items apart.
+  private static final float EXHAUSTED = 1e-9f;
+  private static final float SAFE = 1e12f;
+
+  private final int items;
+  private final float[] scores;
+  private final float[] weights;
+  private final Urn urn;
+  private final BitSet shown = new BitSet();
+  private int size;
+  private double power = 1;
+  private double epsilon;
+  private boolean rescaled;
+
+  public Slate(int items) {
+    this.items = items;
+    scores = new float[items];
+    weights = new float[items];
+    urn = new Urn(items);
+  }
+
+  /** Scores for this visitor, and starts a slate. */
+  public void fill(Explored policy, Visitor visitor) {
+    policy.score(visitor, scores);
+    if (!Policies.isLogged(policy)) {
+      check(policy);
+    }
+    power = policy.inverseTemperature();
+    epsilon = policy.epsilon();
+    shown.clear();
+    size = 0;
+    weigh();
+  }
+
+  private void check(Policy policy) {
+    for (float score : scores) {
+      if (!(score >= 0 && score <= Float.MAX_VALUE)) {
+        throw new InputException(
+            "The policy "
+                + policy.name()
+                + " gave the score "
+                + score
+                + ". Scores must be finite, and 0 or more.");
+      }
+    }
+  }
+
+  /** Puts the weights of the items that are not yet shown in the urn. */
+  private void weigh() {
+    rescaled = size > 0;
+    if (power == 1 && size == 0) {
+      urn.fill(scores);
+      if (urn.total() < SAFE) {
+        return;
+      }
+    }
+    System.arraycopy(scores, 0, weights, 0, items);
+    shown.stream().forEach(item -> weights[item] = 0);
+    double top = Loops.max(weights, items);
+    for (int item = 0; item < items; item++) {
+      weights[item] = weights[item] == 0 ? 0 : (float) (power * Math.log(weights[item] / top));
+    }
+    Loops.exp(weights, 0, items);
+    for (int item = 0; item < items; item++) {
+      weights[item] = scores[item] == 0 ? 0 : weights[item];
+    }
+    shown.stream().forEach(item -> weights[item] = 0);
+    urn.fill(weights);
+  }
+
+  /** Starts another slate from the same scores. */
+  public void restart() {
+    shown.clear();
+    size = 0;
+    if (rescaled) {
+      weigh();
+    } else {
+      urn.putBack();
+    }
+  }
+
+  /** Whether the policy has nothing more to show. */
+  public boolean isOver() {
+    return urn.total() == 0 && epsilon == 0;
+  }
+
+  /** The chance that the next slot shows this item. */
+  public double probability(int item) {
+    if (isOver() || shown.get(item)) {
+      return 0;
+    }
+    double uniform = 1.0 / (items - size);
+    return urn.total() == 0
+        ? uniform
+        : (1 - epsilon) * urn.weight(item) / urn.total() + epsilon * uniform;
+  }
+
+  /** Draws for the next slot, which {@link #take} then fills. The slate must not be over. */
+  public int draw(UniformRandomProvider random) {
+    if (urn.total() > 0 && (epsilon == 0 || random.nextDouble() >= epsilon)) {
+      return urn.find(random.nextDouble());
+    }
+    int item = random.nextInt(items);
+    while (shown.get(item)) {
+      item = random.nextInt(items);
+    }
+    return item;
+  }
+
+  /** Fills the next slot. A slate that has shown the whole catalogue starts over. */
+  public void take(int item) {
+    if (shown.get(item)) {
+      return;
+    }
+    shown.set(item);
+    urn.remove(item);
+    if (++size == items) {
+      restart();
+    } else if (power != 1 && urn.total() > 0 && urn.total() < EXHAUSTED) {
+      weigh();
+    }
+  }
+}

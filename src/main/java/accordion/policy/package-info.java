@@ -1,0 +1,2 @@
+/** Recommenders, and how a slate is drawn from their scores. */
+package accordion.policy;

@@ -1,0 +1,155 @@
+package accordion.simulate;
+
+import accordion.model.Layouts;
+import accordion.model.Parts;
+import accordion.model.Selection;
+import accordion.policy.Explored;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.policy.Slate;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.IntFunction;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
+
+/** Serves visits, on one thread. It owns the buffers, and reuses scores while they hold. */
+final class Desk implements AutoCloseable {
+  private static final Explored LOGGED = Explored.of(Policies.logged());
+
+  private final Parts parts;
+  private final Layouts layouts;
+  private final Imitation imitation;
+  private final Guest guest;
+  private final Selection.Taste taste;
+  private final Scored ownSlate;
+  private final Scored loggedSlate;
+  private final List<Person> round = new ArrayList<>();
+  private final int[] shown = new int[Layouts.MAX_SIZE];
+  private final boolean[] liked = new boolean[Layouts.MAX_SIZE];
+
+  Desk(Parts parts) {
+    this.parts = parts;
+    layouts = parts.layouts();
+    imitation = new Imitation(parts);
+    guest = new Guest(parts, imitation);
+    taste = parts.selection().taste();
+    ownSlate = new Scored();
+    loggedSlate = new Scored();
+  }
+
+  /** A slate, and what its scores were computed for. */
+  private final class Scored {
+    private static final int ANY_SOURCE = -1;
+
+    private final Slate slate = new Slate(parts.items().size());
+    private @Nullable Explored policy;
+    private @Nullable Person person;
+    private long positives;
+    private int source;
+
+    Slate start(Explored wanted, Person visitor, int loggedSource) {
+      if (holds(wanted, visitor) && (source == ANY_SOURCE || source == loggedSource)) {
+        slate.restart();
+        return slate;
+      }
+      slate.fill(wanted, guest.at(loggedSource, visitor.stream(Person.Purpose.POLICY)));
+      policy = wanted;
+      person = visitor;
+      positives = visitor.positives();
+      source = guest.usedSource() ? loggedSource : ANY_SOURCE;
+      return slate;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private boolean holds(Explored wanted, Person visitor) {
+      return policy == wanted
+          && switch (wanted.scope()) {
+            case EVERYONE -> true;
+            case USER -> person == visitor;
+            case HISTORY -> person == visitor && positives == visitor.positives();
+            case VISIT -> false;
+          };
+    }
+  }
+
+  /**
+   * Algorithm 1 of the paper: the users of a block advance together, each at their own time, and
+   * the imitator runs once for a whole round of them.
+   */
+  void advance(List<Person> block, double until, IntFunction<Explored> policies, Tally tally) {
+    Deque<Person> waiting = new ArrayDeque<>();
+    block.stream().filter(person -> person.isDue(until)).forEach(waiting::add);
+    ownSlate.person = null;
+    loggedSlate.person = null;
+    while (!waiting.isEmpty()) {
+      imitation.clear();
+      round.clear();
+      while (!waiting.isEmpty() && !imitation.isFull()) {
+        imitation.add(waiting.element().state());
+        round.add(waiting.remove());
+      }
+      for (int row = 0; row < round.size(); row++) {
+        Person person = round.get(row);
+        serve(person, row, until, policies.apply(person.index()), tally);
+        if (person.isDue(until)) {
+          waiting.add(person);
+        }
+      }
+    }
+  }
+
+  /** Serves the user's visits for as long as their row of the imitator holds or is not needed. */
+  private void serve(Person person, int row, double until, Explored policy, Tally tally) {
+    guest.of(parts.users().get(person.origin()), person.index(), person.state(), row);
+    boolean needsRow =
+        policy.scope().compareTo(Policy.Scope.HISTORY) >= 0
+            || policy.share() < 1
+            || policy.replace() != null
+            || parts.imitators().size() > 1;
+    long seen = -1;
+    do {
+      if (seen == person.positives()) {
+        taste.recount(person.state());
+      } else {
+        taste.of(person.state());
+      }
+      seen = person.positives();
+      visit(person, policy, tally);
+    } while (person.isDue(until) && !(needsRow && seen != person.positives()));
+  }
+
+  private void visit(Person person, Explored policy, Tally tally) {
+    UniformRandomProvider routing = person.stream(Person.Purpose.LAYOUT);
+    UniformRandomProvider slots = person.stream(Person.Purpose.SLATE);
+    UniformRandomProvider responses = person.stream(Person.Purpose.RESPONSE);
+    int layout = layouts.draw(person.state(), routing);
+    int size = 0;
+    for (int part = layouts.first()[layout]; part < layouts.first()[layout + 1]; part++) {
+      int source = layouts.source()[part];
+      boolean own = routing.nextDouble() < policy.shareOf(parts.imitators().get(source).source());
+      Slate slate =
+          own ? ownSlate.start(policy, person, source) : loggedSlate.start(LOGGED, person, source);
+      int label = own && !Policies.isLogged(policy) ? parts.imitators().size() : source;
+      for (int end = size + layouts.size()[part]; size < end && !slate.isOver(); size++) {
+        int item = slate.draw(slots);
+        shown[size] = item;
+        liked[size] = responses.nextDouble() < taste.probability(item, size);
+        tally.impression(person, size, item, liked[size], slate, label);
+        slate.take(item);
+      }
+    }
+    tally.visit(person, size, layouts.duration()[layout]);
+    for (int position = 0; position < size; position++) {
+      person.see(shown[position], position, liked[position]);
+    }
+    person.leave(layout);
+  }
+
+  @Override
+  public void close() {
+    imitation.close();
+  }
+}

@@ -1,0 +1,4 @@
+package accordion.simulate;
+
+/** What a run came to. */
+public record Totals(long users, long visits, long impressions, long positives) {}

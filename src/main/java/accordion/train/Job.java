@@ -1,0 +1,35 @@
+package accordion.train;
+
+import accordion.Progress;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import java.util.stream.IntStream;
+
+/** What every stage of one training shares. */
+record Job(
+    Timeline timeline,
+    TrainOptions options,
+    Workers workers,
+    Progress progress,
+    Checkpoint checkpoint) {
+  private static final int VALIDATION_ONE_IN = 8;
+
+  /** Whether the networks do not learn from this user, so that they can stop on them. */
+  boolean validates(int user) {
+    return Math.floorMod(Seeds.derive(seed("validation"), user), VALIDATION_ONE_IN) == 0;
+  }
+
+  long seed(String purpose) {
+    return Seeds.derive(options.seed(), purpose);
+  }
+
+  /** At most {@code most} of the values, evenly spread. */
+  static int[] thin(int[] values, int most) {
+    if (values.length <= most) {
+      return values;
+    }
+    return IntStream.range(0, most)
+        .map(i -> values[(int) ((long) i * values.length / most)])
+        .toArray();
+  }
+}

@@ -1,0 +1,72 @@
+package accordion.train;
+
+import accordion.log.Impressions;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+
+/**
+ * The training examples of the imitator and of selection: stretches of rows from one visit and one
+ * source. Only the latest rows of a user with vastly more than others count, so that a bot cannot
+ * speak for everyone.
+ */
+final class Runs {
+  static final int LONGEST = 128;
+  private static final int LOWEST_CAP = 5000;
+  private static final int CAP_IN_MEDIANS = 100;
+
+  final int[] from;
+  final int[] to;
+  final int[] visit;
+
+  /** The users who have more rows than count. */
+  final BitSet capped = new BitSet();
+
+  final int cap;
+
+  Runs(Timeline timeline) {
+    Impressions log = timeline.log;
+    int[] firstRow = log.firstRow();
+    int[] sizes = new int[timeline.users()];
+    Arrays.setAll(sizes, u -> firstRow[timeline.first(u + 1)] - firstRow[timeline.first(u)]);
+    cap = cap(sizes, LOWEST_CAP);
+    IntStream.Builder starts = IntStream.builder();
+    IntStream.Builder ends = IntStream.builder();
+    IntStream.Builder visits = IntStream.builder();
+    for (int v = 0; v < log.visits(); v++) {
+      int user = timeline.user[v];
+      capped.set(user, sizes[user] > cap);
+      int row = Math.max(firstRow[v], firstRow[timeline.first(user + 1)] - cap);
+      while (row < firstRow[v + 1]) {
+        int start = row;
+        while (row < firstRow[v + 1]
+            && row - start < LONGEST
+            && log.sourceOf(row) == log.sourceOf(start)) {
+          row++;
+        }
+        starts.add(start);
+        ends.add(row);
+        visits.add(v);
+      }
+    }
+    from = starts.build().toArray();
+    to = ends.build().toArray();
+    visit = visits.build().toArray();
+  }
+
+  /** A hundred times the median size, and at least {@code lowest}. */
+  static int cap(int[] sizes, int lowest) {
+    long median = Arrays.stream(sizes).sorted().skip((sizes.length - 1) / 2).findFirst().orElse(0);
+    return (int) Math.min(Integer.MAX_VALUE, Math.max(lowest, CAP_IN_MEDIANS * median));
+  }
+
+  int[] all() {
+    return IntStream.range(0, from.length).toArray();
+  }
+
+  /** An even sample of runs with about this many rows in all, or all runs if they have fewer. */
+  int[] sample(double rows) {
+    double total = IntStream.range(0, from.length).mapToDouble(run -> to[run] - from[run]).sum();
+    return Job.thin(all(), (int) Math.min(from.length, Math.ceil(rows / total * from.length)));
+  }
+}

@@ -1,0 +1,190 @@
+package accordion.train;
+
+import static accordion.InputException.require;
+
+import accordion.core.Json;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import accordion.model.Term;
+import com.fasterxml.jackson.annotation.JsonValue;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.nio.file.Path;
+import java.util.EnumSet;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** How to train. The defaults need no tuning. Immutable. */
+public final class TrainOptions {
+  /** What stands for the integral of the rate in the visit model's likelihood. */
+  public enum Loss {
+    /** The exact area since the user's previous visit. */
+    EVENT,
+    /** (T / N) * rate at each visit: equation 6 of the paper. */
+    EVENT_RECTANGLE,
+    /** The rate at uniformly sampled times. */
+    UNIFORM;
+
+    @JsonValue
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+  }
+
+  private static final int MAX_HIDDEN = 4096;
+
+  private Loss loss = Loss.EVENT;
+  private Set<Term> terms = EnumSet.allOf(Term.class);
+  private int hidden = 64;
+  private int epochs;
+  private boolean softmaxSelection;
+  private double heldOutUsers;
+  private long seed = Seeds.DEFAULT;
+  private int threads = Workers.allCores();
+  private @Nullable Path checkpoint;
+  private boolean resume;
+
+  private TrainOptions() {}
+
+  public static TrainOptions defaults() {
+    return new TrainOptions();
+  }
+
+  /** The paper's loss and its three terms. */
+  public static TrainOptions paper() {
+    return defaults()
+        .withLoss(Loss.EVENT_RECTANGLE)
+        .withTerms(Set.of(Term.GLOBAL, Term.STATE, Term.HAWKES));
+  }
+
+  private TrainOptions with(Consumer<TrainOptions> change) {
+    TrainOptions copy = new TrainOptions();
+    copy.loss = loss;
+    copy.terms = terms;
+    copy.hidden = hidden;
+    copy.epochs = epochs;
+    copy.softmaxSelection = softmaxSelection;
+    copy.heldOutUsers = heldOutUsers;
+    copy.seed = seed;
+    copy.threads = threads;
+    copy.checkpoint = checkpoint;
+    copy.resume = resume;
+    change.accept(copy);
+    return copy;
+  }
+
+  public TrainOptions withLoss(Loss value) {
+    return with(copy -> copy.loss = value);
+  }
+
+  /** The terms of the visit rate to keep. */
+  public TrainOptions withTerms(Set<Term> value) {
+    require(
+        value.contains(Term.GLOBAL) || value.contains(Term.STATE),
+        "--terms needs global or state, or nobody could make a visit unprompted.");
+    return with(copy -> copy.terms = EnumSet.copyOf(value));
+  }
+
+  /** Hidden units of the imitator and the selection network. */
+  public TrainOptions withHidden(int units) {
+    require(
+        units >= 1 && units <= MAX_HIDDEN,
+        "--hidden must be from 1 to %s, not %s.",
+        MAX_HIDDEN,
+        units);
+    return with(copy -> copy.hidden = units);
+  }
+
+  /** The most passes over the log that a network makes. It stops sooner when it stops improving. */
+  public TrainOptions withEpochs(int count) {
+    require(count >= 1, "--epochs must be 1 or more, not %s.", count);
+    return with(copy -> copy.epochs = count);
+  }
+
+  /** Whether selection is the paper's softmax choice model. */
+  public TrainOptions withSoftmaxSelection(boolean value) {
+    return with(copy -> copy.softmaxSelection = value);
+  }
+
+  /** Leaves this share of the users out altogether, for evaluation. */
+  public TrainOptions withHeldOutUsers(double share) {
+    require(share >= 0 && share < 1, "--hold-out-users must be a share below 1, not %s.", share);
+    return with(copy -> copy.heldOutUsers = share);
+  }
+
+  public TrainOptions withSeed(long value) {
+    return with(copy -> copy.seed = value);
+  }
+
+  /** The model does not depend on this. */
+  public TrainOptions withThreads(int count) {
+    return with(copy -> copy.threads = Workers.checkThreads(count));
+  }
+
+  /**
+   * Keeps finished work in this file, which the caller deletes once the model is saved. With {@code
+   * resume}, training continues from the file if it is there.
+   */
+  public TrainOptions withCheckpoint(Path file, boolean resume) {
+    return with(
+        copy -> {
+          copy.checkpoint = file;
+          copy.resume = resume;
+        });
+  }
+
+  Loss loss() {
+    return loss;
+  }
+
+  boolean has(Term term) {
+    return terms.contains(term);
+  }
+
+  int hidden() {
+    return hidden;
+  }
+
+  /** 0 leaves it to the trainer. */
+  int epochs() {
+    return epochs;
+  }
+
+  boolean softmaxSelection() {
+    return softmaxSelection;
+  }
+
+  double heldOutUsers() {
+    return heldOutUsers;
+  }
+
+  long seed() {
+    return seed;
+  }
+
+  int threads() {
+    return threads;
+  }
+
+  @Nullable Path checkpoint() {
+    return checkpoint;
+  }
+
+  boolean resume() {
+    return resume;
+  }
+
+  /** The options that shape the model. */
+  JsonNode json() {
+    ObjectNode json = Json.MAPPER.createObjectNode().put("loss", loss.toString());
+    terms.stream().map(Term::toString).forEach(json.putArray("terms")::add);
+    json.put("hidden", hidden).put("selection", softmaxSelection ? "softmax" : "logistic");
+    if (epochs > 0) {
+      json.put("epochs", epochs);
+    }
+    return json.put("hold_out_users", heldOutUsers);
+  }
+}

@@ -1,0 +1,176 @@
+package accordion.train;
+
+import static accordion.InputException.require;
+
+import accordion.Progress;
+import accordion.core.Figures;
+import accordion.core.Json;
+import accordion.core.Version;
+import accordion.core.Workers;
+import accordion.log.Impressions;
+import accordion.log.Log;
+import accordion.model.Coverage;
+import accordion.model.Days;
+import accordion.model.Imitator;
+import accordion.model.Parts;
+import accordion.model.Provenance;
+import accordion.model.Selection;
+import accordion.model.Simulator;
+import accordion.model.UserState;
+import accordion.model.VisitModel;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Trains a simulator on a log. */
+public final class Trainer {
+  private static final long MAX_WEIGHTS = 1L << 28;
+  private static final int MAX_SOURCES = 200;
+
+  private final Job job;
+  private final Timeline timeline;
+  private final List<String> assumptions;
+
+  private Trainer(Job job, List<String> assumptions) {
+    this.job = job;
+    this.assumptions = assumptions;
+    timeline = job.timeline();
+  }
+
+  public static Simulator fit(Log log, TrainOptions options) {
+    return fit(log, options, Progress.SILENT);
+  }
+
+  public static Simulator fit(Log log, TrainOptions options, Progress progress) {
+    Impressions rows = log.impressions();
+    check(rows, options);
+    List<String> assumptions = new ArrayList<>();
+    if (options.heldOutUsers() > 0) {
+      rows = Reshaped.withoutHeldOut(rows, options.heldOutUsers(), options.seed());
+    }
+    Impressions logged = rows;
+    if (Reshaped.hasOnlyPositives(rows)) {
+      rows = Reshaped.withPassedOver(rows, options.seed());
+      assumptions.add(Reshaped.POSITIVES_ONLY);
+    }
+    String hash = log.hash();
+    Checkpoint checkpoint =
+        Checkpoint.open(options, hash + " " + options.seed() + " " + options.json(), progress);
+    try (Workers workers = new Workers(options.threads())) {
+      Timeline timeline = new Timeline(rows);
+      Trainer trainer =
+          new Trainer(new Job(timeline, options, workers, progress, checkpoint), assumptions);
+      Simulator simulator =
+          trainer.fit(
+              () ->
+                  new Provenance(
+                      Version.current(),
+                      hash,
+                      options.seed(),
+                      Days.instant(timeline.begin),
+                      Days.instant(timeline.end),
+                      logged.rows(),
+                      logged.users().size(),
+                      logged.visits(),
+                      logged.positive().cardinality(),
+                      Json.MAPPER.valueToTree(log.options()),
+                      options.json(),
+                      assumptions));
+      assumptions.forEach(progress::warn);
+      return simulator;
+    }
+  }
+
+  private static void check(Impressions rows, TrainOptions options) {
+    require(!rows.users().isEmpty(), "Training needs a user column. Name it with --user.");
+    require(
+        rows.sources().size() <= MAX_SOURCES,
+        "The source column has %s values, over the limit of %s. It should name recommenders; group them or rename it.",
+        rows.sources().size(),
+        MAX_SOURCES);
+    require(
+        2L * (rows.items().size() + 1) * options.hidden() <= MAX_WEIGHTS,
+        "%s items with --hidden %s pass the limit of 268 million weights in a network. Lower --hidden.",
+        rows.items().size(),
+        options.hidden());
+  }
+
+  private int[] countByItem(int[] items) {
+    int[] counts = new int[timeline.items()];
+    for (int item : items) {
+      counts[item]++;
+    }
+    return counts;
+  }
+
+  private Simulator fit(Supplier<Provenance> provenance) {
+    Impressions log = timeline.log;
+    int[] shown = countByItem(log.item());
+    int[] liked = countByItem(timeline.liked);
+    Runs runs = new Runs(timeline);
+    SelectionFit logistic = new SelectionFit(job, runs, shown);
+    Selection biases = logistic.fitBiases();
+    Selection selection =
+        job.options().softmaxSelection()
+            ? new ChoiceFit(job, runs, liked).fit()
+            : logistic.fitNetwork();
+    VisitFit.Result visits = new VisitFit(job, biases).fit();
+    List<Imitator> imitators = ImitatorFit.fitAll(job, runs);
+    EndStates ends = new EndStates(timeline, visits.model(), selection);
+    LayoutFit layouts = new LayoutFit(timeline, runs);
+    List<UserState> states = new ArrayList<>();
+    for (int user = 0; user < timeline.users(); user++) {
+      states.add(ends.of(user, visits.posterior()));
+      states.get(user).layouts = layouts.own(user);
+    }
+    VisitModel model = visits.model().withCeiling(2 * ends.highestExcitation());
+    noteLimits(runs, model);
+    return new Simulator(
+        new Parts(
+            provenance.get(),
+            log.items(),
+            model,
+            imitators,
+            selection,
+            layouts.layouts(),
+            new Coverage(shown, liked, logistic.biasError(), visits.boostError()),
+            log.users(),
+            List.copyOf(states),
+            false));
+  }
+
+  private void noteLimits(Runs runs, VisitModel model) {
+    Impressions log = timeline.log;
+    if (timeline.resolution > 0) {
+      assumptions.add(
+          "All times are whole %s, so each visit is placed at random within its %s."
+              .formatted(
+                  timeline.resolution == Days.MILLIS ? "days" : "hours",
+                  timeline.resolution == Days.MILLIS ? "day" : "hour"));
+    }
+    if (!runs.capped.isEmpty()) {
+      assumptions.add(
+          "%s of the users, such as '%s', have over %s rows and may be bots. They are simulated, but only that many of their rows shape the model."
+              .formatted(
+                  runs.capped.cardinality(),
+                  log.users().get(runs.capped.nextSetBit(0)),
+                  Figures.of(runs.cap)));
+    }
+    if (timeline.liked.length == 0) {
+      assumptions.add(
+          "The log has no positives, so no policy can make a difference. Check --positive.");
+    }
+    if (log.visits() == timeline.users()) {
+      assumptions.add(
+          "Nobody in the log visits twice, so it says next to nothing about when people return.");
+    }
+    double boosts = Arrays.stream(timeline.liked).mapToDouble(item -> model.boost()[item]).sum();
+    double offspring = Arrays.stream(model.habit()).sum() + boosts / log.visits();
+    if (offspring > 0.95) {
+      assumptions.add(
+          "Each visit brings on %s more, so excitation is at or near explosive. Simulation holds it to twice the most seen in the log; do not trust long forecasts."
+              .formatted(Figures.of(offspring)));
+    }
+  }
+}

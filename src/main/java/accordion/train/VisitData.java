@@ -1,0 +1,83 @@
+package accordion.train;
+
+import accordion.log.Impressions;
+import accordion.model.Selection;
+import accordion.model.VisitModel;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What the visit likelihood takes as given, while it is a function of the shared parameters. */
+final class VisitData {
+  private static final int LOWEST_CAP = 1000;
+
+  final Timeline timeline;
+  Waits waits;
+
+  /**
+   * [channels][visits] what each visit's positives put in an item channel; null for an idle one.
+   */
+  final float[] @Nullable [] input = new float[VisitModel.CHANNELS][];
+
+  /** [visits] the state's factor on the base rate during each wait. */
+  final float[] stateFactor;
+
+  /** [users] how many positives an average user would have given to the same impressions. */
+  final double[] expectedPositives;
+
+  private final int cap;
+
+  VisitData(Waits waits, Selection selection) {
+    this.waits = waits;
+    timeline = waits.timeline;
+    Impressions log = timeline.log;
+    stateFactor = new float[log.visits()];
+    Arrays.fill(stateFactor, 1);
+    expectedPositives = new double[timeline.users()];
+    for (int v = 0; v < log.visits(); v++) {
+      for (int row = log.firstRow()[v]; row < log.firstRow()[v + 1]; row++) {
+        expectedPositives[timeline.user[v]] +=
+            selection.average(log.item()[row], row - log.firstRow()[v]);
+      }
+    }
+    cap = Runs.cap(IntStream.range(0, timeline.users()).map(this::visits).toArray(), LOWEST_CAP);
+  }
+
+  int visits(int user) {
+    return timeline.first(user + 1) - timeline.first(user);
+  }
+
+  /** One, except for a user with vastly more visits than others. */
+  double weight(int user) {
+    return Math.min(1, (double) cap / visits(user));
+  }
+
+  /** Sets each item's strength, relative to the shared one, and its channel. */
+  void setItems(double[] relative, int[] channel) {
+    Arrays.fill(input, null);
+    for (int v = 0; v < stateFactor.length; v++) {
+      for (int i = timeline.likedBefore[v]; i < timeline.likedBefore[v + 1]; i++) {
+        int item = timeline.liked[i];
+        float[] column = input[channel[item]];
+        if (column == null) {
+          column = new float[stateFactor.length];
+          input[channel[item]] = column;
+        }
+        column[v] += (float) relative[item];
+      }
+    }
+  }
+
+  /** What a visit puts in a channel. */
+  double input(int channel, int visit) {
+    float[] column = input[channel];
+    return channel < VisitModel.HABITS ? 1 : column == null ? 0 : column[visit];
+  }
+
+  /** The channels that can hold any excitation. */
+  int[] channels(Shared.Values values) {
+    return IntStream.range(0, VisitModel.CHANNELS)
+        .filter(c -> values.jump(c) > 0 && (c < VisitModel.HABITS || input[c] != null))
+        .toArray();
+  }
+}
