@@ -110,7 +110,8 @@ public final class TuningReport {
     }
     page.section("Each parameter")
         .text(
-            "One parameter moves, and the others stay at the best setting that the model predicts.");
+            "One parameter moves, and the others stay at the best setting that the model"
+                + " predicts.");
     for (Review.Slice slice : review.slices()) {
       page.charts(
           slice.metrics().entrySet().stream()

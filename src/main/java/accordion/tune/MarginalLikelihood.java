@@ -38,7 +38,8 @@ final class MarginalLikelihood implements Lbfgs.Objective {
     firstSimulator = data.firstSimulatorTask();
     priorMean = new double[batchScales + data.tasks() - firstSimulator];
     priorSd = new double[priorMean.length];
-    prior(CORRELATION, 1, 1.5);
+    // A simulator is built to resemble the truth: a few noisy tests should not reverse its sign.
+    prior(CORRELATION, 1.5, 1.25);
     prior(ONLINE_SCALE, 0, 1);
     prior(OFFLINE_SCALE, 0, 1);
     prior(ONLINE_NOISE, Math.log(unstatedNoise(data.online)), 1.5);
