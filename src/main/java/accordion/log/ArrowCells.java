@@ -1,16 +1,21 @@
 package accordion.log;
 
 import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Objects;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.vector.BaseIntVector;
 import org.apache.arrow.vector.BaseVariableWidthVector;
+import org.apache.arrow.vector.BigIntVector;
 import org.apache.arrow.vector.BitVector;
 import org.apache.arrow.vector.DateDayVector;
 import org.apache.arrow.vector.DateMilliVector;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.FloatingPointVector;
+import org.apache.arrow.vector.IntVector;
 import org.apache.arrow.vector.TimeStampVector;
 import org.apache.arrow.vector.UInt8Vector;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
@@ -51,13 +56,15 @@ final class ArrowCells {
       return (index, cell) -> values.get((int) codes.getValueAsLong(index), cell);
     }
     if (vector instanceof BaseVariableWidthVector texts) {
-      ArrowBuf data = texts.getDataBuffer();
-      return (index, cell) -> {
-        int start = texts.getStartOffset(index);
-        int length = texts.getEndOffset(index) - start;
-        data.checkBytes(start, (long) start + length);
-        data.getBytes(start, cell.resize(length), 0, length);
-      };
+      return texts(texts);
+    }
+    if (vector instanceof IntVector) {
+      ByteBuffer data = view(vector.getDataBuffer());
+      return (index, cell) -> cell.set(Cell.Kind.INTEGER, data.getInt(index * Integer.BYTES));
+    }
+    if (vector instanceof BigIntVector) {
+      ByteBuffer data = view(vector.getDataBuffer());
+      return (index, cell) -> cell.set(Cell.Kind.INTEGER, data.getLong(index * Long.BYTES));
     }
     if (vector instanceof BaseIntVector integers && !(vector instanceof UInt8Vector)) {
       return (index, cell) -> cell.set(Cell.Kind.INTEGER, integers.getValueAsLong(index));
@@ -81,6 +88,22 @@ final class ArrowCells {
       return (index, cell) -> cell.setText(Long.toUnsignedString(unsigned.get(index)));
     }
     return (index, cell) -> setObject(vector.getObject(index), cell);
+  }
+
+  /** Bounds-checked like an ArrowBuf, without its check of the reference count at each value. */
+  private static ByteBuffer view(ArrowBuf buffer) {
+    return buffer.nioBuffer(0, Math.toIntExact(buffer.capacity())).order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  private static Getter texts(BaseVariableWidthVector texts) {
+    ByteBuffer offsets = view(texts.getOffsetBuffer());
+    ByteBuffer data = view(texts.getDataBuffer());
+    return (index, cell) -> {
+      int start = offsets.getInt(index * Integer.BYTES);
+      int end = offsets.getInt((index + 1) * Integer.BYTES);
+      Objects.checkFromToIndex(start, end, data.limit());
+      data.get(start, cell.resize(end - start), 0, end - start);
+    };
   }
 
   private static Getter timestamps(TimeStampVector times) {

@@ -51,7 +51,7 @@ final class ArrowRecords implements Records {
     try {
       header = batches.header();
       Limits.checkColumns(header.size(), name);
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+    } catch (IOException | RuntimeException | VirtualMachineError e) {
       batches.close();
       throw damaged(e);
     }
@@ -139,7 +139,7 @@ final class ArrowRecords implements Records {
       index = 0;
       batchRows = batch.getRowCount();
       return true;
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+    } catch (IOException | RuntimeException | VirtualMachineError e) {
       throw damaged(e);
     }
   }

@@ -11,4 +11,9 @@ final class BadValue extends RuntimeException {
   BadValue(String value, String problem) {
     this(Names.quote(value) + " " + problem);
   }
+
+  /** The message, after the file and line of the current row. */
+  String at(Records records) {
+    return records.name() + ", line " + records.line() + ": " + getMessage();
+  }
 }

@@ -23,6 +23,9 @@ final class Cell {
     LIST
   }
 
+  static final int SHORT = 7;
+
+  private static final long FNV_PRIME = 0x100000001b3L;
   private static final double EXACT_INTEGERS = 0x1p53;
   private static final Set<String> MISSING =
       Set.of("", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "-", "--", "?");
@@ -132,14 +135,21 @@ final class Cell {
     }
   }
 
-  /** A 64-bit hash of the value's text: FNV-1a, then mixed. */
+  /** A 64-bit hash of the value's text. No two texts of up to {@link #SHORT} bytes share one. */
   long hash() {
     spell();
-    long hash = 0xcbf29ce484222325L;
-    for (int i = 0; i < length; i++) {
-      hash = (hash ^ (bytes[i] & 0xff)) * 0x100000001b3L;
+    long hash = length;
+    if (length <= SHORT) {
+      for (int i = 0; i < length; i++) {
+        hash = hash << 8 | (bytes[i] & 0xff);
+      }
+      return mix(hash);
     }
-    return mix(hash);
+    for (int i = 0; i < length; i++) {
+      hash = (hash ^ (bytes[i] & 0xff)) * FNV_PRIME;
+    }
+    // Short texts never reach the top bit, and mixing is one to one.
+    return mix(hash | Long.MIN_VALUE);
   }
 
   /** The finaliser of SplitMix64. */

@@ -3,6 +3,7 @@ package accordion.log;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.io.NumberOutput;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Instant;
@@ -18,7 +19,7 @@ import java.util.zip.GZIPOutputStream;
 /** Writes UTF-8 CSV by RFC 4180, with ISO 8601 times. NaN becomes an empty cell. */
 final class CsvSink implements Sink {
   private static final Pattern NEEDS_QUOTES =
-      Pattern.compile("[\",;|\t\r\n\u001a]|^[ \u00a0]|[ \u00a0]$|^\\\\N$");
+      Pattern.compile("[\",;|\t\r\n\\x00\\x01\\x1a]|^[ \u00a0]|[ \u00a0]$|^\\\\N$");
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSS'Z'", Locale.ROOT)
           .withZone(ZoneOffset.UTC);
@@ -69,12 +70,13 @@ final class CsvSink implements Sink {
     }
   }
 
+  /** Jackson writes the shortest digits that read back the same, which JDK 17 does not. */
   private static String text(TableWriter.Type type, long value) {
     String text =
         switch (type) {
           case TIME -> TIME.format(Instant.ofEpochMilli(value));
-          case FLOAT -> Float.toString(Float.intBitsToFloat((int) value));
-          case DOUBLE -> Double.toString(Double.longBitsToDouble(value));
+          case FLOAT -> NumberOutput.toString(Float.intBitsToFloat((int) value), true);
+          case DOUBLE -> NumberOutput.toString(Double.longBitsToDouble(value), true);
           default -> Long.toString(value);
         };
     return text.equals("NaN") ? "" : text;

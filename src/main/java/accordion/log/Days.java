@@ -32,14 +32,14 @@ final class Days {
   }
 
   private final NavigableMap<Long, Day> days = new TreeMap<>();
-  private long lastDay;
+  private long lastMidnight;
   private @Nullable Day last;
 
   void add(long time, Records records) {
-    long day = Math.floorDiv(time, IsoTimes.DAY);
-    if (last == null || day != lastDay) {
+    if (last == null || time < lastMidnight || time - lastMidnight >= IsoTimes.DAY) {
+      long day = Math.floorDiv(time, IsoTimes.DAY);
       last = days.computeIfAbsent(day, d -> new Day(records));
-      lastDay = day;
+      lastMidnight = day * IsoTimes.DAY;
     }
     last.rows++;
   }

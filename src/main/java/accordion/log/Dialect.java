@@ -103,7 +103,11 @@ record Dialect(String separator, List<String> header, int skip) {
       throw firstFailure;
     }
     require(!trials.isEmpty(), "%s is empty. Give a file with a header and rows.", file);
-    return hints.columns().isEmpty() ? withHeader(trials, hints) : withNames(trials, hints, file);
+    // A file whose own header has all the given names needs none of them.
+    Dialect own = withHeader(trials, hints);
+    return keys(own.header).containsAll(keys(hints.columns()))
+        ? own
+        : withNames(trials, hints, file);
   }
 
   private static Dialect withHeader(List<Trial> trials, TextHints hints) {
@@ -176,9 +180,7 @@ record Dialect(String separator, List<String> header, int skip) {
         best.width());
     int header = best.namedRow(hints.expected());
     if (header >= 0 && header <= best.firstFullRow(width)) {
-      List<String> own = best.rows.get(header);
-      boolean sameNames = keys(own).equals(keys(hints.columns()));
-      return new Dialect(best.separator, sameNames ? own : hints.columns(), header + 1);
+      return new Dialect(best.separator, hints.columns(), header + 1);
     }
     int titles = 0;
     while (titles < best.rows.size()

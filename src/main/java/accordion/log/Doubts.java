@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -28,13 +29,9 @@ final class Doubts {
   private Doubts() {}
 
   static List<String> about(Impressions log, Layout layout, LogOptions options) {
-    require(
-        layout.has(Role.SHOWN)
-            || !log.items().stream().allMatch(Lists::isBracketed)
-            || log.items().stream().allMatch(item -> Lists.of(Cell.of(item)).size() < 2)
-            || options.chosen(Role.ITEM) != null,
-        "The items are lists, such as %s. For a log with one row per slate, name the columns with --shown and --clicked.",
-        Names.quote(log.items().get(0)));
+    if (!layout.has(Role.SHOWN) && options.chosen(Role.ITEM) == null) {
+      refuseLists(log.items());
+    }
     List<String> doubts = new ArrayList<>();
     int positives = log.positive().cardinality();
     if (positives == 0) {
@@ -56,6 +53,16 @@ final class Doubts {
     return doubts;
   }
 
+  private static void refuseLists(List<String> items) {
+    boolean lists =
+        items.stream().allMatch(Lists::isBracketed)
+            && items.stream().anyMatch(item -> item.contains(",") || item.contains(" "));
+    require(
+        !lists,
+        "The items are lists, such as %s. For a log with one row per slate, name the columns with --shown and --clicked.",
+        Names.quote(items.get(0)));
+  }
+
   private static void aboutIds(List<String> ids, Role role, List<String> doubts) {
     ids.stream()
         .filter(id -> PLACEHOLDERS.contains(id.toLowerCase(Locale.ROOT)))
@@ -67,6 +74,22 @@ final class Doubts {
                         + " was read as one "
                         + role
                         + ". If it stands for a missing value, empty those cells."));
+    ids.stream()
+        .filter(
+            id ->
+                id.endsWith(".0")
+                    && Collections.binarySearch(ids, id.substring(0, id.length() - 2)) >= 0)
+        .findFirst()
+        .ifPresent(
+            id ->
+                doubts.add(
+                    "The "
+                        + role
+                        + " "
+                        + Names.quote(id)
+                        + " also occurs without its '.0', as another "
+                        + role
+                        + ". If they are one, write them alike."));
     ids.stream()
         .filter(id -> ROUNDED.matcher(id).matches())
         .findFirst()

@@ -150,7 +150,7 @@ final class FieldScanner {
   }
 
   private boolean isPadding(int c) {
-    return (c == ' ' || c == '\t' || c == DOS_END) && c != separator;
+    return (c == ' ' || c == '\t' || c == 0 || c == DOS_END) && c != separator;
   }
 
   private boolean isSeparator(int c) throws IOException {
@@ -203,7 +203,7 @@ final class FieldScanner {
       ends = Arrays.copyOf(ends, 2 * fields);
     }
     if (fields == Limits.COLUMNS) {
-      Limits.checkColumns(fields + 1, file + ", line " + line);
+      throw Limits.tooManyColumns(file + ", line " + line);
     }
     starts[fields] = from;
     ends[fields++] = length;

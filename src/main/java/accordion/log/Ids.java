@@ -33,7 +33,8 @@ final class Ids {
     for (; slots[slot] != 0; slot = (slot + 1) & mask) {
       int code = slots[slot] - 1;
       if (hashes[code] == hash
-          && Arrays.equals(keys[code], 0, keys[code].length, cell.bytes, 0, cell.length)) {
+          && (cell.length <= Cell.SHORT
+              || Arrays.equals(keys[code], 0, keys[code].length, cell.bytes, 0, cell.length))) {
         return code;
       }
     }

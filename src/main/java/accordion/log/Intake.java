@@ -45,6 +45,7 @@ final class Intake implements AutoCloseable {
   private @Nullable Layout first;
   private @Nullable Unsorted rows;
   private String firstFault = "";
+  private boolean joinedDates;
   private long seen;
   private long outsidePeriod;
   private long firstAfterPeriod = Long.MAX_VALUE;
@@ -83,7 +84,7 @@ final class Intake implements AutoCloseable {
         decode(records, layout, slate);
       } catch (BadValue e) {
         if (unreadable.rows() == 0) {
-          firstFault = records.name() + ", line " + records.line() + ": " + e.getMessage();
+          firstFault = e.at(records);
         }
         unreadable.add(records);
       }
@@ -110,17 +111,11 @@ final class Intake implements AutoCloseable {
   }
 
   private void decode(Records records, Layout layout, Slate slate) {
-    String fault = records.fault();
-    if (fault != null) {
-      throw new BadValue(fault);
-    }
+    Records.checkRow(records);
     Cell user = layout.has(Role.USER) ? records.cell(layout.column(Role.USER)) : null;
     Cell time = timeCell(records, layout);
     Cell item = records.cell(layout.items());
-    Tally missing =
-        user != null && user.isEmpty()
-            ? noUser
-            : time.isMissing() ? noTime : item.isEmpty() ? noItem : null;
+    Tally missing = missing(user, time, item);
     if (missing != null) {
       missing.add(records);
       return;
@@ -142,6 +137,16 @@ final class Intake implements AutoCloseable {
     days.add(row.time, records);
   }
 
+  private @Nullable Tally missing(@Nullable Cell user, Cell time, Cell item) {
+    if (user != null && user.isEmpty()) {
+      return noUser;
+    }
+    if (time.isMissing()) {
+      return noTime;
+    }
+    return item.isEmpty() ? noItem : null;
+  }
+
   private Cell timeCell(Records records, Layout layout) {
     Cell time = records.cell(layout.column(Role.TIME));
     boolean mayBeClock =
@@ -156,6 +161,7 @@ final class Intake implements AutoCloseable {
     if (date.isMissing()) {
       return date;
     }
+    joinedDates = true;
     scratch.setText(date.text().replaceFirst("T00:00$", "") + " " + time.text());
     return scratch;
   }
@@ -269,6 +275,10 @@ final class Intake implements AutoCloseable {
 
   Layout layout() {
     return requireNonNull(first);
+  }
+
+  List<String> unusedColumns() {
+    return layout().unused(joinedDates);
   }
 
   Unsorted rows() {

@@ -11,11 +11,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Which column of one file has which role. */
 final class Layout {
   private final List<String> header;
+  private final Set<String> keys;
   private final String file;
   private final LogOptions options;
   private final int[] columns = new int[Role.values().length];
@@ -27,6 +29,7 @@ final class Layout {
 
   Layout(List<String> header, LogOptions options, String file) {
     this.header = header;
+    keys = header.stream().map(Names::key).collect(Collectors.toSet());
     this.file = file;
     this.options = options;
     require(!header.isEmpty(), "%s is empty. Give a file with rows.", file);
@@ -119,6 +122,7 @@ final class Layout {
 
   private IntStream free(List<String> names) {
     return names.stream()
+        .filter(name -> keys.contains(Names.key(name)))
         .mapToInt(name -> Names.find(header, name, file))
         .filter(c -> c >= 0 && !isTaken(c));
   }
@@ -141,7 +145,7 @@ final class Layout {
               && options.column(Role.REWARD) == null
               && options.column(Role.CLICKED) == null,
           Role.REWARD);
-      List<String> unused = unused();
+      List<String> unused = unused(false);
       warnings.add(
           "There is no reward column, so every row counts as positive."
               + (unused.isEmpty()
@@ -193,9 +197,9 @@ final class Layout {
     return names;
   }
 
-  List<String> unused() {
+  List<String> unused(boolean dateWasUsed) {
     return IntStream.range(0, header.size())
-        .filter(c -> !isTaken(c))
+        .filter(c -> !isTaken(c) && !(dateWasUsed && c == date))
         .mapToObj(header::get)
         .filter(name -> !name.isEmpty())
         .toList();

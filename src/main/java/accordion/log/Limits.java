@@ -1,7 +1,7 @@
 package accordion.log;
 
-import static accordion.InputException.require;
 
+import accordion.InputException;
 import accordion.core.Figures;
 
 /** The most that an input may hold. The table in docs/limits.md repeats these. */
@@ -9,6 +9,7 @@ final class Limits {
   static final int LINE_BYTES = 16 << 20;
   static final int COLUMNS = 10_000;
   static final int NESTING = 32;
+  static final int SLATE = 10_000;
   static final int ID_BYTES = 4096;
   static final int USERS = 100_000_000;
   static final int ITEMS = 10_000_000;
@@ -23,11 +24,17 @@ final class Limits {
 
   private Limits() {}
 
-  static void checkColumns(int count, String file) {
-    require(
-        count <= COLUMNS,
-        "%s has more than %s columns, which is the limit. Keep only those that are needed.",
-        file,
-        Figures.of(COLUMNS));
+  static void checkColumns(int count, String where) {
+    if (count > COLUMNS) {
+      throw tooManyColumns(where);
+    }
+  }
+
+  static InputException tooManyColumns(String where) {
+    return new InputException(
+        where
+            + " has more than "
+            + Figures.of(COLUMNS)
+            + " columns, which is the limit. Keep only those that are needed.");
   }
 }

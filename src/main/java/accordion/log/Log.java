@@ -5,7 +5,6 @@ import static accordion.InputException.require;
 import accordion.Internal;
 import accordion.Progress;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -49,7 +48,7 @@ public final class Log {
           private boolean started;
 
           @Override
-          public void read(Parts.Reader consumer) {
+          public void read(Parts.Reader consumer) throws IOException {
             if (started) {
               require(
                   reader.resetSupported(),
@@ -57,11 +56,7 @@ public final class Log {
               reader.reset();
             }
             started = true;
-            try {
-              consumer.read(new ReaderRecords(reader, schema));
-            } catch (IOException e) {
-              throw new UncheckedIOException(e);
-            }
+            consumer.read(new ReaderRecords(reader, schema));
           }
         };
     return new LogReader(ReaderRecords.NAME, input, Progress.SILENT).read(options);

@@ -3,6 +3,7 @@ package accordion.log;
 import static accordion.InputException.require;
 
 import accordion.Progress;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -27,7 +28,7 @@ final class LogReader {
     }
 
     /** Hands each table to {@code reader}. May be called a second time. */
-    void read(Parts.Reader reader);
+    void read(Parts.Reader reader) throws IOException;
   }
 
   private final String name;
@@ -43,6 +44,9 @@ final class LogReader {
   }
 
   static Input files(Path path, LogOptions options) {
+    if (options.format() == LogFormat.CONTENTWISE) {
+      return new ContentWise(path, options);
+    }
     List<Part> parts = Parts.of(path);
     TextHints hints = Layout.hints(options);
     return new Input() {
@@ -67,11 +71,13 @@ final class LogReader {
         intake.checkReadable(name);
         return finish(intake, options.withDayFirst(dayFirst).withFound(intake.layout().names()));
       }
+    } catch (IOException e) {
+      throw Parts.failure(name, e);
     }
     return read(options.withDayFirst(dayFirst));
   }
 
-  private void decode(Intake intake, LogOptions options) {
+  private void decode(Intake intake, LogOptions options) throws IOException {
     tablesRead = 0;
     filtered = 0;
     String json = options.transform();
@@ -132,7 +138,7 @@ final class LogReader {
     var reading =
         new LogSummary.Reading(
             intake.layout().names(),
-            intake.layout().unused(),
+            intake.unusedColumns(),
             intake.times.description(),
             skipped,
             List.copyOf(warnings));

@@ -15,6 +15,7 @@ final class Numbers {
   };
   private static final Pattern PLAIN =
       Pattern.compile("[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d{1,3})?");
+  private static final Pattern INFINITY = Pattern.compile("(?i)[+-]?inf(inity)?");
   private static final Pattern SPACED =
       Pattern.compile("[+-]?\\d{1,3}([ '\u2019]\\d{3})+([.,]\\d+)?");
   private static final Pattern COMMAS =
@@ -71,7 +72,11 @@ final class Numbers {
       return point < 0 ? (double) value : value / POWERS[cell.length - 1 - point];
     }
     BigDecimal exact = exact(cell);
-    return exact == null ? Double.NaN : Double.parseDouble(exact.toString());
+    if (exact != null) {
+      return Double.parseDouble(exact.toString());
+    }
+    double sign = cell.bytes[0] == '-' ? -1 : 1;
+    return INFINITY.matcher(cell.text()).matches() ? sign * Double.POSITIVE_INFINITY : Double.NaN;
   }
 
   /** The cell's number with every digit kept, or null if it holds none. */

@@ -11,6 +11,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -100,13 +101,16 @@ final class ParquetSink implements Sink {
     int width = (bits + 7) / 8;
     int eights = (rows + 7) / 8;
     startPage(16 + 8 * eights * width).put((byte) (8 * width)).put(Thrift.varint(eights << 1 | 1));
-    int at = page.position();
-    for (int row = 0; row < 8 * eights; row++) {
-      // The next code overwrites the unused high bytes of this one.
-      page.putInt(at, row < rows ? (int) column.values[row] : 0);
-      at += width;
+    byte[] bytes = page.array();
+    int start = page.position();
+    int end = start + 8 * eights * width;
+    for (int part = 0; part < width; part++) {
+      for (int row = 0; row < rows; row++) {
+        bytes[start + row * width + part] = (byte) (column.values[row] >>> (8 * part));
+      }
     }
-    page.position(at);
+    Arrays.fill(bytes, start + rows * width, end, (byte) 0);
+    page.position(end);
   }
 
   private ByteBuffer startPage(int size) {

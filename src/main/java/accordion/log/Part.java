@@ -10,6 +10,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Pattern;
 import java.util.zip.CRC32;
 import java.util.zip.CheckedInputStream;
@@ -23,13 +24,14 @@ import org.jspecify.annotations.Nullable;
  * content, never by its name.
  *
  * @param entry the name inside {@code file}, if that is a zip archive
+ * @param partitions the folders named key=value between the input's root and the file
  */
-record Part(Path file, @Nullable String entry) {
+record Part(Path file, @Nullable String entry, List<String> partitions) {
   private static final byte[] GZIP = {0x1f, (byte) 0x8b};
   private static final byte[] ARROW_STREAM = {-1, -1, -1, -1};
   private static final byte[] OLD_EXCEL = {(byte) 0xd0, (byte) 0xcf, 0x11, (byte) 0xe0};
   private static final int BUFFER = 1 << 16;
-  private static final int SAMPLE = 1 << 18;
+  private static final int SAMPLE = 1 << 20;
   private static final Pattern JSON =
       Pattern.compile("(?:\\s|(?:#|//).*+)*+(?:\\[\\s*+)?\\{\\s*+[\"}]");
 
@@ -75,6 +77,11 @@ record Part(Path file, @Nullable String entry) {
   }
 
   Records records(TextHints hints) throws IOException {
+    Records own = byContent(hints);
+    return partitions.isEmpty() ? own : new PartitionedRecords(own, partitions);
+  }
+
+  private Records byContent(TextHints hints) throws IOException {
     byte[] start;
     try (InputStream in = open()) {
       start = in.readNBytes(8);
@@ -100,7 +107,7 @@ record Part(Path file, @Nullable String entry) {
     }
     String start = new String(sample, 0, Math.min(sample.length, 4096), ISO_8859_1);
     require(
-        start.indexOf(0) < 0,
+        start.chars().filter(Part::isControl).count() <= 2 + start.length() / 50,
         "%s is not a table that Accordion reads. Give CSV, TSV, JSON Lines, Parquet or Arrow, plain or in gzip or zip.",
         name());
     if (JSON.matcher(start).lookingAt()) {
@@ -114,6 +121,11 @@ record Part(Path file, @Nullable String entry) {
       in.close();
       throw e;
     }
+  }
+
+  private static boolean isControl(int c) {
+    // Hive separates fields with the byte 1.
+    return c < ' ' && c != 1 && !Character.isWhitespace(c);
   }
 
   /** Parquet and Arrow files are read from their end, which a packed stream does not allow. */

@@ -16,7 +16,6 @@ import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -26,6 +25,7 @@ import java.util.zip.ZipFile;
 /** Finds the files that make up an input. */
 final class Parts {
   private static final byte[] ZIP = {'P', 'K', 3, 4};
+  private static final Pattern SLASH = Pattern.compile("[/\\\\]");
   private static final Pattern NOT_DATA =
       Pattern.compile(
           "(?i)[._].*|~\\$.*|(readme|license|licence|notice)(\\..*)?|thumbs\\.db|desktop\\.ini|.*\\.(crc|md|html|pdf)");
@@ -47,7 +47,10 @@ final class Parts {
             Files.isRegularFile(file),
             "%s is not a regular file. Save the data to a file first.",
             file);
-        parts.addAll(isZip(file) ? entries(file) : List.of(new Part(file, null)));
+        parts.addAll(
+            isZip(file)
+                ? entries(file)
+                : List.of(new Part(file, null, partitions(path.relativize(file).toString()))));
         require(
             parts.size() <= Limits.FILES,
             "%s holds more than %s files, which is the limit. Merge them.",
@@ -84,8 +87,16 @@ final class Parts {
   }
 
   private static boolean isData(String relativePath) {
-    return Arrays.stream(relativePath.split("[/\\\\]"))
+    return SLASH
+        .splitAsStream(relativePath)
         .noneMatch(name -> !name.equals(".") && NOT_DATA.matcher(name).matches());
+  }
+
+  private static List<String> partitions(String relativePath) {
+    List<String> names = List.of(SLASH.split(relativePath, -1));
+    return names.subList(0, names.size() - 1).stream()
+        .filter(name -> name.indexOf('=') > 0)
+        .toList();
   }
 
   private static boolean isZip(Path file) throws IOException {
@@ -109,14 +120,14 @@ final class Parts {
           .filter(entry -> !entry.isDirectory() && entry.getSize() != 0 && isData(entry.getName()))
           .map(ZipEntry::getName)
           .sorted()
-          .map(name -> new Part(file, name))
+          .map(name -> new Part(file, name, partitions(name)))
           .toList();
     } catch (IllegalArgumentException badName) {
       throw new IOException("an entry's name is damaged", badName);
     }
   }
 
-  private static InputException failure(String name, IOException cause) {
+  static InputException failure(String name, IOException cause) {
     String reason;
     if (cause instanceof AccessDeniedException) {
       reason = "permission denied.";

@@ -39,6 +39,13 @@ interface Records extends Closeable {
     return 0;
   }
 
+  static void checkRow(Records records) {
+    String fault = records.fault();
+    if (fault != null) {
+      throw new BadValue(fault);
+    }
+  }
+
   static Cell[] cells(int count) {
     Cell[] cells = new Cell[count];
     Arrays.setAll(cells, column -> new Cell());

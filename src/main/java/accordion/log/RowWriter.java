@@ -104,16 +104,26 @@ public final class RowWriter implements AutoCloseable {
     System.arraycopy(rows.visit, from, visit.values, size, count);
     items.copy(rows.item, from, size, count);
     sources.copy(rows.source, from, size, count);
-    int code = 0;
+    copyUsers(rows.user, from, count);
     for (int i = 0; i < count; i++) {
       int row = from + i;
-      if (i == 0 || rows.user[row] != rows.user[row - 1]) {
-        code = user.code(userIds.apply(rows.user[row]));
-      }
-      user.values[size + i] = code;
       position.values[size + i] = rows.position[row];
       reward.values[size + i] = rows.reward[row] ? 1 : 0;
       propensity.values[size + i] = Float.floatToRawIntBits(rows.propensity[row]);
+    }
+  }
+
+  /** A visit's rows come together, so each run needs its id only once. */
+  private void copyUsers(int[] users, int from, int count) {
+    int start = 0;
+    while (start < count) {
+      int end = start + 1;
+      while (end < count && users[from + end] == users[from + start]) {
+        end++;
+      }
+      Arrays.fill(
+          user.values, size + start, size + end, user.code(userIds.apply(users[from + start])));
+      start = end;
     }
   }
 

@@ -1,15 +1,20 @@
 package accordion.log;
 
+import accordion.core.Figures;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** The impressions of a row that holds a whole slate, as lists. */
 final class Slate {
   private final PositiveRule rule;
   private final Layout layout;
+  private final Map<Cell, Optional<List<String>>> listOfCell = new HashMap<>();
 
   final List<String> items = new ArrayList<>();
   final BitSet positive = new BitSet();
@@ -25,7 +30,8 @@ final class Slate {
   void read(Records records) {
     items.clear();
     positive.clear();
-    items.addAll(Lists.of(records.cell(layout.items())));
+    listOfCell.clear();
+    items.addAll(list(records.cell(layout.items())));
     shown = items.size();
     if (items.contains("")) {
       throw new BadValue(items.toString(), "has an entry that is not an id. Give a flat list.");
@@ -38,7 +44,8 @@ final class Slate {
     if (feedback.isEmpty() || (feedback.isMissing() && !items.contains(feedback.text()))) {
       return;
     }
-    List<String> entries = Lists.of(feedback);
+    List<String> entries = list(feedback);
+    // [0, 1] may be two flags or two ids. It is ids if the slate has them, once each.
     boolean areItems =
         new HashSet<>(items).containsAll(entries) && Set.copyOf(entries).size() == entries.size();
     boolean rewards = layout.has(Role.REWARD);
@@ -59,6 +66,22 @@ final class Slate {
     }
   }
 
+  private static List<String> list(Cell cell) {
+    List<String> entries = Lists.of(cell);
+    if (entries.size() > Limits.SLATE) {
+      throw new BadValue(
+          "a list has more than "
+              + Figures.of(Limits.SLATE)
+              + " entries, which is the limit for a slate. Check the columns.");
+    }
+    return entries;
+  }
+
+  private static Optional<List<String>> listIfAny(Cell cell) {
+    boolean isList = cell.kind == Cell.Kind.LIST || Lists.isBracketed(cell.text());
+    return isList ? Optional.of(list(cell)) : Optional.empty();
+  }
+
   private static boolean areFlags(List<String> entries) {
     return entries.stream()
         .map(Cell::of)
@@ -75,10 +98,10 @@ final class Slate {
 
   /** The value for item {@code index}: an entry if the cell lists one for each, else the cell. */
   Cell entry(Cell cell, int index) {
-    if (cell.kind != Cell.Kind.LIST && !Lists.isBracketed(cell.text())) {
+    List<String> entries = listOfCell.computeIfAbsent(cell, Slate::listIfAny).orElse(null);
+    if (entries == null) {
       return cell;
     }
-    List<String> entries = Lists.of(cell);
     if (entries.size() != shown) {
       throw new BadValue(
           cell.text(),

@@ -121,8 +121,8 @@ final class Sorter {
           }
           int source = in.has(Role.SOURCE) ? sources.rank()[in.source(row)] : 0;
           int cell = in.has(Role.CELL) ? cells.rank()[in.cell(row)] : 0;
-          out.set(at++, in.time(row), items.rank()[in.item(row)], in.positive(row));
-          out.setDetails(at - 1, source, cell, in.propensity(row));
+          out.set(at, in.time(row), items.rank()[in.item(row)], in.positive(row));
+          out.setDetails(at++, source, cell, in.propensity(row));
         }
         from = to;
       }

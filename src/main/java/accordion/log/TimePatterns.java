@@ -88,6 +88,9 @@ final class TimePatterns {
   static long millis(DateTimeFormatter pattern, String text, ZoneId zone) {
     TemporalAccessor parsed = pattern.parse(text);
     LocalTime clock = parsed.query(TemporalQueries.localTime());
+    if (clock == null && parsed.isSupported(ChronoField.HOUR_OF_DAY)) {
+      clock = LocalTime.of(parsed.get(ChronoField.HOUR_OF_DAY), 0);
+    }
     if (clock == null
         && (parsed.isSupported(ChronoField.HOUR_OF_AMPM)
             || parsed.isSupported(ChronoField.MINUTE_OF_HOUR))) {

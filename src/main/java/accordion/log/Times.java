@@ -56,6 +56,7 @@ final class Times {
   private long compact;
   private long unplaced;
   private long rounded;
+  private long likeHours;
   private boolean wallClock;
   private String example = "";
   private String lastText = "";
@@ -123,6 +124,7 @@ final class Times {
       ChronoUnit known = unit == null ? epochUnit(whole) : unit;
       if (known != null) {
         unitsSeen.add(known);
+        likeHours += unit == null && isLikeDateAndHour(whole) ? 1 : 0;
         long nanos = known.getDuration().toNanos();
         return nanos >= 1_000_000
             ? Math.multiplyExact(whole, nanos / 1_000_000)
@@ -139,6 +141,13 @@ final class Times {
       lastText = text;
     }
     return lastMillis;
+  }
+
+  /** 2022042510 is 10 o'clock on 25 April 2022, but also a count of seconds that ends in 2034. */
+  private static boolean isLikeDateAndHour(long value) {
+    return value >= 1990_01_01_00L
+        && value < 2100_01_01_00L
+        && COMPACT.matcher(value + "00").matches();
   }
 
   private long inZone(long wallMillis) {
@@ -230,6 +239,10 @@ final class Times {
         "%s has times such as %s, which a spreadsheet has rounded. Export them with all their digits, or give --time-unit to take them as they are.",
         file,
         Names.quote(example));
+    require(
+        likeHours == 0 || likeHours < values,
+        "%s has times that may be seconds or dates with an hour. Give --time-unit s or --time-format yyyyMMddHH.",
+        file);
     Boolean order = spellings.order(knownOrder, file);
     require(
         !isOrder(format) || Objects.equals(order, knownOrder),
