@@ -61,6 +61,7 @@ final class FitCommand implements Runnable {
   @Option(names = "--report", paramLabel = "FILE.html", description = "Write charts of the fit.")
   @Nullable Path report;
 
+  @Mixin DeviceFlag device;
   @Mixin Common common;
 
   private record Result(
@@ -78,6 +79,9 @@ final class FitCommand implements Runnable {
     Sequences heldOut = validation == null ? null : SequenceCommands.read(validation, common);
     SequenceModel model;
     try (ConsoleProgress progress = common.progress()) {
+      if (neural) {
+        device.apply(progress);
+      }
       var options = new FitOptions(heldOut, hidden, epochs, common.seed, common.threads, progress);
       model = neural ? NeuralHawkes.fit(training, options) : Hawkes.fit(training, options);
     }

@@ -1,14 +1,24 @@
 package accordion.cli;
 
+import static accordion.InputException.require;
+
+import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Figures;
+import accordion.log.TableWriter;
+import accordion.model.Simulator;
+import accordion.policy.Policy;
+import accordion.policy.PolicySpec;
 import accordion.query.Answer;
+import accordion.query.Answers;
 import accordion.query.Queries;
 import accordion.query.QueryOptions;
 import accordion.query.Question;
 import accordion.report.QueryReport;
 import accordion.sequence.SequenceModel;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,6 +37,8 @@ import picocli.CommandLine.Parameters;
     })
 final class QueryCommand implements Runnable {
   private static final int REPORT_CURVE_POINTS = 50;
+  private static final int TABLE_SAMPLES = 100;
+  private static final int ROWS_PRINTED = 10;
   private static final QueryOptions DEFAULTS = QueryOptions.defaults();
 
   @Parameters(paramLabel = "MODEL", description = "A model from 'fit' or 'train', or Hawkes JSON.")
@@ -46,13 +58,26 @@ final class QueryCommand implements Runnable {
       description = "A simulator's user, or one sequence of --history.")
   @Nullable String id;
 
+  @Option(
+      names = "--policy",
+      paramLabel = "SPEC",
+      description = "A simulator's recommender (default: logged).")
+  @Nullable String policy;
+
+  @Option(
+      names = "--out",
+      paramLabel = "FILE",
+      description = "Answer for every user, or every sequence of --history, into this table.")
+  @Nullable Path out;
+
   @Option(names = "--method", paramLabel = "M", description = "importance (default) or naive.")
   QueryOptions.Method method = DEFAULTS.method();
 
   @Option(
       names = "--samples",
       paramLabel = "N",
-      description = "Futures to draw (default: 1000); with --tolerance, the most.")
+      description =
+          "Futures to draw (default: 1000, or 100 a row for --out); with --tolerance, the most.")
   @Nullable Integer samples;
 
   @Option(
@@ -87,29 +112,99 @@ final class QueryCommand implements Runnable {
       description = "Write the answer with charts.")
   @Nullable Path report;
 
+  @Mixin DeviceFlag device;
   @Mixin Common common;
+
+  private record Summary(int rows, @JsonUnwrapped Answer mean) {}
 
   @Override
   public void run() {
     Question question = asked.question();
-    SequenceCommands.checkOutputs(null, report, file, history);
-    SequenceModel model = SequenceCommands.load(file, common);
-    Answer answer;
-    try (ConsoleProgress progress = common.progress()) {
-      answer =
-          Queries.ask(
-              model, SequenceCommands.history(history, id, common), question, options(progress));
+    PolicySpec spec = PolicySpec.parse(policy == null ? "logged" : policy);
+    Path[] inputs =
+        Stream.concat(Stream.of(file, history), spec.files().stream()).toArray(Path[]::new);
+    SequenceCommands.checkOutputs(out, report, inputs);
+    boolean sequences = SequenceCommands.isSequenceModel(file);
+    require(
+        !sequences || policy == null, "--policy is for simulators; %s is a sequence model.", file);
+    require(
+        sequences || history == null,
+        "A simulator holds its users' histories. Name one with --user ID.");
+    if (out == null) {
+      print(question, askOne(question, sequences, spec));
+      return;
     }
+    require(
+        id == null && curve == 0, "--out answers for everyone, and takes no --user or --curve.");
+    TableWriter.checkWritable(out);
+    Answers answers = askEach(question, sequences, spec);
+    answers.write(out);
+    print(question, answers);
+  }
+
+  private Answer askOne(Question question, boolean sequences, PolicySpec spec) {
+    try (ConsoleProgress progress = common.progress()) {
+      QueryOptions options = options(progress);
+      if (sequences) {
+        SequenceModel model = SequenceCommands.load(file, common);
+        return Queries.ask(model, SequenceCommands.history(history, id, common), question, options);
+      }
+      device.apply(progress);
+      Simulator simulator = Simulator.load(file);
+      Policy recommender = spec.policy(PolicySpec.LOCAL);
+      if (id != null) {
+        return Queries.ask(simulator, id, recommender, question, options);
+      }
+      common.warn("This is for a new user with no history. Name one with --user, or use --out.");
+      return Queries.askNewcomer(simulator, recommender, question, options);
+    }
+  }
+
+  private Answers askEach(Question question, boolean sequences, PolicySpec spec) {
+    try (ConsoleProgress progress = common.progress()) {
+      QueryOptions options = options(progress);
+      if (!sequences) {
+        device.apply(progress);
+        return Queries.askEach(
+            Simulator.load(file), spec.policy(PolicySpec.LOCAL), question, options);
+      }
+      if (history == null) {
+        throw new InputException("--out needs --history, with the sequences to answer for.");
+      }
+      SequenceModel model = SequenceCommands.load(file, common);
+      return Queries.askEach(model, SequenceCommands.read(history, common), question, options);
+    }
+  }
+
+  private void print(Question question, Answer answer) {
     if (report != null) {
       QueryReport.of(question, answer).write(report);
     }
     common.print(answer, () -> text(question, answer));
   }
 
+  private void print(Question question, Answers answers) {
+    if (report != null) {
+      QueryReport.of(question, answers).write(report);
+    }
+    Answer mean = answers.mean();
+    TextTable summary =
+        new TextTable()
+            .row("Question", question.text())
+            .row("Mean probability", mean.exact() ? mean.estimate() : mean.interval())
+            .row("Wrote", Figures.of(answers.rows().size()) + " rows to " + out);
+    TextTable top = new TextTable().row("Most probable " + answers.subject(), "Probability");
+    answers.rows().stream()
+        .limit(ROWS_PRINTED)
+        .forEach(row -> top.row(row.id(), row.answer().estimate()));
+    common.print(new Summary(answers.rows().size(), mean), () -> summary + "\n" + top);
+  }
+
   private QueryOptions options(Progress progress) {
     QueryOptions options =
         DEFAULTS
             .withMethod(method)
+            .withSamples(out == null ? DEFAULTS.samples() : TABLE_SAMPLES)
             .withPrecision(precision)
             .withMaxEvents(maxEvents)
             .withCurvePoints(curve == 0 && report != null ? REPORT_CURVE_POINTS : curve)

@@ -44,6 +44,10 @@ public record Answer(
     curve = List.copyOf(curve);
   }
 
+  static double efficiency(double naiveVariance, double variance) {
+    return variance > 0 ? Math.min(naiveVariance / variance, MAX_EFFICIENCY) : MAX_EFFICIENCY;
+  }
+
   public Estimate interval() {
     return new Estimate(estimate, low, high);
   }

@@ -1,5 +1,7 @@
 package accordion.query;
 
+import java.util.Arrays;
+
 /**
  * What one sampled future says. The mean of {@code value} over futures is the answer.
  *
@@ -27,12 +29,30 @@ record Draw(
   }
 
   /**
+   * From minus the log of the weight at each time: the chance of keeping to some restrictions, or
+   * of {@code breaking} them.
+   */
+  static Draw ofAreas(double[] areas, boolean breaking) {
+    return of(Arrays.stream(areas).map(a -> breaking ? -Math.expm1(-a) : Math.exp(-a)).toArray());
+  }
+
+  /** The area beyond which {@link #ofAreas} no longer changes, so that a future may stop. */
+  static double enoughArea(boolean breaking) {
+    return breaking ? 38 : 746;
+  }
+
+  /** A race whose value is only what the first side has won so far. */
+  static Draw ofUndecided(double first, double open, double horizon, boolean cutShort) {
+    return new Draw(first, first, first + open, horizon, cutShort, NO_CURVE);
+  }
+
+  /**
    * A race that stopped with the chance {@code open} undecided. Equation 22 gives each side half of
    * that; a split in proportion to what each has won is also between the bounds, and is exact for
    * constant rates.
    */
   static Draw ofRace(double first, double second, double open, double horizon, boolean cutShort) {
-    double share = first + second > 0 ? first / (first + second) : 0.5;
+    double share = first + second > 0 ? first / (first + second) : 0;
     return new Draw(first + open * share, first, first + open, horizon, cutShort, NO_CURVE);
   }
 }

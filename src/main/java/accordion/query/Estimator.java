@@ -3,9 +3,8 @@ package accordion.query;
 import java.util.function.Function;
 
 /**
- * Turns a future into a draw.
+ * Turns a future of a point process into a draw.
  *
  * @param isExact whether it uses no random numbers
- * @param <F> the kind of future
  */
-record Estimator<F>(Function<F, Draw> draw, boolean isExact) {}
+record Estimator(Function<Future, Draw> draw, boolean isExact) {}

@@ -9,9 +9,6 @@ import java.util.List;
 /** The importance-sampling and the naive estimator of each question about a point process. */
 final class Estimators {
   private static final double FOREVER = Double.POSITIVE_INFINITY;
-  // Areas beyond which exp(-area) is lost beside 1, and is 0. Explosive futures stop here.
-  private static final double CERTAIN_HIT = 38;
-  private static final double NO_WEIGHT = 746;
   // An answer that is called exact is not cut off early.
   private static final double FULL_PRECISION = 1e-13;
 
@@ -27,40 +24,41 @@ final class Estimators {
     naive = options.method() == QueryOptions.Method.NAIVE;
   }
 
-  Estimator<Future> of(Question question) {
+  Estimator of(Question question) {
     double[] times = Tally.times(question, options);
     if (question instanceof Question.Hit hit) {
-      int[] wanted = types.indices(hit.types());
+      int[] wanted = indices(hit.types());
       return restricted(List.of(Restriction.of(hit.within(), wanted, all.length)), times, true);
     }
     if (question instanceof Question.Next next) {
       return restricted(List.of(Restriction.of(next.within(), all, all.length)), times, true);
     }
     if (question instanceof Question.Avoid avoid) {
-      return restricted(Restriction.of(avoid.spans(), types::indices, all.length), times, false);
+      return restricted(Restriction.of(avoid.spans(), this::indices, all.length), times, false);
     }
     if (question instanceof Question.Before race) {
-      return before(types.indices(race.first()), types.indices(race.second()), race.within());
+      return before(indices(race.first()), indices(race.second()), race.within());
     }
     if (question instanceof Nth nth) {
-      return nth(nth.n(), types.indices(nth.types()), nth.form());
+      return nth(nth.n(), indices(nth.types()), nth.form());
     }
     throw new InputException(
         "--no-visit is for simulators. On a sequence model, ask for --next --within T.");
   }
 
+  private int[] indices(List<String> names) {
+    return Arrays.stream(types.indices(names)).sorted().toArray();
+  }
+
   /** The chance of keeping to the restrictions up to each time, or of {@code breaking} them. */
-  private Estimator<Future> restricted(
-      List<Restriction> periods, double[] times, boolean breaking) {
-    return new Estimator<>(
-        future -> {
-          double[] curve =
-              naive
-                  ? countedAreas(future, periods, times)
-                  : forbiddenAreas(future, periods, times, breaking ? CERTAIN_HIT : NO_WEIGHT);
-          Arrays.setAll(curve, i -> breaking ? -Math.expm1(-curve[i]) : Math.exp(-curve[i]));
-          return Draw.of(curve);
-        },
+  private Estimator restricted(List<Restriction> periods, double[] times, boolean breaking) {
+    return new Estimator(
+        future ->
+            Draw.ofAreas(
+                naive
+                    ? countedAreas(future, periods, times)
+                    : forbiddenAreas(future, periods, times, Draw.enoughArea(breaking)),
+                breaking),
         !naive && periods.stream().allMatch(p -> p.end() == 0 || p.allowed().length == 0));
   }
 
@@ -112,21 +110,21 @@ final class Estimators {
   /** Runs freely up to just before the first of {@code some}, and returns the wait for it. */
   private double waitFor(Future future, int[] some, double end) {
     double wait = future.nextWait(all, end);
-    while (Double.isFinite(wait) && !contains(some, future.type())) {
+    while (Double.isFinite(wait) && !Restriction.contains(some, future.type())) {
       future.accept(wait);
       wait = future.nextWait(all, end);
     }
     return wait;
   }
 
-  private Estimator<Future> before(int[] first, int[] second, double within) {
+  private Estimator before(int[] first, int[] second, double within) {
     int[] both = Restriction.union(first, second);
     int[] others = Restriction.others(both, all.length);
     if (naive) {
-      return new Estimator<>(future -> countedRace(future, first, both, within), false);
+      return new Estimator(future -> countedRace(future, first, both, within), false);
     }
     double precision = others.length == 0 ? FULL_PRECISION : options.precision();
-    return new Estimator<>(
+    return new Estimator(
         future -> race(future, new Race(first, both, all.length, precision), others, within),
         others.length == 0);
   }
@@ -150,8 +148,8 @@ final class Estimators {
       if (Double.isInfinite(wait)) {
         return Draw.ofRace(0, 0, 0, future.now(), false);
       }
-      if (contains(both, future.type())) {
-        double won = contains(first, future.type()) ? 1 : 0;
+      if (Restriction.contains(both, future.type())) {
+        double won = Restriction.contains(first, future.type()) ? 1 : 0;
         return Draw.ofRace(won, 1 - won, 0, future.now() + wait, false);
       }
       if (future.isFull()) {
@@ -161,12 +159,12 @@ final class Estimators {
     }
   }
 
-  private Estimator<Future> nth(int n, int[] wanted, Nth.Form form) {
+  private Estimator nth(int n, int[] wanted, Nth.Form form) {
     InputException.require(
         n <= options.maxEvents(), "--nth %s is beyond --max-events. Raise that too.", n);
     int[] others = Restriction.others(wanted, all.length);
     double precision = n == 1 ? FULL_PRECISION : options.precision();
-    return new Estimator<>(
+    return new Estimator(
         future -> {
           for (int event = 1; event < n; event++) {
             double wait = future.nextWait(all, FOREVER);
@@ -184,7 +182,7 @@ final class Estimators {
 
   private Draw countedMark(Future future, int[] wanted) {
     double wait = future.nextWait(all, FOREVER);
-    return Draw.of(Double.isFinite(wait) && contains(wanted, future.type()));
+    return Draw.of(Double.isFinite(wait) && Restriction.contains(wanted, future.type()));
   }
 
   private Draw nextMark(
@@ -202,14 +200,5 @@ final class Estimators {
       case COMPLEMENT ->
           Draw.of(-Math.expm1(-future.area(0, future.nextWait(others, FOREVER), wanted)));
     };
-  }
-
-  private static boolean contains(int[] some, int type) {
-    for (int other : some) {
-      if (other == type) {
-        return true;
-      }
-    }
-    return false;
   }
 }

@@ -16,6 +16,9 @@ public sealed interface Question {
   /** The statement whose probability is asked, in words. */
   String text();
 
+  /** The time after which nothing can change the outcome; infinite if there is none. */
+  double end();
+
   /** The names in a comma-separated list. A backslash makes the next character part of a name. */
   static List<String> names(String list) {
     return split(list, ',').stream().map(name -> name.strip().replaceAll("\\\\(.)", "$1")).toList();
@@ -29,6 +32,11 @@ public sealed interface Question {
     }
 
     @Override
+    public double end() {
+      return within;
+    }
+
+    @Override
     public String text() {
       return anyOf(types) + " occurs within " + Figures.of(within);
     }
@@ -38,6 +46,11 @@ public sealed interface Question {
   record Next(double within) implements Question {
     public Next {
       checkTime(within);
+    }
+
+    @Override
+    public double end() {
+      return within;
     }
 
     @Override
@@ -69,6 +82,11 @@ public sealed interface Question {
     }
 
     @Override
+    public double end() {
+      return within;
+    }
+
+    @Override
     public String text() {
       String limit = Double.isFinite(within) ? ", within " + Figures.of(within) : "";
       return anyOf(first) + " occurs before " + anyOf(second) + limit;
@@ -94,6 +112,11 @@ public sealed interface Question {
 
     public Nth(int n, List<String> types) {
       this(n, types, Form.INTEGRATED);
+    }
+
+    @Override
+    public double end() {
+      return Double.POSITIVE_INFINITY;
     }
 
     @Override
@@ -126,7 +149,7 @@ public sealed interface Question {
       return new Avoid(spans);
     }
 
-    /** The end of the last span. */
+    @Override
     public double end() {
       return spans.stream().mapToDouble(Span::to).max().orElseThrow();
     }
@@ -157,6 +180,11 @@ public sealed interface Question {
   record NoVisit(double within) implements Question {
     public NoVisit {
       checkTime(within);
+    }
+
+    @Override
+    public double end() {
+      return within;
     }
 
     @Override

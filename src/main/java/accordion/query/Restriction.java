@@ -8,7 +8,10 @@ import java.util.function.Function;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** A period, from the end of the one before, in which the same types are forbidden throughout. */
+/**
+ * A period, from the end of the one before, in which the same types are forbidden throughout. A set
+ * of types is an array in order.
+ */
 record Restriction(double end, int[] forbidden, int[] allowed) {
   static Restriction of(double end, int[] forbidden, int types) {
     return new Restriction(end, forbidden, others(forbidden, types));
@@ -30,27 +33,27 @@ record Restriction(double end, int[] forbidden, int[] allowed) {
               .filter(s -> spans.get(s).from() < end && end <= spans.get(s).to())
               .flatMap(s -> Arrays.stream(named.get(s)))
               .distinct()
+              .sorted()
               .toArray();
       periods.add(of(end, forbidden, types));
     }
     return periods;
   }
 
+  boolean forbids(int type) {
+    return contains(forbidden, type);
+  }
+
+  static boolean contains(int[] some, int type) {
+    return Arrays.binarySearch(some, type) >= 0;
+  }
+
   /** The types that are not in {@code some}. */
   static int[] others(int[] some, int types) {
-    boolean[] taken = mask(some, types);
-    return IntStream.range(0, types).filter(type -> !taken[type]).toArray();
+    return IntStream.range(0, types).filter(type -> !contains(some, type)).toArray();
   }
 
   static int[] union(int[] first, int[] second) {
-    return IntStream.concat(Arrays.stream(first), Arrays.stream(second)).toArray();
-  }
-
-  static boolean[] mask(int[] some, int types) {
-    boolean[] mask = new boolean[types];
-    for (int type : some) {
-      mask[type] = true;
-    }
-    return mask;
+    return IntStream.concat(Arrays.stream(first), Arrays.stream(second)).sorted().toArray();
   }
 }

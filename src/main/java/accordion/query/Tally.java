@@ -17,6 +17,7 @@ final class Tally {
 
   private final Question question;
   private final QueryOptions options;
+  private final boolean exact;
   private final double[] times;
   private final Moments value = new Moments();
   private final List<Moments> curve;
@@ -26,27 +27,20 @@ final class Tally {
   private int count;
   private int cutShort;
 
-  private Tally(Question question, QueryOptions options) {
+  private Tally(Question question, QueryOptions options, boolean exact) {
+    this.exact = exact;
     this.question = question;
     this.options = options;
     times = options.curvePoints() == 0 ? new double[0] : times(question, options);
     curve = Stream.generate(Moments::new).limit(times.length).toList();
   }
 
-  /** The times at which a question that has an end is answered: the curve's, or the end alone. */
+  /** The times at which a restriction is answered: the curve's, or the end alone. */
   static double[] times(Question question, QueryOptions options) {
-    double end;
-    if (question instanceof Question.Hit hit) {
-      end = hit.within();
-    } else if (question instanceof Question.Next next) {
-      end = next.within();
-    } else if (question instanceof Question.NoVisit noVisit) {
-      end = noVisit.within();
-    } else if (question instanceof Question.Avoid avoid) {
-      end = avoid.end();
-    } else {
+    if (question instanceof Question.Before || question instanceof Question.Nth) {
       return new double[0];
     }
+    double end = question.end();
     double[] times = new double[Math.max(1, options.curvePoints())];
     for (int i = 0; i < times.length; i++) {
       times[i] = i == times.length - 1 ? end : end * (i + 1) / times.length;
@@ -54,14 +48,14 @@ final class Tally {
     return times;
   }
 
-  static Answer answer(Question question, Sampler sampler, QueryOptions options) {
-    Tally tally = new Tally(question, options);
+  static Tally of(Question question, Sampler sampler, QueryOptions options) {
+    Tally tally = new Tally(question, options, sampler.isExact());
     if (sampler.isExact()) {
-      sampler.draw(0, 1).forEach(tally::add);
+      sampler.batches().draw(0, 1).forEach(tally::add);
     } else {
       tally.sample(sampler);
     }
-    return tally.answer(sampler.isExact());
+    return tally;
   }
 
   private void sample(Sampler sampler) {
@@ -77,19 +71,28 @@ final class Tally {
         }
       }
     }
-    if (cutShort > 0) {
-      warn(
-          "%s of %s futures were still undecided at their limit, so the interval is wider. Set a"
-              + " time limit with --within, or raise --max-events.",
-          cutShort, count);
-    }
-    if (options.tolerance() > 0 && error() > options.tolerance()) {
-      warn("The error is still %s after %s samples, above the tolerance.", error(), count);
-    }
   }
 
-  private void warn(String message, Number first, Number second) {
-    options.progress().warn(message.formatted(Figures.of(first), Figures.of(second)));
+  /** What the user should know about the answer. */
+  List<String> warnings() {
+    List<String> warnings = new ArrayList<>();
+    double undecided = below.getResult() + above.getResult();
+    if (undecided > Math.max(options.precision(), Math.sqrt(value.variance() / count))) {
+      warnings.add(
+          text(
+              "A probability of %s was still undecided when the %s futures reached their limit, and"
+                  + " widens the interval. Ask about a shorter time, or raise --max-events.",
+              undecided, count));
+    }
+    if (options.tolerance() > 0 && error() > options.tolerance()) {
+      warnings.add(
+          text("The error is still %s after %s samples, above the tolerance.", error(), count));
+    }
+    return warnings;
+  }
+
+  private static String text(String message, Number first, Number second) {
+    return message.formatted(Figures.of(first), Figures.of(second));
   }
 
   private void drawUpTo(int total, Sampler sampler, Workers workers) {
@@ -97,7 +100,9 @@ final class Tally {
     workers.stream(
         (int) ((total - first + BATCH - 1L) / BATCH),
         batch ->
-            sampler.draw(first + batch * BATCH, Math.min(BATCH, total - first - batch * BATCH)),
+            sampler
+                .batches()
+                .draw(first + batch * BATCH, Math.min(BATCH, total - first - batch * BATCH)),
         draws -> {
           draws.forEach(this::add);
           options
@@ -120,19 +125,19 @@ final class Tally {
 
   /** The longer arm of the sampling interval. */
   private double error() {
-    Estimate e = value.interval(options.method());
+    Estimate e = value.interval();
     return Math.max(e.high() - e.estimate(), e.estimate() - e.low());
   }
 
-  private Answer answer(boolean exact) {
-    Method method = options.method();
-    Estimate e = value.interval(method);
+  Answer answer() {
+    Estimate e = value.interval();
     double p = e.estimate();
-    double efficiency = value.variance() > 0 ? p * (1 - p) / value.variance() : Double.MAX_VALUE;
-    boolean open = question instanceof Question.Before race && Double.isInfinite(race.within());
+    boolean open =
+        Double.isInfinite(question.end())
+            && (question instanceof Question.Before || above.getResult() > options.precision());
     List<Answer.Point> points = new ArrayList<>();
     for (int i = 0; i < times.length; i++) {
-      Estimate point = curve.get(i).interval(method);
+      Estimate point = curve.get(i).interval();
       points.add(new Answer.Point(times[i], point.estimate(), point.low(), point.high()));
     }
     return new Answer(
@@ -140,10 +145,10 @@ final class Tally {
         clip(e.low() - below.getResult()),
         clip(e.high() + above.getResult()),
         Math.sqrt(value.variance() / count),
-        method == Method.NAIVE ? 1 : Math.min(efficiency, Answer.MAX_EFFICIENCY),
+        value.isCount() ? 1 : Answer.efficiency(p * (1 - p), value.variance()),
         exact ? 0 : count,
         exact,
-        method,
+        options.method(),
         open
             ? new Answer.Bounds(clip(p - below.getResult()), clip(p + above.getResult()), horizon)
             : null,
@@ -155,29 +160,35 @@ final class Tally {
   }
 
   /** Running moments, in Welford's form: the variance may be 1e-20 of the squared mean. */
-  private static final class Moments {
-    private long count;
+  private final class Moments {
+    private long size;
     private double mean;
     private double squares;
 
     void add(double x) {
-      count++;
+      size++;
       double step = x - mean;
-      mean += step / count;
+      mean += step / size;
       squares += step * (x - mean);
     }
 
     double variance() {
-      return count < 2 ? 0 : squares / (count - 1);
+      return size < 2 ? 0 : squares / (size - 1);
+    }
+
+    /** Weights that are all 0 or all 1 know no more than a count does. */
+    boolean isCount() {
+      boolean blank = !exact && squares == 0 && (mean == 0 || mean == 1);
+      return blank || options.method() == Method.NAIVE;
     }
 
     /** Wilson's interval for counts, which stays honest when none or all of the futures hit. */
-    Estimate interval(Method method) {
+    Estimate interval() {
       double p = clip(mean);
       double centre = p;
-      double arm = Estimate.Z95 * Math.sqrt(variance() / count);
-      if (method == Method.NAIVE) {
-        double z2 = Estimate.Z95 * Estimate.Z95 / count;
+      double arm = Estimate.Z95 * Math.sqrt(variance() / size);
+      if (isCount()) {
+        double z2 = Estimate.Z95 * Estimate.Z95 / size;
         centre = (p + z2 / 2) / (1 + z2);
         arm = Math.sqrt(z2 * p * (1 - p) + z2 * z2 / 4) / (1 + z2);
       }

@@ -3,13 +3,19 @@ package accordion.report;
 import accordion.Estimate;
 import accordion.core.Figures;
 import accordion.query.Answer;
+import accordion.query.Answers;
 import accordion.query.QueryOptions;
 import accordion.query.Question;
 import accordion.report.Page.Tile;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The pages of {@code query}. */
 public final class QueryReport {
+  private static final int STEPS = 200;
+  private static final int ROWS_SHOWN = 20;
+
   private QueryReport() {}
 
   public static Page of(Question question, Answer answer) {
@@ -33,6 +39,44 @@ public final class QueryReport {
               + " sampling error.");
     }
     return page.charts(answer.curve().isEmpty() ? outcomes(answer) : curve(answer.curve()));
+  }
+
+  public static Page of(Question question, Answers answers) {
+    List<Answers.Row> rows = answers.rows();
+    String subject = answers.subject();
+    Answer mean = answers.mean();
+    double[] shares =
+        IntStream.rangeClosed(0, STEPS).mapToDouble(step -> (double) step / STEPS).toArray();
+    double[] ranked =
+        Arrays.stream(shares)
+            .map(share -> rows.get((int) (share * (rows.size() - 1))).answer().estimate())
+            .toArray();
+    return new Page("Probability by " + subject, "The chance that " + question.text() + ".")
+        .tiles(
+            mean.exact()
+                ? Tile.of("Mean probability", mean.estimate())
+                : Tile.of("Mean probability", mean.interval()),
+            Tile.of("Expected number", mean.estimate() * rows.size()),
+            Tile.of("Out of", rows.size()))
+        .charts(
+            new Chart(
+                    "From most to least probable",
+                    Axis.percent("Share of " + subject + "s"),
+                    probability())
+                .line("Probability", shares, ranked))
+        .section("The most probable")
+        .table(
+            List.of("Id", "Probability", "Low", "High"),
+            rows.stream()
+                .limit(ROWS_SHOWN)
+                .map(
+                    row ->
+                        List.of(
+                            row.id(),
+                            row.answer().estimate(),
+                            row.answer().low(),
+                            row.answer().high()))
+                .toList());
   }
 
   /** An answer's efficiency in words. */

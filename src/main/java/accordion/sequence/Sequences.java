@@ -5,10 +5,15 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 
 /**
@@ -36,9 +41,35 @@ public record Sequences(List<EventSequence> list, List<String> types) {
   /** The same; {@code progress} hears of anything that had to be assumed. */
   public static Sequences read(Path file, Progress progress) {
     require(Files.exists(file), "There is no file %s. Check the path.", file);
-    return SequenceJson.looksLikeJson(file)
-        ? SequenceJson.read(file)
-        : SequenceTable.read(file, progress);
+    Sequences read =
+        SequenceJson.looksLikeJson(file)
+            ? SequenceJson.read(file)
+            : SequenceTable.read(file, progress);
+    read.doubts().forEach(doubt -> progress.warn(file + ": " + doubt));
+    return read;
+  }
+
+  /** What is valid, but more often a slip. */
+  private List<String> doubts() {
+    List<String> doubts = new ArrayList<>();
+    Map<String, String> spellings = new HashMap<>();
+    for (String type : types) {
+      String plain = Normalizer.normalize(type, Normalizer.Form.NFKC).toLowerCase(Locale.ROOT);
+      String other = spellings.put(plain.replaceAll("\\s|\\.0*$", ""), type);
+      if (other != null && doubts.isEmpty()) {
+        doubts.add("the types '" + other + "' and '" + type + "' look alike, but count as two.");
+      }
+    }
+    list.stream()
+        .filter(sequence -> sequence.size() == 0 && sequence.end() == sequence.start())
+        .findFirst()
+        .ifPresent(
+            empty ->
+                doubts.add(
+                    "sequence '"
+                        + empty.id()
+                        + "' has no events, and no start and end to say for how long."));
+    return doubts;
   }
 
   /** Writes JSON Lines if the name ends in {@code .jsonl} or {@code .json}, and else a table. */

@@ -126,6 +126,7 @@ final class Desk implements AutoCloseable {
     UniformRandomProvider slots = person.stream(Person.Purpose.SLATE);
     UniformRandomProvider responses = person.stream(Person.Purpose.RESPONSE);
     int layout = layouts.draw(person.state(), routing);
+    Watcher watcher = person.watcher();
     int size = 0;
     for (int part = layouts.first()[layout]; part < layouts.first()[layout + 1]; part++) {
       int source = layouts.source()[part];
@@ -134,9 +135,18 @@ final class Desk implements AutoCloseable {
           own ? ownSlate.start(policy, person, source) : loggedSlate.start(LOGGED, person, source);
       int label = own && !Policies.isLogged(policy) ? parts.imitators().size() : source;
       for (int end = size + layouts.size()[part]; size < end && !slate.isOver(); size++) {
-        int item = slate.draw(slots);
+        if (watcher != null) {
+          watcher.beforeSlot(person.state().time - parts.end(), slate, taste, size);
+        }
+        int item;
+        do {
+          item = slate.draw(slots);
+          liked[size] = responses.nextDouble() < taste.probability(item, size);
+        } while (watcher != null && liked[size] && watcher.forbids(item));
+        if (watcher != null && liked[size]) {
+          watcher.positive(item);
+        }
         shown[size] = item;
-        liked[size] = responses.nextDouble() < taste.probability(item, size);
         tally.impression(person, size, item, liked[size], slate, label);
         slate.take(item);
       }

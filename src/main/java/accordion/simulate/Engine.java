@@ -83,6 +83,7 @@ public final class Engine implements AutoCloseable {
     private Variants variants = (user, shared) -> shared;
     private @Nullable Consumer<Rows> sink;
     private Progress progress = Progress.SILENT;
+    private Consumer<Explored> retrained = successor -> {};
     private boolean keepUsers = true;
 
     private Run(Explored policy, int replicate) {
@@ -103,6 +104,12 @@ public final class Engine implements AutoCloseable {
 
     public Run telling(Progress listener) {
       progress = listener;
+      return this;
+    }
+
+    /** Hands over the policy that each retraining gives. */
+    public Run onRetraining(Consumer<Explored> listener) {
+      retrained = listener;
       return this;
     }
 
@@ -138,6 +145,7 @@ public final class Engine implements AutoCloseable {
             });
         if (!last) {
           policy = retrain(policy, outcome, replicate, stage);
+          retrained.accept(policy);
         }
       }
       return outcome;

@@ -6,8 +6,10 @@ import accordion.core.Seeds;
 import accordion.model.Days;
 import accordion.model.Parts;
 import accordion.model.UserState;
+import accordion.model.VisitModel;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.AhrensDieterMarsagliaTsangGammaSampler;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One simulated user. Each of their visits has its own random streams, one for each purpose, so two
@@ -40,6 +42,7 @@ public final class Person {
   private final double end;
   private final double activity;
   private double ownRate = Double.NaN;
+  private @Nullable Watcher watcher;
   private boolean due;
   private int visits;
   private long impressions;
@@ -92,7 +95,24 @@ public final class Person {
    * time.
    */
   public boolean isDue(double before) {
-    return due && state.time < before;
+    return due && state.time < before && (watcher == null || !watcher.isDone());
+  }
+
+  /** Shows every later slot to {@code follower}. */
+  public void watch(Watcher follower) {
+    watcher = follower;
+  }
+
+  @Nullable Watcher watcher() {
+    return watcher;
+  }
+
+  /** Once the run is over: the chance that the user ever visits again. */
+  public double chanceOfReturn() {
+    VisitModel model = parts.visits();
+    double own = activity * model.baseRate(state);
+    return -Math.expm1(
+        -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
   }
 
   /** Takes in an impression of the visit that is due, at a position counted from 0. */

@@ -10,7 +10,7 @@ import java.util.stream.DoubleStream;
 /** Importance sampling against counting, on 200 random Hawkes models of 3 to 10 types. */
 public final class QueryAgreement {
   private static final int MODELS = 200;
-  private static final int LONG_RUN = 40_000;
+  private static final int LONG_RUN = 20_000;
 
   private QueryAgreement() {}
 

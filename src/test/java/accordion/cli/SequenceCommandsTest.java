@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -127,6 +128,24 @@ class SequenceCommandsTest {
   void aBadModelIsRefused(String json, String cause) throws IOException {
     Cli.run("query", write("bad.json", json), "--hit", 0, "--within", 1)
         .isRefused("bad.json", cause);
+  }
+
+  @Test
+  void everySequenceOfAHistoryGetsARow() throws IOException {
+    Path history = write("h.csv", "sequence,time,type,end\nquiet,1,view,99\nbusy,1,view,\n");
+    Path table = folder.resolve("answers.csv");
+    Cli.run("query", model, "--next", "--within", 1, "--history", history, "--out", table)
+        .succeeds();
+    List<String> lines = Files.readAllLines(table);
+    assertThat(lines).hasSize(3).startsWith("sequence,estimate,low,high,se");
+    assertThat(lines.get(2)).startsWith("quiet,0.66712891");
+  }
+
+  @Test
+  void typesThatLookAlikeAreReported() throws IOException {
+    Path events = write("e.csv", "sequence,time,type\na,1,buy\na,2,Buy\na,4,buy\n");
+    assertThat(Cli.run("fit", events, "--out", folder.resolve("m")).succeeds().err())
+        .contains("'Buy' and 'buy' look alike");
   }
 
   @Test

@@ -12,24 +12,25 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.sampling.ListSampler;
 
 /** Holds importance sampling against a long naive run, by kind of question, over many cases. */
 public final class Agreement {
-  private static final int SHORT_RUN = 1000;
-  private static final int SHORT_RUNS = 10;
+  private static final int SHORT_RUN = 500;
 
   /**
    * One question about one case.
    *
    * @param z the difference from the naive run, in standard errors
-   * @param coverage the share of short runs whose interval holds an independent long run's estimate
+   * @param coverage the share of short runs whose interval holds the mean of the other short runs
    */
   public record Result(double z, double coverage, double efficiency) {}
 
   private final int longRun;
   private final Map<String, List<Result>> results = new LinkedHashMap<>();
 
+  /** Each method draws {@code longRun} futures; importance sampling does so in short runs. */
   public Agreement(int longRun) {
     this.longRun = longRun;
   }
@@ -82,19 +83,25 @@ public final class Agreement {
 
   private Result compare(
       Question question, BiFunction<Question, QueryOptions, Answer> ask, long seed) {
-    QueryOptions options = QueryOptions.defaults().withSamples(longRun);
-    Answer naive = ask.apply(question, options.withMethod(Method.NAIVE).withSeed(seed));
-    Answer weighted = ask.apply(question, options.withSeed(seed + 1));
-    double p = weighted.estimate();
-    double se = Math.sqrt(p * (1 - p) / longRun + weighted.se() * weighted.se());
-    // Short runs are held against an estimate with its own error, so only long ones can judge them.
-    int runs = longRun < 20 * SHORT_RUN ? 0 : SHORT_RUNS;
-    double covered = 0;
-    for (int run = 0; run < runs; run++) {
-      Answer brief = ask.apply(question, options.withSamples(SHORT_RUN).withSeed(seed + 2 + run));
-      covered += brief.interval().contains(p) ? 1 : 0;
-    }
-    double z = p == naive.estimate() ? 0 : (p - naive.estimate()) / se;
-    return new Result(z, covered / runs, weighted.efficiency());
+    QueryOptions options = QueryOptions.defaults().withThreads(1);
+    Answer naive =
+        ask.apply(question, options.withMethod(Method.NAIVE).withSamples(longRun).withSeed(seed));
+    int count = longRun / SHORT_RUN;
+    List<Answer> runs =
+        IntStream.rangeClosed(1, count)
+            .mapToObj(
+                run -> ask.apply(question, options.withSamples(SHORT_RUN).withSeed(seed + run)))
+            .toList();
+    double sum = runs.stream().mapToDouble(Answer::estimate).sum();
+    double p = sum / count;
+    double variance =
+        runs.stream().mapToDouble(run -> run.se() * run.se() * SHORT_RUN).sum() / count;
+    double covered =
+        runs.stream()
+            .filter(
+                run -> run.exact() || run.interval().contains((sum - run.estimate()) / (count - 1)))
+            .count();
+    double z = (p - naive.estimate()) / Math.sqrt((p * (1 - p) + variance) / longRun);
+    return new Result(z, covered / count, p * (1 - p) / variance);
   }
 }

@@ -206,7 +206,7 @@ class QueriesTest {
     Agreement agreement = new Agreement(2000);
     IntStream.range(0, 8).forEach(i -> agreement.add(Processes.randomHawkes(3 + i, i), i));
     IntStream.range(0, 2).forEach(i -> agreement.add(Processes.randomNeural(4, 4, i), i));
-    assertAgrees(agreement, 0.3);
+    assertThat(spread(agreement)).isCloseTo(1, within(0.3));
   }
 
   @Test
@@ -214,11 +214,11 @@ class QueriesTest {
   void everyQuestionAgreesWithCountingOnTwoHundredModels() {
     Agreement agreement = new Agreement(1000);
     IntStream.range(0, 200).forEach(i -> agreement.add(Processes.randomHawkes(3 + i % 8, i), i));
-    assertAgrees(agreement, 0.06);
+    assertThat(spread(agreement)).isCloseTo(1, within(0.06));
   }
 
-  /** The differences must look standard normal: none far out, and no shift in any kind. */
-  static void assertAgrees(Agreement agreement, double slack) {
+  /** The root mean square of the z scores, once none is far out and no kind is shifted. */
+  static double spread(Agreement agreement) {
     agreement
         .results()
         .forEach(
@@ -235,6 +235,6 @@ class QueriesTest {
             .mapToDouble(r -> r.z() * r.z())
             .average()
             .orElseThrow();
-    assertThat(Math.sqrt(meanSquare)).isCloseTo(1, within(slack));
+    return Math.sqrt(meanSquare);
   }
 }

@@ -1,0 +1,21 @@
+package accordion.simulate;
+
+import accordion.Internal;
+import accordion.model.Selection;
+import accordion.policy.Slate;
+
+/** Follows one user's future slot by slot, and may rule out positives on some items. */
+@Internal
+public interface Watcher {
+  /** A slot is about to be drawn, in a visit that began {@code day} days into the run. */
+  void beforeSlot(double day, Slate slate, Selection.Taste taste, int position);
+
+  /** Whether a positive on this item must be drawn again, item and outcome together. */
+  boolean forbids(int item);
+
+  /** The slot ended in a positive. */
+  void positive(int item);
+
+  /** Whether the user's later visits no longer matter. */
+  boolean isDone();
+}
