@@ -23,7 +23,7 @@ class PackageOrderTest {
           "policy",
           "simulate",
           "sequence",
-          "evaluate experiment query",
+          "evaluate experiment export query",
           "tune",
           "demo",
           "report",

@@ -43,6 +43,9 @@ public final class Main {
     TuneCommand.class,
 
     // Tools.
+    ExportCommand.class,
+    DoctorCommand.class,
+    CompletionCommand.class,
     CommandLine.HelpCommand.class,
   };
 

@@ -3,12 +3,16 @@ package accordion.tensor;
 import static accordion.InputException.require;
 
 import accordion.Progress;
+import java.util.Locale;
 import org.bytedeco.openblas.global.openblas_nolapack;
+import org.jspecify.annotations.Nullable;
 import org.nd4j.linalg.factory.Nd4j;
+import org.nd4j.nativeblas.NativeOps;
+import org.nd4j.nativeblas.NativeOpsHolder;
 
 /**
- * The ND4J backend of this process, and the kernels that suit it. ND4J takes CUDA when it is on the
- * class path and finds a device, and cannot change its mind later.
+ * The ND4J backend of this process, and the kernels that suit it. The choice is made once, because
+ * ND4J cannot change its mind later.
  */
 public final class Backend {
   /** Where tensors should live. */
@@ -18,10 +22,13 @@ public final class Backend {
     GPU
   }
 
+  /** The first CUDA device that the process sees. */
+  public record Gpu(String name, long memoryBytes) {}
+
   /** Set to {@code nd4j}, this system property runs the GPU's kernels on any backend. */
   public static final String KERNELS_PROPERTY = "accordion.kernels";
 
-  private static final String CUDA_BACKEND = "org/nd4j/linalg/jcublas/JCublasBackend.class";
+  private static Device chosen = Device.AUTO;
 
   private Backend() {}
 
@@ -31,6 +38,7 @@ public final class Backend {
 
     private static boolean start() {
       System.getProperties().putIfAbsent("org.nd4j.log.initialization", "false");
+      choose(Device.AUTO, Progress.SILENT);
       Nd4j.scalar(0f);
       boolean gpu = !Nd4j.getEnvironment().isCPU();
       if (!gpu) {
@@ -41,35 +49,68 @@ public final class Backend {
     }
   }
 
-  /** Call before any tensor exists. */
-  public static void choose(Device device, Progress progress) {
-    if (device == Device.CPU) {
-      System.setProperty("org.nd4j.cpu.priority", "1000");
-      System.setProperty("org.nd4j.gpu.priority", "0");
-    } else if (device == Device.GPU) {
-      require(
-          hasCuda(),
-          "--device gpu needs the CUDA build. Set ACCORDION_PROFILES=cuda, or use --device cpu.");
-      require(
-          isGpu(),
-          "--device gpu found no CUDA 11.6 device. Check the driver with nvidia-smi, or use --device cpu.");
-    } else if (hasCuda() && !isGpu()) {
-      progress.warn("No CUDA device was found, so the CPU is used.");
+  /** Call before any tensor exists. Later calls may only agree with the first. */
+  public static synchronized void choose(Device device, Progress progress) {
+    require(
+        device != Device.GPU || hasCuda(),
+        "--device gpu needs the CUDA build. Set ACCORDION_PROFILES=cuda, or use --device cpu.");
+    if (chosen == Device.AUTO) {
+      chosen = hasCuda() ? settle(device, progress) : Device.CPU;
     }
+    require(
+        device == Device.AUTO || device == chosen,
+        "This process already uses the %s. Start another for --device %s.",
+        chosen,
+        device.name().toLowerCase(Locale.ROOT));
+  }
+
+  private static Device settle(Device device, Progress progress) {
+    if (device != Device.CPU) {
+      String obstacle = Cuda.obstacle();
+      if (obstacle == null) {
+        Cuda.offerOnly(Cuda.BACKEND);
+        return Device.GPU;
+      }
+      require(
+          device == Device.AUTO,
+          "--device gpu cannot be used: %s. Check the driver with nvidia-smi, or use --device cpu.",
+          obstacle);
+      progress.warn("The CPU is used, because " + obstacle + ".");
+    }
+    Cuda.offerOnly(Cuda.CPU_BACKEND);
+    return Device.CPU;
   }
 
   /** Whether this build includes the CUDA backend. */
   public static boolean hasCuda() {
-    return Backend.class.getClassLoader().getResource(CUDA_BACKEND) != null;
+    return Cuda.isIncluded();
   }
 
   public static boolean isGpu() {
     return Loaded.GPU;
   }
 
+  /** Null on the CPU. */
+  public static @Nullable Gpu gpu() {
+    if (!isGpu()) {
+      return null;
+    }
+    NativeOps driver = NativeOpsHolder.getInstance().getDeviceNativeOps();
+    return new Gpu(driver.getDeviceName(0), driver.getDeviceTotalMemory(0));
+  }
+
+  /** The library behind matrix products. */
+  public static String blas() {
+    return isGpu() ? "cuBLAS" : openblas_nolapack.OPENBLAS_VERSION.strip();
+  }
+
+  /** Whether {@link #kernels} are ND4J operations alone, rather than the host's loops. */
+  public static boolean usesNd4jKernels() {
+    return isGpu() || "nd4j".equals(System.getProperty(KERNELS_PROPERTY));
+  }
+
   /** Kernels for one thread. */
   public static Kernels kernels() {
-    boolean portable = isGpu() || "nd4j".equals(System.getProperty(KERNELS_PROPERTY));
-    return portable ? new Nd4jKernels() : new HostKernels();
+    return usesNd4jKernels() ? new Nd4jKernels() : new HostKernels();
   }
 }

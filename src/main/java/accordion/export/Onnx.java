@@ -1,0 +1,105 @@
+package accordion.export;
+
+import accordion.core.AtomicFolder;
+import accordion.core.Json;
+import accordion.model.Clock;
+import accordion.model.Parts;
+import accordion.model.Provenance;
+import accordion.model.Simulator;
+import accordion.model.UserState;
+import accordion.model.VisitModel;
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Writes a simulator for use outside Java. */
+public final class Onnx {
+  private static final int FORMAT_VERSION = 1;
+
+  private record Source(String name, String file) {}
+
+  private record Visits(
+      double fade, double[] habit, double[] decay, double[] boost, int[] channel, double ceiling) {}
+
+  private record Model(
+      int formatVersion,
+      Provenance provenance,
+      boolean withoutUsers,
+      int bagSize,
+      List<Source> imitators,
+      Clock.Factors clock,
+      Visits visits,
+      List<String> items) {}
+
+  private record User(
+      String user,
+      int[] bag,
+      double[] counts,
+      double activity,
+      double day,
+      double presence,
+      double[] excitation) {}
+
+  private Onnx() {}
+
+  /**
+   * Writes a folder, whole or not at all: an ONNX file for each network, {@code model.json} and
+   * {@code users.jsonl}. The folder must be absent or empty.
+   */
+  public static void export(Simulator simulator, Path folder) {
+    AtomicFolder.write(folder, partial -> write(simulator.parts(), partial));
+  }
+
+  private static void write(Parts parts, Path folder) throws IOException {
+    VisitModel visits = parts.visits();
+    Files.write(folder.resolve("state.onnx"), Networks.state(visits, parts.items().size()).bytes());
+    Files.write(folder.resolve("selection.onnx"), Networks.selection(parts.selection()).bytes());
+    List<Source> sources = new ArrayList<>();
+    for (var imitator : parts.imitators()) {
+      // Numbered, because a source's name is the user's text.
+      String file = "imitator-" + sources.size() + ".onnx";
+      Files.write(folder.resolve(file), Networks.imitator(imitator).bytes());
+      sources.add(new Source(imitator.source(), file));
+    }
+    Model model =
+        new Model(
+            FORMAT_VERSION,
+            parts.provenance(),
+            parts.anonymous(),
+            UserState.BAG,
+            sources,
+            visits.clock().factors(),
+            new Visits(
+                visits.fade(),
+                visits.habit(),
+                visits.decay(),
+                visits.boost(),
+                visits.channel(),
+                visits.ceiling()),
+            parts.items());
+    Files.writeString(folder.resolve("model.json"), Json.write(model) + "\n");
+    writeUsers(parts, folder.resolve("users.jsonl"));
+  }
+
+  private static void writeUsers(Parts parts, Path file) throws IOException {
+    try (Writer out = Files.newBufferedWriter(file)) {
+      for (int index = 0; index < parts.users().size(); index++) {
+        UserState state = parts.states().get(index);
+        User user =
+            new User(
+                parts.users().get(index),
+                Arrays.copyOf(state.bag, state.bagSize),
+                new double[] {state.impressions, state.positives, state.expected},
+                parts.visits().hasActivity() ? state.activity() : 1,
+                state.time,
+                state.presence,
+                state.excitation);
+        out.write(Json.MAPPER.writeValueAsString(user) + "\n");
+      }
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** A simulator in open formats: its networks as ONNX, and its other parameters as JSON. */
+package accordion.export;
