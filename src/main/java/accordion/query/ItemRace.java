@@ -109,7 +109,6 @@ final class ItemRace implements SlotWatcher {
     return decided || slots >= rules.maxSlots;
   }
 
-  /** A user may leave for good, so what is open counts toward the upper bound alone. */
   @Override
   public Draw draw(Person person) {
     if (decided) {
@@ -117,6 +116,9 @@ final class ItemRace implements SlotWatcher {
     }
     boolean cutShort = isDone();
     double goesOn = cutShort ? 1 : rules.unlimited ? person.chanceOfReturn() : 0;
-    return Draw.ofUndecided(firstWon, open * goesOn, reached, cutShort);
+    // The sides' shares so far say how the rest would fall only if both were credited.
+    return rules.first.integrated && rules.second.integrated
+        ? Draw.ofRace(firstWon, secondWon, open * goesOn, reached, cutShort)
+        : Draw.ofUndecided(firstWon, open * goesOn, reached, cutShort);
   }
 }

@@ -61,9 +61,9 @@ final class Tally {
   private void sample(Sampler sampler) {
     int most = options.samples();
     try (Workers workers = new Workers(options.threads())) {
-      // One batch first, to learn whether every future is going to run to the limit on cost.
+      // If most of the first batch runs to its limit, more futures would cost much and add little.
       drawUpTo(Math.min(most, BATCH), sampler, workers);
-      if (2 * cutShort <= count) {
+      if (2 * cutShort <= count && undecided() <= 0.5) {
         drawUpTo(options.tolerance() > 0 ? Math.min(most, FIRST_TEST) : most, sampler, workers);
         while (count < most && error() > options.tolerance()) {
           double needed = 1.05 * count * Math.pow(error() / options.tolerance(), 2);
@@ -76,13 +76,12 @@ final class Tally {
   /** What the user should know about the answer. */
   List<String> warnings() {
     List<String> warnings = new ArrayList<>();
-    double undecided = below.getResult() + above.getResult();
-    if (undecided > Math.max(options.precision(), Math.sqrt(value.variance() / count))) {
+    if (undecided() > Math.max(options.precision(), Math.sqrt(value.variance() / count))) {
       warnings.add(
           text(
               "A probability of %s was still undecided when the %s futures reached their limit, and"
                   + " widens the interval. Ask about a shorter time, or raise --max-events.",
-              undecided, count));
+              undecided(), count));
     }
     if (options.tolerance() > 0 && error() > options.tolerance()) {
       warnings.add(
@@ -121,6 +120,11 @@ final class Tally {
     for (int i = 0; i < times.length; i++) {
       curve.get(i).add(draw.curve()[i]);
     }
+  }
+
+  /** The gap between the bounds. */
+  private double undecided() {
+    return below.getResult() + above.getResult();
   }
 
   /** The longer arm of the sampling interval. */

@@ -19,12 +19,16 @@ public final class QueryAgreement {
     for (int model = 0; model < MODELS; model++) {
       agreement.add(Processes.randomHawkes(3 + model % 8, model), model);
     }
-    System.out.println(
-        "question          mean z  rms z  max |z|  coverage  least efficiency  median");
-    agreement.results().forEach(QueryAgreement::print);
+    print(agreement);
   }
 
-  private static void print(String kind, List<Result> results) {
+  static void print(Agreement agreement) {
+    System.out.println(
+        "question          mean z  rms z  max |z|  coverage  least efficiency  median");
+    agreement.results().forEach(QueryAgreement::printRow);
+  }
+
+  private static void printRow(String kind, List<Result> results) {
     double[] efficiency = column(results, Result::efficiency).sorted().toArray();
     System.out.printf(
         "%-17s %6.2f %6.2f %8.2f %9.3f %17.3g %7.3g%n",
