@@ -43,6 +43,11 @@ final class StudyFlags {
 
   /** Reads the study, once the report and the table {@code out} are known to be writable. */
   Study study(@Nullable Path out, @Nullable Path... otherInputs) {
+    checkOutputs(out, otherInputs);
+    return Study.read(file);
+  }
+
+  void checkOutputs(@Nullable Path out, @Nullable Path... otherInputs) {
     Path[] inputs =
         Stream.concat(Stream.of(file, observations), Arrays.stream(otherInputs))
             .filter(Objects::nonNull)
@@ -57,7 +62,6 @@ final class StudyFlags {
               || !out.toAbsolutePath().normalize().equals(report.toAbsolutePath().normalize()),
           "--out and --report name the same file. Choose two names.");
     }
-    return Study.read(file);
   }
 
   List<Observation> observations(Study study, Progress progress) {

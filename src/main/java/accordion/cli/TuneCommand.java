@@ -7,6 +7,7 @@ import picocli.CommandLine.Command;
     description = "Tune a policy's parameters with the simulator and a few live tests.",
     footer = "  accordion tune suggest study.json --observations tests.csv --task online --batch 5",
     subcommands = {
+      TuneRunCommand.class,
       TuneSuggestCommand.class,
       TunePredictCommand.class,
       TuneValidateCommand.class,

@@ -37,7 +37,8 @@ public record PolicySpec(String name, Map<String, String> settings) {
         }
       };
 
-  private static final String NAMES = "logged, random, popular, nmf, ucb, thompson, scores, jar";
+  private static final String NAMES =
+      "logged, random, popular, nmf, ucb, thompson, scores, value, jar";
   private static final int DEFAULT_RANK = 10;
 
   public static PolicySpec parse(String text) {
@@ -81,6 +82,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
           case "ucb" -> Policies.ucb(given.number("bonus", 1));
           case "thompson" -> Policies.thompson();
           case "scores" -> Policies.scores(access.file(given.required("file")));
+          case "value" -> ValueModel.of(this, given, access);
           case "jar" -> {
             require(access.allowsCode(), "A policy from a jar is not allowed here.");
             yield Jars.load(access.file(given.required("file")), given.required("class"));

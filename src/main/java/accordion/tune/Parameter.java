@@ -2,8 +2,13 @@ package accordion.tune;
 
 import static accordion.InputException.require;
 
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+
 /** A continuous setting, searched from {@code min} to {@code max}. */
 public record Parameter(String name, double min, double max, Scale scale) {
+  private static final int DIGITS = 6;
+
   /** Whether equal steps are equal differences or equal ratios. */
   public enum Scale {
     LINEAR,
@@ -54,8 +59,16 @@ public record Parameter(String name, double min, double max, Scale scale) {
 
   /** The value that lies the share {@code unit} of the way through the range. */
   double fromUnit(double unit) {
+    if (unit <= 0 || unit >= 1) {
+      return unit <= 0 ? min : max;
+    }
     double value =
         scale == Scale.LINEAR ? min + unit * width() : Math.exp(Math.log(min) + unit * width());
-    return unit <= 0 ? min : unit >= 1 ? max : Math.max(min, Math.min(max, value));
+    // Digits finer than any search resolves would only print -0.2 as -0.19999999999999973.
+    double magnitude = Math.log10(width()) + (scale == Scale.LINEAR ? 0 : Math.log10(value));
+    int decimals = DIGITS - (int) Math.floor(magnitude);
+    double rounded =
+        BigDecimal.valueOf(value).setScale(decimals, RoundingMode.HALF_EVEN).doubleValue();
+    return Math.max(min, Math.min(max, rounded));
   }
 }

@@ -24,7 +24,7 @@ final class Trials {
   private static final int FRESH_REPLICATE = 1;
 
   private final Study study;
-  private final Population population;
+  private final UserSimulator population;
   private final Progress progress;
   private final List<String> metrics;
   private final List<Scored> scored = new ArrayList<>();
@@ -39,7 +39,7 @@ final class Trials {
   private int expected;
 
   /** Batches are numbered from {@code firstBatch}. */
-  Trials(Study study, Population population, int firstBatch, Progress progress) {
+  Trials(Study study, UserSimulator population, int firstBatch, Progress progress) {
     require(population.size() >= 2, "Tuning needs at least 2 users, not %s.", population.size());
     this.study = study;
     this.population = population;

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param metrics at {@code best}: from a fresh simulation, or the predicted online values if there
  *     were live tests
  * @param simulations runs of the whole population, or calls of the offline black box
+ * @param simulatedVisits over all simulations, if they ran in a {@link accordion.model.Simulator}
  * @param policy the study's policy spec at {@code best}
  * @param proposal the last proposal of {@link Method#AMIS}
  * @param observations those given, and every setting measured since
@@ -23,6 +24,7 @@ public record TuneResult(
     boolean feasible,
     Map<String, Estimate> metrics,
     int simulations,
+    @Nullable Long simulatedVisits,
     @Nullable String policy,
     @Nullable Proposal proposal,
     @JsonIgnore List<Observation> observations,
@@ -34,5 +36,10 @@ public record TuneResult(
   public TuneResult {
     observations = List.copyOf(observations);
     checks = List.copyOf(checks);
+  }
+
+  TuneResult withSimulatedVisits(long visits) {
+    return new TuneResult(
+        best, feasible, metrics, simulations, visits, policy, proposal, observations, checks);
   }
 }

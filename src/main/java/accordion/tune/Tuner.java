@@ -7,11 +7,16 @@ import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.simulate.SimulateOptions;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -82,13 +87,38 @@ public final class Tuner {
     }
   }
 
-  /** Searches by simulation alone. */
-  public TuneResult run(Population population) {
+  /** Searches the study's policy over the simulator's own users, for the study's days. */
+  public TuneResult run(Simulator simulator) {
+    SimulateOptions simulation =
+        SimulateOptions.days(study.days()).withSeed(options.seed()).withThreads(options.threads());
+    return run(simulator, simulation, Policies::parse, List.of());
+  }
+
+  /**
+   * Searches the study's policy. The metrics are visits, impressions and positives per user.
+   *
+   * @param parser turns a spec into a policy, and so decides which files a study may read
+   * @param observations earlier results, for {@link Method#BAYES} to learn from
+   */
+  public TuneResult run(
+      Simulator simulator,
+      SimulateOptions simulation,
+      Function<String, Policy> parser,
+      List<Observation> observations) {
+    boolean randomised = options.method() == Method.SGIS || options.method() == Method.AMIS;
+    try (var runs =
+        new PolicyRuns(study, simulator, simulation, parser, randomised, options.progress())) {
+      return run(runs, observations).withSimulatedVisits(runs.visits());
+    }
+  }
+
+  /** Searches any simulator of users. */
+  public TuneResult run(UserSimulator population) {
     return run(population, List.of());
   }
 
-  /** Searches by simulation. {@link Method#BAYES} also learns from earlier {@code observations}. */
-  public TuneResult run(Population population, List<Observation> observations) {
+  /** The same, where {@link Method#BAYES} also learns from earlier {@code observations}. */
+  public TuneResult run(UserSimulator population, List<Observation> observations) {
     require(
         observations.isEmpty() || options.method() == Method.BAYES,
         "Only --method bayes learns from earlier observations. Use it, or leave them out.");
@@ -190,6 +220,7 @@ public final class Tuner {
         checkFeasible(best),
         metrics,
         trials.runs(),
+        null,
         policy(setting),
         proposal,
         rows,
@@ -203,7 +234,15 @@ public final class Tuner {
     Map<String, Double> setting = study.fromUnit(best.point());
     surrogate.predict(setting).forEach((metric, value) -> metrics.put(metric, value.interval()));
     return new TuneResult(
-        setting, checkFeasible(best), metrics, simulations, policy(setting), null, rows, List.of());
+        setting,
+        checkFeasible(best),
+        metrics,
+        simulations,
+        null,
+        policy(setting),
+        null,
+        rows,
+        List.of());
   }
 
   private boolean checkFeasible(Scored best) {

@@ -42,7 +42,7 @@ class ImportanceSearchTest {
   }
 
   /** Users who differ from each other far more than settings do. The cost c is x0. */
-  private static final class Users implements Population {
+  private static final class Users implements UserSimulator {
     @Override
     public int size() {
       return 600;

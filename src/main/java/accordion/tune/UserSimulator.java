@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Simulated users, each of whom can be given a setting of their own for a whole run. */
-public interface Population {
+public interface UserSimulator {
   int size();
 
   /**

@@ -1,0 +1,135 @@
+package accordion.policy;
+
+import static accordion.InputException.require;
+
+import accordion.tensor.Loops;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ranks by a weighted sum of signals, and scores exp(sum). The built-in signals are logs, so their
+ * weights act as powers: popularity=1,novelty=1 scores each item's positive rate in the log.
+ */
+final class ValueModel implements Policy {
+  /** The keys that the policy itself takes. */
+  private static final List<String> KEYS =
+      List.of("reward", "logged", "popularity", "novelty", "file");
+
+  private static final double MAX_WEIGHT = 1e6;
+
+  private final float reward;
+  private final float logged;
+  private final float popularity;
+  private final float novelty;
+  private final float[] columnWeights;
+  private final Signals signals;
+
+  /** What all weightings of one run share. By item: log(1 + positives), -log(1 + impressions). */
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Signals(float[] popularity, float[] novelty, @Nullable SignalTable table) {}
+
+  private ValueModel(Settings weights, Signals signals) {
+    this.signals = signals;
+    reward = weight(weights, "reward");
+    logged = weight(weights, "logged");
+    popularity = weight(weights, "popularity");
+    novelty = weight(weights, "novelty");
+    List<String> columns = signals.table == null ? List.of() : signals.table.columns();
+    columnWeights = new float[columns.size()];
+    for (int c = 0; c < columnWeights.length; c++) {
+      columnWeights[c] = weight(weights, columns.get(c));
+    }
+  }
+
+  private ValueModel(ValueModel weights, Signals signals) {
+    this.signals = signals;
+    reward = weights.reward;
+    logged = weights.logged;
+    popularity = weights.popularity;
+    novelty = weights.novelty;
+    columnWeights = weights.columnWeights;
+  }
+
+  /** With a file, each key that no policy takes is the weight of the column of that name. */
+  static ValueModel of(PolicySpec spec, Settings given, PolicySpec.Access access) {
+    SignalTable table = null;
+    if (given.text("file") != null) {
+      Path file = access.file(given.required("file"));
+      List<String> columns =
+          spec.settings().keySet().stream()
+              .filter(
+                  key ->
+                      !KEYS.contains(key)
+                          && !Variant.EXPLORATION.contains(key)
+                          && !key.equals("replace"))
+              .toList();
+      table = SignalTable.read(file, columns);
+    }
+    return new ValueModel(given, new Signals(new float[0], new float[0], table));
+  }
+
+  private static float weight(Settings weights, String key) {
+    double weight = weights.number(key, 0);
+    require(
+        Math.abs(weight) <= MAX_WEIGHT, "The weight %s must be within ±1e6, not %s.", key, weight);
+    return (float) weight;
+  }
+
+  /** Other weights on the same prepared signals. */
+  ValueModel reweighted(Settings weights) {
+    return new ValueModel(weights, signals);
+  }
+
+  @Override
+  public Policy prepare(Catalog catalog) {
+    int items = catalog.items().size();
+    SignalTable table = signals.table == null ? null : signals.table.over(catalog);
+    var prepared = new Signals(new float[items], new float[items], table);
+    for (int item = 0; item < items; item++) {
+      prepared.popularity[item] = (float) Math.log1p(catalog.positives(item));
+      prepared.novelty[item] = (float) -Math.log1p(catalog.impressions(item));
+    }
+    return new ValueModel(this, prepared);
+  }
+
+  @Override
+  public void score(Visitor visitor, float[] scores) {
+    int items = signals.popularity.length;
+    Arrays.fill(scores, 0);
+    Loops.add(scores, popularity, signals.popularity, items);
+    Loops.add(scores, novelty, signals.novelty, items);
+    addLog(scores, reward, visitor::predictedRewards);
+    addLog(scores, logged, visitor::loggedScores);
+    if (signals.table != null) {
+      signals.table.add(visitor.user(), columnWeights, scores);
+    }
+    Loops.exp(scores, Loops.max(scores, items), items);
+  }
+
+  private static void addLog(float[] sum, float weight, Consumer<float[]> signal) {
+    if (weight == 0) {
+      return;
+    }
+    float[] values = new float[sum.length];
+    signal.accept(values);
+    for (int item = 0; item < sum.length; item++) {
+      sum[item] += weight * (float) Math.log(Math.max(Float.MIN_NORMAL, values[item]));
+    }
+  }
+
+  @Override
+  public Scope scope() {
+    if (reward != 0 || logged != 0) {
+      return Scope.HISTORY;
+    }
+    return signals.table != null && signals.table.isPersonal() ? Scope.USER : Scope.EVERYONE;
+  }
+
+  @Override
+  public String name() {
+    return "value";
+  }
+}
