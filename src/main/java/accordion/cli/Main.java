@@ -29,10 +29,15 @@ public final class Main {
 
   private static final Class<?>[] COMMANDS = {
     // Logs and simulators.
+    DemoCommand.class,
     InspectCommand.class,
     TrainCommand.class,
     DescribeCommand.class,
     SimulateCommand.class,
+    EvaluateCommand.class,
+    CompareCommand.class,
+    SweepCommand.class,
+    EstimateCommand.class,
 
     // Event sequences.
     FitCommand.class,

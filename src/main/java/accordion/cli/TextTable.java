@@ -15,6 +15,11 @@ final class TextTable {
     return this;
   }
 
+  TextTable rows(List<? extends List<?>> more) {
+    more.forEach(cells -> row(cells.toArray()));
+    return this;
+  }
+
   @Override
   public String toString() {
     int[] widths = new int[rows.stream().mapToInt(List::size).max().orElse(0)];

@@ -1,7 +1,11 @@
 package accordion.model;
 
+import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Archive;
+import accordion.core.Json;
+import accordion.log.LogOptions;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,6 +38,17 @@ public final class Simulator {
 
   public Provenance provenance() {
     return parts.provenance();
+  }
+
+  /** The options that read another log of the training log's layout, whatever its period. */
+  public LogOptions logOptions() {
+    try {
+      return Json.MAPPER
+          .treeToValue(provenance().logOptions(), LogOptions.class)
+          .withoutSelection();
+    } catch (IOException | IllegalArgumentException e) {
+      throw new InputException("The model's log options are damaged. Copy or train it again.", e);
+    }
   }
 
   public List<String> users() {

@@ -60,6 +60,18 @@ public record PolicySpec(String name, Map<String, String> settings) {
     return new PolicySpec(name, settings);
   }
 
+  /** A decimal, a fraction such as 1/16, or inf; NaN for other text. */
+  public static double number(String text) {
+    try {
+      String[] parts = text.split("/", 2);
+      return text.equalsIgnoreCase("inf")
+          ? Double.POSITIVE_INFINITY
+          : Double.parseDouble(parts[0]) / (parts.length == 1 ? 1 : Double.parseDouble(parts[1]));
+    } catch (NumberFormatException e) {
+      return Double.NaN;
+    }
+  }
+
   public PolicySpec with(String key, String value) {
     Map<String, String> changed = new LinkedHashMap<>(settings);
     changed.put(key, value);

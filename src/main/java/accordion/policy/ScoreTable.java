@@ -116,6 +116,8 @@ final class ScoreTable implements Policy {
               .formatted(file, Figures.of(unknown.size()), unknown.get(0)));
     }
     if (!listings.containsKey(EVERYONE)) {
+      require(
+          !catalog.users().isEmpty(), "%s scores each user, but the log has no user column.", file);
       long unlisted = catalog.users().stream().filter(id -> !listings.containsKey(id)).count();
       require(
           unlisted < catalog.users().size(),

@@ -33,20 +33,14 @@ final class Settings {
     return value;
   }
 
-  /** A decimal, a fraction such as 1/16, or inf. */
   double number(String key, double otherwise) {
     String value = text(key);
     if (value == null) {
       return otherwise;
     }
-    try {
-      String[] parts = value.split("/", 2);
-      return value.equalsIgnoreCase("inf")
-          ? Double.POSITIVE_INFINITY
-          : Double.parseDouble(parts[0]) / (parts.length == 1 ? 1 : Double.parseDouble(parts[1]));
-    } catch (NumberFormatException e) {
-      throw new InputException(key + " must be a number, not '" + value + "'.", e);
-    }
+    double number = PolicySpec.number(value);
+    require(!Double.isNaN(number), "%s must be a number, not '%s'.", key, value);
+    return number;
   }
 
   int whole(String key, int otherwise) {

@@ -67,7 +67,7 @@ public final class Reshaped {
     return starts;
   }
 
-  static boolean hasOnlyPositives(Impressions log) {
+  public static boolean hasOnlyPositives(Impressions log) {
     return log.positive().nextClearBit(0) >= log.rows() && log.items().size() > PASSED_OVER;
   }
 

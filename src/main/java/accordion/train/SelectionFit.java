@@ -27,6 +27,7 @@ final class SelectionFit implements Batch.Scored {
   private final Timeline timeline;
   private final Impressions log;
   private final Runs runs;
+  private final int[] shown;
   private final ItemBiases items;
   private final float[] slots = new float[Selection.SLOTS];
   // [visits] the user's expected positives before each visit.
@@ -37,6 +38,7 @@ final class SelectionFit implements Batch.Scored {
   SelectionFit(Job job, Runs runs, int[] shown) {
     this.job = job;
     this.runs = runs;
+    this.shown = shown;
     timeline = job.timeline();
     log = timeline.log;
     items =
@@ -73,8 +75,24 @@ final class SelectionFit implements Batch.Scored {
                 run -> timeline.user[runs.visit[run]],
                 job.options().hidden(),
                 timeline.items());
+    centre(network);
     updateBiases(runs.sample(BIAS_ROWS));
     return selection();
+  }
+
+  /**
+   * Leaves the network only what a user prefers, not how much they like overall. In a log, a full
+   * bag marks a busy user, and those like more; but every bag fills with time, so a network that
+   * kept this would forecast ever more positives.
+   */
+  private void centre(Weights weights) {
+    float[] mean = new float[weights.hidden()];
+    for (int item = 0; item < weights.output().length; item++) {
+      Loops.add(mean, (float) shown[item] / log.rows(), weights.output()[item], mean.length);
+    }
+    for (float[] row : weights.output()) {
+      Loops.add(row, -1, mean, mean.length);
+    }
   }
 
   float[] biasError() {

@@ -1,0 +1,83 @@
+package accordion.cli;
+
+import accordion.experiment.OffPolicy;
+import accordion.experiment.OffPolicyEstimate;
+import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.report.ExperimentReport;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "estimate",
+    description =
+        "Estimates a policy's positives per impression from a log, by IPS and its relatives.",
+    footer =
+        "  accordion estimate data/log.csv.gz --policy scores:file=data/scores.csv --model models/small.model")
+final class EstimateCommand implements Runnable {
+  @Parameters(paramLabel = "LOG", description = "A log. It needs no user column.")
+  Path path;
+
+  @Option(
+      names = "--policy",
+      required = true,
+      paramLabel = "SPEC",
+      description = "The policy to estimate.")
+  String policy;
+
+  @Option(
+      names = "--model",
+      paramLabel = "MODEL",
+      description =
+          "Adds the direct and doubly robust estimates, and propensities if the log has none.")
+  @Nullable Path model;
+
+  @Option(names = "--clip", paramLabel = "W", description = "Cut weights down to W.")
+  double clip = Double.POSITIVE_INFINITY;
+
+  @Mixin ReportFlag report;
+  @Mixin LogFlags flags;
+  @Mixin DeviceFlag device;
+  @Mixin Common common;
+
+  @Override
+  public void run() {
+    report.check(RunFlags.inputs(path, policy));
+    report.check(model, flags.transform);
+    Policy parsed = Policies.parse(policy);
+    OffPolicyEstimate estimate;
+    try (ConsoleProgress progress = common.progress()) {
+      device.apply(progress);
+      Simulator simulator = model == null ? null : Simulator.load(model);
+      LogOptions options =
+          flags
+              .over(simulator == null ? LogOptions.defaults() : simulator.logOptions())
+              .withUserOptional();
+      OffPolicy offPolicy =
+          OffPolicy.on(Log.read(path, options, progress)).withClip(clip).withSeed(common.seed);
+      estimate = (simulator == null ? offPolicy : offPolicy.withModel(simulator)).estimate(parsed);
+      estimate.warnings().forEach(progress::warn);
+    }
+    report.write(() -> ExperimentReport.of(estimate, policy));
+    common.print(estimate, () -> table(estimate));
+  }
+
+  private static TextTable table(OffPolicyEstimate estimate) {
+    TextTable table = new TextTable().row("", "Positives per impression");
+    ExperimentReport.estimators(estimate).forEach(table::row);
+    return table
+        .row("Rows", estimate.rows())
+        .row("Effective sample size", estimate.ess())
+        .row("Largest weight", estimate.largestWeight())
+        .row("Weights clipped", estimate.clipped())
+        .row(
+            "Propensities", estimate.propensities().equals("logged") ? "logged" : "the imitator's");
+  }
+}

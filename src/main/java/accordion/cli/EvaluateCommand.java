@@ -1,0 +1,96 @@
+package accordion.cli;
+
+import static accordion.InputException.require;
+
+import accordion.evaluate.Evaluation;
+import accordion.evaluate.Evaluator;
+import accordion.log.Log;
+import accordion.log.TableWriter;
+import accordion.model.Simulator;
+import accordion.report.EvaluationReport;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "evaluate",
+    description =
+        "Scores a model on data that it was not trained on, and says where not to trust it.",
+    footer = "  accordion evaluate models/small.model data/log.csv.gz --report evaluation.html")
+final class EvaluateCommand implements Runnable {
+  @Parameters(
+      index = "0",
+      paramLabel = "MODEL",
+      description = "A simulator or a model of sequences.")
+  Path model;
+
+  @Parameters(
+      index = "1",
+      paramLabel = "LOG",
+      description = "A log that goes on after the training period, or sequences.")
+  Path path;
+
+  @Option(
+      names = "--rows",
+      paramLabel = "FILE",
+      description = "Write each scored impression, with its probabilities.")
+  @Nullable Path rows;
+
+  @Mixin ReportFlag report;
+  @Mixin LogFlags flags;
+  @Mixin DeviceFlag device;
+  @Mixin Common common;
+
+  @Override
+  public void run() {
+    if (SequenceCommands.isSequenceModel(model)) {
+      require(rows == null, "--rows is for simulators; %s is a model of sequences.", model);
+      SequenceCommands.evaluate(model, path, common, report.file);
+      return;
+    }
+    report.check(model, path, rows, flags.transform);
+    Evaluation evaluation;
+    try (ConsoleProgress progress = common.progress()) {
+      device.apply(progress);
+      Simulator simulator = Simulator.load(model);
+      Evaluator evaluator =
+          Evaluator.of(simulator)
+              .withSeed(common.seed)
+              .withThreads(common.threads)
+              .withProgress(progress);
+      if (rows != null) {
+        TableWriter.checkWritable(rows, model, path);
+        evaluator = evaluator.withRows(rows);
+      }
+      evaluation = evaluator.evaluate(Log.read(path, flags.over(simulator.logOptions()), progress));
+    }
+    report.write(() -> EvaluationReport.of(evaluation));
+    common.print(evaluation, () -> text(evaluation));
+  }
+
+  private static String text(Evaluation evaluation) {
+    TextTable counts =
+        new TextTable()
+            .row("Held-out " + evaluation.heldOut(), evaluation.start() + " to " + evaluation.end())
+            .row("Visits scored", evaluation.visits().observed())
+            .row("Impressions scored", evaluation.impressions().rows())
+            .row("Rows of unknown users", evaluation.unknown().rowsOfUsers())
+            .row("Rows of unknown items", evaluation.unknown().rowsOfItems());
+    if (evaluation.selection().auc() != null) {
+      counts.row("AUC", evaluation.selection().auc());
+    }
+    TextTable verdict = new TextTable();
+    evaluation
+        .verdict()
+        .forEach(
+            finding -> verdict.row(finding.grade(), finding.finding()).row("", finding.evidence()));
+    return counts
+        + "\n"
+        + new TextTable().row("", "Model", "Baseline").rows(EvaluationReport.scores(evaluation))
+        + "\n"
+        + verdict;
+  }
+}

@@ -1,0 +1,89 @@
+package accordion.cli;
+
+import accordion.core.Json;
+import accordion.experiment.Experiment;
+import accordion.experiment.Sweep;
+import accordion.experiment.Sweeps;
+import accordion.model.Simulator;
+import accordion.policy.PolicySpec;
+import accordion.report.ExperimentReport;
+import accordion.simulate.SimulateOptions;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "sweep",
+    description = "Runs a policy at several values of one setting.",
+    footer =
+        "  accordion sweep models/small.model --policy nmf --param inverse-temperature=1,1/4,1/16 --days 28")
+final class SweepCommand implements Runnable {
+  private static final int PAPER_USERS = 200;
+
+  @Parameters(paramLabel = "MODEL", description = "A trained simulator.")
+  Path model;
+
+  @Option(names = "--policy", paramLabel = "SPEC", description = "The recommender (default: nmf).")
+  String policy = "nmf";
+
+  @Option(
+      names = "--param",
+      paramLabel = "NAME=V1,V2,...",
+      description = "The setting and its values (default: inverse-temperature from 1 to 1/16).")
+  String parameter = Sweeps.PAPER_PARAMETER;
+
+  @Option(
+      names = "--paper",
+      description =
+          "The paper's study: the 200 most active users, with learned visits and again with fixed.")
+  boolean paper;
+
+  @Mixin ExperimentFlags flags;
+  @Mixin RunFlags run;
+  @Mixin ReportFlag report;
+  @Mixin Common common;
+
+  @Override
+  public void run() {
+    if (paper) {
+      run.mostActive = Objects.requireNonNullElse(run.mostActive, PAPER_USERS);
+    }
+    SimulateOptions options = run.options(common);
+    report.check(RunFlags.inputs(model, policy));
+    List<Sweep> sweeps = new ArrayList<>();
+    try (ConsoleProgress progress = common.progress()) {
+      Simulator simulator = run.load(model, progress);
+      for (boolean fixed : paper ? List.of(false, true) : List.of(options.fixedVisits())) {
+        Experiment experiment =
+            flags.experiment(simulator, options.withFixedVisits(fixed), progress);
+        sweeps.add(Sweeps.run(experiment, policy, parameter, PolicySpec.LOCAL));
+      }
+    }
+    report.write(() -> ExperimentReport.of(sweeps));
+    ObjectNode json = Json.MAPPER.valueToTree(sweeps.get(0));
+    if (paper) {
+      json.set("with_fixed_visits", Json.MAPPER.valueToTree(sweeps.get(1)));
+    }
+    common.print(
+        json, () -> sweeps.stream().map(SweepCommand::text).collect(Collectors.joining("\n\n")));
+  }
+
+  static String text(Sweep sweep) {
+    TextTable table =
+        new TextTable().row(sweep.parameter(), "Visits per user", "Impressions", "Positives");
+    sweep
+        .arms()
+        .forEach(arm -> table.row(arm.value(), arm.visits(), arm.impressions(), arm.positives()));
+    return ExperimentReport.size(sweep.users(), sweep.days(), sweep.replicates())
+        + "\n"
+        + table
+        + ExperimentReport.conclusion(sweep);
+  }
+}

@@ -1,0 +1,45 @@
+package accordion.evaluate;
+
+import accordion.Internal;
+import accordion.model.Parts;
+import accordion.model.UserState;
+import accordion.simulate.Imitation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ObjIntConsumer;
+
+/** Work that needs the imitator, put off until there is a batch of it. For one thread. */
+@Internal
+public final class Backlog implements AutoCloseable {
+  private final Imitation imitation;
+  private final List<Runnable> waiting = new ArrayList<>();
+
+  public Backlog(Parts parts) {
+    imitation = new Imitation(parts);
+  }
+
+  public Imitation imitation() {
+    return imitation;
+  }
+
+  /** {@code work} will get the user as they are now, and their row of the imitation. */
+  public void add(UserState user, ObjIntConsumer<UserState> work) {
+    UserState then = user.copy();
+    int row = imitation.add(then);
+    waiting.add(() -> work.accept(then, row));
+    if (imitation.isFull()) {
+      finish();
+    }
+  }
+
+  public void finish() {
+    waiting.forEach(Runnable::run);
+    waiting.clear();
+    imitation.clear();
+  }
+
+  @Override
+  public void close() {
+    imitation.close();
+  }
+}

@@ -1,0 +1,105 @@
+package accordion.evaluate;
+
+import accordion.Estimate;
+import accordion.Internal;
+import accordion.model.Term;
+import com.fasterxml.jackson.annotation.JsonIgnore;
+import com.fasterxml.jackson.annotation.JsonValue;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a simulator did on data that it was not trained on.
+ *
+ * @param heldOut "weeks": the known users after training. "users": the users that training left
+ *     out, when the log has nothing later
+ * @param heldOutUsers the users that training left out, over the training period, beside held-out
+ *     weeks
+ * @param newUsers those who first appear after training
+ * @param verdict where the model can and cannot be trusted
+ */
+public record Evaluation(
+    String heldOut,
+    Instant start,
+    Instant end,
+    Visits visits,
+    Shown impressions,
+    Chosen selection,
+    @Nullable Group heldOutUsers,
+    @Nullable Group newUsers,
+    Unknown unknown,
+    List<Finding> verdict,
+    @Internal @JsonIgnore Pictures pictures) {
+
+  /**
+   * Log-likelihoods are per visit, with rates per day.
+   *
+   * @param baselineLogLikelihood of a Poisson rate for each user, with a gamma prior
+   * @param constantLogLikelihood of one rate for everyone
+   * @param rescalingDistance Kolmogorov-Smirnov, of the time-rescaled waits from uniform
+   * @param shares of the visits that each term explains
+   * @param forecast the total of a simulation that sees nothing after training
+   * @param forecastError the mean absolute error of each user's forecast count
+   */
+  public record Visits(
+      long observed,
+      double logLikelihood,
+      double baselineLogLikelihood,
+      double constantLogLikelihood,
+      double rescalingDistance,
+      double rescalingP,
+      Map<Term, Double> shares,
+      @Nullable Estimate forecast,
+      @Nullable Double forecastError,
+      @Nullable Double baselineForecastError) {}
+
+  /**
+   * The imitator, per impression, beside the items' popularity in training.
+   *
+   * @param popularityCorrelation between forecast and real impressions of each item
+   */
+  public record Shown(
+      long rows, double nll, double baselineNll, @Nullable Double popularityCorrelation) {}
+
+  /**
+   * Selection, per impression, beside smoothed item and user rates.
+   *
+   * @param auc absent unless there are both positives and negatives
+   * @param predictedRate the mean prediction for the impressions that were really shown
+   * @param forecastRate the positive rate of the forecast
+   */
+  public record Chosen(
+      double logLoss,
+      double baselineLogLoss,
+      @Nullable Double auc,
+      double observedRate,
+      double predictedRate,
+      @Nullable Double forecastRate,
+      List<Bin> calibration) {}
+
+  /** A tenth of the impressions, by predicted probability. */
+  public record Bin(double predicted, Estimate observed) {}
+
+  /** Users whom the model meets for the first time. Their first visits are not scored. */
+  public record Group(int users, Visits visits, Shown impressions, Chosen selection) {}
+
+  /** What came after training and is left out of the main scores. */
+  public record Unknown(int users, int items, long rowsOfUsers, long rowsOfItems) {}
+
+  public enum Grade {
+    GOOD,
+    CAUTION,
+    BAD;
+
+    @JsonValue
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+  }
+
+  public record Finding(Grade grade, String finding, String evidence) {}
+}

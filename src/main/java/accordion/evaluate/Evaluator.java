@@ -1,0 +1,244 @@
+package accordion.evaluate;
+
+import static accordion.InputException.require;
+
+import accordion.Progress;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import accordion.log.Impressions;
+import accordion.log.Log;
+import accordion.log.TableWriter;
+import accordion.model.Days;
+import accordion.model.Provenance;
+import accordion.model.Simulator;
+import accordion.train.Reshaped;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Scores a simulator on the part of a log that it was not trained on. */
+public final class Evaluator {
+  private static final int TASKS = 16;
+
+  private final Simulator simulator;
+  private final long seed;
+  private final int threads;
+  private final Progress progress;
+  private final @Nullable Path rowsFile;
+
+  private Evaluator(
+      Simulator simulator, long seed, int threads, Progress progress, @Nullable Path rowsFile) {
+    this.simulator = simulator;
+    this.seed = seed;
+    this.threads = threads;
+    this.progress = progress;
+    this.rowsFile = rowsFile;
+  }
+
+  public static Evaluator of(Simulator simulator) {
+    return new Evaluator(simulator, Seeds.DEFAULT, Workers.allCores(), Progress.SILENT, null);
+  }
+
+  public Evaluator withSeed(long value) {
+    return new Evaluator(simulator, value, threads, progress, rowsFile);
+  }
+
+  public Evaluator withThreads(int count) {
+    return new Evaluator(simulator, seed, Workers.checkThreads(count), progress, rowsFile);
+  }
+
+  public Evaluator withProgress(Progress listener) {
+    return new Evaluator(simulator, seed, threads, listener, rowsFile);
+  }
+
+  /** Also writes each scored impression, to a .parquet, .arrow, .csv or .csv.gz file. */
+  public Evaluator withRows(Path file) {
+    return new Evaluator(simulator, seed, threads, progress, file);
+  }
+
+  public Evaluation evaluate(Log log) {
+    Provenance made = simulator.provenance();
+    Impressions rows = log.impressions();
+    require(!rows.users().isEmpty(), "Evaluation needs a user column. Name it with --user.");
+    if (made.assumptions().contains(Reshaped.POSITIVES_ONLY) && Reshaped.hasOnlyPositives(rows)) {
+      rows = Reshaped.withPassedOver(rows, seed);
+    }
+    HeldOut data = HeldOut.of(simulator, rows);
+    double cut = data.parts().end();
+    double end = data.timeline().end();
+    double share = made.trainOptions().path("hold_out_users").asDouble();
+    int[] strangers =
+        IntStream.range(0, rows.users().size())
+            .filter(user -> data.known().user(user) < 0)
+            .toArray();
+    IntPredicate early = user -> data.timeline().start(data.log().firstVisit()[user]) < cut;
+    int[] leftOut =
+        Arrays.stream(strangers)
+            .filter(early)
+            .filter(u -> Reshaped.isHeldOut(data.log().users().get(u), share, made.seed()))
+            .toArray();
+    try (Workers workers = new Workers(threads)) {
+      Scores weeks =
+          score(
+              data,
+              workers,
+              end > cut ? data.inLog().length : 0,
+              (replay, i, scores) ->
+                  replay.score(data.inLog()[i], data.parts().states().get(i), end, scores));
+      Scores users =
+          score(
+              data,
+              workers,
+              leftOut.length,
+              (replay, i, scores) -> replay.score(leftOut[i], null, Math.min(cut, end), scores));
+      require(
+          !weeks.isEmpty() || !users.isEmpty(),
+          "The log has no visit after %s, where training ended, by a user and to an item that the model knows. Train with --until or --hold-out-users, and evaluate on the whole log.",
+          made.end());
+      int[] late = Arrays.stream(strangers).filter(early.negate()).toArray();
+      Scores newcomers =
+          score(
+              data,
+              workers,
+              late.length,
+              (replay, i, scores) -> replay.score(late[i], null, end, scores));
+      Forecast forecast = weeks.isEmpty() ? null : new Forecast(data, seed, workers, progress);
+      return conclude(
+          data,
+          forecast == null ? users : weeks,
+          forecast,
+          forecast == null ? null : users.group(),
+          newcomers.group());
+    }
+  }
+
+  private interface Scoring {
+    void score(Replay replay, int index, Scores scores);
+  }
+
+  private Scores score(HeldOut data, Workers workers, int count, Scoring scoring) {
+    Scores all = new Scores();
+    AtomicInteger done = new AtomicInteger();
+    int tasks = Math.min(TASKS, count);
+    workers.stream(
+        tasks,
+        task -> {
+          Scores scores = new Scores();
+          try (Replay replay = new Replay(data)) {
+            for (long i = (long) count * task / tasks; i < (long) count * (task + 1) / tasks; i++) {
+              scoring.score(replay, (int) i, scores);
+            }
+            replay.finish();
+          }
+          return scores;
+        },
+        scores -> {
+          all.add(scores);
+          progress.update("Scoring", done.incrementAndGet(), tasks);
+        });
+    return all;
+  }
+
+  private Evaluation conclude(
+      HeldOut data,
+      Scores scores,
+      @Nullable Forecast forecast,
+      Evaluation.@Nullable Group leftOut,
+      Evaluation.@Nullable Group newcomers) {
+    Provenance made = simulator.provenance();
+    Evaluation.Visits visits = scores.visits(forecast);
+    Evaluation.Shown shown = scores.shown(forecast);
+    Evaluation.Chosen chosen = scores.chosen(forecast);
+    Evaluation.Unknown unknown = unknown(data);
+    Verdict verdict = new Verdict();
+    verdict.judge(visits);
+    verdict.judge(shown, chosen);
+    verdict.judge(unknown, shown.rows());
+    made.assumptions()
+        .forEach(
+            assumption ->
+                verdict.caution("Training had to assume or limit something.", assumption));
+    if (Days.of(data.log().start()) > data.parts().end() + 1) {
+      verdict.caution(
+          "The log starts more than a day after training ended.",
+          "The time between counts as silence, which lowers the visit scores.");
+    }
+    if (data.known().hasUnknownSource()) {
+      verdict.caution(
+          "The log has sources that the model does not know.",
+          "The first imitator scored their impressions.");
+    }
+    if (rowsFile != null) {
+      write(rowsFile, data.log(), scores.rows);
+    }
+    boolean weeks = forecast != null;
+    return new Evaluation(
+        weeks ? "weeks" : "users",
+        weeks ? made.end() : made.start(),
+        weeks ? Days.instant(data.timeline().end()) : made.end(),
+        visits,
+        shown,
+        chosen,
+        leftOut,
+        newcomers,
+        unknown,
+        verdict.findings(),
+        new Pictures(
+            scores.rescaledQuantiles(),
+            weeks ? RateCurve.of(data) : null,
+            forecast == null ? null : forecast.pictures()));
+  }
+
+  private static Evaluation.Unknown unknown(HeldOut data) {
+    Impressions log = data.log();
+    BitSet users = new BitSet();
+    BitSet items = new BitSet();
+    long ofUsers = 0;
+    long ofItems = 0;
+    for (int user = 0; user < log.users().size(); user++) {
+      for (int visit = log.firstVisit()[user]; visit < log.firstVisit()[user + 1]; visit++) {
+        for (int row = data.firstNewRow(visit); row < log.firstRow()[visit + 1]; row++) {
+          if (data.known().item(row) < 0) {
+            items.set(log.item()[row]);
+          }
+          if (data.known().user(user) < 0) {
+            users.set(user);
+            ofUsers++;
+          } else if (data.known().item(row) < 0) {
+            ofItems++;
+          }
+        }
+      }
+    }
+    return new Evaluation.Unknown(users.cardinality(), items.cardinality(), ofUsers, ofItems);
+  }
+
+  private static void write(Path file, Impressions log, List<Scores.Row> rows) {
+    try (TableWriter out =
+        TableWriter.open(
+            file,
+            new TableWriter.Field("time", TableWriter.Type.TIME),
+            new TableWriter.Field("user", TableWriter.Type.TEXT),
+            new TableWriter.Field("item", TableWriter.Type.TEXT),
+            new TableWriter.Field("reward", TableWriter.Type.INT),
+            new TableWriter.Field("p_reward", TableWriter.Type.DOUBLE),
+            new TableWriter.Field("p_item", TableWriter.Type.DOUBLE))) {
+      for (Scores.Row row : rows) {
+        out.row(
+            Instant.ofEpochMilli(log.time()[row.row()]),
+            log.users().get(row.user()),
+            log.items().get(log.item()[row.row()]),
+            row.positive(),
+            (double) row.reward(),
+            (double) row.item());
+      }
+      out.commit();
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package accordion.experiment;
+
+import static accordion.InputException.require;
+
+import accordion.Internal;
+import accordion.Progress;
+import accordion.model.Simulator;
+import accordion.policy.Policy;
+import accordion.simulate.Population;
+import accordion.simulate.SimulateOptions;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Runs policies against each other on the same users, with shared random numbers. */
+public final class Experiment {
+  private static final int MAX_REPLICATES = 10_000;
+
+  final Simulator simulator;
+  final SimulateOptions options;
+  final Progress progress;
+  private final int replicates;
+  private final @Nullable Runner runner;
+
+  private Experiment(
+      Simulator simulator,
+      SimulateOptions options,
+      int replicates,
+      Progress progress,
+      @Nullable Runner runner) {
+    this.simulator = simulator;
+    this.options = options;
+    this.replicates = replicates;
+    this.progress = progress;
+    this.runner = runner;
+  }
+
+  /** An experiment with as many replicates as make its noise small. */
+  public static Experiment on(Simulator simulator, SimulateOptions options) {
+    return new Experiment(simulator, options, 0, Progress.SILENT, null);
+  }
+
+  public Experiment withReplicates(int count) {
+    require(
+        count >= 1 && count <= MAX_REPLICATES,
+        "--replicates must be from 1 to 10,000, not %s.",
+        count);
+    return new Experiment(simulator, options, count, progress, runner);
+  }
+
+  public Experiment withProgress(Progress listener) {
+    return new Experiment(simulator, options, replicates, listener, runner);
+  }
+
+  @Internal
+  public Experiment withRunner(Runner elsewhere) {
+    return new Experiment(simulator, options, replicates, progress, elsewhere);
+  }
+
+  /** Predicts an A/B test. */
+  public Comparison compare(Policy control, Policy treatment) {
+    return new AbTest(this, control, treatment).predict();
+  }
+
+  /** Runs the policy of each value, in the map's order. */
+  public Sweep sweep(String parameter, Map<?, Policy> policies) {
+    require(!policies.isEmpty(), "A sweep needs at least one value.");
+    return Sweeps.run(this, parameter, policies);
+  }
+
+  Runner runner() {
+    return runner == null ? Runner.local(simulator, options, progress) : runner;
+  }
+
+  /** The chosen number, or else enough for about this many visits in each arm. */
+  int replicates(double visits, int fewest, int most) {
+    double each = new Population(simulator.parts(), options).expectedVisits();
+    return replicates > 0
+        ? replicates
+        : (int) Math.max(fewest, Math.min(most, Math.ceil(visits / each)));
+  }
+
+  int users() {
+    return new Population(simulator.parts(), options).size();
+  }
+}

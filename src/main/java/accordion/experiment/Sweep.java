@@ -1,0 +1,27 @@
+package accordion.experiment;
+
+import accordion.Estimate;
+import com.fasterxml.jackson.annotation.JsonInclude;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The outcomes of several settings of one policy. Intervals hold the simulation's noise.
+ *
+ * @param leader the value with the most positives
+ * @param best the same, but only if it is ahead of every other beyond noise
+ */
+public record Sweep(
+    String parameter,
+    double days,
+    int users,
+    int replicates,
+    boolean fixedVisits,
+    List<Arm> arms,
+    Object leader,
+    @JsonInclude(JsonInclude.Include.ALWAYS) @Nullable Object best,
+    List<String> warnings) {
+
+  /** Means per user. The value is a number where it reads as one, and else text. */
+  public record Arm(Object value, Estimate visits, Estimate impressions, Estimate positives) {}
+}
