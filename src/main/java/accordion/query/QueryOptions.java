@@ -79,6 +79,7 @@ public record QueryOptions(
 
   /** Also raises the limit on samples; call {@link #withSamples} afterwards for another. */
   public QueryOptions withTolerance(double value) {
+    require(value > 0, "--tolerance must be above 0, not %s.", value);
     return new QueryOptions(
         method,
         SAMPLES_FOR_TOLERANCE,

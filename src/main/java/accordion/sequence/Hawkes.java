@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Hawkes extends SequenceModel {
   static final String NAME = "hawkes";
+  // Leaves room to sum rates without overflow.
+  private static final double MAX_RATE = 1e100;
 
   private final double[] mu;
   // [excited type * types + exciting type]
@@ -38,14 +40,14 @@ public final class Hawkes extends SequenceModel {
     int count = types.count();
     require(mu.length == count, "There are %s types but %s values of mu.", count, mu.length);
     for (int k = 0; k < count; k++) {
-      require(isRate(mu[k]), "mu[%s] is %s. A base rate must be 0 or more.", k, mu[k]);
+      require(isRate(mu[k]), "mu[%s] is %s. A base rate must be from 0 to 1e100.", k, mu[k]);
       for (int j = 0; j < count; j++) {
         double jump = alpha[k * count + j];
         double decay = beta[k * count + j];
-        require(isRate(jump), "alpha[%s][%s] is %s. A jump must be 0 or more.", k, j, jump);
+        require(isRate(jump), "alpha[%s][%s] is %s. A jump must be from 0 to 1e100.", k, j, jump);
         require(
             isRate(decay) && (jump == 0 || Double.isFinite(jump / decay)),
-            "beta[%s][%s] is %s. A decay must be positive.",
+            "beta[%s][%s] is %s. A decay must be positive, and at most 1e100.",
             k,
             j,
             decay);
@@ -162,7 +164,7 @@ public final class Hawkes extends SequenceModel {
   }
 
   private static boolean isRate(double value) {
-    return value >= 0 && Double.isFinite(value);
+    return value >= 0 && value <= MAX_RATE;
   }
 
   private static double[] flat(double[][] matrix, String name, int count) {

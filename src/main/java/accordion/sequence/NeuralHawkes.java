@@ -1,6 +1,7 @@
 package accordion.sequence;
 
 import accordion.core.Archive;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NeuralHawkes extends SequenceModel {
   static final String NAME = "neural-hawkes";
+  // Far beyond what training reaches, and small enough that no rate overflows.
+  private static final double MAX_WEIGHT = 400;
 
   private record Shape(int hidden, double timeUnit) {}
 
@@ -35,11 +38,14 @@ public final class NeuralHawkes extends SequenceModel {
         shape.hidden >= 1 && shape.hidden <= FitOptions.MAX_HIDDEN,
         "its number of cells is out of range");
     archive.check(
-        shape.timeUnit > 0 && Double.isFinite(shape.timeUnit), "its unit of time is out of range");
+        shape.timeUnit > 1e-100 && shape.timeUnit < 1e100, "its unit of time is out of range");
     Lstm network = new Lstm(types.count(), shape.hidden);
     double[] weights = archive.doubles("weights.f64");
     archive.check(weights.length == network.weights.length, "it has the wrong number of weights");
     System.arraycopy(weights, 0, network.weights, 0, weights.length);
+    archive.check(
+        Arrays.stream(weights).allMatch(weight -> Math.abs(weight) < MAX_WEIGHT),
+        "a weight is out of range");
     return new NeuralHawkes(types, network, shape.timeUnit, provenance);
   }
 

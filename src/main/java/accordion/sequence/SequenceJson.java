@@ -39,8 +39,21 @@ final class SequenceJson {
     return file.toString().toLowerCase(Locale.ROOT).matches("(?s).*\\.(nd)?jsonl?(\\.gz)?");
   }
 
-  static boolean looksLikeJson(Path file) {
-    return hasJsonName(file) || opensWithBrace(file);
+  /** JSON with one event to an object is a table instead. */
+  static boolean hasLayout(Path file) {
+    if (!Files.isRegularFile(file) || !(hasJsonName(file) || opensWithBrace(file))) {
+      return false;
+    }
+    try (InputStream in = open(file);
+        JsonParser parser = Json.MAPPER.createParser(in)) {
+      if (parser.nextToken() == JsonToken.START_ARRAY) {
+        parser.nextToken();
+      }
+      return !parser.isExpectedStartObjectToken()
+          || !parser.<JsonNode>readValueAsTree().path("time").isValueNode();
+    } catch (IOException e) {
+      throw unreadable(file, e);
+    }
   }
 
   /** Looks past blanks, byte-order marks and the zero bytes of UTF-16. */

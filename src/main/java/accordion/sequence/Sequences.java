@@ -42,9 +42,7 @@ public record Sequences(List<EventSequence> list, List<String> types) {
   public static Sequences read(Path file, Progress progress) {
     require(Files.exists(file), "There is no file %s. Check the path.", file);
     Sequences read =
-        SequenceJson.looksLikeJson(file)
-            ? SequenceJson.read(file)
-            : SequenceTable.read(file, progress);
+        SequenceJson.hasLayout(file) ? SequenceJson.read(file) : SequenceTable.read(file, progress);
     read.doubts().forEach(doubt -> progress.warn(file + ": " + doubt));
     return read;
   }

@@ -29,8 +29,6 @@ public final class Thinning {
     double wait = 0;
     while (allowed.length > 0 && wait < limit) {
       Bound bound = state.bound(wait, allowed);
-      InputException.require(
-          Double.isFinite(bound.rate()), "The model's rates overflow. Use a smaller unit of time.");
       double step = -Math.log(1 - random.nextDouble()) / bound.rate();
       if (!(wait + step < Math.min(limit, bound.until()))) {
         wait = bound.until();

@@ -47,6 +47,10 @@ class SequenceCommandsTest {
         .content()
         .contains("Time rescaling", "&lt;b&gt;buy")
         .doesNotContain("<b>buy");
+    assertThat(Cli.run("evaluate", fitted, events, "--json").json().get("log_likelihood"))
+        .isEqualTo(fit.get("log_likelihood"));
+    assertThat(Cli.run("describe", fitted, "--json").json().get("branching_ratio").asDouble())
+        .isCloseTo(0.25, within(0.06));
     JsonNode truth = Cli.run("query", model, "--hit", "<b>buy", "--within", 2, "--json").json();
     JsonNode answer = Cli.run("query", fitted, "--hit", "<b>buy", "--within", 2, "--json").json();
     assertThat(answer.fieldNames())

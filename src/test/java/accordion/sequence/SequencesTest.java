@@ -60,6 +60,13 @@ class SequencesTest {
   }
 
   @Test
+  void jsonWithOneEventToALineIsATable() throws IOException {
+    String line = "{\"sequence\": \"u\", \"time\": %s, \"type\": \"a\"}\n";
+    assertThat(read("s.jsonl", line.formatted(1) + line.formatted(3.5)).find("u").gap(1))
+        .isEqualTo(2.5);
+  }
+
+  @Test
   void jsonMayBeAnArrayInUtf16AndDeclareUnusedTypes() throws IOException {
     String text = "[{\"dim_process\": 3, \"time_since_start\": [0, 2], \"type_event\": [1.0, 0]}]";
     Path file = Files.writeString(folder.resolve("s.json"), text, StandardCharsets.UTF_16);
