@@ -78,7 +78,8 @@ final class ContentWise implements LogReader.Input {
             .toList();
     require(
         !found.isEmpty(),
-        "%s has no table %s. For --format contentwise, give the folder that holds all three tables.",
+        "%s has no table %s. For --format contentwise, give the folder that holds all three"
+            + " tables.",
         folder,
         table);
     return found;
@@ -197,7 +198,8 @@ final class ContentWise implements LogReader.Input {
       if (interactions.unrecommended() > 0) {
         warnings.add(
             Figures.of(interactions.unrecommended())
-                + " interactions came from no recommendation. They mark visits, but are not impressions.");
+                + " interactions came from no recommendation. They mark visits, but are not"
+                + " impressions.");
       }
       long unused = lists.keySet().stream().filter(id -> !used.contains(id)).count();
       if (unused > 0) {

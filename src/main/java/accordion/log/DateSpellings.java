@@ -21,10 +21,12 @@ final class DateSpellings {
   private static final Pattern WEEKDAY =
       Pattern.compile("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? +");
   private static final String ZONE =
-      "(?: ?(z|utc|gmt|(?:utc|gmt)? ?[+-]\\d{1,2}(?::?\\d\\d)?))?(?: utc| ?\\[[\\w/+-]+\\]| \\([\\w ]+\\))?";
+      "(?: ?(z|utc|gmt|(?:utc|gmt)? ?[+-]\\d{1,2}(?::?\\d\\d)?))?(?: utc| ?\\[[\\w/+-]+\\]| \\([\\w"
+          + " ]+\\))?";
   private static final Pattern CLOCK =
       Pattern.compile(
-          "(?:^|t|,? (?:at )?|[_:])(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,12}))?)?(?: ?([ap])\\.?m\\.?)?"
+          "(?:^|t|,? (?:at )?|[_:])(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,12}))?)?(?:"
+              + " ?([ap])\\.?m\\.?)?"
               + ZONE
               + "( \\d{4})?$");
   private static final Pattern DOTTED_CLOCK = Pattern.compile(" (\\d{1,2})\\.(\\d\\d)\\.(\\d\\d)$");
@@ -79,7 +81,8 @@ final class DateSpellings {
     } catch (DateTimeException e) {
       throw new BadValue(
           original,
-          "is not a time in a known form. Give its pattern, as in --time-format \"dd/MM/yyyy HH:mm\".");
+          "is not a time in a known form. Give its pattern, as in --time-format \"dd/MM/yyyy"
+              + " HH:mm\".");
     }
   }
 
@@ -192,7 +195,8 @@ final class DateSpellings {
   @Nullable Boolean order(@Nullable Boolean known, String file) {
     require(
         dayFirstProof == null || monthFirstProof == null,
-        "%s has dates with the day first (%s) and with the month first (%s). Write them all one way, and give it with --time-format.",
+        "%s has dates with the day first (%s) and with the month first (%s). Write them all one"
+            + " way, and give it with --time-format.",
         file,
         dayFirstProof,
         monthFirstProof);
@@ -201,7 +205,8 @@ final class DateSpellings {
     }
     require(
         ambiguous == null || known != null,
-        "%s has dates such as %s, where the day or the month may come first. Give --time-format day-first or --time-format month-first.",
+        "%s has dates such as %s, where the day or the month may come first. Give --time-format"
+            + " day-first or --time-format month-first.",
         file,
         ambiguous);
     return known;

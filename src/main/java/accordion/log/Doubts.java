@@ -59,7 +59,8 @@ final class Doubts {
             && items.stream().anyMatch(item -> item.contains(",") || item.contains(" "));
     require(
         !lists,
-        "The items are lists, such as %s. For a log with one row per slate, name the columns with --shown and --clicked.",
+        "The items are lists, such as %s. For a log with one row per slate, name the columns with"
+            + " --shown and --clicked.",
         Names.quote(items.get(0)));
   }
 
@@ -100,6 +101,7 @@ final class Doubts {
                         + role
                         + " "
                         + Names.quote(id)
-                        + " looks rounded by a spreadsheet, which merges ids. Export them as text."));
+                        + " looks rounded by a spreadsheet, which merges ids. Export them as"
+                        + " text."));
   }
 }

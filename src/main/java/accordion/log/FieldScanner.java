@@ -168,7 +168,8 @@ final class FieldScanner {
             file
                 + ", line "
                 + line
-                + ": a quote opens and is never closed. Close it, or check that the file is whole.");
+                + ": a quote opens and is never closed. Close it, or check that the file is"
+                + " whole.");
       }
       if (c == '"') {
         at++;

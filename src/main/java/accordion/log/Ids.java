@@ -51,7 +51,8 @@ final class Ids {
               + Figures.of(limit)
               + " "
               + plural
-              + ", which is the limit. Check that the right column was taken, or use a part of the log.");
+              + ", which is the limit. Check that the right column was taken, or use a part of the"
+              + " log.");
     }
     keys[size] = Arrays.copyOf(cell.bytes, cell.length);
     hashes[size] = hash;

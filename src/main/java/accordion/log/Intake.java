@@ -269,7 +269,8 @@ final class Intake implements AutoCloseable {
         Names.list(layout().names().values()));
     require(
         rows().rows() > 0,
-        "%s has no rows in the period asked for. Check --from and --until against `accordion inspect`.",
+        "%s has no rows in the period asked for. Check --from and --until against `accordion"
+            + " inspect`.",
         name);
   }
 

@@ -54,7 +54,8 @@ final class Interactions {
     time[size] = stamp ? millis.integer : Numbers.digits(millis);
     if (userId.isEmpty() || seriesId.isEmpty() || time[size] < 0) {
       throw new BadValue(
-          "an interaction needs a user, a series and a time in milliseconds. Mend or remove the row.");
+          "an interaction needs a user, a series and a time in milliseconds. Mend or remove the"
+              + " row.");
     }
     user[size] = users.code(userId);
     item[size] = series.code(seriesId);

@@ -157,7 +157,8 @@ final class Layout {
   private void need(boolean present, Role role) {
     require(
         present,
-        "Cannot find the %s column of %s among %s. Name it with --%s or, if the file has no header, name all columns as in --columns user,item,reward,time.",
+        "Cannot find the %s column of %s among %s. Name it with --%s or, if the file has no header,"
+            + " name all columns as in --columns user,item,reward,time.",
         role,
         file,
         Names.list(header),

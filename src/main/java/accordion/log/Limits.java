@@ -1,6 +1,5 @@
 package accordion.log;
 
-
 import accordion.InputException;
 import accordion.core.Figures;
 

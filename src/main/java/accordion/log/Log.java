@@ -52,7 +52,8 @@ public final class Log {
             if (started) {
               require(
                   reader.resetSupported(),
-                  "The record reader's dates put day and month in an order that shows too late. State it with LogOptions.withTimeFormat.");
+                  "The record reader's dates put day and month in an order that shows too late."
+                      + " State it with LogOptions.withTimeFormat.");
               reader.reset();
             }
             started = true;

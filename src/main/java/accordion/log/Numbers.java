@@ -102,7 +102,8 @@ final class Numbers {
       if (!decimalComma) {
         throw new BadValue(
             text,
-            "may have a decimal comma or a thousands separator. Save numbers with a decimal point and no grouping.");
+            "may have a decimal comma or a thousands separator. Save numbers with a decimal point"
+                + " and no grouping.");
       }
     } else if (COMMAS.matcher(text).matches()) {
       return text.replace(",", "");

@@ -108,7 +108,8 @@ record Part(Path file, @Nullable String entry, List<String> partitions) {
     String start = new String(sample, 0, Math.min(sample.length, 4096), ISO_8859_1);
     require(
         start.chars().filter(Part::isControl).count() <= 2 + start.length() / 50,
-        "%s is not a table that Accordion reads. Give CSV, TSV, JSON Lines, Parquet or Arrow, plain or in gzip or zip.",
+        "%s is not a table that Accordion reads. Give CSV, TSV, JSON Lines, Parquet or Arrow, plain"
+            + " or in gzip or zip.",
         name());
     if (JSON.matcher(start).lookingAt()) {
       return new JsonRecords(this, hints.encoding());

@@ -133,7 +133,8 @@ final class Parts {
       reason = "permission denied.";
     } else if (cause instanceof CharacterCodingException) {
       reason =
-          "its bytes are not valid in its encoding. Give the right --encoding, or save it as UTF-8.";
+          "its bytes are not valid in its encoding. Give the right --encoding, or save it as"
+              + " UTF-8.";
     } else if (cause instanceof EOFException) {
       reason = "it is cut off. Copy or export it again.";
     } else {

@@ -34,7 +34,8 @@ final class PositiveRule {
       double bound = value(parts.group(2));
       require(
           !Double.isNaN(bound),
-          "--positive %s does not compare with a number. Write it like \">=4\", or as a list like LIKE,BOOKMARK.",
+          "--positive %s does not compare with a number. Write it like \">=4\", or as a list like"
+              + " LIKE,BOOKMARK.",
           Names.quote(rule));
       comparison =
           switch (parts.group(1)) {

@@ -78,7 +78,8 @@ final class Spool implements AutoCloseable {
     long length = (long) offsets.get(bucket).size() * CHUNK_ROWS * width + filled[bucket];
     require(
         length <= Limits.ROWS,
-        "A few users have over %s rows between them, which is too many to sort. Use a part of the log.",
+        "A few users have over %s rows between them, which is too many to sort. Use a part of the"
+            + " log.",
         Figures.of(Limits.ROWS / width));
     return (int) length;
   }

@@ -231,17 +231,20 @@ final class Times {
             || (unplaced > 0 && compact > 0);
     require(
         !relative,
-        "%s has times such as %s, which are not dates since 1990 in any unit. Give --time-unit (ns, us, ms, s, m, h or d), or --time-format excel for a spreadsheet's day numbers.",
+        "%s has times such as %s, which are not dates since 1990 in any unit. Give --time-unit (ns,"
+            + " us, ms, s, m, h or d), or --time-format excel for a spreadsheet's day numbers.",
         file,
         Names.quote(example.isEmpty() ? "0" : example));
     require(
         2 * rounded <= values,
-        "%s has times such as %s, which a spreadsheet has rounded. Export them with all their digits, or give --time-unit to take them as they are.",
+        "%s has times such as %s, which a spreadsheet has rounded. Export them with all their"
+            + " digits, or give --time-unit to take them as they are.",
         file,
         Names.quote(example));
     require(
         likeHours == 0 || likeHours < values,
-        "%s has times that may be seconds or dates with an hour. Give --time-unit s or --time-format yyyyMMddHH.",
+        "%s has times that may be seconds or dates with an hour. Give --time-unit s or"
+            + " --time-format yyyyMMddHH.",
         file);
     Boolean order = spellings.order(knownOrder, file);
     require(

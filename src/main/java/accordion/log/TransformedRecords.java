@@ -52,7 +52,8 @@ final class TransformedRecords extends DataVecRecords {
       columns[c] = Names.find(source.header(), initial.getName(c), source.name());
       require(
           columns[c] >= 0,
-          "The transform needs a column %s, but %s has %s. Match its schema to the file, or give --columns.",
+          "The transform needs a column %s, but %s has %s. Match its schema to the file, or give"
+              + " --columns.",
           Names.quote(initial.getName(c)),
           source.name(),
           Names.list(source.header()));
@@ -90,7 +91,8 @@ final class TransformedRecords extends DataVecRecords {
     for (DataAction action : process.getActionList()) {
       require(
           action.getTransform() != null || action.getFilter() != null,
-          "The transform has a step over several rows. Only transforms and filters of single rows are allowed.");
+          "The transform has a step over several rows. Only transforms and filters of single rows"
+              + " are allowed.");
     }
     return process;
   }

@@ -85,6 +85,7 @@ final class Utf8 {
     return file
         + ", line "
         + line
-        + ": the text is not UTF-8, and was read as Windows-1252. For another code page give --encoding, or save the file as UTF-8.";
+        + ": the text is not UTF-8, and was read as Windows-1252. For another code page give"
+        + " --encoding, or save the file as UTF-8.";
   }
 }

@@ -26,9 +26,16 @@ class ContentWiseTest extends LogFiles {
       1546950000000,2,503,10,1,1,0,7,3,-1,-1
       """;
   private static final String LINKED =
-      "recommendation_id,row_position,recommendation_list_length,recommended_series_list\n7,0,3,\"[  12   11\n 10]\"\n8,0,1,[5]\n";
+      "recommendation_id,row_position,recommendation_list_length,recommended_series_list\n"
+          + "7,0,3,\"[  12   11\n"
+          + " 10]\"\n"
+          + "8,0,1,[5]\n";
   private static final String UNLINKED =
-      "user_id,row_position,recommendation_list_length,recommended_series_list\n1,0,1,[20]\n3,0,1,[22]\n1,0,1,[20]\n2,1,1,[ 21]\n";
+      "user_id,row_position,recommendation_list_length,recommended_series_list\n"
+          + "1,0,1,[20]\n"
+          + "3,0,1,[22]\n"
+          + "1,0,1,[20]\n"
+          + "2,1,1,[ 21]\n";
 
   private Path tables() throws IOException {
     save("csv/interactions.csv.gz", gzip(INTERACTIONS));

@@ -20,11 +20,17 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Whatever is done to a log, reading it succeeds or throws an {@link InputException}. */
 class MutatedLogsTest extends LogFiles {
   private static final String CSV =
-      "time,user,visit,position,item,reward,propensity\n2024-03-13T10:00:00Z,u,1,1,a,1,0.5\n13/03/2024 11:00,v,2,1,\"b\",no,\"0,25\"\n1710342245.5,v,2,2,a,0,1e-3\n";
+      "time,user,visit,position,item,reward,propensity\n"
+          + "2024-03-13T10:00:00Z,u,1,1,a,1,0.5\n"
+          + "13/03/2024 11:00,v,2,1,\"b\",no,\"0,25\"\n"
+          + "1710342245.5,v,2,2,a,0,1e-3\n";
   private static final String SLATES =
-      "time;user;shown;clicked;propensity\n1710342245;u;['a', 'b'];['b'];[0.5, 0.5]\n1710342345;v;a|b;0|1;0,5\n";
+      "time;user;shown;clicked;propensity\n"
+          + "1710342245;u;['a', 'b'];['b'];[0.5, 0.5]\n"
+          + "1710342345;v;a|b;0|1;0,5\n";
   private static final String JSON =
-      "{\"time\": 1710342245, \"user\": {\"id\": 1}, \"item\": [\"a\", 2], \"reward\": [0, 1]}\n{\"time\": \"Mar 13, 2024\", \"user_id\": \"v\", \"item\": \"a\", \"reward\": null}\n";
+      "{\"time\": 1710342245, \"user\": {\"id\": 1}, \"item\": [\"a\", 2], \"reward\": [0, 1]}\n"
+          + "{\"time\": \"Mar 13, 2024\", \"user_id\": \"v\", \"item\": \"a\", \"reward\": null}\n";
   private static final byte[] TELLING = "\"',;:|\t\n\r[]{}-+.eE09 \\/%=\0".getBytes(US_ASCII);
 
   private byte[] sample(String kind) throws IOException {

@@ -280,7 +280,13 @@ class ValuesTest extends LogFiles {
     Log log =
         read(
             HEADER
-                + "1710342245,\"two\nlines\",a,1\n\n1710342245,,a,1\nNA,u,a,1\n,u,a,1\n1710342245,u,,1\nsoon,u,a,1\n"
+                + "1710342245,\"two\n"
+                + "lines\",a,1\n\n"
+                + "1710342245,,a,1\n"
+                + "NA,u,a,1\n"
+                + ",u,a,1\n"
+                + "1710342245,u,,1\n"
+                + "soon,u,a,1\n"
                 + good.repeat(100));
     assertThat(log.summary().rows()).isEqualTo(101);
     assertThat(log.summary().skippedRows()).isEqualTo(5);

@@ -38,7 +38,14 @@ class VisitsTest extends LogFiles {
   @Test
   void aVisitColumnOutranksSilenceAndBelongsToItsUser() {
     String text =
-        "time,user,visit,position,item\n0,u,x,2,b\n0,u,x,1,a\n1,u,y,1,d\n500,u,x,1,c\n0,v,x,1,e\n900,u,,1,f\n901,u,,1,g\n";
+        "time,user,visit,position,item\n"
+            + "0,u,x,2,b\n"
+            + "0,u,x,1,a\n"
+            + "1,u,y,1,d\n"
+            + "500,u,x,1,c\n"
+            + "0,v,x,1,e\n"
+            + "900,u,,1,f\n"
+            + "901,u,,1,g\n";
     Log log = read(text, MINUTES);
     assertThat(visits(log)).containsExactly("u: a+ b+ c+", "u: d+", "u: f+ g+", "v: e+");
     assertThat(visits(log.from(minute(1)))).containsExactly("u: d+", "u: c+", "u: f+ g+");
@@ -118,8 +125,11 @@ class VisitsTest extends LogFiles {
         "time,user,items,clicks\n0,u,c a b,0 0 1\n99,u,a,0\n",
         "time,user,slate,clicked_items\n0,u,\"['c', 'a', 'b']\",['b']\n99,u,['a'],[]\n",
         "time;user;impressions;reward\n0;u;[c,a,b];[0,0,4.5]\n99;u;[a];[0]\n",
-        "{\"time\": 0, \"user\": \"u\", \"shown\": [\"c\", \"a\", \"b\"], \"clicked\": [\"b\"]}\n{\"time\": 99, \"user\": \"u\", \"shown\": [\"a\"]}",
-        "{\"time\": 0, \"user\": \"u\", \"item\": [\"c\", \"a\", \"b\"], \"click\": [false, false, true]}\n{\"time\": 99, \"user\": \"u\", \"item\": [\"a\"], \"click\": [false]}"
+        "{\"time\": 0, \"user\": \"u\", \"shown\": [\"c\", \"a\", \"b\"], \"clicked\": [\"b\"]}\n"
+            + "{\"time\": 99, \"user\": \"u\", \"shown\": [\"a\"]}",
+        "{\"time\": 0, \"user\": \"u\", \"item\": [\"c\", \"a\", \"b\"], \"click\": [false, false,"
+            + " true]}\n"
+            + "{\"time\": 99, \"user\": \"u\", \"item\": [\"a\"], \"click\": [false]}"
       })
   void aRowMayHoldASlate(String text) {
     assertThat(visits(read(text, MINUTES))).containsExactly("u: c a b+", "u: a");
@@ -130,7 +140,8 @@ class VisitsTest extends LogFiles {
     Path file =
         parquet(
             "slates.parquet",
-            "SELECT 0 AS time, 1 AS user, [30, 10] AS shown, [10, 20] AS clicked, [0.5, 0.25] AS propensity");
+            "SELECT 0 AS time, 1 AS user, [30, 10] AS shown, [10, 20] AS clicked, [0.5, 0.25] AS"
+                + " propensity");
     Log log = Log.read(file, MINUTES);
     assertThat(visits(log)).containsExactly("1: 30 10+ 20+");
     assertThat(log.impressions().propensity()).startsWith(0.5, 0.25);
