@@ -11,7 +11,7 @@ import java.util.function.IntPredicate;
 final class Lists {
   private static final String OPENERS = "[({";
   private static final String CLOSERS = "])}";
-  private static final String SEPARATORS = "|;,";
+  private static final char[] SEPARATORS = {'|', ';', ','};
 
   private Lists() {}
 
@@ -29,7 +29,7 @@ final class Lists {
   }
 
   private static List<String> split(String text) {
-    for (char separator : SEPARATORS.toCharArray()) {
+    for (char separator : SEPARATORS) {
       if (text.indexOf(separator) >= 0) {
         List<String> values = split(text, c -> c == separator);
         if (values.size() > 1 || text.stripTrailing().endsWith(String.valueOf(separator))) {

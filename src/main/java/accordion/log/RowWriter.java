@@ -1,7 +1,6 @@
 package accordion.log;
 
 import accordion.Internal;
-import accordion.log.TableWriter.Type;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -15,14 +14,14 @@ import java.util.function.IntFunction;
  */
 @Internal
 public final class RowWriter implements AutoCloseable {
-  private final Column time = new Column("time", Type.TIME);
-  private final Column user = new Column("user", Type.TEXT);
-  private final Column visit = new Column("visit", Type.LONG);
-  private final Column position = new Column("position", Type.INT);
-  private final Column item = new Column("item", Type.TEXT);
-  private final Column reward = new Column("reward", Type.INT);
-  private final Column propensity = new Column("propensity", Type.FLOAT);
-  private final Column source = new Column("source", Type.TEXT);
+  private final Column time = new Column("time", TableWriter.Type.TIME);
+  private final Column user = new Column("user", TableWriter.Type.TEXT);
+  private final Column visit = new Column("visit", TableWriter.Type.LONG);
+  private final Column position = new Column("position", TableWriter.Type.INT);
+  private final Column item = new Column("item", TableWriter.Type.TEXT);
+  private final Column reward = new Column("reward", TableWriter.Type.INT);
+  private final Column propensity = new Column("propensity", TableWriter.Type.FLOAT);
+  private final Column source = new Column("source", TableWriter.Type.TEXT);
   private final IntFunction<String> userIds;
   private final Recoder items;
   private final Recoder sources;

@@ -2,6 +2,7 @@ package accordion.log;
 
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import accordion.core.Json;
 import accordion.log.TableWriter.Field;
@@ -194,6 +195,23 @@ class RoundTripTest {
     assertThat(table.isMissing(1, 2)).isTrue();
     assertThat(table.text(0, 3)).isEqualTo(String.valueOf(Long.MIN_VALUE));
     assertThat(table.number(1, 3)).isEqualTo(1);
+  }
+
+  @Test
+  void optionsAsModelFilesStoreThemStayReadable() throws IOException {
+    String stored =
+"""
+{"columns": {"user": "who"}, "found": {"item": "sku"}, "header": ["a", "b"],
+ "format": "movielens", "positive": "LIKE", "encoding": "UTF-16LE", "visit_gap": "PT1M30S",
+ "time_unit": "HOURS", "time_zone": "Asia/Tokyo", "day_first": false,
+ "from": "1970-01-01T00:00:00Z", "until": "1970-01-01T00:00:05Z",
+ "min_visits": 1, "min_impressions": 2, "min_positives": 3, "user_optional": true}
+""";
+    LogOptions options = Json.MAPPER.readValue(stored, LogOptions.class);
+    assertThat(Json.MAPPER.readTree(Json.write(options))).isEqualTo(Json.MAPPER.readTree(stored));
+    assertThatThrownBy(
+            () -> Json.MAPPER.readValue(stored.replace("PT1M30S", "PT0S"), LogOptions.class))
+        .hasMessageContaining("--visit-gap");
   }
 
   @Test
