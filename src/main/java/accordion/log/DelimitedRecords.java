@@ -6,12 +6,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** CSV and its relatives. */
 final class DelimitedRecords implements Records {
   private final String name;
   private final InputStream in;
+  private final DoubleSupplier progress;
   private final FieldScanner scanner;
   private final List<String> header;
   private final Cell[] cells;
@@ -20,7 +22,9 @@ final class DelimitedRecords implements Records {
   private final byte[] lastName;
 
   /** {@code in} is UTF-8 from its first byte. */
-  DelimitedRecords(String name, InputStream in, Dialect dialect) throws IOException {
+  DelimitedRecords(String name, InputStream in, Dialect dialect, DoubleSupplier progress)
+      throws IOException {
+    this.progress = progress;
     this.name = name;
     this.in = in;
     header = dialect.header();
@@ -99,6 +103,11 @@ final class DelimitedRecords implements Records {
   public List<String> warnings() {
     long line = scanner.firstWindowsLine();
     return line == 0 ? List.of() : List.of(Utf8.assumedWindows(name, line));
+  }
+
+  @Override
+  public double progress() {
+    return progress.getAsDouble();
   }
 
   @Override

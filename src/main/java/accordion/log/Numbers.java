@@ -1,5 +1,6 @@
 package accordion.log;
 
+import com.fasterxml.jackson.core.io.NumberInput;
 import java.math.BigDecimal;
 import java.text.Normalizer;
 import java.util.regex.Pattern;
@@ -71,12 +72,16 @@ final class Numbers {
       // Both operands are exact, so the quotient is correctly rounded.
       return point < 0 ? (double) value : value / POWERS[cell.length - 1 - point];
     }
+    String text = cell.text();
+    if (cell.length <= MAX_CHARS && PLAIN.matcher(text).matches()) {
+      return NumberInput.parseDouble(text, true);
+    }
     BigDecimal exact = exact(cell);
     if (exact != null) {
       return Double.parseDouble(exact.toString());
     }
     double sign = cell.bytes[0] == '-' ? -1 : 1;
-    return INFINITY.matcher(cell.text()).matches() ? sign * Double.POSITIVE_INFINITY : Double.NaN;
+    return INFINITY.matcher(text).matches() ? sign * Double.POSITIVE_INFINITY : Double.NaN;
   }
 
   /** The cell's number with every digit kept, or null if it holds none. */

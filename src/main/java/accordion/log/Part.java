@@ -17,6 +17,7 @@ import java.util.zip.CheckedInputStream;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
+import org.apache.commons.io.input.BoundedInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,9 +42,15 @@ record Part(Path file, @Nullable String entry, List<String> partitions) {
 
   /** The content, unpacked. */
   InputStream open() throws IOException {
-    InputStream in =
-        new BufferedInputStream(
-            entry == null ? Files.newInputStream(file) : openEntry(entry), BUFFER);
+    return unpack(openPacked());
+  }
+
+  private InputStream openPacked() throws IOException {
+    return entry == null ? Files.newInputStream(file) : openEntry(entry);
+  }
+
+  private static InputStream unpack(InputStream raw) throws IOException {
+    InputStream in = new BufferedInputStream(raw, BUFFER);
     try {
       in.mark(GZIP.length);
       boolean packed = startsWith(in.readNBytes(GZIP.length), GZIP);
@@ -115,9 +122,11 @@ record Part(Path file, @Nullable String entry, List<String> partitions) {
       return new JsonRecords(this, hints.encoding());
     }
     Dialect dialect = Dialect.detect(sample, hints, name());
-    InputStream in = open();
+    double size = entry == null ? (double) Files.size(file) : Double.POSITIVE_INFINITY;
+    BoundedInputStream in = BoundedInputStream.builder().setInputStream(openPacked()).get();
     try {
-      return new DelimitedRecords(name(), Utf8.from(in, hints.encoding()), dialect);
+      return new DelimitedRecords(
+          name(), Utf8.from(unpack(in), hints.encoding()), dialect, () -> in.getCount() / size);
     } catch (IOException | RuntimeException e) {
       in.close();
       throw e;

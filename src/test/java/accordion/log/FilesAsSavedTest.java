@@ -3,6 +3,7 @@ package accordion.log;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
@@ -136,6 +137,16 @@ class FilesAsSavedTest extends LogFiles {
     save("parts/users.csv", "user,age\nu2,30\n");
     assertThatThrownBy(() -> Log.read(folder.resolve("parts"), DEFAULTS))
         .hasMessageContaining("users.csv");
+  }
+
+  @Test
+  void joinedGzipFilesAreReadToTheEnd() throws IOException {
+    var joined = new ByteArrayOutputStream();
+    for (int member = 0; member < 2000; member++) {
+      joined.write(gzip(CLEAN));
+    }
+    assertThat(Log.read(save("all.gz", joined.toByteArray()), DEFAULTS).summary().rows())
+        .isEqualTo(6000);
   }
 
   @Test
