@@ -11,6 +11,8 @@ import onnx.Onnx.TensorProto.DataType;
 final class Networks {
   private static final String BATCH = "batch";
 
+  private static final String BAG = "bag";
+
   private Networks() {}
 
   /** {@link VisitModel#baseRate}. */
@@ -53,6 +55,7 @@ final class Networks {
       probability = graph.apply("Sub", graph.scalar(1), miss);
     } else {
       String shift = graph.apply("Add", slot, appetite(graph, selection.appetite(), counts));
+      shift = graph.apply("Add", shift, bagShift(graph, selection.bagShifts()));
       probability = graph.apply("Sigmoid", graph.apply("Add", logits, shift));
     }
     graph.output("probability", probability, BATCH, items);
@@ -65,6 +68,16 @@ final class Networks {
     String capped = graph.apply("Min", position, graph.integer(slots.length));
     String slot = graph.apply("Sub", capped, graph.integer(1));
     return graph.apply("Gather", graph.vector("slot_bias", slots), slot);
+  }
+
+  /** [batch, 1] of {@link Selection#bagShifts}. */
+  private static String bagShift(Graph graph, float[] shifts) {
+    String real = graph.apply("Greater", BAG, graph.integer(-1));
+    String size =
+        graph.apply(
+            "ReduceSum", graph.apply("Cast", "to", DataType.INT64_VALUE, real), graph.integer(1));
+    String capped = graph.apply("Min", size, graph.integer(shifts.length - 1));
+    return graph.apply("Gather", graph.vector("bag_shifts", shifts), capped);
   }
 
   /** [batch, 1] of {@link Appetite#of}. */
@@ -93,7 +106,7 @@ final class Networks {
     // One unit of zeros stands in for a network that training dropped.
     Weights weights =
         trained.isNone() ? new Weights(new float[items + 1][1], new float[outputs][1]) : trained;
-    String bag = graph.input("bag", DataType.INT64, BATCH, "length");
+    String bag = graph.input(BAG, DataType.INT64, BATCH, "length");
     String embedding = graph.matrix("embedding", weights.embedding());
     String real = graph.apply("Greater", bag, graph.integer(-1));
     String mask = graph.apply("Cast", "to", DataType.FLOAT_VALUE, real);

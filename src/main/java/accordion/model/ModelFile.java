@@ -94,6 +94,7 @@ public final class ModelFile {
     out.put("selection/bias.f32", selection.bias());
     out.put("selection/bias-error.f32", parts.coverage().biasError());
     out.put("selection/slots.f32", selection.slots());
+    out.put("selection/bag-shifts.f32", selection.bagShifts());
     out.put("selection/network.f32", selection.network().flat());
     out.put("layouts/first.i32", layouts.first());
     out.put("layouts/source.i32", layouts.source());
@@ -191,6 +192,7 @@ public final class ModelFile {
         in.logits("selection/slots.f32", Selection.SLOTS),
         appetite,
         in.weights("selection/network.f32", items, items),
+        in.logits("selection/bag-shifts.f32", UserState.BAG + 1),
         scalars.choiceScale);
   }
 

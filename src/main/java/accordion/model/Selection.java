@@ -21,12 +21,19 @@ public final class Selection {
   private final float[] slots;
   private final Appetite appetite;
   private final Weights network;
+  private final float[] bagShifts;
   private final double choiceScale;
   private final double[] itemOdds;
   private final double[] slotOdds;
 
   public Selection(
-      float[] bias, float[] slots, Appetite appetite, Weights network, double choiceScale) {
+      float[] bias,
+      float[] slots,
+      Appetite appetite,
+      Weights network,
+      float[] bagShifts,
+      double choiceScale) {
+    this.bagShifts = bagShifts;
     this.bias = bias;
     this.slots = slots;
     this.appetite = appetite;
@@ -62,6 +69,11 @@ public final class Selection {
 
   public Weights network() {
     return network;
+  }
+
+  /** What is added to the network's outputs for each size of bag, from 0. */
+  public float[] bagShifts() {
+    return bagShifts;
   }
 
   public double choiceScale() {
@@ -109,7 +121,8 @@ public final class Selection {
     /** Reads the counts alone, which is enough when the bag is as it was. */
     public Taste recount(UserState user) {
       if (choiceScale == 0) {
-        shift = appetite.of(user.impressions, user.positives, user.expected);
+        shift =
+            bagShifts[user.bagSize] + appetite.of(user.impressions, user.positives, user.expected);
       }
       return this;
     }

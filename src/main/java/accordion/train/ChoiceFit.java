@@ -46,13 +46,17 @@ final class ChoiceFit implements Batch.Slates {
                 run -> timeline.user[runs.visit[run]],
                 job.options().hidden(),
                 bias.length);
-    float[] slots = new float[Selection.SLOTS];
+    return selection(network, scale(selection(network, 1)));
+  }
+
+  private Selection selection(Weights network, double scale) {
     return new Selection(
         bias,
-        slots,
+        new float[Selection.SLOTS],
         Appetite.NONE,
         network,
-        scale(new Selection(bias, slots, Appetite.NONE, network, 1)));
+        new float[UserState.BAG + 1],
+        scale);
   }
 
   /** The scale at which the log's impressions bring the log's share of positives. */

@@ -4,6 +4,7 @@ import accordion.core.Lbfgs;
 import accordion.log.Impressions;
 import accordion.model.Appetite;
 import accordion.model.Selection;
+import accordion.model.UserState;
 import accordion.tensor.Batch;
 import accordion.tensor.Lists;
 import accordion.tensor.Loops;
@@ -16,9 +17,9 @@ import java.util.Arrays;
  */
 final class SelectionFit implements Batch.Scored {
   private static final String STAGE = "Learning what is chosen";
-  private static final int TURNS = 4;
+  private static final int TURNS = 3;
   private static final double BIAS_ROWS = 2e7;
-  private static final double APPETITE_ROWS = 4e5;
+  private static final double APPETITE_ROWS = 3e5;
   private static final double SLOT_PRECISION = 25;
   private static final double RATE = 0.02;
   private static final double PRECISION = 10;
@@ -27,18 +28,19 @@ final class SelectionFit implements Batch.Scored {
   private final Timeline timeline;
   private final Impressions log;
   private final Runs runs;
-  private final int[] shown;
+
   private final ItemBiases items;
   private final float[] slots = new float[Selection.SLOTS];
   // [visits] the user's expected positives before each visit.
   private final float[] expected;
   private Appetite appetite = Appetite.NONE;
   private Weights network = Weights.none();
+  private float[] bagShifts = new float[UserState.BAG + 1];
 
   SelectionFit(Job job, Runs runs, int[] shown) {
     this.job = job;
     this.runs = runs;
-    this.shown = shown;
+
     timeline = job.timeline();
     log = timeline.log;
     items =
@@ -75,24 +77,15 @@ final class SelectionFit implements Batch.Scored {
                 run -> timeline.user[runs.visit[run]],
                 job.options().hidden(),
                 timeline.items());
-    centre(network);
-    updateBiases(runs.sample(BIAS_ROWS));
+    bagShifts = Neutral.make(network, timeline);
+    if (!network.isNone()) {
+      int[] sample = runs.sample(BIAS_ROWS);
+      updateBiases(sample);
+      countExpected();
+      fitAppetite(runs.sample(APPETITE_ROWS));
+      updateBiases(sample);
+    }
     return selection();
-  }
-
-  /**
-   * Leaves the network only what a user prefers, not how much they like overall. In a log, a full
-   * bag marks a busy user, and those like more; but every bag fills with time, so a network that
-   * kept this would forecast ever more positives.
-   */
-  private void centre(Weights weights) {
-    float[] mean = new float[weights.hidden()];
-    for (int item = 0; item < weights.output().length; item++) {
-      Loops.add(mean, (float) shown[item] / log.rows(), weights.output()[item], mean.length);
-    }
-    for (float[] row : weights.output()) {
-      Loops.add(row, -1, mean, mean.length);
-    }
   }
 
   float[] biasError() {
@@ -100,7 +93,7 @@ final class SelectionFit implements Batch.Scored {
   }
 
   private Selection selection() {
-    return new Selection(items.bias.clone(), slots.clone(), appetite, network, 0);
+    return new Selection(items.bias.clone(), slots.clone(), appetite, network, bagShifts, 0);
   }
 
   private void countExpected() {
@@ -135,18 +128,28 @@ final class SelectionFit implements Batch.Scored {
     return items.bias[log.item()[row]] + slots[slot(run, row)];
   }
 
+  /** The network's part of the log-odds of each of a run's rows. */
+  private float[] preferences(int run) {
+    float[] outputs = new float[runs.to[run] - runs.from[run]];
+    if (!network.isNone()) {
+      float[] hidden = new float[network.hidden()];
+      timeline.activate(network, runs.visit[run], hidden);
+      float shift = bagShifts[timeline.bagSize(runs.visit[run])];
+      for (int i = 0; i < outputs.length; i++) {
+        outputs[i] = shift + network.output(hidden, log.item()[runs.from[run] + i]);
+      }
+    }
+    return outputs;
+  }
+
   /** The score and the information of a shift in the log-odds, for each item or for each slot. */
   private double[][] newtonSums(int[] sample, boolean byItem) {
     double[][] sums = new double[2][byItem ? timeline.items() : Selection.SLOTS];
-    float[] hidden = new float[network.hidden()];
     for (int run : sample) {
-      int visit = runs.visit[run];
-      int bagEnd = timeline.likedBefore[visit];
-      network.activate(timeline.liked, timeline.bagStart(visit, bagEnd), bagEnd, hidden);
-      double shift = shift(appetite, visit);
+      float[] preferences = preferences(run);
+      double shift = shift(appetite, runs.visit[run]);
       for (int row = runs.from[run]; row < runs.to[run]; row++) {
-        double p =
-            Selection.sigmoid(bias(run, row) + shift + network.output(hidden, log.item()[row]));
+        double p = Selection.sigmoid(bias(run, row) + shift + preferences[row - runs.from[run]]);
         int key = byItem ? log.item()[row] : slot(run, row);
         sums[0][key] += (log.positive().get(row) ? 1 : 0) - p;
         sums[1][key] += p * (1 - p);
@@ -175,13 +178,18 @@ final class SelectionFit implements Batch.Scored {
       Math.log(appetite.positivePrior()),
       Math.log(appetite.negativePrior())
     };
-    double[] best =
-        Lbfgs.minimize((x, gradient) -> appetiteLoss(sample, x, gradient), start, 15, 0.05).x();
+    double[] best = Lbfgs.minimize(appetiteLoss(sample), start, 12, 0.1).x();
     appetite = new Appetite(best[0], Math.exp(best[1]), Math.exp(best[2]));
   }
 
-  /** {@code x} is the appetite's weight and the logs of its two priors. */
-  double appetiteLoss(int[] sample, double[] x, double[] gradient) {
+  /** A function of the appetite's weight and the logs of its two priors. */
+  Lbfgs.Objective appetiteLoss(int[] sample) {
+    float[][] preferences =
+        Arrays.stream(sample).mapToObj(this::preferences).toArray(float[][]::new);
+    return (x, gradient) -> appetiteLoss(sample, preferences, x, gradient);
+  }
+
+  private double appetiteLoss(int[] sample, float[][] preferences, double[] x, double[] gradient) {
     Appetite unit = new Appetite(1, Math.exp(x[1]), Math.exp(x[2]));
     // Weak priors: a weight near one, and counts near three.
     double[] centre = {1, 1, 1};
@@ -192,10 +200,11 @@ final class SelectionFit implements Batch.Scored {
       gradient[i] += precision[i] * (x[i] - centre[i]);
     }
     float[] outputs = new float[Runs.LONGEST];
-    for (int run : sample) {
+    for (int i = 0; i < sample.length; i++) {
+      int run = sample[i];
       int visit = runs.visit[run];
       double shift = shift(unit, visit);
-      Arrays.fill(outputs, 0, runs.to[run] - runs.from[run], 0);
+      System.arraycopy(preferences[i], 0, outputs, 0, preferences[i].length);
       loss += logLoss(run, x[0] * shift, outputs, 0);
       double residual = Loops.sum(outputs, runs.to[run] - runs.from[run]);
       double seen = impressionsBefore(visit);

@@ -6,6 +6,7 @@ import accordion.log.Impressions;
 import accordion.model.Days;
 import accordion.model.UserState;
 import accordion.tensor.Lists;
+import accordion.tensor.Weights;
 
 /**
  * A log on the model's time axis. A visit is open from its first row until the gap after its last.
@@ -124,6 +125,15 @@ public final class Timeline {
   /** Where, in {@link #liked}, the bag of this visit's user starts if it ends at {@code to}. */
   int bagStart(int visit, int to) {
     return Math.max(likedBefore[first(user[visit])], to - UserState.BAG);
+  }
+
+  int bagSize(int visit) {
+    return likedBefore[visit] - bagStart(visit, likedBefore[visit]);
+  }
+
+  /** A network's hidden layer for the user's bag as it stood when the visit began. */
+  void activate(Weights network, int visit, float[] hidden) {
+    network.activate(liked, bagStart(visit, likedBefore[visit]), likedBefore[visit], hidden);
   }
 
   /** Appends the user's bag as it stood when the visit began. */

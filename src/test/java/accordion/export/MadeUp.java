@@ -7,6 +7,7 @@ import accordion.model.Imitator;
 import accordion.model.Parts;
 import accordion.model.Selection;
 import accordion.model.Simulator;
+import accordion.model.UserState;
 import accordion.model.VisitModel;
 import accordion.tensor.Weights;
 import accordion.train.TrainOptions;
@@ -87,6 +88,7 @@ public final class MadeUp {
                 noise(Selection.SLOTS, random),
                 new Appetite(0.8, 2, 5),
                 weights(networks, ITEMS, random),
+                noise(UserState.BAG + 1, random),
                 choiceScale),
             parts.layouts(),
             parts.coverage(),
