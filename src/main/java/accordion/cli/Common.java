@@ -36,6 +36,10 @@ final class Common {
     command.commandLine().getErr().println("warning: " + message);
   }
 
+  Venue venue() {
+    return ((Main) command.root().userObject()).venue;
+  }
+
   ConsoleProgress progress() {
     return new ConsoleProgress(command.commandLine().getErr());
   }

@@ -12,8 +12,8 @@ import accordion.log.Impressions;
 import accordion.log.Log;
 import accordion.model.Days;
 import accordion.model.Simulator;
-import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.PolicySpec;
 import accordion.report.ExperimentReport;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
@@ -73,8 +73,8 @@ final class CompareCommand implements Runnable {
     require(cells == null || log != null, "--cells needs --log, the log of the real test.");
     report.check(RunFlags.inputs(model, control, treatment));
     report.check(log);
-    Policy first = Policies.parse(control);
-    Policy second = Policies.parse(treatment);
+    Policy first = common.venue().policy(PolicySpec.parse(control));
+    Policy second = common.venue().policy(PolicySpec.parse(treatment));
     Comparison comparison;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
@@ -89,7 +89,7 @@ final class CompareCommand implements Runnable {
       }
       comparison =
           flags
-              .experiment(simulator, options, progress)
+              .experiment(common.venue(), simulator, options, progress)
               .compare(first, second)
               .beside(measured, snips);
       comparison.warnings().stream()

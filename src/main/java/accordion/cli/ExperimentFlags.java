@@ -15,8 +15,12 @@ final class ExperimentFlags {
       description = "Runs of each policy (default: enough to make the noise small).")
   @Nullable Integer replicates;
 
-  Experiment experiment(Simulator simulator, SimulateOptions options, Progress progress) {
-    Experiment experiment = Experiment.on(simulator, options).withProgress(progress);
+  Experiment experiment(
+      Venue venue, Simulator simulator, SimulateOptions options, Progress progress) {
+    Experiment experiment =
+        Experiment.on(simulator, options)
+            .withProgress(progress)
+            .withRunner(venue.runner(simulator, options, progress));
     return replicates == null ? experiment : experiment.withReplicates(replicates);
   }
 }

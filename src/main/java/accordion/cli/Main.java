@@ -1,6 +1,7 @@
 package accordion.cli;
 
 import accordion.InputException;
+import accordion.Internal;
 import accordion.core.Version;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
@@ -54,20 +55,34 @@ public final class Main {
     CommandLine.HelpCommand.class,
   };
 
-  private Main() {}
+  final Venue venue;
+
+  private Main(Venue venue) {
+    this.venue = venue;
+  }
 
   public static void main(String[] args) {
+    System.exit(runOnConsole(Venue.LOCAL, args));
+  }
+
+  /** Takes over the process's streams, runs one command, and returns its exit code. */
+  @Internal
+  public static int runOnConsole(Venue venue, String... args) {
     Locale.setDefault(Locale.ROOT);
     var out = new PrintWriter(System.out, true, StandardCharsets.UTF_8);
     var err = new PrintWriter(System.err, true, StandardCharsets.UTF_8);
     // Whatever a library prints must not end up inside the JSON.
     System.setOut(System.err);
-    System.exit(run(out, err, args));
+    return run(venue, out, err, args);
   }
 
   /** Runs one command and returns its exit code. */
   public static int run(PrintWriter out, PrintWriter err, String... args) {
-    CommandLine line = new CommandLine(new Main());
+    return run(Venue.LOCAL, out, err, args);
+  }
+
+  private static int run(Venue venue, PrintWriter out, PrintWriter err, String... args) {
+    CommandLine line = new CommandLine(new Main(venue));
     for (Class<?> command : COMMANDS) {
       line.addSubcommand(command);
     }

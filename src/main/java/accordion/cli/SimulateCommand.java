@@ -1,11 +1,9 @@
 package accordion.cli;
 
-import accordion.log.TableWriter;
 import accordion.model.Simulator;
-import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.PolicySpec;
 import accordion.simulate.SimulateOptions;
-import accordion.simulate.Simulation;
 import accordion.simulate.Totals;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +25,7 @@ final class SimulateCommand implements Runnable {
       names = "--out",
       paramLabel = "FILE",
       description = "Write the impressions: .parquet, .arrow, .csv or .csv.gz.")
-  @Nullable Path out;
+  @Nullable String out;
 
   @Option(
       names = "--policy",
@@ -42,16 +40,13 @@ final class SimulateCommand implements Runnable {
   public void run() {
     SimulateOptions options = run.options(common);
     if (out != null) {
-      TableWriter.checkWritable(out, RunFlags.inputs(model, policy));
+      common.venue().checkOutput(out, RunFlags.inputs(model, policy));
     }
-    Policy parsed = Policies.parse(policy);
+    Policy parsed = common.venue().policy(PolicySpec.parse(policy));
     Totals totals;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
-      totals =
-          out == null
-              ? Simulation.run(simulator, parsed, options, progress)
-              : Simulation.write(simulator, parsed, options, out, progress);
+      totals = common.venue().simulate(simulator, parsed, options, out, progress);
     }
     common.print(totals, () -> table(totals));
   }

@@ -5,7 +5,6 @@ import accordion.experiment.Experiment;
 import accordion.experiment.Sweep;
 import accordion.experiment.Sweeps;
 import accordion.model.Simulator;
-import accordion.policy.PolicySpec;
 import accordion.report.ExperimentReport;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -62,8 +61,8 @@ final class SweepCommand implements Runnable {
       Simulator simulator = run.load(model, progress);
       for (boolean fixed : paper ? List.of(false, true) : List.of(options.fixedVisits())) {
         Experiment experiment =
-            flags.experiment(simulator, options.withFixedVisits(fixed), progress);
-        sweeps.add(Sweeps.run(experiment, policy, parameter, PolicySpec.LOCAL));
+            flags.experiment(common.venue(), simulator, options.withFixedVisits(fixed), progress);
+        sweeps.add(Sweeps.run(experiment, policy, parameter, common.venue()::policy));
       }
     }
     report.write(() -> ExperimentReport.of(sweeps));

@@ -13,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Runs a sweep. */
@@ -28,6 +29,13 @@ public final class Sweeps {
   /** A sweep from text: {@code setting} is {@code NAME=V1,V2,...}. */
   public static Sweep run(
       Experiment experiment, String policy, String setting, PolicySpec.Access access) {
+    Function<PolicySpec, Policy> build = spec -> spec.policy(access);
+    return run(experiment, policy, setting, build);
+  }
+
+  /** The same, where {@code build} makes each value's policy. */
+  public static Sweep run(
+      Experiment experiment, String policy, String setting, Function<PolicySpec, Policy> build) {
     String[] parts = setting.split("=", 2);
     require(
         parts.length == 2 && !parts[1].isBlank(),
@@ -36,7 +44,7 @@ public final class Sweeps {
     String name = parts[0].strip();
     Map<Object, Policy> policies = new LinkedHashMap<>();
     for (String text : parts[1].split(",", -1)) {
-      Policy variant = PolicySpec.parse(policy).with(name, text.strip()).policy(access);
+      Policy variant = build.apply(PolicySpec.parse(policy).with(name, text.strip()));
       double number = PolicySpec.number(text.strip());
       require(
           policies.put(Double.isFinite(number) ? (Object) number : text.strip(), variant) == null,

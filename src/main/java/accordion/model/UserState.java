@@ -1,6 +1,9 @@
 package accordion.model;
 
 import accordion.Internal;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
 
 /** All that the model knows of one user at one moment. Work on a {@link #copy} of a stored one. */
 @Internal
@@ -63,6 +66,36 @@ public final class UserState {
     fresh.fixedRate = fixedRate;
     fresh.layouts = layouts;
     return fresh;
+  }
+
+  /** Writes all that a simulation changes. */
+  public void save(DataOutput out) throws IOException {
+    for (double value : new double[] {time, presence, impressions, positives, expected}) {
+      out.writeDouble(value);
+    }
+    for (double level : excitation) {
+      out.writeDouble(level);
+    }
+    out.writeInt(bagSize);
+    for (int i = 0; i < bagSize; i++) {
+      out.writeInt(bag[i]);
+    }
+  }
+
+  /** The inverse of {@link #save}, on a state of the same user. */
+  public void restore(DataInput in) throws IOException {
+    time = in.readDouble();
+    presence = in.readDouble();
+    impressions = in.readDouble();
+    positives = in.readDouble();
+    expected = in.readDouble();
+    for (int c = 0; c < excitation.length; c++) {
+      excitation[c] = in.readDouble();
+    }
+    bagSize = in.readInt();
+    for (int i = 0; i < bagSize; i++) {
+      bag[i] = in.readInt();
+    }
   }
 
   public double activity() {

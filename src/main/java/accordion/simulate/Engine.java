@@ -49,6 +49,14 @@ public final class Engine implements AutoCloseable {
     population = new Population(parts, options);
   }
 
+  Parts parts() {
+    return parts;
+  }
+
+  SimulateOptions options() {
+    return options;
+  }
+
   public Population population() {
     return population;
   }

@@ -54,6 +54,21 @@ public final class Outcome {
     }
   }
 
+  /** Takes what some blocks did in one stage, elsewhere. */
+  public void add(Leg.Counts counts) {
+    Arrays.setAll(shown, item -> shown[item] + counts.shown()[item]);
+    Arrays.setAll(liked, item -> liked[item] + counts.liked()[item]);
+    Arrays.setAll(dailyVisits, day -> dailyVisits[day] + counts.dailyVisits()[day]);
+    pairs.add(counts.pairs(), 0, counts.pairs().length);
+    for (int metric = 0; metric < totals.length; metric++) {
+      totals[metric] += counts.totals()[metric];
+      float[] some = counts.byUser()[metric];
+      if (some.length > 0) {
+        System.arraycopy(some, 0, byUser[metric], counts.firstUser(), some.length);
+      }
+    }
+  }
+
   public int users() {
     return users;
   }

@@ -7,6 +7,9 @@ import accordion.model.Days;
 import accordion.model.Parts;
 import accordion.model.UserState;
 import accordion.model.VisitModel;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.AhrensDieterMarsagliaTsangGammaSampler;
 import org.jspecify.annotations.Nullable;
@@ -135,6 +138,26 @@ public final class Person {
     parts.visits().endVisit(state);
     state.time += parts.layouts().duration()[layout] + parts.layouts().gap() + MARGIN;
     await();
+  }
+
+  /** Writes all that a run changes. */
+  void save(DataOutput out) throws IOException {
+    state.save(out);
+    out.writeDouble(ownRate);
+    out.writeBoolean(due);
+    out.writeInt(visits);
+    out.writeLong(impressions);
+    out.writeLong(positives);
+  }
+
+  /** Takes up where the same user was {@link #save saved}, perhaps in another process. */
+  void restore(DataInput in) throws IOException {
+    state.restore(in);
+    ownRate = in.readDouble();
+    due = in.readBoolean();
+    visits = in.readInt();
+    impressions = in.readLong();
+    positives = in.readLong();
   }
 
   /** The id of the visit that is due, unique in the run. */
