@@ -1,9 +1,13 @@
 package accordion.cli;
 
+import accordion.Progress;
 import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.policy.Policy;
+import accordion.policy.PolicySpec;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -26,6 +30,16 @@ final class Common {
     threads = Workers.checkThreads(count);
   }
 
+  /** For a command that runs without {@link Main}, as in the service. */
+  @Nullable Venue ownVenue;
+
+  /** Hears progress and warnings in place of standard error. */
+  @Nullable Progress listener;
+
+  Policy policy(String spec) {
+    return venue().policy(PolicySpec.parse(spec));
+  }
+
   /** Prints {@code result} as JSON under {@code --json}, and else the text for people. */
   void print(Object result, Supplier<?> text) {
     String printed = json ? Json.write(result) : text.get().toString().stripTrailing();
@@ -33,14 +47,14 @@ final class Common {
   }
 
   void warn(String message) {
-    command.commandLine().getErr().println("warning: " + message);
+    progress().warn(message);
   }
 
   Venue venue() {
-    return ((Main) command.root().userObject()).venue;
+    return ownVenue == null ? ((Main) command.root().userObject()).venue : ownVenue;
   }
 
   ConsoleProgress progress() {
-    return new ConsoleProgress(command.commandLine().getErr());
+    return new ConsoleProgress(command.commandLine().getErr(), listener);
   }
 }

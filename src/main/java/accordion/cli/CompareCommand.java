@@ -13,7 +13,6 @@ import accordion.log.Log;
 import accordion.model.Days;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
 import accordion.report.ExperimentReport;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
@@ -73,8 +72,8 @@ final class CompareCommand implements Runnable {
     require(cells == null || log != null, "--cells needs --log, the log of the real test.");
     report.check(RunFlags.inputs(model, control, treatment));
     report.check(log);
-    Policy first = common.venue().policy(PolicySpec.parse(control));
-    Policy second = common.venue().policy(PolicySpec.parse(treatment));
+    Policy first = common.policy(control);
+    Policy second = common.policy(treatment);
     Comparison comparison;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);

@@ -15,15 +15,22 @@ final class ConsoleProgress implements Progress, AutoCloseable {
   private static final boolean TERMINAL = Boolean.getBoolean("accordion.terminal");
 
   private final PrintWriter err;
+  private final @Nullable Progress listener;
   private String stage = "";
   private @Nullable ProgressBar bar;
 
-  ConsoleProgress(PrintWriter err) {
+  /** A {@code listener} hears everything instead. */
+  ConsoleProgress(PrintWriter err, @Nullable Progress listener) {
     this.err = err;
+    this.listener = listener;
   }
 
   @Override
   public synchronized void update(String name, long done, long total) {
+    if (listener != null) {
+      listener.update(name, done, total);
+      return;
+    }
     if (!name.equals(stage)) {
       close();
       stage = name;
@@ -54,6 +61,10 @@ final class ConsoleProgress implements Progress, AutoCloseable {
 
   @Override
   public synchronized void warn(String message) {
+    if (listener != null) {
+      listener.warn(message);
+      return;
+    }
     close();
     err.println("warning: " + message);
   }

@@ -5,7 +5,6 @@ import accordion.experiment.OffPolicyEstimate;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Simulator;
-import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.report.ExperimentReport;
 import java.nio.file.Path;
@@ -51,7 +50,7 @@ final class EstimateCommand implements Runnable {
   public void run() {
     report.check(RunFlags.inputs(path, policy));
     report.check(model, flags.transform);
-    Policy parsed = Policies.parse(policy);
+    Policy parsed = common.policy(policy);
     OffPolicyEstimate estimate;
     try (ConsoleProgress progress = common.progress()) {
       device.apply(progress);

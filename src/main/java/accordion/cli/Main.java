@@ -5,7 +5,10 @@ import accordion.Internal;
 import accordion.core.Version;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -52,6 +55,7 @@ public final class Main {
     ExportCommand.class,
     DoctorCommand.class,
     CompletionCommand.class,
+    ServeCommand.class,
     CommandLine.HelpCommand.class,
   };
 
@@ -105,6 +109,23 @@ public final class Main {
       out.flush();
       err.flush();
     }
+  }
+
+  /** One command by itself, named as in "train" or "tune run". */
+  static CommandLine command(String name) {
+    List<String> words = List.of(name.split(" "));
+    CommandLine line =
+        Arrays.stream(COMMANDS)
+            .filter(type -> type.getAnnotation(Command.class).name().equals(words.get(0)))
+            .map(CommandLine::new)
+            .findAny()
+            .orElseThrow();
+    for (String word : words.subList(1, words.size())) {
+      // A subcommand cannot parse without its parent, so it is made anew.
+      Object part = Objects.requireNonNull(line.getSubcommands().get(word)).getCommand();
+      line = new CommandLine(part.getClass());
+    }
+    return line.setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
   }
 
   private static int badUsage(ParameterException e, PrintWriter err) {

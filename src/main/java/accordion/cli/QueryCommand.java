@@ -151,7 +151,7 @@ final class QueryCommand implements Runnable {
       }
       device.apply(progress);
       Simulator simulator = Simulator.load(file);
-      Policy recommender = spec.policy(PolicySpec.LOCAL);
+      Policy recommender = common.venue().policy(spec);
       if (id != null) {
         return Queries.ask(simulator, id, recommender, question, options);
       }
@@ -166,7 +166,7 @@ final class QueryCommand implements Runnable {
       if (!sequences) {
         device.apply(progress);
         return Queries.askEach(
-            Simulator.load(file), spec.policy(PolicySpec.LOCAL), question, options);
+            Simulator.load(file), common.venue().policy(spec), question, options);
       }
       if (history == null) {
         throw new InputException("--out needs --history, with the sequences to answer for.");

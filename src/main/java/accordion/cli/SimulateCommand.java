@@ -2,7 +2,6 @@ package accordion.cli;
 
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;
 import java.nio.file.Path;
@@ -42,7 +41,7 @@ final class SimulateCommand implements Runnable {
     if (out != null) {
       common.venue().checkOutput(out, RunFlags.inputs(model, policy));
     }
-    Policy parsed = common.venue().policy(PolicySpec.parse(policy));
+    Policy parsed = common.policy(policy);
     Totals totals;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);

@@ -3,7 +3,6 @@ package accordion.cli;
 import static accordion.cli.SearchFlags.with;
 
 import accordion.model.Simulator;
-import accordion.policy.Policies;
 import accordion.report.TuningReport;
 import accordion.tune.Observation;
 import accordion.tune.ObservationTable;
@@ -72,7 +71,7 @@ final class TuneRunCommand implements Runnable {
       List<Observation> earlier = files.observations(study, progress);
       Simulator simulator = simulation.load(model, progress);
       Tuner tuner = new Tuner(study, options);
-      result = tuner.run(simulator, simulation.options(common), Policies::parse, earlier);
+      result = tuner.run(simulator, simulation.options(common), common::policy, earlier);
       if (out != null) {
         ObservationTable.write(study, result.observations(), out);
       }

@@ -23,6 +23,8 @@ import java.util.stream.IntStream;
  */
 @Internal
 public final class Table {
+  private static final int ALL = Integer.MAX_VALUE;
+
   private final String name;
   private final List<String> header = new ArrayList<>();
   private final List<Row> rows = new ArrayList<>();
@@ -35,6 +37,16 @@ public final class Table {
     this.name = name;
   }
 
+  /** The first rows of the first file, without those that are malformed. */
+  public static Table head(Path path, int rows) {
+    Table table = new Table(path.toString());
+    Parts.read(
+        Parts.of(path).get(0),
+        Layout.hints(LogOptions.defaults()),
+        records -> table.append(records, rows));
+    return table;
+  }
+
   /** {@code expected} are likely column names, which help to find a header under a title. */
   public static Table read(Path path, String... expected) {
     Table table = new Table(path.toString());
@@ -42,12 +54,12 @@ public final class Table {
         new TextHints(
             null, List.of(), Arrays.stream(expected).map(Names::key).collect(Collectors.toSet()));
     for (Part part : Parts.of(path)) {
-      Parts.read(part, hints, table::append);
+      Parts.read(part, hints, records -> table.append(records, ALL));
     }
     return table;
   }
 
-  private void append(Records records) throws IOException {
+  private void append(Records records, int limit) throws IOException {
     if (header.isEmpty()) {
       header.addAll(records.header());
     }
@@ -61,8 +73,11 @@ public final class Table {
           Names.list(header));
     }
     Map<String, String> shared = new HashMap<>();
-    while (records.next()) {
+    while (rows.size() < limit && records.next()) {
       if (records.fault() != null) {
+        if (limit != ALL) {
+          continue;
+        }
         throw new InputException(
             records.name() + ", line " + records.line() + ": " + records.fault());
       }

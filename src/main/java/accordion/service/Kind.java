@@ -1,0 +1,37 @@
+package accordion.service;
+
+import com.fasterxml.jackson.annotation.JsonValue;
+import java.util.Locale;
+
+/** The commands that run as jobs. */
+enum Kind {
+  TRAIN("train"),
+  EVALUATE("evaluate"),
+  SIMULATE("simulate"),
+  COMPARE("compare"),
+  SWEEP("sweep"),
+  ESTIMATE("estimate"),
+  TUNE("tune run"),
+  FIT("fit"),
+  QUERY("query");
+
+  final String command;
+
+  Kind(String command) {
+    this.command = command;
+  }
+
+  static Kind of(String name) {
+    return valueOf(name.toUpperCase(Locale.ROOT));
+  }
+
+  boolean makesModel() {
+    return this == TRAIN || this == FIT;
+  }
+
+  @JsonValue
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,278 @@
+package accordion.simulate;
+
+import static accordion.InputException.require;
+
+import accordion.InputException;
+import accordion.core.Figures;
+import accordion.core.Seeds;
+import accordion.model.Parts;
+import accordion.model.Selection;
+import accordion.model.Simulator;
+import accordion.model.UserState;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A simulation in which the caller picks the slates. It has a fixed number of seats, each holding
+ * one user at their own time. A step plays one visit in every seat. When a user has no visit left
+ * before the horizon, the following step ignores that seat's slate and seats the next user. Users
+ * who never visit are not seated. Not thread safe.
+ *
+ * <pre>{@code
+ * Environment environment = Environment.of(simulator, SimulateOptions.days(28), 256);
+ * List<Environment.Seat> seats = environment.reset();
+ * while (!environment.isFinished()) {
+ *   seats = environment.step(agent.slates(seats));
+ * }
+ * }</pre>
+ */
+public final class Environment {
+  /** In a slate, a place that holds no item. Among responses, an item that was not shown. */
+  public static final int NONE = -1;
+
+  /** The most items in {@link Seat#liked}. */
+  public static final int HISTORY = UserState.BAG;
+
+  private static final int MAX_SEATS = 65_536;
+  private static final int MAX_DRAWS = 1_000_000;
+
+  /**
+   * What a step did in one seat, and what the agent now knows of its user.
+   *
+   * @param user the id; empty if the seat has had nobody
+   * @param responses for each entry of the last slate: 1 for a positive, 0 for none, or {@link
+   *     #NONE}. Empty after a reset
+   * @param waited days from the start of the last visit, or of the run, until {@code day}
+   * @param day when the visit that is due starts, in days of the run; the horizon if none is due
+   * @param slots how many items the user will look at in that visit; 0 if none is due
+   * @param liked the latest items with a positive, oldest first, as indices into the simulator's
+   * @param impressions all that the user has had, in the training log and in the run
+   * @param positives counted in the same way
+   */
+  public record Seat(
+      String user,
+      int[] responses,
+      double waited,
+      double day,
+      int slots,
+      int[] liked,
+      long impressions,
+      long positives) {
+    /** Whether the user makes no more visits before the horizon. */
+    public boolean done() {
+      return slots == 0;
+    }
+  }
+
+  private final Parts parts;
+  private final boolean endless;
+  private final Selection.Taste taste;
+  private final BitSet shown = new BitSet();
+  private final @Nullable Person[] people;
+  private SimulateOptions options;
+  private Population population;
+  private boolean started;
+  private int replicate;
+  private long users;
+  private long visits;
+  private long impressions;
+  private long positives;
+
+  private Environment(Simulator simulator, SimulateOptions options, int seats, boolean endless) {
+    require(
+        seats >= 1 && seats <= MAX_SEATS,
+        "An environment has from 1 to %s seats, not %s.",
+        Figures.of(MAX_SEATS),
+        seats);
+    parts = simulator.parts();
+    this.options = options;
+    this.endless = endless;
+    taste = parts.selection().taste();
+    people = new Person[seats];
+    population = new Population(parts, options);
+  }
+
+  /**
+   * Seats each user of the run once. They meet the same luck as in {@link Simulation} with these
+   * options, so equal slates give equal totals.
+   */
+  public static Environment of(Simulator simulator, SimulateOptions options, int seats) {
+    return new Environment(simulator, options, seats, false);
+  }
+
+  /** Never finishes: seats users drawn at random from the run's, each with new luck. */
+  public static Environment endless(Simulator simulator, SimulateOptions options, int seats) {
+    return new Environment(simulator, options, seats, true);
+  }
+
+  /** Starts again as if new, under this seed. */
+  public List<Seat> reset(long seed) {
+    options = options.withSeed(seed);
+    population = new Population(parts, options);
+    started = false;
+    return reset();
+  }
+
+  /** Fills every seat anew. Each call after the first starts another replicate of the run. */
+  public List<Seat> reset() {
+    replicate = started ? replicate + 1 : 0;
+    started = true;
+    users = 0;
+    visits = 0;
+    impressions = 0;
+    positives = 0;
+    Arrays.fill(people, null);
+    List<Seat> seats = new ArrayList<>(people.length);
+    for (int seat = 0; seat < people.length; seat++) {
+      seats.add(seatNext(seat, new int[0]));
+    }
+    return seats;
+  }
+
+  /**
+   * Shows each user the first {@link Seat#slots} distinct items of their slate.
+   *
+   * @param slates for each seat, indices into {@link Simulator#items}, best first. A short slate
+   *     leaves slots empty. Nothing changes if a slate is refused.
+   */
+  public List<Seat> step(int[][] slates) {
+    check(slates);
+    List<Seat> seats = new ArrayList<>(people.length);
+    for (int seat = 0; seat < people.length; seat++) {
+      Person person = people[seat];
+      int[] responses = new int[slates[seat].length];
+      Arrays.fill(responses, NONE);
+      seats.add(
+          person != null && isDue(person)
+              ? visit(person, slates[seat], responses)
+              : seatNext(seat, responses));
+    }
+    return seats;
+  }
+
+  /** Whether every user of the run has made their last visit. */
+  public boolean isFinished() {
+    return started
+        && !hasMoreUsers()
+        && Arrays.stream(people).noneMatch(person -> person != null && isDue(person));
+  }
+
+  /** The counts since the last reset. Its users include those who never visited. */
+  public Totals totals() {
+    return new Totals(users, visits, impressions, positives);
+  }
+
+  /** The most slots that a visit can have: a slate of this many items always fills them. */
+  public int maxSlots() {
+    int most = 0;
+    for (int layout = 0; layout < parts.layouts().duration().length; layout++) {
+      most = Math.max(most, parts.layouts().impressions(layout));
+    }
+    return most;
+  }
+
+  private void check(int[][] slates) {
+    require(started, "Reset the environment before its first step.");
+    require(
+        slates.length == people.length,
+        "Give one slate for each of the %s seats, not %s.",
+        people.length,
+        slates.length);
+    int items = parts.items().size();
+    for (int[] slate : slates) {
+      require(slate != null, "A slate is missing. Give an empty one to show nothing.");
+      for (int item : slate) {
+        if (item < NONE || item >= items) {
+          throw new InputException(
+              "There is no item " + item + ". Use 0 to " + (items - 1) + ", or -1 for none.");
+        }
+      }
+    }
+  }
+
+  private Seat visit(Person person, int[] slate, int[] responses) {
+    int layout = layout(person);
+    int slots = parts.layouts().impressions(layout);
+    double start = day(person);
+    UniformRandomProvider luck = person.stream(Person.Purpose.RESPONSE);
+    // The taste holds for the whole visit, whatever the user sees during it.
+    taste.of(person.state());
+    shown.clear();
+    int position = 0;
+    for (int entry = 0; entry < slate.length && position < slots; entry++) {
+      int item = slate[entry];
+      if (item != NONE && !shown.get(item)) {
+        shown.set(item);
+        boolean positive = luck.nextDouble() < taste.probability(item, position);
+        person.see(item, position++, positive);
+        responses[entry] = positive ? 1 : 0;
+        positives += responses[entry];
+      }
+    }
+    visits++;
+    impressions += position;
+    person.leave(layout);
+    return describe(person, responses, day(person) - start);
+  }
+
+  private Seat seatNext(int seat, int[] responses) {
+    for (int draws = 0; hasMoreUsers(); draws++) {
+      require(
+          !endless || draws < MAX_DRAWS,
+          "None of a million users came within the horizon. Raise --days.");
+      Person person = nextUser();
+      if (isDue(person)) {
+        people[seat] = person;
+        return describe(person, responses, day(person));
+      }
+    }
+    Person last = people[seat];
+    return last == null
+        ? new Seat("", responses, 0, options.days(), 0, new int[0], 0, 0)
+        : describe(last, responses, 0);
+  }
+
+  private boolean hasMoreUsers() {
+    return endless || users < population.size();
+  }
+
+  private Person nextUser() {
+    long number = users++;
+    if (!endless) {
+      return population.person((int) number, replicate);
+    }
+    long seed = Seeds.derive(Seeds.derive(options.seed(), "seating"), replicate);
+    UniformRandomProvider random = Seeds.stream(seed, number);
+    return population.person(random.nextInt(population.size()), random.nextInt());
+  }
+
+  private Seat describe(Person person, int[] responses, double waited) {
+    UserState state = person.state();
+    return new Seat(
+        population.id(person.index()),
+        responses,
+        waited,
+        day(person),
+        isDue(person) ? parts.layouts().impressions(layout(person)) : 0,
+        Arrays.copyOf(state.bag, state.bagSize),
+        Math.round(state.impressions),
+        Math.round(state.positives));
+  }
+
+  /** The layout of the visit that is due: the same however often it is asked for. */
+  private int layout(Person person) {
+    return parts.layouts().draw(person.state(), person.stream(Person.Purpose.LAYOUT));
+  }
+
+  private boolean isDue(Person person) {
+    return person.isDue(parts.end() + options.days());
+  }
+
+  private double day(Person person) {
+    return isDue(person) ? person.state().time - parts.end() : options.days();
+  }
+}

@@ -1,0 +1,254 @@
+// The steps from a log to a report. Whatever comes from the service is set as text, never as markup.
+
+const POLL_MILLIS = 300;
+const ROLES = ["time", "user", "item", "reward"];
+const JOB_TITLES = { train: "Training", compare: "Comparing", evaluate: "Checking the model" };
+
+const state = { log: null, header: [], reading: {}, model: null, heldOut: null, job: null, report: null };
+const byId = (id) => document.getElementById(id);
+const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 3 });
+const when = (time) => new Date(time).toLocaleString();
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+function table(header, rows) {
+  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const body = element("table", {}, row("th", header), ...rows.map((cells) => row("td", cells)));
+  return element("div", { className: "table" }, body);
+}
+
+function tiles(values) {
+  const tile = ([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", { className: "value" }, figure(value)));
+  return element("dl", { className: "tiles" }, ...Object.entries(values).map(tile));
+}
+
+const notes = (warnings) => warnings.map((text) => element("p", { className: "note warning" }, text));
+
+/** The form's filled fields, as a request. */
+function fields(form) {
+  const filled = [...form.elements].filter((input) => input.name && input.value !== "");
+  return Object.fromEntries(
+    filled.map((input) => [input.name, input.type === "number" ? input.valueAsNumber : input.value]),
+  );
+}
+
+async function send(method, path, body) {
+  const token = sessionStorage.getItem("token");
+  const response = await fetch(path, {
+    method,
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
+    body: body === undefined || body instanceof Blob ? body : JSON.stringify(body),
+  }).catch(() => {
+    throw new Error("The service did not answer. Check that it is running, and that the file is within its limit.");
+  });
+  if (response.status === 401) {
+    show("token");
+    throw new Error(token ? "The token is wrong." : "");
+  }
+  if (!response.ok) {
+    throw new Error((await response.json()).error);
+  }
+  return response;
+}
+
+const get = async (path) => (await send("GET", path)).json();
+const post = async (path, body) => (await send("POST", path, body)).json();
+
+async function save(path, name) {
+  const href = URL.createObjectURL(await (await send("GET", path)).blob());
+  element("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}
+
+function showError(text) {
+  byId("error").textContent = text;
+  byId("error").hidden = !text;
+}
+
+/** An event handler that shows its failure on the page. */
+function guarded(action) {
+  return async (event) => {
+    event?.preventDefault();
+    showError("");
+    const button = event?.submitter;
+    button?.toggleAttribute("disabled", true);
+    try {
+      await action(event);
+    } catch (error) {
+      showError(error.message);
+    } finally {
+      button?.toggleAttribute("disabled", false);
+    }
+  };
+}
+
+function show(screen, step = screen) {
+  if (screen !== "progress") {
+    state.job = null;
+  }
+  for (const section of document.querySelectorAll("section")) {
+    section.hidden = section.id !== screen;
+  }
+  for (const button of document.querySelectorAll("nav button")) {
+    const current = button.dataset.screen === step;
+    button.ariaCurrent = current ? "step" : null;
+    button.disabled &&= !(current && screen === step);
+  }
+}
+
+async function showStart() {
+  const [logs, models, jobs] = await Promise.all(["logs", "models", "jobs?limit=10"].map(get));
+  const open = (action) => element("button", { onclick: guarded(action) }, "Open");
+  const files = (list, action) =>
+    list.map((file) => [file.name, `${figure(Math.ceil(file.bytes / 1024))} KiB`, when(file.created), open(() => action(file))]);
+  const canOpen = (job) => job.state !== "cancelled" && (job.state !== "done" || job.files.includes("report.html"));
+  const lists = [
+    ["Logs", ["Name", "Size", "Stored", ""], files(logs, openLog)],
+    ["Models", ["Name", "Size", "Stored", ""], files(models, openModel)],
+    ["Latest jobs", ["Job", "State", "Started", ""],
+      jobs.map((job) => [job.kind, job.state, when(job.created), canOpen(job) ? open(() => follow(job, "log")) : ""])],
+  ];
+  byId("stored").replaceChildren(
+    ...lists.flatMap(([title, header, rows]) => (rows.length ? [element("h2", {}, title), table(header, rows)] : [])),
+  );
+  show("log");
+}
+
+async function openLog(log) {
+  const preview = await get(`logs/${log.id}/preview`);
+  Object.assign(state, { log, header: preview.columns });
+  byId("log-name").textContent = log.name;
+  byId("preview").replaceChildren(table(preview.columns, preview.rows));
+  byId("columns-form").reset();
+  byId("train-form").elements.name.value = `${log.name.replace(/\..*/, "").slice(0, 100)}.model`;
+  offerColumns(state.header);
+  show("columns");
+  await inspect();
+}
+
+function offerColumns(names) {
+  for (const role of ROLES) {
+    const options = names.map((name) => new Option(name, name));
+    byId("columns-form").elements[role].replaceChildren(new Option("Find it", ""), ...options);
+  }
+}
+
+/** Reads the log as the form says, and shows what was understood. */
+async function inspect() {
+  const form = byId("columns-form");
+  const reading = { log: state.log.id, ...fields(form) };
+  state.reading = reading;
+  byId("confirm").disabled = true;
+  document.querySelector("[data-screen=train]").disabled = true;
+  byId("summary").replaceChildren("Reading the log\u2026");
+  const summary = await post("inspect", reading).catch((error) => error);
+  if (state.reading !== reading) {
+    return;
+  }
+  if (summary instanceof Error) {
+    byId("summary").replaceChildren(...notes([summary.message]));
+    return;
+  }
+  for (const role of ROLES) {
+    const found = summary.reading.columns[role];
+    form.elements[role].options[0].text = found && !reading[role] ? `${found} (found)` : "Find it";
+  }
+  const { rows, users, items, visits, positives, start, end } = summary;
+  byId("summary").replaceChildren(
+    tiles({ Rows: rows, Users: users, Items: items, Visits: visits, Positives: positives }),
+    element("p", { className: "remark" }, `From ${start.slice(0, 10)} to ${end.slice(0, 10)}, UTC.`),
+    ...notes(summary.reading.warnings),
+  );
+  Object.assign(byId("train-form").elements.until, { min: start.slice(0, 10), max: end.slice(0, 10) });
+  byId("confirm").disabled = false;
+}
+
+/** Shows a job's progress and then its outcome. A job that fails leads back to the screen `from`. */
+async function follow(job, from) {
+  state.job = job.id;
+  byId("job-title").textContent = JOB_TITLES[job.kind] ?? `Running ${job.kind}`;
+  show("progress", from);
+  while (job.state === "queued" || job.state === "running") {
+    showProgress(job);
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLIS));
+    job = await get(`jobs/${job.id}`);
+    if (state.job !== job.id) {
+      return;
+    }
+  }
+  if (job.state !== "done") {
+    show(from);
+    showError(job.error ?? "");
+  } else if (job.kind === "train") {
+    await openModel(await get(`models/${job.model}`), job.request.until ? job.request.log : null);
+  } else if (job.files.includes("report.html")) {
+    state.report = `jobs/${job.id}/files/report.html`;
+    const html = await (await send("GET", state.report)).text();
+    show("report");
+    byId("report-frame").srcdoc = html;
+  } else {
+    await showStart();
+  }
+}
+
+function showProgress({ state: phase, progress, warnings }) {
+  byId("stage").textContent = progress?.stage ?? (phase === "queued" ? "Waiting in the queue" : "Starting");
+  if (progress?.total > 0) {
+    byId("bar").value = progress.done / progress.total;
+  } else {
+    byId("bar").removeAttribute("value");
+  }
+  byId("job-warnings").replaceChildren(...notes(warnings));
+}
+
+async function openModel(model, heldOut = null) {
+  const about = await get(`models/${model.id}/description`);
+  if (about.visits_per_positive === undefined) {
+    throw new Error(`${model.name} is a model of event sequences. Policies need a simulator.`);
+  }
+  Object.assign(state, { model, heldOut });
+  byId("model-name").textContent = model.name;
+  byId("model-summary").replaceChildren(
+    tiles({ Users: about.users, Items: about.items, "Visits per positive": about.visits_per_positive }),
+    ...notes(about.provenance.assumptions),
+  );
+  byId("evaluate").hidden = !heldOut;
+  show("compare");
+}
+
+const on = (id, type, action) => byId(id).addEventListener(type, guarded(action));
+
+on("token-form", "submit", ({ target }) => {
+  sessionStorage.setItem("token", fields(target).token.trim());
+  return showStart();
+});
+on("upload-form", "submit", async ({ target }) => {
+  const [file] = target.elements.file.files;
+  await openLog(await post(`logs?name=${encodeURIComponent(file.name.slice(-200))}`, file));
+});
+on("columns-form", "change", ({ target }) => {
+  if (target.name === "columns") {
+    offerColumns(target.value ? target.value.split(",").map((name) => name.trim()) : state.header);
+  }
+  return inspect();
+});
+on("columns-form", "submit", () => show("train"));
+on("train-form", "submit", async ({ target }) =>
+  follow(await post("jobs/train", { ...state.reading, ...fields(target) }), "train"));
+on("compare-form", "submit", async ({ target }) =>
+  follow(await post("jobs/compare", { model: state.model.id, ...fields(target) }), "compare"));
+on("evaluate", "click", async () =>
+  follow(await post("jobs/evaluate", { model: state.model.id, log: state.heldOut }), "compare"));
+on("cancel", "click", () => post(`jobs/${state.job}/cancel`));
+on("save-model", "click", () => save(`models/${state.model.id}/file`, state.model.name));
+on("save-report", "click", () => save(state.report, "report.html"));
+for (const button of document.querySelectorAll("nav button")) {
+  const { screen } = button.dataset;
+  button.addEventListener("click", guarded(() => (screen === "log" ? showStart() : show(screen))));
+}
+guarded(showStart)();
