@@ -17,7 +17,8 @@ public record Imitator(String source, float[] offsets, Weights network, double k
   /** Turns the network's outputs into weights in proportion to the items' probabilities. */
   public void weigh(float[] outputs) {
     Loops.add(outputs, offsets, offsets.length);
-    Loops.exp(outputs, Loops.max(outputs, offsets.length), offsets.length);
+    // The offsets are log shares, so the logits are in range without a search for their maximum.
+    Loops.exp(outputs, 0, offsets.length);
   }
 
   /** The weights for one user. For many, {@link accordion.tensor.Forward} is far faster. */

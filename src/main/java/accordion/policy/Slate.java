@@ -4,6 +4,7 @@ import accordion.InputException;
 import accordion.Internal;
 import accordion.tensor.Loops;
 import accordion.tensor.Urn;
+import java.util.Arrays;
 import java.util.BitSet;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -16,12 +17,18 @@ public final class Slate {
   // Below this share of the top weight, the fast exponential no longer tells items apart.
   private static final float EXHAUSTED = 1e-9f;
   private static final float SAFE = 1e12f;
+  private static final double MOST_LINGERING = 0.3;
 
   private final int items;
   private final float[] scores;
   private final float[] weights;
   private final Urn urn;
   private final BitSet shown = new BitSet();
+  // Shown items stay in the urn, and are drawn again until they miss, for as long as they weigh
+  // little.
+  private int[] lingering = new int[32];
+  private int lingerers;
+  private double lingeringWeight;
   private int size;
   private double power = 1;
   private double epsilon;
@@ -63,6 +70,7 @@ public final class Slate {
   /** Puts the weights of the items that are not yet shown in the urn. */
   private void weigh() {
     rescaled = size > 0;
+    forgetLingering();
     if (power == 1 && size == 0) {
       urn.fill(scores);
       if (urn.total() < SAFE) {
@@ -73,7 +81,8 @@ public final class Slate {
     shown.stream().forEach(item -> weights[item] = 0);
     double top = Loops.max(weights, items);
     for (int item = 0; item < items; item++) {
-      weights[item] = weights[item] == 0 ? 0 : (float) (power * Math.log(weights[item] / top));
+      double exponent = weights[item] == 0 ? 0 : power * Math.log(weights[item] / top);
+      weights[item] = (float) Math.max(-Loops.EXPONENT_LIMIT, exponent);
     }
     Loops.exp(weights, 0, items);
     for (int item = 0; item < items; item++) {
@@ -91,7 +100,13 @@ public final class Slate {
       weigh();
     } else {
       urn.putBack();
+      forgetLingering();
     }
+  }
+
+  private void forgetLingering() {
+    lingerers = 0;
+    lingeringWeight = 0;
   }
 
   /** Whether the policy has nothing more to show. */
@@ -107,18 +122,16 @@ public final class Slate {
     double uniform = 1.0 / (items - size);
     return urn.total() == 0
         ? uniform
-        : (1 - epsilon) * urn.weight(item) / urn.total() + epsilon * uniform;
+        : (1 - epsilon) * urn.weight(item) / (urn.total() - lingeringWeight) + epsilon * uniform;
   }
 
   /** Draws for the next slot, which {@link #take} then fills. The slate must not be over. */
   public int draw(UniformRandomProvider random) {
-    if (urn.total() > 0 && (epsilon == 0 || random.nextDouble() >= epsilon)) {
-      return urn.find(random.nextDouble());
-    }
-    int item = random.nextInt(items);
-    while (shown.get(item)) {
-      item = random.nextInt(items);
-    }
+    boolean byWeight = urn.total() > 0 && (epsilon == 0 || random.nextDouble() >= epsilon);
+    int item;
+    do {
+      item = byWeight ? urn.find(random.nextDouble()) : random.nextInt(items);
+    } while (shown.get(item));
     return item;
   }
 
@@ -128,11 +141,21 @@ public final class Slate {
       return;
     }
     shown.set(item);
-    urn.remove(item);
+    if (lingerers == lingering.length) {
+      lingering = Arrays.copyOf(lingering, 2 * lingerers);
+    }
+    lingering[lingerers++] = item;
+    lingeringWeight += urn.weight(item);
     if (++size == items) {
       restart();
-    } else if (power != 1 && urn.total() > 0 && urn.total() < EXHAUSTED) {
-      weigh();
+    } else if (lingeringWeight > MOST_LINGERING * urn.total()) {
+      for (int i = 0; i < lingerers; i++) {
+        urn.remove(lingering[i]);
+      }
+      forgetLingering();
+      if (power != 1 && urn.total() > 0 && urn.total() < EXHAUSTED) {
+        weigh();
+      }
     }
   }
 }

@@ -5,7 +5,7 @@ package accordion.tensor;
  * indexed by the same counter, which is why callers copy rows out before they work on them.
  */
 public final class Loops {
-  private static final float LOWEST_EXPONENT = -60;
+  public static final float EXPONENT_LIMIT = 60;
 
   private Loops() {}
 
@@ -27,23 +27,20 @@ public final class Loops {
     }
   }
 
-  /** Four running sums, since one would wait for each addition in turn. */
+  /** Eight products at a time, since a plain sum would wait for each addition in turn. */
   public static float dot(float[] a, float[] b, int length) {
-    float s0 = 0;
-    float s1 = 0;
-    float s2 = 0;
-    float s3 = 0;
-    int i = 0;
-    for (; i + 3 < length; i += 4) {
-      s0 += a[i] * b[i];
-      s1 += a[i + 1] * b[i + 1];
-      s2 += a[i + 2] * b[i + 2];
-      s3 += a[i + 3] * b[i + 3];
+    float sum = 0;
+    int whole = length & -8;
+    for (int i = 0; i < whole; i += 8) {
+      float low = (a[i] * b[i] + a[i + 1] * b[i + 1]) + (a[i + 2] * b[i + 2] + a[i + 3] * b[i + 3]);
+      float high =
+          (a[i + 4] * b[i + 4] + a[i + 5] * b[i + 5]) + (a[i + 6] * b[i + 6] + a[i + 7] * b[i + 7]);
+      sum += low + high;
     }
-    for (; i < length; i++) {
-      s0 += a[i] * b[i];
+    for (int i = whole; i < length; i++) {
+      sum += a[i] * b[i];
     }
-    return (s0 + s1) + (s2 + s3);
+    return sum;
   }
 
   public static double sum(float[] values, int length) {
@@ -79,17 +76,20 @@ public final class Loops {
   }
 
   /**
-   * Replaces x by exp(x - shift), for x at most {@code shift}, to about five digits. Results below
-   * exp(-60) are raised to it, which keeps slow denormal numbers away.
+   * Replaces x by exp(x - shift), to about five digits. The exponent is held within {@link
+   * #EXPONENT_LIMIT} of zero, which keeps overflow and slow denormal numbers away. It must be
+   * within a million of zero to begin with.
    */
   public static void exp(float[] values, float shift, int length) {
     // Three short loops, because the JIT does not vectorise a long body.
     for (int i = 0; i < length; i++) {
-      values[i] = Math.max(values[i] - shift, LOWEST_EXPONENT) * (-1f / 64);
+      // The same as a clamp by min and max, which are slow for floats.
+      float x = values[i] - shift;
+      values[i] = (Math.abs(x - EXPONENT_LIMIT) - Math.abs(x + EXPONENT_LIMIT)) * (1f / 128);
     }
     for (int i = 0; i < length; i++) {
       float x = values[i];
-      float tail = 1f / 24 + x * (1f / 120 + x * (1f / 720 + x * (1f / 4800)));
+      float tail = 1f / 24 + x * (1f / 120 + x * (1f / 720 + x * (1f / 5040)));
       values[i] = 1 + x * (1 + x * (0.5f + x * (1f / 6 + x * tail)));
     }
     for (int i = 0; i < length; i++) {

@@ -18,6 +18,7 @@ public final class Urn {
   // entries are laid out as child * width + node.
   private final float[][][] levels;
   private final float[] sums;
+  private final float[] remainders = new float[FAN];
   private float total;
   private int[] taken = new int[32];
   private float[] takenWeight = new float[32];
@@ -68,21 +69,24 @@ public final class Urn {
 
   /** The index that a uniform number in [0, 1) falls on. Some weight must be left. */
   public int find(double uniform) {
-    double rest = uniform * total;
+    float rest = (float) (uniform * total);
     int node = 0;
     for (int depth = levels.length - 1; depth >= 0; depth--) {
       float[][] level = levels[depth];
-      int chosen = 0;
-      for (int child = 0; child < FAN; child++) {
-        float weight = level[child][node];
-        if (weight > 0) {
-          chosen = child;
-          if (rest < weight) {
-            break;
-          }
-          rest -= weight;
-        }
+      // Counting sign bits finds the child without a branch, which could not be predicted.
+      int chosen = FAN - 1;
+      float beyond = rest;
+      remainders[0] = rest;
+      for (int child = 0; child < FAN - 1; child++) {
+        beyond -= level[child][node];
+        remainders[child + 1] = beyond;
+        chosen -= Float.floatToRawIntBits(beyond) >>> 31;
       }
+      // Rounding can run past the last child that has any weight.
+      while (chosen > 0 && level[chosen][node] == 0) {
+        chosen--;
+      }
+      rest = remainders[chosen];
       node += chosen * level[0].length;
     }
     return node;

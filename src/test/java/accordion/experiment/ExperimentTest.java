@@ -1,0 +1,184 @@
+package accordion.experiment;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import accordion.Estimate;
+import accordion.cli.Cli;
+import accordion.log.Impressions;
+import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.model.Clock;
+import accordion.model.Coverage;
+import accordion.model.Models;
+import accordion.model.Parts;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.simulate.SimulateOptions;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Map;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ExperimentTest {
+  private static final Policy SECOND_ITEM =
+      (visitor, scores) -> System.arraycopy(new float[] {0, 1}, 0, scores, 0, 2);
+
+  @TempDir Path folder;
+
+  private static Simulator hawkes(double boostError) {
+    Parts p =
+        Models.simulator(
+                Models.visits(Clock.flat(1, 7, Models.END), 0.5, 0, 0, 1, 2),
+                300,
+                1,
+                new double[] {1, 1},
+                new double[] {0.2, 0.4})
+            .parts();
+    Coverage coverage =
+        new Coverage(new int[] {1000, 5}, new int[] {200, 2}, new float[2], boostError);
+    return new Simulator(
+        new Parts(
+            p.provenance(),
+            p.items(),
+            p.visits(),
+            p.imitators(),
+            p.selection(),
+            p.layouts(),
+            coverage,
+            p.users(),
+            p.states(),
+            false));
+  }
+
+  /** The mean count of a Hawkes process with this offspring over 20 days. */
+  private static double mean(double n) {
+    return 0.5 * 20 / (1 - n) - 0.5 * n * (1 - Math.exp(-(1 - n) * 20)) / ((1 - n) * (1 - n));
+  }
+
+  @Test
+  void intervalsCoverTheClosedFormLift() {
+    int covered = 0;
+    for (int seed = 0; seed < 40; seed++) {
+      Experiment experiment =
+          Experiment.on(hawkes(0), SimulateOptions.days(20).withSeed(seed)).withReplicates(2);
+      Estimate lift = experiment.compare(Policies.logged(), SECOND_ITEM).lift().visits();
+      assertThat(lift.high() - lift.low()).isLessThan(0.1);
+      covered += lift.contains(mean(0.4) / mean(0.3) - 1) ? 1 : 0;
+    }
+    assertThat(covered).isGreaterThanOrEqualTo(35);
+  }
+
+  @Test
+  void theErrorOfTheExcitationWidensTheIntervalAndThinCoverageIsNamed() {
+    Comparison found =
+        Experiment.on(hawkes(0.2), SimulateOptions.days(20))
+            .withReplicates(60)
+            .compare(Policies.logged(), SECOND_ITEM);
+    double slope = (mean(0.4 * 1.1) / mean(0.3 * 1.1) - mean(0.4) / mean(0.3)) / 0.1;
+    Estimate lift = found.lift().visits();
+    assertThat(lift.high() - lift.estimate()).isCloseTo(1.96 * 0.2 * slope, withinPercentage(30));
+    assertThat(found.warnings()).anyMatch(warning -> warning.contains("barely covers"));
+  }
+
+  @Test
+  void aPolicyAgainstItselfHasNoLiftAndNoBestValue() {
+    Experiment experiment = Experiment.on(hawkes(0), SimulateOptions.days(5)).withReplicates(2);
+    assertThat(experiment.compare(Policies.logged(), Policies.logged()).lift().positives())
+        .isEqualTo(new Estimate(0, 0, 0));
+    assertThat(experiment.sweep("x", Map.of(1, Policies.random(), 2, Policies.logged())).best())
+        .isNull();
+    assertThat(experiment.sweep("x", Map.of(1, Policies.random(), 2, SECOND_ITEM)).best())
+        .isEqualTo(2);
+  }
+
+  @Test
+  void theCommandsPrintTheirKeysAndPages() {
+    Path page = folder.resolve("page.html");
+    JsonNode sweep =
+        Cli.run(
+                "sweep",
+                "models/small.model",
+                "--paper",
+                "--replicates",
+                2,
+                "--report",
+                page,
+                "--json")
+            .json();
+    assertThat(sweep.get("arms").findValuesAsText("value"))
+        .containsExactly("1.0", "0.5", "0.25", "0.125", "0.0625");
+    assertThat(sweep.has("best")).isTrue();
+    assertThat(sweep.at("/with_fixed_visits/arms/0/visits"))
+        .isEqualTo(sweep.at("/with_fixed_visits/arms/4/visits"));
+    assertThat(page).content().contains("Fixed visits");
+    JsonNode compare =
+        Cli.run(
+                "compare",
+                "models/small.model",
+                "--treatment",
+                "scores:file=data/scores.csv",
+                "--log",
+                "data/log.csv.gz",
+                "--replicates",
+                3,
+                "--report",
+                page,
+                "--json")
+            .json();
+    assertThat(compare.at("/lift/positives/low").asDouble()).isGreaterThan(0.1);
+    assertThat(compare.at("/snips_lift/low").asDouble()).isGreaterThan(0.1);
+    assertThat(page).content().contains("Normalised IPS");
+  }
+
+  @Test
+  void aRealTestIsMeasuredPerUserFromItsCells() throws IOException {
+    StringBuilder text = new StringBuilder("time,user,item,reward,cell\n");
+    for (int user = 0; user < 40; user++) {
+      for (int day = 1; day <= 2 + user % 2; day++) {
+        text.append(
+            "2025-05-0%dT10:00:00Z,u%d,item-1,%d,%s\n"
+                .formatted(day, user, day == 2 ? 0 : 1, user % 2 == 0 ? "control" : "b"));
+      }
+    }
+    Path log = Files.writeString(folder.resolve("test.csv"), text);
+    Impressions rows = Log.read(log, LogOptions.defaults()).impressions();
+    Lifts lifts =
+        RealTest.measure(
+            rows, RealTest.guessCells(rows), Instant.EPOCH, Instant.parse("2026-01-01T00:00:00Z"));
+    assertThat(lifts.visits().estimate()).isEqualTo(0.5);
+    assertThat(lifts.positives().estimate()).isEqualTo(1);
+    JsonNode beside =
+        Cli.run(
+                "compare",
+                "models/small.model",
+                "--treatment",
+                "random",
+                "--log",
+                log,
+                "--replicates",
+                1,
+                "--json")
+            .json();
+    assertThat(beside.at("/measured/visits/estimate").asDouble()).isEqualTo(0.5);
+  }
+
+  @Test
+  @Tag("slow")
+  void theDemoMatchesItsWorld() {
+    JsonNode demo = Cli.run("demo", "--out", folder, "--json").json();
+    double visits = demo.at("/true_control/visits").asDouble();
+    assertThat(demo.at("/simulated/control/visits").asDouble())
+        .isCloseTo(visits, withinPercentage(5));
+    assertThat(demo.at("/simulated/lift/visits/estimate").asDouble())
+        .isCloseTo(demo.at("/true_treatment/visits").asDouble() / visits - 1, within(0.015));
+    assertThat(folder.resolve("report.html")).content().contains("synthetic");
+  }
+}

@@ -1,0 +1,110 @@
+package accordion.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import accordion.cli.Cli;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import java.util.zip.ZipOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ModelFileTest {
+  /** Written by format version 1. It must open in every later release, so never replace it. */
+  private static final Path VERSION_1 = Path.of("models/small.model");
+
+  @TempDir Path folder;
+
+  @Test
+  void theFirstFormatOpensWhole() throws IOException {
+    Simulator simulator = Simulator.load(VERSION_1);
+    assertThat(simulator.items()).hasSize(100);
+    assertThat(simulator.visitsPerPositive()).isBetween(0.2, 0.4);
+    assertThat(simulator.logOptions().positive()).isEqualTo(">0");
+    Path again = folder.resolve("again.model");
+    simulator.save(again);
+    assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_1));
+  }
+
+  private static Map<String, byte[]> entries(Path file) throws IOException {
+    Map<String, byte[]> entries = new LinkedHashMap<>();
+    try (ZipFile zip = new ZipFile(file.toFile())) {
+      for (ZipEntry entry : Collections.list(zip.entries())) {
+        entries.put(entry.getName(), zip.getInputStream(entry).readAllBytes());
+      }
+    }
+    return entries;
+  }
+
+  private Path write(Map<String, byte[]> entries) throws IOException {
+    Path file = folder.resolve("changed.model");
+    try (var zip = new ZipOutputStream(Files.newOutputStream(file))) {
+      zip.setLevel(0);
+      for (var entry : entries.entrySet()) {
+        zip.putNextEntry(new ZipEntry(entry.getKey()));
+        zip.write(entry.getValue());
+      }
+    }
+    return file;
+  }
+
+  @Test
+  void aNewerFormatIsNamedAsSuch() throws IOException {
+    Map<String, byte[]> entries = entries(VERSION_1);
+    entries.put(
+        "manifest.json",
+        "{\"kind\": \"simulator\", \"format_version\": 99}".getBytes(StandardCharsets.UTF_8));
+    Cli.run("describe", write(entries)).isRefused("format version 99", "Upgrade");
+  }
+
+  @Test
+  void aCutOffFileIsRefusedAndLeavesNoOutput() throws IOException {
+    byte[] whole = Files.readAllBytes(VERSION_1);
+    Path cut = Files.write(folder.resolve("cut.model"), Arrays.copyOf(whole, whole.length / 2));
+    Cli.run("simulate", cut, "--days", 1, "--out", folder.resolve("out.csv"))
+        .isRefused("cut.model", "cut off");
+    assertThat(folder.toFile().list()).containsExactly("cut.model");
+  }
+
+  /** The checksums are made right again, so each change reaches the code behind them. */
+  @Test
+  void aMutatedFileRunsOrIsRefused() throws IOException {
+    Map<String, byte[]> original = entries(VERSION_1);
+    List<String> names = List.copyOf(original.keySet());
+    Random random = new Random(5);
+    Set<Integer> exits = new HashSet<>();
+    for (int trial = 0; trial < 300; trial++) {
+      Map<String, byte[]> entries = new LinkedHashMap<>(original);
+      String name = trial % 3 == 0 ? "model.json" : names.get(random.nextInt(names.size()));
+      byte[] bytes = entries.get(name).clone();
+      if (bytes.length == 0 || trial % 10 == 1) {
+        entries.remove(name);
+      } else if (trial % 10 == 2) {
+        entries.put(name, Arrays.copyOf(bytes, random.nextInt(bytes.length)));
+      } else {
+        bytes[random.nextInt(bytes.length)] =
+            name.endsWith(".json")
+                ? (byte) "0-9e\"x,".charAt(random.nextInt(7))
+                : (byte) random.nextInt();
+        entries.put(name, bytes);
+      }
+      Cli run =
+          Cli.run("simulate", write(entries), "--days", 2, "--most-active", 20, "--threads", 1);
+      assertThat(run.exit()).as("%s, trial %s: %s", name, trial, run.err()).isIn(0, 2);
+      exits.add(run.exit());
+    }
+    assertThat(exits).hasSize(2);
+  }
+}
