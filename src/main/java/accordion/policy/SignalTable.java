@@ -35,12 +35,20 @@ final class SignalTable {
     this.warnings = warnings;
   }
 
-  static SignalTable read(Path path, List<String> columns) {
+  /** {@code builtIn} are the other signals in use, which a column must not be mistaken for. */
+  static SignalTable read(Path path, List<String> columns, List<String> builtIn) {
+    Table table = Table.read(path, "user", "item");
+    for (String signal : builtIn) {
+      require(
+          table.find(signal) < 0,
+          "%s is both a built-in signal and a column of %s. Rename the column.",
+          signal,
+          path);
+    }
     require(
         !columns.isEmpty(),
         "No column of %s has a weight. Add one, as in value:file=F,score=1.",
         path);
-    Table table = Table.read(path, "user", "item", columns.get(0));
     int user = table.find(Role.USER);
     int item = table.find(Role.ITEM) >= 0 ? table.find(Role.ITEM) : table.column("item");
     int[] places = columns.stream().mapToInt(table::column).toArray();

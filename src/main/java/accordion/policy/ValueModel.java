@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.tensor.Loops;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -14,9 +15,7 @@ import org.jspecify.annotations.Nullable;
  * weights act as powers: popularity=1,novelty=1 scores each item's positive rate in the log.
  */
 final class ValueModel implements Policy {
-  /** The keys that the policy itself takes. */
-  private static final List<String> KEYS =
-      List.of("reward", "logged", "popularity", "novelty", "file");
+  private static final List<String> BUILT_IN = List.of("reward", "logged", "popularity", "novelty");
 
   private static final double MAX_WEIGHT = 1e6;
 
@@ -58,15 +57,13 @@ final class ValueModel implements Policy {
     SignalTable table = null;
     if (given.text("file") != null) {
       Path file = access.file(given.required("file"));
-      List<String> columns =
-          spec.settings().keySet().stream()
-              .filter(
-                  key ->
-                      !KEYS.contains(key)
-                          && !Variant.EXPLORATION.contains(key)
-                          && !key.equals("replace"))
-              .toList();
-      table = SignalTable.read(file, columns);
+      List<String> columns = new ArrayList<>(spec.settings().keySet());
+      columns.removeAll(BUILT_IN);
+      columns.removeAll(Variant.EXPLORATION);
+      columns.removeAll(List.of("file", "replace"));
+      table =
+          SignalTable.read(
+              file, columns, BUILT_IN.stream().filter(spec.settings()::containsKey).toList());
     }
     return new ValueModel(given, new Signals(new float[0], new float[0], table));
   }

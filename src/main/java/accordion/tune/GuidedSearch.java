@@ -35,7 +35,7 @@ final class GuidedSearch {
       Sample sample = trials.randomise(proposal, options.top(), random);
       Reweighting weights = new Reweighting(study, options, sample, proposal);
       List<double[]> promising = promising(proposal, weights, trials.scored(), options.top());
-      trials.confirm(promising.stream().map(proposal.main()::movedTo).toList(), weights);
+      trials.confirm(promising.stream().map(x -> target(proposal, x)).toList(), weights);
       if (stalled(before, trials.best().merit())) {
         break;
       }
@@ -87,15 +87,26 @@ final class GuidedSearch {
             .toList());
   }
 
+  /**
+   * What stands for the setting {@code x} in an estimate. It is narrower than the proposal, which
+   * blurs the surface less, by as much as leaves about half the effective sample in any dimension.
+   */
+  static Gaussian target(Mixture proposal, double[] x) {
+    double share = 1 - 0.4 * Math.min(1, Math.sqrt(3.0 / x.length));
+    return Gaussian.round(x, share * proposal.main().sd[0]);
+  }
+
   /** The best new points of the dense grids, kept apart so that each confirmation tells more. */
   private List<double[]> promising(
       Mixture proposal, Reweighting weights, List<Scored> direct, int count) {
     List<double[]> known = direct.stream().map(Scored::point).toList();
-    List<Scored> candidates =
+    List<Gaussian> targets =
         proposal.peaks().stream()
-            .flatMap(peak -> weights.around(peak, random, workers).stream())
-            .filter(candidate -> !Design.contains(known, candidate.point()))
+            .flatMap(peak -> peak.neighbours(random).stream())
+            .filter(x -> !Design.contains(known, x))
+            .map(x -> target(proposal, x))
             .toList();
+    List<Scored> candidates = weights.score(targets, workers);
     if (candidates.isEmpty()) {
       options.progress().warn("No new candidate reaches --min-ess. Lower it.");
     }

@@ -122,7 +122,8 @@ public final class ObservationTable {
         return task;
       }
     }
-    throw table.error(row, "the task must be online or offline, not \"" + word + "\".");
+    String shown = word.replaceAll("\\p{Cc}", "?");
+    throw table.error(row, "the task must be online or offline, not '" + shown + "'.");
   }
 
   /** A spreadsheet may write batch 1 as 1.0. */

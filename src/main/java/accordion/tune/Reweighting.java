@@ -50,8 +50,12 @@ final class Reweighting {
 
   /** Scores {@code peak} moved to each point of its dense grid that has enough support. */
   List<Scored> around(Gaussian peak, UniformRandomProvider random, Workers workers) {
-    List<double[]> grid = peak.neighbours(random);
-    return workers.map(grid.size(), i -> score(peak.movedTo(grid.get(i)))).stream()
+    return score(peak.neighbours(random).stream().map(peak::movedTo).toList(), workers);
+  }
+
+  /** Leaves out the targets with too small an effective sample. */
+  List<Scored> score(List<Gaussian> targets, Workers workers) {
+    return workers.map(targets.size(), i -> score(targets.get(i))).stream()
         .flatMap(Optional::stream)
         .toList();
   }
