@@ -134,7 +134,7 @@ async function openLog(log) {
 function offerColumns(names) {
   for (const role of ROLES) {
     const options = names.map((name) => new Option(name, name));
-    byId("columns-form").elements[role].replaceChildren(new Option("Find it", ""), ...options);
+    byId("columns-form").elements.namedItem(role).replaceChildren(new Option("Find it", ""), ...options);
   }
 }
 
@@ -156,7 +156,7 @@ async function inspect() {
   }
   for (const role of ROLES) {
     const found = summary.reading.columns[role];
-    form.elements[role].options[0].text = found && !reading[role] ? `${found} (found)` : "Find it";
+    form.elements.namedItem(role).options[0].text = found && !reading[role] ? `${found} (found)` : "Find it";
   }
   const { rows, users, items, visits, positives, start, end } = summary;
   byId("summary").replaceChildren(
@@ -190,14 +190,17 @@ async function follow(job, from) {
     state.report = `jobs/${job.id}/files/report.html`;
     const html = await (await send("GET", state.report)).text();
     show("report");
-    byId("report-frame").srcdoc = html;
+    // A new frame each time: Chromium does not lay out one that was hidden while its content changed.
+    const frame = element("iframe", { title: "Report", sandbox: "allow-scripts", srcdoc: html });
+    byId("report-holder").replaceChildren(frame);
   } else {
     await showStart();
   }
 }
 
 function showProgress({ state: phase, progress, warnings }) {
-  byId("stage").textContent = progress?.stage ?? (phase === "queued" ? "Waiting in the queue" : "Starting");
+  const idle = phase === "queued" ? "Waiting in the queue" : "Starting";
+  byId("stage").textContent = progress ? `${progress.stage}: ${figure(progress.done)} of at most ${figure(progress.total)}` : idle;
   if (progress?.total > 0) {
     byId("bar").value = progress.done / progress.total;
   } else {

@@ -1,0 +1,120 @@
+"""The web page, in Chromium. Screenshots go to target/screens."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+MARKUP = "<img src=x onerror=alert(1)>"
+PATIENCE = 120_000
+
+
+@pytest.fixture
+def page(client):
+    """A page that fails the test on a script error, a dialog or a request to anywhere else."""
+    problems = []
+
+    def watch_console(message):
+        if message.type == "error" and "Failed to load resource" not in message.text:
+            problems.append(message.text)
+
+    def watch_request(request):
+        if not request.url.startswith((client.url, "blob:", "data:")):
+            problems.append(request.url)
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1200, "height": 860})
+        page.set_default_timeout(PATIENCE)
+        expect.set_options(timeout=PATIENCE)
+        page.on("console", watch_console)
+        page.on("request", watch_request)
+        page.on("pageerror", problems.append)
+        page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+        page.goto(client.url)
+        yield page
+        browser.close()
+    assert problems == []
+
+
+def test_from_upload_to_report(page, client, root, tmp_path):
+    def look(name):
+        page.screenshot(path=root / f"target/screens/{name}.png", full_page=True)
+
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    rows = pd.read_csv(root / "data/log.csv.gz", nrows=6000)[["time", "user", "item", "reward"]]
+    rows["item"] = MARKUP + rows["item"]
+    log = tmp_path / f"{MARKUP}.csv"
+    rows.rename(columns={"user": "who"}).to_csv(log, index=False)
+
+    page.get_by_label("Token").fill("not the token")
+    press("Sign in")
+    expect(page.get_by_role("alert")).to_have_text("The token is wrong.")
+    look("0-token")
+    page.get_by_label("Token").fill(client.token)
+    press("Sign in")
+
+    page.get_by_label("Log file").set_input_files(log)
+    expect(page.locator("#log")).to_be_visible()
+    look("1-upload")
+    press("Upload")
+
+    expect(page.locator("#summary .warning")).to_contain_text("user")
+    expect(page.locator("#confirm")).to_be_disabled()
+    expect(page.locator("#preview")).to_contain_text(MARKUP)
+    look("2-columns-unknown")
+    page.locator("select[name=user]").select_option("who")
+    expect(page.locator("#summary .value").first).to_have_text("6,000")
+    look("2-columns")
+    press("These are right")
+
+    page.get_by_label("Hold out rows from").fill("2025-04-21")
+    page.get_by_label("Most epochs").fill("2")
+    look("3-train")
+    # The one worker is kept busy, so that the page has a job to watch and to cancel.
+    busy = client.submit(
+        "simulate", model=client.upload_model(root / "models/small.model"), users=10**9
+    )
+    press("Train")
+    expect(page.locator("#stage")).to_have_text("Waiting in the queue")
+    press("Cancel")
+    expect(page.locator("#train")).to_be_visible()
+    busy.cancel()
+    press("Train")
+
+    expect(page.locator("#model-name")).to_contain_text(MARKUP)
+    look("4-compare")
+    page.get_by_label("Days").fill("36500")
+    press("Compare")
+    expect(page.locator("#stage")).to_contain_text("Simulating")
+    look("4-progress")
+    press("Cancel")
+    page.get_by_label("Days").fill("7")
+    page.get_by_label("Treatment").fill(MARKUP)
+    press("Compare")
+    expect(page.get_by_role("alert")).to_contain_text(MARKUP)
+    page.get_by_label("Treatment").fill("popular")
+    press("Compare")
+
+    report = page.frame_locator("iframe")
+    expect(report.locator(".chart > svg").first).to_be_visible()
+    expect(report.locator("body")).to_contain_text("popular")
+    look("5-report")
+    with page.expect_download() as download:
+        press("Download the report")
+    assert "popular" in download.value.path().read_text()
+
+    press("4. Compare")
+    press("Check on held-out rows")
+    expect(report.locator(".verdicts")).to_be_visible()
+    look("5-evaluation")
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    expect(page.locator("#stored")).to_contain_text(log.name)
+    look("1-stored-phone")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.locator("img").count() == 0

@@ -1,0 +1,77 @@
+import warnings
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from gymnasium.wrappers.vector import RecordEpisodeStatistics
+from scipy import stats
+
+from accordion.gym import VectorVisitEnv, VisitEnv
+
+
+def random_slates(random, environment):
+    scores = random.random((environment.seats, len(environment.items)))
+    return scores.argsort(axis=1)[:, : environment.max_slots]
+
+
+def test_check_env_passes_without_a_warning(client, model):
+    with gymnasium.make("accordion/Visits-v0", client=client, model=model, days=28) as env:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            check_env(env.unwrapped)
+
+
+def test_an_episode_runs_to_the_horizon_and_then_needs_a_reset(client, model):
+    with VisitEnv(client, model, slate_size=2, days=14) as env:
+        observation, _ = env.reset(seed=1)
+        day, before, rewards, over = observation["day"][0], observation["positives"][0], 0, False
+        while not over:
+            observation, reward, over, _, info = env.step(np.array([0, 1]))
+            day, rewards = day + info["waited"], rewards + reward
+            assert observation in env.observation_space
+        assert day == pytest.approx(14)
+        assert observation["positives"][0] - before == rewards
+        with pytest.raises(gymnasium.error.ResetNeeded):
+            env.step(np.array([0, 1]))
+
+
+def test_the_vector_environment_resets_each_seat_on_the_step_after_its_end(client, model):
+    env = RecordEpisodeStatistics(VectorVisitEnv(client, model, 16, days=7))
+    env.action_space.seed(1)
+    _, last = env.reset(seed=1)
+    ended, episodes = np.zeros(16, bool), 0
+    for _ in range(30):
+        observation, _, over, _, info = env.step(env.action_space.sample())
+        assert observation in env.observation_space
+        assert (info["responses"][ended] == -1).all() and not over[ended].any()
+        assert (info["user"][~ended] == last["user"][~ended]).all()
+        ended, last = over, info
+        episodes += info.get("_episode", ended).sum()
+    env.close()
+    assert episodes > 32
+
+
+def test_stepping_matches_simulate_in_distribution(client, model):
+    run = {"users": 6000, "days": 14}
+    random = np.random.default_rng(1)
+    visits, positives = {}, {}
+    with client.environment(model, seats=512, **run) as environment:
+        seats = environment.reset(seed=2)
+        while not seats.finished:
+            present = np.flatnonzero(seats.slots)
+            seats = environment.step(random_slates(random, environment))
+            for seat in present:
+                user = seats.user[seat]
+                visits[user] = visits.get(user, 0) + 1
+                positives[user] = positives.get(user, 0) + (seats.responses[seat] == 1).sum()
+
+    def p_values(policy):
+        users = client.simulate_frame(model, policy=policy, seed=3, **run).groupby(
+            "user", observed=True
+        )
+        pairs = (users["visit"].nunique(), visits), (users["reward"].sum(), positives)
+        return [stats.ks_2samp(theirs, list(ours.values())).pvalue for theirs, ours in pairs]
+
+    assert min(p_values("random")) > 0.01
+    assert min(p_values("popular:inverse-temperature=inf")) < 1e-6
