@@ -16,7 +16,7 @@ import org.datavec.api.transform.schema.Schema;
 
 /**
  * What a recommender showed and what people did, sorted and split into visits. Immutable, and never
- * empty. Whatever is wrong with an input is reported as an {@link InputException}.
+ * empty. Whatever is wrong with an input is reported as an {@link accordion.InputException}.
  */
 public final class Log {
   private final Impressions impressions;
