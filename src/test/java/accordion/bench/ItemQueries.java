@@ -24,7 +24,7 @@ import org.apache.commons.rng.sampling.ListSampler;
  * The log must go on after the model's training period.
  */
 public final class ItemQueries {
-  private static final int AGREEMENT_ITEMS = 200;
+  private static final int AGREEMENT_ITEMS = 1000;
 
   /** A user's first positive after training. */
   private record Next(String user, String item, double day) {}
@@ -59,7 +59,7 @@ public final class ItemQueries {
 
   /** Sets of items that are large enough for counting to be a useful witness. */
   private static void agreement(Simulator simulator, List<Next> cases) {
-    Agreement agreement = new Agreement(5000);
+    Agreement agreement = new Agreement(2000);
     List<String> items = new ArrayList<>(simulator.items());
     for (int i = 0; i < cases.size(); i++) {
       ListSampler.shuffle(Seeds.stream(i, "items"), items);
