@@ -54,7 +54,8 @@ public final class SequenceReport {
     return new Chart(
             "Time rescaling", Axis.percent("Expected quantile"), Axis.percent("Observed quantile"))
         .caption(
-            "Gaps, measured in the model's expected events. Below the diagonal, they are shorter than it expects.")
+            "Gaps, measured in the model's expected events. Below the diagonal, they are shorter"
+                + " than it expects.")
         .diagonal("A true model")
         .line(
             "This model",

@@ -52,7 +52,11 @@ class SequencesTest {
     Sequences read =
         read(
             "s.csv",
-            "Type;Time;Sequence\n10;2024-03-02 12:00;u\n9;2024-03-05 00:00;v\n9;2024-03-01 00:00;u\n;;w\n");
+            "Type;Time;Sequence\n"
+                + "10;2024-03-02 12:00;u\n"
+                + "9;2024-03-05 00:00;v\n"
+                + "9;2024-03-01 00:00;u\n"
+                + ";;w\n");
     assertThat(read.types()).containsExactly("9", "10");
     assertThat(read.find("u").types()).containsExactly("9", "10");
     assertThat(read.find("u").gap(1)).isCloseTo(1.5, within(1e-9));
