@@ -1,6 +1,7 @@
 package accordion.tune;
 
 import static accordion.InputException.require;
+import static accordion.tune.MetricData.LEAST_SETTINGS;
 
 import accordion.core.Seeds;
 import accordion.core.Workers;
@@ -10,8 +11,6 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /** The steps of online-offline Bayesian optimisation (Letham and Bakshy 2019, algorithm 1). */
 final class BayesianSearch {
-  /** With fewer settings measured, a model has nothing to go on. */
-  private static final int LEAST_SETTINGS = 3;
 
   private static final int MAX_BATCH = 500;
 

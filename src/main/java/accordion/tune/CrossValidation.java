@@ -1,6 +1,7 @@
 package accordion.tune;
 
 import static accordion.InputException.require;
+import static accordion.tune.MetricData.LEAST_SETTINGS;
 
 import accordion.Progress;
 import accordion.core.Figures;
@@ -17,7 +18,7 @@ import java.util.stream.IntStream;
 
 /** Leaves out each live setting in turn, with all its repeats, and fits again without it. */
 final class CrossValidation {
-  private static final int LEAST_SETTINGS = 3;
+
   private static final int MAX_FOLDS = 60;
 
   /** More settings than that are left out a tenth at a time. */

@@ -12,6 +12,9 @@ import org.hipparchus.stat.StatUtils;
  * settings' effects, and then the simulator batches.
  */
 final class MetricData {
+  /** With fewer settings measured, a model has little to go on. */
+  static final int LEAST_SETTINGS = 3;
+
   /** The map from a metric's units to those of the process. */
   record Scaling(double centre, double spread) {
     double standardise(double value) {
@@ -59,9 +62,11 @@ final class MetricData {
     simulatorBatches = Observations.batches(offline);
     Scaling simulated = offline.isEmpty() ? scaling(online) : scaling(offline);
     Scaling live = scaling(online);
-    // One or two tests, or one arm repeated, say nothing of how much the metric varies.
-    boolean few = Observations.points(study, online).size() < 3;
-    scaling = few ? new Scaling(live.centre, Math.max(live.spread, simulated.spread)) : live;
+    // One or two settings say nothing of how much the metric varies. The simulator does, and
+    // failing that the metric's own size is a cautious guess.
+    double guess = offline.isEmpty() ? Math.abs(live.centre) : simulated.spread;
+    boolean few = Observations.points(study, online).size() < LEAST_SETTINGS;
+    scaling = few ? new Scaling(live.centre, Math.max(live.spread, guess)) : live;
     y = new double[online.size() + offline.size()];
     noise = new double[y.length];
     for (Observation row : online) {

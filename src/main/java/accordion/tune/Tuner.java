@@ -35,7 +35,7 @@ public final class Tuner {
   /** Fits a Gaussian process to each observed metric, whether or not the study names it. */
   public Surrogate fit(List<Observation> observations) {
     List<String> metrics = metrics(observations);
-    warnOfSimulatedOnly(metrics, observations);
+    warnOfFewLiveTests(metrics, observations);
     try (Workers workers = new Workers(options.threads())) {
       return Surrogate.fit(study, metrics, observations, options.seed(), workers);
     }
@@ -291,12 +291,15 @@ public final class Tuner {
         .toList();
   }
 
-  private void warnOfSimulatedOnly(List<String> metrics, List<Observation> observations) {
+  private void warnOfFewLiveTests(List<String> metrics, List<Observation> observations) {
     for (String metric : metrics) {
-      if (Observations.on(Task.ONLINE, Observations.of(metric, observations)).isEmpty()) {
+      MetricData data = Surrogate.data(study, observations, metric);
+      if (data.online.get(0).task() == Task.OFFLINE) {
         options
             .progress()
             .warn(metric + " has no live tests, so its predictions carry the simulator's bias.");
+      } else if (!CrossValidation.isPossible(data)) {
+        options.progress().warn(metric + " has under 3 live settings, so its scale is a guess.");
       }
     }
   }

@@ -163,6 +163,12 @@ class BayesianSearchTest {
   }
 
   @Test
+  void oneTestIsNotTakenForAFlatSurface() {
+    add(ONLINE, 0, new double[] {0.9, 0.1}, "y", 4, 0.01);
+    assertThat(predict().sd()).isGreaterThan(1);
+  }
+
+  @Test
   void validationNeedsLiveTests() {
     observe(OFFLINE, 0, 10, BayesianSearchTest::hill, 0.02);
     assertThatThrownBy(() -> TUNER.validate(rows)).hasMessageContaining("online results for y");
