@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A free-running simulation of the held-out period, beside what the trained users really did. */
 final class Forecast {
-  private static final double WANTED_VISITS = 800_000;
+  private static final double WANTED_VISITS = 2_000_000;
   private static final int FEWEST_REPLICATES = 4;
   private static final int MOST_REPLICATES = 64;
   private static final int BUCKETS = 9;

@@ -3,6 +3,7 @@ package accordion.train;
 import accordion.model.Clock;
 import accordion.model.VisitModel;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -162,18 +163,48 @@ final class ClockFit {
               .orElse(1);
       Arrays.setAll(factor, i -> factor[i] / mean);
     }
-    factors[2][factors[2].length - 1] = futureLevel(factors[2], old.blockDays());
+    factors[2][factors[2].length - 1] = futureLevel(factors[0], factors[2], old.blockDays());
     return new Clock(
         new Clock.Factors(factors[0], factors[1], factors[2], old.blockDays(), old.future()));
   }
 
-  /** The median of the last four weeks, which a holiday at the end of the log does not move. */
-  private static double futureLevel(double[] trend, double blockDays) {
+  /**
+   * The trend's usual level in the last four weeks. In a log too short for weeks nearly every user
+   * looks new, so the trend cannot be told from their arrival; the level is then the one at which
+   * total traffic is as usual.
+   */
+  private double futureLevel(double[] hours, double[] trend, double blockDays) {
     int blocks = trend.length - 1;
-    double[] recent =
-        Arrays.stream(trend, (int) Math.max(0, blocks - RECENT_DAYS / blockDays), blocks)
-            .sorted()
-            .toArray();
-    return (recent[recent.length / 2] + recent[(recent.length - 1) / 2]) / 2;
+    if (blockDays > 1) {
+      return usual(
+          Arrays.copyOfRange(trend, (int) Math.max(0, blocks - RECENT_DAYS / blockDays), blocks));
+    }
+    double[] traffic = new double[blocks];
+    double[] covered = new double[blocks];
+    for (int v = 0; v < timeline.start.length; v++) {
+      traffic[Math.min(blocks - 1, clock.block(timeline.start[v]))] +=
+          data.weight(timeline.user[v]);
+    }
+    for (int hour = 0; hour < visits.length; hour++) {
+      double share =
+          Math.min(firstHour + hour + 1.0, timeline.end * 24)
+              - Math.max(firstHour + hour + 0.0, timeline.begin * 24);
+      covered[clock.block(middle(hour))] +=
+          Math.max(1e-9, share) * hours[Math.floorMod(firstHour + hour, 24)];
+    }
+    Arrays.setAll(traffic, block -> (traffic[block] + PRIOR_VISITS[2]) / covered[block]);
+    return trend[blocks - 1] * usual(traffic) / traffic[blocks - 1];
+  }
+
+  /** The mean of the tightest majority of the values, which a holiday does not move. */
+  private static double usual(double[] values) {
+    double[] sorted = Arrays.stream(values).sorted().toArray();
+    int last = sorted.length / 2;
+    int from =
+        IntStream.range(0, sorted.length - last)
+            .boxed()
+            .min(Comparator.comparingDouble(i -> sorted[i + last] - sorted[i]))
+            .orElseThrow();
+    return Arrays.stream(sorted, from, from + last + 1).average().orElseThrow();
   }
 }

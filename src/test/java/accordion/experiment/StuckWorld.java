@@ -1,0 +1,42 @@
+package accordion.experiment;
+
+import accordion.demo.World;
+import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.simulate.SimulateOptions;
+import accordion.train.TrainOptions;
+import accordion.train.Trainer;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A sweep of NMF's temperature in a world where exploiting the first three days is a trap. */
+public record StuckWorld(Sweep sweep, double[] truth) {
+  private static final List<Double> VALUES = List.of(64.0, 8.0, 2.0, 1.0, 0.25);
+  private static final int USERS = 200;
+
+  public static StuckWorld run(Path folder) {
+    World world = new World(new World.Settings(2000, 600, 3, 56, 2, 0.15, 0.1, 0.7, -2.8, 1.2), 1);
+    world.writeLog(folder.resolve("stuck.parquet"));
+    Simulator model =
+        Trainer.fit(
+            Log.read(folder.resolve("stuck.parquet"), LogOptions.defaults()),
+            TrainOptions.defaults());
+    Map<Double, Policy> policies = new LinkedHashMap<>();
+    VALUES.forEach(value -> policies.put(value, Policies.boltzmann(Policies.nmf(10), value)));
+    return new StuckWorld(
+        Experiment.on(model, SimulateOptions.days(28).withMostActive(USERS))
+            .sweep("inverse-temperature", policies),
+        VALUES.parallelStream()
+            .mapToDouble(value -> world.truth(policies.get(value), 28, USERS, 20).positives())
+            .toArray());
+  }
+
+  public double truthOfLeader() {
+    return truth[VALUES.indexOf(sweep.leader())];
+  }
+}
