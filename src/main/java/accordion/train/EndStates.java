@@ -4,21 +4,24 @@ import accordion.log.Impressions;
 import accordion.model.Selection;
 import accordion.model.UserState;
 import accordion.model.VisitModel;
+import java.util.BitSet;
 
 /** Replays the log through the fitted model, to where each user stands when it ends. */
 final class EndStates {
   private final Timeline timeline;
   private final VisitModel model;
   private final Selection selection;
+  private final BitSet bots;
   private double highestExcitation;
 
-  EndStates(Timeline timeline, VisitModel model, Selection selection) {
+  EndStates(Timeline timeline, VisitModel model, Selection selection, BitSet bots) {
+    this.bots = bots;
     this.timeline = timeline;
     this.model = model;
     this.selection = selection;
   }
 
-  /** The most excitation that any user replayed so far has held. */
+  /** The most excitation that any user replayed so far has held, bots aside. */
   double highestExcitation() {
     return highestExcitation;
   }
@@ -36,7 +39,7 @@ final class EndStates {
         }
       }
       model.endVisit(user);
-      highestExcitation = Math.max(highestExcitation, model.rate(user, 0));
+      highestExcitation = Math.max(highestExcitation, bots.get(u) ? 0 : model.rate(user, 0));
       user.time = timeline.waitEnd(v);
       model.age(
           user, Math.max(0, model.clock().warp(user.time) - model.clock().warp(timeline.close[v])));

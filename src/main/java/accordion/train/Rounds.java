@@ -63,7 +63,7 @@ record Rounds(Job job, String key, String stage, double rate, double precision) 
         state = new double[] {0, 0, loss, loss};
       }
       while (state[0] < rounds && state[1] < SETBACKS) {
-        long before = (long) state[0] * size;
+        long before = Math.round(state[0]) * size;
         network.train(
             order(learning, before, size),
             rate * Math.pow(SLOWER, state[1]),

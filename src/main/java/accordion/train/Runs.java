@@ -29,7 +29,7 @@ final class Runs {
     int[] firstRow = log.firstRow();
     int[] sizes = new int[timeline.users()];
     Arrays.setAll(sizes, u -> firstRow[timeline.first(u + 1)] - firstRow[timeline.first(u)]);
-    cap = cap(sizes, LOWEST_CAP);
+    cap = cap(sizes);
     IntStream.Builder starts = IntStream.builder();
     IntStream.Builder ends = IntStream.builder();
     IntStream.Builder visits = IntStream.builder();
@@ -54,10 +54,9 @@ final class Runs {
     visit = visits.build().toArray();
   }
 
-  /** A hundred times the median size, and at least {@code lowest}. */
-  static int cap(int[] sizes, int lowest) {
+  private static int cap(int[] sizes) {
     long median = Arrays.stream(sizes).sorted().skip((sizes.length - 1) / 2).findFirst().orElse(0);
-    return (int) Math.min(Integer.MAX_VALUE, Math.max(lowest, CAP_IN_MEDIANS * median));
+    return (int) Math.min(Integer.MAX_VALUE, Math.max(LOWEST_CAP, CAP_IN_MEDIANS * median));
   }
 
   int[] all() {

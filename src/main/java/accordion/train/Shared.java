@@ -35,11 +35,15 @@ final class Shared {
   // No parameter may go further from its prior's centre, in units of its spread.
   private static final double REACH = 4.5;
 
+  // Excitation that outlasts the log cannot be told from its trend, so decays start from this.
+  private final double slowest;
   private final double[] centre;
   private final boolean[] free = new boolean[COUNT];
 
   /** {@code meanRate} is the log's visits per day of waiting. */
-  Shared(TrainOptions options, double meanRate, boolean hasPositives) {
+  Shared(TrainOptions options, double meanRate, Timeline timeline) {
+    slowest = 1 / Math.max(timeline.end - timeline.begin, 1e-3);
+    boolean hasPositives = timeline.liked.length > 0;
     centre =
         DoubleStream.of(
                 meanRate / 2, 2, 0.5, 0.003, 1, 1, 20, 0.05, 0.1, 0.05, 0.1, 15, 1.5, 0.15, 0.7)
@@ -96,7 +100,7 @@ final class Shared {
         decay,
         c ->
             Math.scalb(
-                Math.exp(x[DECAY + group(c)]),
+                slowest + Math.exp(x[DECAY + group(c)]),
                 c < VisitModel.HABITS ? 0 : c - VisitModel.MIDDLE_CHANNEL));
     return new Values(
         x,
@@ -117,6 +121,12 @@ final class Shared {
       double fade,
       double[] strength,
       double[] decay) {
+    /** The derivative of a group's log decay by its parameter. */
+    double decaySlope(int group) {
+      return Math.exp(x[DECAY + group])
+          / decay[group < VisitModel.HABITS ? group : VisitModel.MIDDLE_CHANNEL];
+    }
+
     /** The rate that one unit of input adds to a channel. */
     double jump(int channel) {
       return strength[group(channel)] * decay[channel];

@@ -22,11 +22,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 /** Trains a simulator on a log. */
 public final class Trainer {
   private static final long MAX_WEIGHTS = 1L << 28;
   private static final int MAX_SOURCES = 200;
+  // From here on, one visit sets off a chain of more than six.
+  private static final double NEARLY_EXPLOSIVE = 0.85;
 
   private final Job job;
   private final Timeline timeline;
@@ -115,9 +118,9 @@ public final class Trainer {
         job.options().softmaxSelection()
             ? new ChoiceFit(job, runs, liked).fit()
             : logistic.fitNetwork();
-    VisitFit.Result visits = new VisitFit(job, biases).fit();
+    VisitFit.Result visits = new VisitFit(job, biases, runs.capped).fit();
     List<Imitator> imitators = ImitatorFit.fitAll(job, runs);
-    EndStates ends = new EndStates(timeline, visits.model(), selection);
+    EndStates ends = new EndStates(timeline, visits.model(), selection, runs.capped);
     LayoutFit layouts = new LayoutFit(timeline, runs);
     List<UserState> states = new ArrayList<>();
     for (int user = 0; user < timeline.users(); user++) {
@@ -151,7 +154,7 @@ public final class Trainer {
     }
     if (!runs.capped.isEmpty()) {
       assumptions.add(
-          "%s of the users, such as '%s', have over %s rows and may be bots. They are simulated, but only that many of their rows shape the model."
+          "%s of the users, such as '%s', have over %s rows and may be bots. They are simulated, but the visit model does not learn from them, and the rest learns from only that many of their rows."
               .formatted(
                   runs.capped.cardinality(),
                   log.users().get(runs.capped.nextSetBit(0)),
@@ -165,9 +168,18 @@ public final class Trainer {
       assumptions.add(
           "Nobody in the log visits twice, so it says next to nothing about when people return.");
     }
-    double boosts = Arrays.stream(timeline.liked).mapToDouble(item -> model.boost()[item]).sum();
-    double offspring = Arrays.stream(model.habit()).sum() + boosts / log.visits();
-    if (offspring > 0.95) {
+    int[] visits =
+        IntStream.range(0, log.visits()).filter(v -> !runs.capped.get(timeline.user[v])).toArray();
+    double boosts =
+        Arrays.stream(visits)
+            .flatMap(
+                v ->
+                    Arrays.stream(
+                        timeline.liked, timeline.likedBefore[v], timeline.likedBefore[v + 1]))
+            .mapToDouble(item -> model.boost()[item])
+            .sum();
+    double offspring = Arrays.stream(model.habit()).sum() + boosts / visits.length;
+    if (offspring > NEARLY_EXPLOSIVE) {
       assumptions.add(
           "Each visit brings on %s more, so excitation is at or near explosive. Simulation holds it to twice the most seen in the log; do not trust long forecasts."
               .formatted(Figures.of(offspring)));

@@ -1,6 +1,7 @@
 package accordion.train;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,7 @@ final class UserLikelihood {
   private final Timeline timeline;
   private final Shared.Values values;
   private final int[] channels;
+  private final double[] decaySlopes;
   private final Waits.Decay decay;
   private final Activity.Evidence evidence = new Activity.Evidence();
   // [returns, SLOPES] the excitation's derivatives by the log strengths and log decays.
@@ -29,6 +31,7 @@ final class UserLikelihood {
     this.values = values;
     timeline = data.timeline;
     channels = data.channels(values);
+    decaySlopes = IntStream.range(0, Shared.GROUPS).mapToDouble(values::decaySlope).toArray();
     decay = data.waits.new Decay();
     activity = new Activity(values);
   }
@@ -64,6 +67,9 @@ final class UserLikelihood {
         posterior.inverseRate()[first + k] = inverse;
         posterior.fromBase()[first + k] = (float) fromBase;
       }
+    }
+    for (int group = 0; group < Shared.GROUPS; group++) {
+      score[Shared.DECAY + group] *= decaySlopes[group];
     }
     if (posterior != null) {
       posterior.mean()[user] = activity.mean;

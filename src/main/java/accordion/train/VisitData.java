@@ -4,12 +4,12 @@ import accordion.log.Impressions;
 import accordion.model.Selection;
 import accordion.model.VisitModel;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** What the visit likelihood takes as given, while it is a function of the shared parameters. */
 final class VisitData {
-  private static final int LOWEST_CAP = 1000;
 
   final Timeline timeline;
   Waits waits;
@@ -25,9 +25,10 @@ final class VisitData {
   /** [users] how many positives an average user would have given to the same impressions. */
   final double[] expectedPositives;
 
-  private final int cap;
+  private final BitSet bots;
 
-  VisitData(Waits waits, Selection selection) {
+  VisitData(Waits waits, Selection selection, BitSet bots) {
+    this.bots = bots;
     this.waits = waits;
     timeline = waits.timeline;
     Impressions log = timeline.log;
@@ -40,16 +41,15 @@ final class VisitData {
             selection.average(log.item()[row], row - log.firstRow()[v]);
       }
     }
-    cap = Runs.cap(IntStream.range(0, timeline.users()).map(this::visits).toArray(), LOWEST_CAP);
   }
 
   int visits(int user) {
     return timeline.first(user + 1) - timeline.first(user);
   }
 
-  /** One, except for a user with vastly more visits than others. */
+  /** One, or zero for a user who may be a bot. */
   double weight(int user) {
-    return Math.min(1, (double) cap / visits(user));
+    return bots.get(user) ? 0 : 1;
   }
 
   /** Sets each item's strength, relative to the shared one, and its channel. */

@@ -7,6 +7,7 @@ import accordion.model.Term;
 import accordion.model.VisitModel;
 import accordion.tensor.Weights;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.stream.IntStream;
 import org.hipparchus.linear.RealMatrix;
 import org.hipparchus.stat.descriptive.StreamingStatistics;
@@ -36,17 +37,17 @@ final class VisitFit {
   private double[] x;
   private int turns;
 
-  VisitFit(Job job, Selection selection) {
+  VisitFit(Job job, Selection selection, BitSet bots) {
     this.job = job;
     options = job.options();
     Timeline timeline = job.timeline();
-    data = new VisitData(waits(ClockFit.start(timeline)), selection);
+    data = new VisitData(waits(ClockFit.start(timeline)), selection, bots);
     double returns =
         IntStream.range(0, timeline.users())
             .mapToDouble(u -> data.weight(u) * (data.visits(u) - 1))
             .sum();
     double days = Arrays.stream(data.waits.length).sum();
-    shared = new Shared(options, (returns + 0.5) / (days + 0.01), timeline.liked.length > 0);
+    shared = new Shared(options, (returns + 0.5) / (days + 0.01), timeline);
     likelihood = new VisitLikelihood(data, shared, job.workers());
     items = new ItemEffects(data);
     stateShare = options.has(Term.GLOBAL) ? STATE_SHARE : 1;

@@ -82,7 +82,7 @@ final class VisitLikelihood {
             n * n,
             (user, likelihood, sum) -> {
               likelihood.of(user, null);
-              double weight = data.weight(user) * data.weight(user);
+              double weight = data.weight(user);
               for (int i = 0; i < n * n; i++) {
                 sum[i] += weight * likelihood.score[i / n] * likelihood.score[i % n];
               }

@@ -16,6 +16,7 @@ import accordion.model.VisitModel;
 import accordion.tensor.Batch;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -50,7 +51,8 @@ class GradientsTest {
   }
 
   private static VisitData data(TrainOptions.Loss loss) {
-    VisitData data = new VisitData(new Waits(timeline, Models.clock(), loss, 1), selection);
+    VisitData data =
+        new VisitData(new Waits(timeline, Models.clock(), loss, 1), selection, new BitSet());
     double[] relative =
         IntStream.range(0, timeline.items()).mapToDouble(item -> 0.5 + item % 3).toArray();
     data.setItems(
@@ -84,7 +86,7 @@ class GradientsTest {
   @EnumSource(TrainOptions.Loss.class)
   void theVisitLossHasTheRightGradient(TrainOptions.Loss loss) {
     for (TrainOptions options : List.of(TrainOptions.defaults(), TrainOptions.paper())) {
-      Shared shared = new Shared(options, 0.3, true);
+      Shared shared = new Shared(options, 0.3, timeline);
       double[] x = shared.start();
       Arrays.setAll(x, i -> x[i] + (shared.isFree(i) ? 0.4 * Math.sin(i + 1) : 0));
       VisitLikelihood likelihood = new VisitLikelihood(data(loss), shared, job.workers());
@@ -95,7 +97,7 @@ class GradientsTest {
 
   @Test
   void activityIsIntegratedOutAsInTheNegativeBinomial() {
-    Shared shared = new Shared(TrainOptions.defaults(), 0.3, true);
+    Shared shared = new Shared(TrainOptions.defaults(), 0.3, timeline);
     for (double logShape : new double[] {-3, 1, 6}) {
       double[] x = shared.start();
       x[Shared.SHAPE] = logShape;
@@ -128,7 +130,7 @@ class GradientsTest {
 
   @Test
   void theNetworksLossesHaveTheRightGradients() {
-    Shared shared = new Shared(TrainOptions.defaults(), 0.3, true);
+    Shared shared = new Shared(TrainOptions.defaults(), 0.3, timeline);
     VisitData data = data(TrainOptions.Loss.EVENT);
     StateFit state =
         new StateFit(

@@ -194,7 +194,8 @@ class HardLogsTest {
   void oneItem() throws IOException {
     add(2000, 0, 100, 0, 28 * DAY);
     rows.replaceAll(row -> new Row(row.second, row.user, 0, row.liked));
-    assertThat(run(28).get("positives").asDouble()).isCloseTo(500, withinPercentage(20));
+    double logged = rows.stream().filter(Row::liked).count();
+    assertThat(run(28).get("positives").asDouble()).isCloseTo(logged, withinPercentage(15));
   }
 
   @ParameterizedTest
