@@ -28,7 +28,8 @@ import picocli.CommandLine.Parameters;
     name = "compare",
     description = "Predicts an A/B test: the lift in visits, impressions and positives.",
     footer =
-        "  accordion compare models/small.model --control logged --treatment scores:file=data/scores.csv --days 28")
+        "  accordion compare models/small.model --control logged --treatment"
+            + " scores:file=data/scores.csv --days 28")
 final class CompareCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A trained simulator.")
   Path model;

@@ -19,7 +19,8 @@ import picocli.CommandLine.Parameters;
     description =
         "Estimates a policy's positives per impression from a log, by IPS and its relatives.",
     footer =
-        "  accordion estimate data/log.csv.gz --policy scores:file=data/scores.csv --model models/small.model")
+        "  accordion estimate data/log.csv.gz --policy scores:file=data/scores.csv --model"
+            + " models/small.model")
 final class EstimateCommand implements Runnable {
   @Parameters(paramLabel = "LOG", description = "A log. It needs no user column.")
   Path path;

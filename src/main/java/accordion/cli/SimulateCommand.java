@@ -15,7 +15,8 @@ import picocli.CommandLine.Parameters;
     name = "simulate",
     description = "Plays the users' future under a policy, and can write it as a log.",
     footer =
-        "  accordion simulate models/small.model --days 28 --policy popular --out synthetic.parquet")
+        "  accordion simulate models/small.model --days 28 --policy popular --out"
+            + " synthetic.parquet")
 final class SimulateCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A trained simulator.")
   Path model;

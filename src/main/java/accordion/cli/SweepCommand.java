@@ -22,7 +22,8 @@ import picocli.CommandLine.Parameters;
     name = "sweep",
     description = "Runs a policy at several values of one setting.",
     footer =
-        "  accordion sweep models/small.model --policy nmf --param inverse-temperature=1,1/4,1/16 --days 28")
+        "  accordion sweep models/small.model --policy nmf --param inverse-temperature=1,1/4,1/16"
+            + " --days 28")
 final class SweepCommand implements Runnable {
   private static final int PAPER_USERS = 200;
 

@@ -40,6 +40,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class World {
   /**
+   * What kind of world it is.
+   *
    * @param activityShape of the gamma spread of base rates; 0 makes all users alike
    * @param habit the visits that a visit brings on
    * @param boost the visits that a positive brings on

@@ -99,7 +99,9 @@ public final class Evaluator {
               (replay, i, scores) -> replay.score(leftOut[i], null, Math.min(cut, end), scores));
       require(
           !weeks.isEmpty() || !users.isEmpty(),
-          "The log has no visit after %s, where training ended, by a user and to an item that the model knows. Train with --until or --hold-out-users, and evaluate on the whole log.",
+          "The log has no visit after %s, where training ended, by a user and to an item that the"
+              + " model knows. Train with --until or --hold-out-users, and evaluate on the whole"
+              + " log.",
           made.end());
       int[] late = Arrays.stream(strangers).filter(early.negate()).toArray();
       Scores newcomers =

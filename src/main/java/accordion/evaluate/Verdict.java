@@ -21,7 +21,8 @@ final class Verdict {
         new Finding(
             Grade.CAUTION,
             "A log cannot rule out hidden causes of both liking and returning.",
-            "These scores test the logged recommender only. Confirm a predicted change in visits with a live test."));
+            "These scores test the logged recommender only. Confirm a predicted change in visits"
+                + " with a live test."));
     return findings.stream().sorted(Comparator.comparing(Finding::grade).reversed()).toList();
   }
 
@@ -104,7 +105,8 @@ final class Verdict {
         grade(gap / chosen.predictedRate(), 0.05, 0.2),
         "Its probabilities of a positive are calibrated.",
         "Do not trust its level of positives.",
-        "Mean prediction %s, observed %s; beyond noise, a tenth of the impressions is off by %s on average.",
+        "Mean prediction %s, observed %s; beyond noise, a tenth of the impressions is off by %s on"
+            + " average.",
         Figures.percent(chosen.predictedRate()),
         Figures.percent(chosen.observedRate()),
         Figures.percent(gap));

@@ -57,7 +57,8 @@ public final class OffPolicy {
     double[] logged = rows.propensity();
     require(
         logged != null || model != null,
-        "The log has no propensity column. Name it with --propensity, or give --model to use the imitator's.");
+        "The log has no propensity column. Name it with --propensity, or give --model to use the"
+            + " imitator's.");
     if (logged != null) {
       check(rows, logged);
     }
@@ -67,12 +68,14 @@ public final class OffPolicy {
     sums.run();
     require(
         sums.total(Weighing.Sum.WEIGHT) > 0,
-        "The policy would have shown none of the log's impressions, so the log says nothing about it.");
+        "The policy would have shown none of the log's impressions, so the log says nothing about"
+            + " it.");
     double ess =
         Math.pow(sums.total(Weighing.Sum.WEIGHT), 2) / sums.total(Weighing.Sum.SQUARED_WEIGHT);
     if (ess < 0.01 * rows.rows()) {
       warnings.add(
-          "The effective sample size is under 1% of the rows. The intervals are likely too narrow.");
+          "The effective sample size is under 1% of the rows. The intervals are likely too"
+              + " narrow.");
     }
     return new OffPolicyEstimate(
         sums.ratio(Weighing.Sum.WEIGHTED_REWARD, Weighing.Sum.ROWS),

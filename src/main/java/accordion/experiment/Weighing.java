@@ -175,7 +175,8 @@ final class Weighing {
     if (unknown > 0) {
       warnings.add(
           Figures.of(unknown)
-              + " rows are of items that the model does not know. The policy cannot show those, so their weight is 0.");
+              + " rows are of items that the model does not know. The policy cannot show those, so"
+              + " their weight is 0.");
     }
   }
 

@@ -13,6 +13,8 @@ public final class Clock {
   private static final int WEEK = 168;
 
   /**
+   * What the clock is the product of.
+   *
    * @param hours [24] from midnight UTC
    * @param weekdays [7] from Thursday, the weekday of day 0
    * @param trend a level for each block of days, and then one for the future; the first also covers

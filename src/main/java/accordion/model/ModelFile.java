@@ -116,8 +116,8 @@ public final class ModelFile {
         "the period",
         -HUGE * 100,
         HUGE * 300,
-        provenance.start().getEpochSecond(),
-        provenance.end().getEpochSecond());
+        (double) provenance.start().getEpochSecond(),
+        (double) provenance.end().getEpochSecond());
     Layouts layouts = file.layouts();
     return new Parts(
         provenance,

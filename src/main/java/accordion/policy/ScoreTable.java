@@ -60,7 +60,8 @@ final class ScoreTable implements Policy {
       if (table.number(row, score) < 0) {
         throw table.error(
             row,
-            "the score is negative. Items are drawn in proportion to their scores, so take exp() of logits.");
+            "the score is negative. Items are drawn in proportion to their scores, so take exp() of"
+                + " logits.");
       }
       places.putIfAbsent(table.text(row, item), places.size());
       rowsOf
@@ -106,7 +107,8 @@ final class ScoreTable implements Policy {
                 l ->
                     IntStream.range(0, l.items.length)
                         .anyMatch(i -> found[l.items[i]] >= 0 && l.scores[i] > 0)),
-        "%s gives no item of the log a score above 0. Its ids look like '%s', and the log's like '%s'.",
+        "%s gives no item of the log a score above 0. Its ids look like '%s', and the log's like"
+            + " '%s'.",
         file,
         items.get(0),
         catalog.items().get(0));

@@ -122,7 +122,8 @@ public final class EvaluationReport {
             .caption(
                 "The user "
                     + curve.user()
-                    + " after training. The rate follows the clock, and jumps at each visit, the more for each positive.");
+                    + " after training. The rate follows the clock, and jumps at each visit, the"
+                    + " more for each positive.");
     curve.rates().forEach((term, rates) -> chart.area(label(term), curve.time(), rates));
     return chart.events("Real visits", curve.visits());
   }

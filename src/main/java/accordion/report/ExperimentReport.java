@@ -52,7 +52,8 @@ public final class ExperimentReport {
     return page.charts(chart)
         .table(table.get(0).stream().map(String::valueOf).toList(), table.subList(1, table.size()))
         .note(
-            "A log cannot rule out hidden causes of both liking and returning. Confirm a change in visits with a live test.");
+            "A log cannot rule out hidden causes of both liking and returning. Confirm a change in"
+                + " visits with a live test.");
   }
 
   /** A header, and then a row for each metric. */
@@ -155,7 +156,8 @@ public final class ExperimentReport {
         + ": "
         + (sweep.best() == null
             ? value
-                + " leads, but not beyond noise, so no value is named best. More replicates may settle it."
+                + " leads, but not beyond noise, so no value is named best. More replicates may"
+                + " settle it."
             : value + " brings the most positives.");
   }
 
@@ -197,7 +199,8 @@ public final class ExperimentReport {
     Page page =
         new Page(
                 "A simulator beside the truth",
-                "The data is synthetic. It comes from a made-up world whose true future can be played, so every prediction can be checked.")
+                "The data is synthetic. It comes from a made-up world whose true future can be"
+                    + " played, so every prediction can be checked.")
             .table(List.of("Figure", "Simulated", "True"), demo.rows())
             .charts(
                 lifts(demo.simulated().lift())

@@ -52,7 +52,8 @@ public final class Population {
     double slate = parts.layouts().meanImpressions();
     require(
         expectedVisits * slate <= MAX_ROWS,
-        "This run would make about %s impressions, over the limit of a trillion. Lower --users or --days.",
+        "This run would make about %s impressions, over the limit of a trillion. Lower --users or"
+            + " --days.",
         Figures.of(expectedVisits * slate));
     blockStarts = cut(slate * options.days());
   }

@@ -71,7 +71,8 @@ public final class Tally {
     }
     if (rows.size > MAX_ROWS) {
       throw new InputException(
-          "One block of users passed the limit of 30 million impressions; the model's excitation is explosive. Lower --days.");
+          "One block of users passed the limit of 30 million impressions; the model's excitation is"
+              + " explosive. Lower --days.");
     }
     long first = Days.millis(time);
     long length = Days.millis(duration);

@@ -3,7 +3,6 @@ package accordion.tensor;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.nd4j.linalg.api.buffer.DataType;
@@ -163,7 +162,7 @@ final class Nd4jKernels implements Kernels {
   @Override
   public double[] exp(Matrix logits, float[][] offsets, Lists targets, float[] picked) {
     try (MemoryWorkspace scope = scratch()) {
-      Map<float[], Integer> places = new IdentityHashMap<>();
+      IdentityHashMap<float[], Integer> places = new IdentityHashMap<>();
       float[][] distinct = new float[logits.rows()][];
       int[] place = new int[logits.rows()];
       for (int row = 0; row < place.length; row++) {

@@ -4,7 +4,6 @@ import accordion.core.Seeds;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 import org.jspecify.annotations.Nullable;
@@ -118,7 +117,7 @@ final class SoftmaxLayer extends TableLayer.Head {
     }
     int[] columns = chosen.stream().toArray();
     float weight = (float) Math.log((double) others / wanted);
-    Map<float[], float[]> narrowed = new IdentityHashMap<>();
+    IdentityHashMap<float[], float[]> narrowed = new IdentityHashMap<>();
     for (int row = 0; row < offsets.length; row++) {
       offsets[row] =
           narrowed.computeIfAbsent(

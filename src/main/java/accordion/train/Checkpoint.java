@@ -37,7 +37,8 @@ final class Checkpoint {
         Archive stored = Archive.read(file).expect(KIND, FORMAT_VERSION);
         require(
             stored.json(IDENTITY, String.class).equals(identity),
-            "%s comes from another log or other options. Give the same ones, or leave out --resume.",
+            "%s comes from another log or other options. Give the same ones, or leave out"
+                + " --resume.",
             file);
         return new Checkpoint(file, stored);
       }

@@ -20,7 +20,8 @@ public final class Reshaped {
 
   /** What a model of a log of positives alone records. */
   public static final String POSITIVES_ONLY =
-      "The log has no impression without a positive. Each positive is taken to have been shown with "
+      "The log has no impression without a positive. Each positive is taken to have been shown with"
+          + " "
           + PASSED_OVER
           + " other items, drawn in proportion to the square root of their popularity. Impression"
           + " counts and positive rates rest on that, and so does any comparison of policies.";

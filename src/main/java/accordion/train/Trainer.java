@@ -89,12 +89,14 @@ public final class Trainer {
     require(!rows.users().isEmpty(), "Training needs a user column. Name it with --user.");
     require(
         rows.sources().size() <= MAX_SOURCES,
-        "The source column has %s values, over the limit of %s. It should name recommenders; group them or rename it.",
+        "The source column has %s values, over the limit of %s. It should name recommenders; group"
+            + " them or rename it.",
         rows.sources().size(),
         MAX_SOURCES);
     require(
         2L * (rows.items().size() + 1) * options.hidden() <= MAX_WEIGHTS,
-        "%s items with --hidden %s pass the limit of 268 million weights in a network. Lower --hidden.",
+        "%s items with --hidden %s pass the limit of 268 million weights in a network. Lower"
+            + " --hidden.",
         rows.items().size(),
         options.hidden());
   }
