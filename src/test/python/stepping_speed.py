@@ -8,7 +8,7 @@ import numpy as np
 import accordion
 from accordion.gym import VectorVisitEnv
 
-MODEL = Path(__file__).resolve().parents[3] / "models/small.model"
+ROOT = Path(__file__).resolve().parents[3]
 SECONDS = 4
 
 
@@ -24,8 +24,8 @@ def speed(env):
 
 
 def main():
-    with accordion.serve() as client:
-        model = client.upload_model(MODEL)
+    with accordion.serve(launcher=ROOT / "accordion") as client:
+        model = client.upload_model(ROOT / "models/small.model")
         for num_envs in (1024, 64, 1):
             env = VectorVisitEnv(client, model, num_envs, days=28)
             speed(env)  # Lets the JIT compile.
