@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -90,6 +91,7 @@ class SimulatorQueriesTest {
   }
 
   @Test
+  @Tag("slow")
   void tablesAgreeWithTheRowsOfOrdinarySimulations() throws IOException {
     Policy policy = Policies.parse("ucb:inverse-temperature=4");
     Path rows = folder.resolve("rows.csv");
