@@ -55,6 +55,8 @@ public record Leg(int replicate, int stage, int fromBlock, int toBlock, byte[] p
   }
 
   /**
+   * Advances the blocks to the end of the stage.
+   *
    * @param policy as it was prepared or retrained for this stage
    * @param sink takes each block's rows, which are reused afterwards
    */
