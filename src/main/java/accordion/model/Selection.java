@@ -1,6 +1,7 @@
 package accordion.model;
 
 import accordion.Internal;
+import accordion.tensor.RunningBag;
 import accordion.tensor.Weights;
 import java.util.stream.IntStream;
 
@@ -108,6 +109,16 @@ public final class Selection {
     /** Reads the user's bag and counts. */
     public Taste of(UserState user) {
       network.activate(user.bag, 0, user.bagSize, hidden);
+      return activated(user);
+    }
+
+    /** The same, through the user's own running bag of {@link Selection#network}. */
+    public Taste of(UserState user, RunningBag running) {
+      running.activate(user.bag, user.bagSize, Math.round(user.positives), hidden);
+      return activated(user);
+    }
+
+    private Taste activated(UserState user) {
       if (choiceScale > 0) {
         double sum = 0;
         for (int item = 0; item < bias.length; item++) {

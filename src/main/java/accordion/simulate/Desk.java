@@ -7,6 +7,7 @@ import accordion.policy.Explored;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.Slate;
+import accordion.tensor.RunningBag;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -26,7 +27,7 @@ final class Desk implements AutoCloseable {
   private final Selection.Taste taste;
   private final Scored ownSlate;
   private final Scored loggedSlate;
-  private final List<Person> round = new ArrayList<>();
+  private final List<Seat> round = new ArrayList<>();
   private final int[] shown = new int[Layouts.MAX_SIZE];
   private final boolean[] liked = new boolean[Layouts.MAX_SIZE];
 
@@ -38,6 +39,20 @@ final class Desk implements AutoCloseable {
     taste = parts.selection().taste();
     ownSlate = new Scored();
     loggedSlate = new Scored();
+  }
+
+  /**
+   * A user, with their running bags. These last for one stage, so a run can pause anywhere between.
+   */
+  private record Seat(Person person, RunningBag[] imitators, RunningBag selection) {}
+
+  private Seat seat(Person person) {
+    return new Seat(
+        person,
+        parts.imitators().stream()
+            .map(one -> new RunningBag(one.network()))
+            .toArray(RunningBag[]::new),
+        new RunningBag(parts.selection().network()));
   }
 
   /** A slate, and what its scores were computed for. */
@@ -80,29 +95,31 @@ final class Desk implements AutoCloseable {
    * the imitator runs once for a whole round of them.
    */
   void advance(List<Person> block, double until, IntFunction<Explored> policies, Tally tally) {
-    Deque<Person> waiting = new ArrayDeque<>();
-    block.stream().filter(person -> person.isDue(until)).forEach(waiting::add);
+    Deque<Seat> waiting = new ArrayDeque<>();
+    block.stream().filter(person -> person.isDue(until)).map(this::seat).forEach(waiting::add);
     ownSlate.person = null;
     loggedSlate.person = null;
     while (!waiting.isEmpty()) {
       imitation.clear();
       round.clear();
       while (!waiting.isEmpty() && !imitation.isFull()) {
-        imitation.add(waiting.element().state());
-        round.add(waiting.remove());
+        Seat seat = waiting.remove();
+        imitation.add(seat.person.state(), seat.imitators);
+        round.add(seat);
       }
       for (int row = 0; row < round.size(); row++) {
-        Person person = round.get(row);
-        serve(person, row, until, policies.apply(person.index()), tally);
-        if (person.isDue(until)) {
-          waiting.add(person);
+        Seat seat = round.get(row);
+        serve(seat, row, until, policies.apply(seat.person.index()), tally);
+        if (seat.person.isDue(until)) {
+          waiting.add(seat);
         }
       }
     }
   }
 
   /** Serves the user's visits for as long as their row of the imitator holds or is not needed. */
-  private void serve(Person person, int row, double until, Explored policy, Tally tally) {
+  private void serve(Seat seat, int row, double until, Explored policy, Tally tally) {
+    Person person = seat.person;
     guest.of(parts.users().get(person.origin()), person.index(), person.state(), row);
     boolean needsRow =
         policy.scope().compareTo(Policy.Scope.HISTORY) >= 0
@@ -114,7 +131,7 @@ final class Desk implements AutoCloseable {
       if (seen == person.positives()) {
         taste.recount(person.state());
       } else {
-        taste.of(person.state());
+        taste.of(person.state(), seat.selection);
       }
       seen = person.positives();
       visit(person, policy, tally);

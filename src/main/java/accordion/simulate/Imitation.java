@@ -5,7 +5,8 @@ import accordion.model.Imitator;
 import accordion.model.Parts;
 import accordion.model.UserState;
 import accordion.tensor.Forward;
-import accordion.tensor.Lists;
+import accordion.tensor.RunningBag;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -14,11 +15,12 @@ import org.jspecify.annotations.Nullable;
 /** The imitators' weights for a batch of users, computed together when first asked for. */
 @Internal
 public final class Imitation implements AutoCloseable {
+  private record Row(int[] bag, long positives, RunningBag[] running) {}
+
   private final List<Imitator> imitators;
   private final @Nullable Forward[] networks;
   private final boolean[] current;
-  private final Lists bags = new Lists();
-  private final int[] bag = new int[UserState.BAG];
+  private final List<Row> rows = new ArrayList<>();
   private final int capacity;
 
   public Imitation(Parts parts) {
@@ -29,19 +31,23 @@ public final class Imitation implements AutoCloseable {
   }
 
   public void clear() {
-    bags.clear();
+    rows.clear();
     Arrays.fill(current, false);
   }
 
   public boolean isFull() {
-    return bags.count() == capacity;
+    return rows.size() == capacity;
   }
 
   /** Adds the user as they are now, and returns their row. Add all rows before asking for any. */
   public int add(UserState user) {
-    bags.add(user.bag, 0, user.bagSize);
-    bags.end();
-    return bags.count() - 1;
+    return add(user, new RunningBag[0]);
+  }
+
+  /** The same, through the user's own running bag for each imitator. */
+  int add(UserState user, RunningBag[] running) {
+    rows.add(new Row(Arrays.copyOf(user.bag, user.bagSize), Math.round(user.positives), running));
+    return rows.size() - 1;
   }
 
   public void weights(int row, int source, float[] weights) {
@@ -63,12 +69,12 @@ public final class Imitation implements AutoCloseable {
     if (!current[source]) {
       current[source] = true;
       network.clear();
-      for (int row = 0; row < bags.count(); row++) {
-        int size = bags.first(row + 1) - bags.first(row);
-        for (int i = 0; i < size; i++) {
-          bag[i] = bags.get(bags.first(row) + i);
+      for (Row row : rows) {
+        if (row.running.length == 0) {
+          imitators.get(source).network().activate(row.bag, 0, row.bag.length, network.add());
+        } else {
+          row.running[source].activate(row.bag, row.bag.length, row.positives, network.add());
         }
-        network.add(bag, 0, size);
       }
     }
     return network;

@@ -42,8 +42,7 @@ public final class Backend {
       Nd4j.scalar(0f);
       boolean gpu = !Nd4j.getEnvironment().isCPU();
       if (!gpu) {
-        // Work is spread over blocks by Java threads, and results must not depend on their number.
-        openblas_nolapack.blas_set_num_threads(1);
+        useOneBlasThread();
       }
       return gpu;
     }
@@ -86,8 +85,24 @@ public final class Backend {
     return Cuda.isIncluded();
   }
 
+  /** On the CPU, this does not start ND4J. */
   public static boolean isGpu() {
+    return device() == Device.GPU && Loaded.GPU;
+  }
+
+  private static synchronized Device device() {
+    choose(Device.AUTO, Progress.SILENT);
+    return chosen;
+  }
+
+  /** Starts ND4J if it has not started, and returns whether it is on a GPU. */
+  static boolean start() {
     return Loaded.GPU;
+  }
+
+  /** Work is spread over blocks by Java threads, and results must not depend on their number. */
+  static void useOneBlasThread() {
+    openblas_nolapack.blas_set_num_threads(1);
   }
 
   /** Null on the CPU. */

@@ -20,11 +20,11 @@ public final class Forward implements AutoCloseable {
   public Forward(Weights weights) {
     this.weights = weights;
     int outputs = weights.output().length;
-    output = new Matrix(outputs, weights.hidden());
+    output = Matrix.forKernels(outputs, weights.hidden());
     kernels.upload(weights.output(), output);
     activations = new float[capacity(outputs)][weights.hidden()];
-    hidden = new Matrix(activations.length, weights.hidden());
-    logits = new Matrix(activations.length, outputs);
+    hidden = Matrix.forKernels(activations.length, weights.hidden());
+    logits = Matrix.forKernels(activations.length, outputs);
   }
 
   /** How many bags a batch holds: few enough that their outputs stay in the cache. */
@@ -37,10 +37,9 @@ public final class Forward implements AutoCloseable {
     results = null;
   }
 
-  /** Adds the bag {@code items[from..to)} and returns its row. */
-  public int add(int[] items, int from, int to) {
-    weights.activate(items, from, to, activations[rows]);
-    return rows++;
+  /** Adds a row, and returns its hidden layer for the caller to fill. */
+  public float[] add() {
+    return activations[rows++];
   }
 
   /** The outputs of one row. The first call after the last {@link #add} computes all rows. */

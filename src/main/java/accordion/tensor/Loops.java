@@ -21,6 +21,16 @@ public final class Loops {
     }
   }
 
+  /**
+   * Four terms in one pass: a short loop costs more to enter than to run, and its loads overlap.
+   */
+  static void add(
+      float[] sum, float factor, float[] a, float[] b, float[] c, float[] d, int length) {
+    for (int i = 0; i < length; i++) {
+      sum[i] += factor * ((a[i] + b[i]) + (c[i] + d[i]));
+    }
+  }
+
   public static void scale(float[] values, float factor, int length) {
     for (int i = 0; i < length; i++) {
       values[i] *= factor;

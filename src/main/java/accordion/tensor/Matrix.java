@@ -1,5 +1,7 @@
 package accordion.tensor;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.FloatBuffer;
 import org.bytedeco.javacpp.FloatPointer;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +14,9 @@ import org.nd4j.linalg.indexing.NDArrayIndex;
 /** A row-major matrix on a reused ND4J buffer, which grows as needed and is freed on close. */
 public final class Matrix implements AutoCloseable {
   private final boolean owned;
-  private INDArray flat;
+  // One of these two holds the numbers.
+  private @Nullable INDArray flat;
+  private @Nullable FloatPointer plain;
   private @Nullable FloatBuffer host;
   private int rows;
   private int columns;
@@ -21,11 +25,26 @@ public final class Matrix implements AutoCloseable {
     this(allocate((long) rows * columns), rows, columns, true);
   }
 
-  private Matrix(INDArray flat, int rows, int columns, boolean owned) {
+  private Matrix(@Nullable INDArray flat, int rows, int columns, boolean owned) {
     this.flat = flat;
     this.rows = rows;
     this.columns = columns;
     this.owned = owned;
+  }
+
+  /**
+   * A matrix for {@link Backend#kernels} alone, which cannot grow. The host's kernels need only
+   * ND4J's BLAS, so a simulation on them is spared the seconds that the rest of ND4J takes to
+   * start.
+   */
+  static Matrix forKernels(int rows, int columns) {
+    if (Backend.usesNd4jKernels()) {
+      return new Matrix(rows, columns);
+    }
+    Matrix matrix = new Matrix(null, rows, columns, true);
+    matrix.plain = new FloatPointer((long) rows * columns);
+    matrix.host = matrix.plain.asBuffer();
+    return matrix;
   }
 
   /** A view of contiguous numbers that belong to someone else. */
@@ -35,6 +54,7 @@ public final class Matrix implements AutoCloseable {
 
   @SuppressWarnings("try")
   private static INDArray allocate(long length) {
+    Backend.start();
     try (MemoryWorkspace none = Nd4j.getMemoryManager().scopeOutOfWorkspaces()) {
       // ND4J gives an array of one number special treatment.
       return Nd4j.create(DataType.FLOAT, Math.max(2, length));
@@ -44,7 +64,7 @@ public final class Matrix implements AutoCloseable {
   /** Sets the shape. The content is undefined afterwards. */
   public Matrix shape(int newRows, int newColumns) {
     long length = (long) newRows * newColumns;
-    if (length > flat.length()) {
+    if (flat != null && length > flat.length()) {
       close();
       flat = allocate(length + length / 4);
       host = null;
@@ -64,14 +84,17 @@ public final class Matrix implements AutoCloseable {
 
   /** A view for ND4J operations. */
   INDArray array() {
-    return flat.get(NDArrayIndex.interval(0, (long) rows * columns)).reshape('c', rows, columns);
+    return requireNonNull(flat)
+        .get(NDArrayIndex.interval(0, (long) rows * columns))
+        .reshape('c', rows, columns);
   }
 
   /** The memory itself. Only on the CPU backend. */
   FloatBuffer host() {
     if (host == null) {
+      long length = requireNonNull(flat).length();
       var start = new FloatPointer(flat.data().addressPointer());
-      host = start.position(0).capacity(flat.length()).limit(flat.length()).asBuffer();
+      host = start.position(0).capacity(length).limit(length).asBuffer();
     }
     return host;
   }
@@ -86,7 +109,9 @@ public final class Matrix implements AutoCloseable {
 
   @Override
   public void close() {
-    if (owned && flat.closeable()) {
+    if (plain != null) {
+      plain.close();
+    } else if (owned && flat != null && flat.closeable()) {
       flat.close();
     }
   }

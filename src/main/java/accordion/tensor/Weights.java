@@ -40,16 +40,34 @@ public record Weights(float[][] embedding, float[][] output) {
 
   /** The hidden layer for the bag {@code items[from..to)}. */
   public void activate(int[] items, int from, int to, float[] hidden) {
+    if (!isNone()) {
+      startFromBias(hidden);
+      addRows(items, from, to, Kernels.bagWeight(to - from), hidden);
+      Loops.softsign(hidden, hidden());
+    }
+  }
+
+  void startFromBias(float[] hidden) {
+    System.arraycopy(embedding[embedding.length - 1], 0, hidden, 0, hidden());
+  }
+
+  /** Adds {@code weight} times the embeddings of {@code items[from..to)}. */
+  void addRows(int[] items, int from, int to, float weight, float[] sum) {
     int width = hidden();
-    if (width == 0) {
-      return;
+    int i = from;
+    for (; i + 4 <= to; i += 4) {
+      Loops.add(
+          sum,
+          weight,
+          embedding[items[i]],
+          embedding[items[i + 1]],
+          embedding[items[i + 2]],
+          embedding[items[i + 3]],
+          width);
     }
-    System.arraycopy(embedding[embedding.length - 1], 0, hidden, 0, width);
-    float weight = Kernels.bagWeight(to - from);
-    for (int i = from; i < to; i++) {
-      Loops.add(hidden, weight, embedding[items[i]], width);
+    for (; i < to; i++) {
+      Loops.add(sum, weight, embedding[items[i]], width);
     }
-    Loops.softsign(hidden, width);
   }
 
   public float output(float[] hidden, int index) {

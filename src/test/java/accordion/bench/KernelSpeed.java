@@ -48,7 +48,9 @@ public class KernelSpeed {
   @OperationsPerInvocation(ROWS)
   public float[] bagAndProduct() {
     forward.clear();
-    parts.states().forEach(user -> forward.add(user.bag, 0, user.bagSize));
+    parts
+        .states()
+        .forEach(user -> imitator.network().activate(user.bag, 0, user.bagSize, forward.add()));
     forward.get(0, weights);
     return weights;
   }

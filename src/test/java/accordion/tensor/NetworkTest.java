@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -144,6 +145,24 @@ class NetworkTest {
     assertThat(results.get(0)).containsExactly(results.get(1), within(1e-3f));
   }
 
+  @Test
+  void aRunningBagEqualsOneReadAfresh() {
+    Weights weights = random(5);
+    RunningBag running = new RunningBag(weights);
+    Random random = new Random(1);
+    int[] items = random.ints(2000, 0, 5).toArray();
+    float[] expected = new float[3];
+    float[] found = new float[3];
+    for (int added = 3;
+        added < items.length;
+        added += random.nextInt(20) == 0 ? 15 : random.nextInt(3)) {
+      int from = Math.max(0, added - 12);
+      weights.activate(items, from, added, expected);
+      running.activate(Arrays.copyOfRange(items, from, added), added - from, added - 3, found);
+      assertThat(found).containsExactly(expected, within(1e-5f));
+    }
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"host", "nd4j"})
   void aBatchGivesTheOutputsOfSingleRows(String kernels) {
@@ -153,7 +172,7 @@ class NetworkTest {
       for (int rows : new int[] {5, 1}) {
         forward.clear();
         for (int row = 0; row < rows; row++) {
-          forward.add(BAGS[row], 0, BAGS[row].length);
+          weights.activate(BAGS[row], 0, BAGS[row].length, forward.add());
         }
         float[] hidden = new float[3];
         float[] outputs = new float[5];

@@ -1,0 +1,43 @@
+package accordion.tensor;
+
+import java.util.Arrays;
+
+/**
+ * A network's hidden layer for one user over time. Between two visits a bag gains and loses an item
+ * or two, so this keeps its sum rather than read every embedding again.
+ */
+public final class RunningBag {
+  private final Weights weights;
+  private final float[] sum;
+  private int[] bag = new int[0];
+  private long additions;
+
+  public RunningBag(Weights weights) {
+    this.weights = weights;
+    sum = new float[weights.hidden()];
+  }
+
+  /**
+   * As {@link Weights#activate}, for a bag that holds the latest of the items ever added to it.
+   *
+   * @param added how many those are, which never falls
+   */
+  public void activate(int[] items, int size, long added, float[] hidden) {
+    if (weights.isNone()) {
+      return;
+    }
+    int kept = (int) Math.max(0, size - (added - additions));
+    if (kept > bag.length || 2 * kept <= bag.length) {
+      Arrays.fill(sum, 0);
+      kept = 0;
+    } else {
+      weights.addRows(bag, 0, bag.length - kept, -1, sum);
+    }
+    weights.addRows(items, kept, size, 1, sum);
+    bag = Arrays.copyOf(items, size);
+    additions = added;
+    weights.startFromBias(hidden);
+    Loops.add(hidden, Kernels.bagWeight(size), sum, sum.length);
+    Loops.softsign(hidden, sum.length);
+  }
+}
