@@ -7,7 +7,12 @@ import time
 from tick.hawkes import SimuHawkesExpKernels
 
 process = SimuHawkesExpKernels(
-    adjacency=[[0.5]], decays=1.0, baseline=[1.0], end_time=float(sys.argv[1]), seed=1, verbose=False
+    adjacency=[[0.5]],
+    decays=1.0,
+    baseline=[1.0],
+    end_time=float(sys.argv[1]),
+    seed=1,
+    verbose=False,
 )
 start = time.perf_counter()
 process.simulate()
