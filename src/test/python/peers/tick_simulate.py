@@ -1,4 +1,4 @@
-"""Times tick on one long Hawkes process, which spares it any cost per user: tick_simulate.py DAYS."""
+"""Times tick on one long Hawkes process, with no cost per user: tick_simulate.py DAYS."""
 
 import json
 import sys

@@ -50,5 +50,5 @@ def fastest(candidates, *arguments):
 
 
 def fastest_product(hidden, table):
-    """MKL is PyTorch's default, but oneDNN can be much faster on processors that are not Intel's."""
+    """MKL is PyTorch's default, but oneDNN can be much faster on non-Intel processors."""
     return fastest({"mkl": functional.linear, "onednn": onednn_linear}, hidden, table)
