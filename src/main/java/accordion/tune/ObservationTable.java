@@ -5,7 +5,6 @@ import accordion.Progress;
 import accordion.log.Table;
 import accordion.log.TableWriter;
 import accordion.log.TableWriter.Field;
-import accordion.log.TableWriter.Type;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -51,12 +50,12 @@ public final class ObservationTable {
 
   public static void write(Study study, List<Observation> observations, Path file) {
     List<Field> fields = new ArrayList<>();
-    fields.add(new Field("task", Type.TEXT));
-    fields.add(new Field("batch", Type.TEXT));
+    fields.add(new Field("task", TableWriter.Type.TEXT));
+    fields.add(new Field("batch", TableWriter.Type.TEXT));
     fields.addAll(parameterFields(study));
-    fields.add(new Field("metric", Type.TEXT));
-    fields.add(new Field("mean", Type.DOUBLE));
-    fields.add(new Field("sem", Type.DOUBLE));
+    fields.add(new Field("metric", TableWriter.Type.TEXT));
+    fields.add(new Field("mean", TableWriter.Type.DOUBLE));
+    fields.add(new Field("sem", TableWriter.Type.DOUBLE));
     try (TableWriter writer = TableWriter.open(file, fields)) {
       for (Observation row : observations) {
         List<Object> cells =
@@ -77,7 +76,9 @@ public final class ObservationTable {
   }
 
   private static List<Field> parameterFields(Study study) {
-    return study.parameters().stream().map(p -> new Field(p.name(), Type.DOUBLE)).toList();
+    return study.parameters().stream()
+        .map(p -> new Field(p.name(), TableWriter.Type.DOUBLE))
+        .toList();
   }
 
   private static boolean isEmpty(Path file) {
