@@ -26,7 +26,8 @@ final class JobTable {
     this.folder = folder;
     this.database = database;
     database.update(
-        "UPDATE jobs SET state = 'failed', finished = ?, error = ? WHERE state = 'running' AND attempts >= ?",
+        "UPDATE jobs SET state = 'failed', finished = ?, error = ? WHERE state = 'running' AND"
+            + " attempts >= ?",
         Database.now(),
         "The service was killed " + MAX_ATTEMPTS + " times during this job. Check its memory.",
         MAX_ATTEMPTS);
@@ -54,7 +55,8 @@ final class JobTable {
     next.ifPresent(
         job ->
             database.update(
-                "UPDATE jobs SET state = 'running', started = ?, attempts = attempts + 1 WHERE id = ?",
+                "UPDATE jobs SET state = 'running', started = ?, attempts = attempts + 1 WHERE id ="
+                    + " ?",
                 Database.now(),
                 job.id()));
     return next;
@@ -63,7 +65,8 @@ final class JobTable {
   /** For a job that an orderly stop interrupted, which does not count against it. */
   void putBack(String id) {
     database.update(
-        "UPDATE jobs SET state = 'queued', started = NULL, attempts = attempts - 1 WHERE id = ? AND state = 'running'",
+        "UPDATE jobs SET state = 'queued', started = NULL, attempts = attempts - 1 WHERE id = ? AND"
+            + " state = 'running'",
         id);
   }
 

@@ -12,8 +12,8 @@ import java.util.regex.Pattern;
 final class OpenApi {
   private static final Pattern PATH_PARAMETER = Pattern.compile("\\{(\\w+)}");
   private static final String ERRORS =
-      "400 bad input; 401 no or wrong token; 403 foreign Host or Origin; 404 unknown id; 409 in use;"
-          + " 413 body too large; 429 too much waiting work; 500 a fault in Accordion.";
+      "400 bad input; 401 no or wrong token; 403 foreign Host or Origin; 404 unknown id; 409 in"
+          + " use; 413 body too large; 429 too much waiting work; 500 a fault in Accordion.";
 
   /** The body of every error. */
   record Failure(String error) {}

@@ -42,7 +42,8 @@ public record ServeOptions(
         "The token must be 16 to 1024 ASCII characters, with no spaces.");
     require(
         isLoopback(host) || token != null,
-        "--host %s can be reached from other machines, so it needs a token. Set ACCORDION_TOKEN or give --token-file.",
+        "--host %s can be reached from other machines, so it needs a token. Set ACCORDION_TOKEN or"
+            + " give --token-file.",
         host);
     allowedHosts = List.copyOf(allowedHosts);
   }

@@ -116,7 +116,8 @@ class ServiceTest {
   }
 
   static String study(String policy) {
-    return "{'parameters': [{'name': 't', 'min': 0.1, 'max': 0.9}], 'objective': {'metric': 'positives', 'goal': 'max'}, 'policy': '"
+    return "{'parameters': [{'name': 't', 'min': 0.1, 'max': 0.9}], 'objective': {'metric':"
+        + " 'positives', 'goal': 'max'}, 'policy': '"
         + policy
         + "'}";
   }
@@ -125,7 +126,8 @@ class ServiceTest {
   @Tag("slow")
   void aTrainedModelIsStoredAndCanBeEvaluated() {
     String request =
-        "{'log': '%s', 'until': '2025-03-10', 'epochs': 1, 'hidden': 4, 'terms': ['global', 'hawkes'], 'name': 'week one'}";
+        "{'log': '%s', 'until': '2025-03-10', 'epochs': 1, 'hidden': 4, 'terms': ['global',"
+            + " 'hawkes'], 'name': 'week one'}";
     String trained = http.run("train", request, log).get("model").asText();
     assertThat(http.get("/models/" + trained).json().get("name").asText()).isEqualTo("week one");
     assertThat(
