@@ -22,8 +22,9 @@ final class RateCurve {
         IntStream.range(0, data.inLog().length)
             .boxed()
             .min(
-                Comparator.comparingLong(
-                    user -> Math.abs(data.newVisits(user).count() - WANTED_VISITS)))
+                Comparator.<Integer>comparingLong(
+                        user -> Math.abs(data.newVisits(user).count() - WANTED_VISITS))
+                    .thenComparingDouble(user -> -data.parts().states().get(user).positives))
             .orElseThrow();
     Timeline timeline = data.timeline();
     int[] visits = data.newVisits(trained).toArray();

@@ -21,12 +21,15 @@ final class Tracker {
   final UserState state;
   private final VisitModel model;
   private final double meanBoost;
+  // Only what a bag adds to this is put down to the state.
+  private final double emptyBagRate;
 
   /** {@code meanBoost} is the excitation of a positive on an item that the model does not know. */
   Tracker(VisitModel model, UserState state, double meanBoost) {
     this.model = model;
     this.state = state;
     this.meanBoost = meanBoost;
+    emptyBagRate = model.baseRate(new UserState());
   }
 
   /** Someone whose first visit is on this day. */
@@ -65,12 +68,12 @@ final class Tracker {
   /** The present rate per day from each of {@link #TERMS}. */
   double[] rates() {
     double own = state.activity() * state.presence;
-    double global = model.base() * (model.state().isNone() ? 1 : 1 - model.stateShare());
+    double base = model.baseRate(state);
+    double global = Math.min(base, emptyBagRate);
     double habit = Arrays.stream(state.excitation, 0, VisitModel.HABITS).sum();
     double hawkes = Arrays.stream(state.excitation, VisitModel.HABITS, VisitModel.CHANNELS).sum();
     double clock = model.clock().at(state.time);
-    return DoubleStream.of(
-            own * global + Double.MIN_NORMAL, own * (model.baseRate(state) - global), hawkes, habit)
+    return DoubleStream.of(own * global + Double.MIN_NORMAL, own * (base - global), hawkes, habit)
         .map(rate -> rate * clock)
         .toArray();
   }

@@ -120,9 +120,9 @@ public final class EvaluationReport {
                 Axis.date("Time"),
                 Axis.linear("Visits per day").fromZero())
             .caption(
-                "The user "
+                "For '"
                     + curve.user()
-                    + " after training. The rate follows the clock, and jumps at each visit, the"
+                    + "', after training. The rate follows the clock, and jumps at each visit, the"
                     + " more for each positive.");
     curve.rates().forEach((term, rates) -> chart.area(label(term), curve.time(), rates));
     return chart.events("Real visits", curve.visits());

@@ -53,8 +53,8 @@ public final class Accuracy {
   public static void main(String[] args) throws IOException {
     Path data = Path.of(requireNonNull(System.getenv("ACCORDION_DATA"), "Set ACCORDION_DATA."));
     Accuracy page = new Accuracy();
-    page.worlds();
     page.sweep();
+    page.worlds();
     page.real(data);
     String text = Files.readString(Path.of("src/test/resources/accordion/bench/accuracy.md"));
     for (var table : page.tables.entrySet()) {

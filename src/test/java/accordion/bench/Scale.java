@@ -9,18 +9,14 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Locale;
 
-/**
- * {@code Scale users|million|repeat|catalogue}, or {@code Scale train LOG}: how time and memory
- * grow.
- */
+/** {@code Scale users|repeat|catalogue}, or {@code Scale train LOG}: how time and memory grow. */
 public final class Scale {
   private Scale() {}
 
   public static void main(String[] args) throws IOException {
     Path model = Command.scratch(".model");
     switch (args[0]) {
-      case "users" -> simulate(model, 10_000, 100_000);
-      case "million" -> simulate(model, 1_000_000);
+      case "users" -> simulate(model, 100_000, 1_000_000);
       case "repeat" -> repeat();
       case "catalogue" -> catalogue(model);
       default -> train(Path.of(args[1]), model);
@@ -28,7 +24,7 @@ public final class Scale {
   }
 
   private static void simulate(Path model, int... populations) {
-    Synthetic.model(16_000, Synthetic.ITEMS).save(model);
+    Synthetic.model(16_000, Synthetic.ITEMS, 0.15).save(model);
     for (int users : populations) {
       Command.accordion("simulate", model, "--days", 28, "--users", users)
           .print(Figures.of(users) + " users");
@@ -36,7 +32,7 @@ public final class Scale {
   }
 
   private static void repeat() {
-    Simulator simulator = Synthetic.model(1000, Synthetic.ITEMS);
+    Simulator simulator = Synthetic.model(2000, Synthetic.ITEMS, 0.15);
     for (int run = 1; run <= 100; run++) {
       Simulation.run(simulator, Policies.logged(), SimulateOptions.days(28).withSeed(run));
       if (run % 20 == 0) {
@@ -56,7 +52,7 @@ public final class Scale {
   private static void catalogue(Path model) throws IOException {
     Path log = Command.scratch(".parquet");
     Simulation.write(
-        Synthetic.model(2000, 100_000), Policies.logged(), SimulateOptions.days(28), log);
+        Synthetic.model(1000, 100_000), Policies.logged(), SimulateOptions.days(28), log);
     train(log, model);
     Command.accordion("simulate", model, "--days", 28).print("Simulation");
   }

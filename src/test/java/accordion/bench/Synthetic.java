@@ -34,6 +34,11 @@ final class Synthetic {
 
   /** Users make about 1.3 visits a day, and one impression in ten is a positive. */
   static Simulator model(int users, int items) {
+    return model(users, items, 1);
+  }
+
+  /** The same, with users this many times as active. */
+  static Simulator model(int users, int items, double pace) {
     Random random = new Random(1);
     double[] boost = new double[items];
     int[] channel = new int[items];
@@ -91,7 +96,7 @@ final class Synthetic {
                 new int[] {0, 1}, new int[1], new int[] {SLATE}, new double[1], new int[1], 1, 0),
             new Coverage(counts, counts, new float[items], 0),
             names("u", users),
-            Stream.generate(() -> user(items, random)).limit(users).toList(),
+            Stream.generate(() -> user(items, pace, random)).limit(users).toList(),
             false));
   }
 
@@ -99,11 +104,11 @@ final class Synthetic {
     return IntStream.range(0, count).mapToObj(i -> prefix + i).toList();
   }
 
-  private static UserState user(int items, Random random) {
+  private static UserState user(int items, double pace, Random random) {
     UserState user = new UserState();
     user.time = END;
     user.shape = 50;
-    user.rate = 50 / (0.1 + 0.45 * (random.nextExponential() + random.nextExponential()));
+    user.rate = 50 / pace / (0.1 + 0.45 * (random.nextExponential() + random.nextExponential()));
     user.fixedRate = 1.3 * user.activity();
     user.visits = (int) (98 * user.fixedRate);
     random.ints(UserState.BAG, 0, items).forEach(user::like);

@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -168,6 +169,15 @@ class ExperimentTest {
                 "--json")
             .json();
     assertThat(beside.at("/measured/visits/estimate").asDouble()).isEqualTo(0.5);
+  }
+
+  @Test
+  @Tag("slow")
+  void theSweepAvoidsTheTrapOfGreedyFactorisation() {
+    StuckWorld found = StuckWorld.run(folder);
+    double best = Arrays.stream(found.truth()).max().orElseThrow();
+    assertThat(found.truth()[0]).isLessThan(0.9 * best);
+    assertThat(found.truthOfLeader()).isGreaterThan(0.97 * best);
   }
 
   @Test
