@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -25,6 +26,10 @@ import java.util.stream.IntStream;
 public final class Table {
   private static final int ALL = Integer.MAX_VALUE;
 
+  private static final Pattern DECIMAL_COMMA = Pattern.compile("[-+\\d.]+,\\d+");
+  private static final Pattern ONE_POINT = Pattern.compile("[-+]?[1-9]\\d{0,2}\\.\\d{3}");
+
+  private final Map<Integer, Boolean> hasDecimalComma = new HashMap<>();
   private final String name;
   private final List<String> header = new ArrayList<>();
   private final List<Row> rows = new ArrayList<>();
@@ -181,6 +186,19 @@ public final class Table {
 
   /** A finite number. */
   public double number(int row, int column) {
+    String text = text(row, column);
+    if (ONE_POINT.matcher(text).matches()
+        && hasDecimalComma.computeIfAbsent(
+            column,
+            c ->
+                IntStream.range(0, rows())
+                    .anyMatch(r -> DECIMAL_COMMA.matcher(text(r, c)).matches()))) {
+      throw error(
+          row,
+          "other numbers in its column have a decimal comma, so the point in '"
+              + text
+              + "' may group thousands. Save them without grouping.");
+    }
     return decode(row, column, Table::finite);
   }
 

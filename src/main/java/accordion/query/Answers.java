@@ -3,7 +3,6 @@ package accordion.query;
 import accordion.Estimate;
 import accordion.log.TableWriter;
 import accordion.log.TableWriter.Field;
-import accordion.log.TableWriter.Type;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
@@ -55,11 +54,11 @@ public record Answers(String subject, List<Row> rows) {
     try (TableWriter writer =
         TableWriter.open(
             file,
-            new Field(subject, Type.TEXT),
-            new Field("estimate", Type.DOUBLE),
-            new Field("low", Type.DOUBLE),
-            new Field("high", Type.DOUBLE),
-            new Field("se", Type.DOUBLE))) {
+            new Field(subject, TableWriter.Type.TEXT),
+            new Field("estimate", TableWriter.Type.DOUBLE),
+            new Field("low", TableWriter.Type.DOUBLE),
+            new Field("high", TableWriter.Type.DOUBLE),
+            new Field("se", TableWriter.Type.DOUBLE))) {
       for (Row row : rows) {
         writer.row(
             row.id, row.answer.estimate(), row.answer.low(), row.answer.high(), row.answer.se());

@@ -5,7 +5,6 @@ import accordion.log.Role;
 import accordion.log.Table;
 import accordion.log.TableWriter;
 import accordion.log.TableWriter.Field;
-import accordion.log.TableWriter.Type;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,8 +21,6 @@ import java.util.stream.IntStream;
 final class SequenceTable {
   private static final double MILLIS_PER_DAY = 86_400_000;
   private static final Pattern DATE = Pattern.compile("\\d[-/:]\\d|\\d\\.\\d+\\.\\d{4}|\\p{L}{3}");
-  private static final Pattern DECIMAL_COMMA = Pattern.compile("[-+\\d.]+,\\d+");
-  private static final Pattern ONE_POINT = Pattern.compile("[-+]?[1-9]\\d{0,2}\\.\\d{3}");
 
   private final Table table;
   private final int type;
@@ -81,27 +78,11 @@ final class SequenceTable {
     }
     int[] given =
         IntStream.range(0, values.length).filter(row -> !table.isMissing(row, column)).toArray();
-    requireOneDecimalMark(column, given);
     long[] millis = dated ? table.times(column, given) : new long[0];
     for (int i = 0; i < given.length; i++) {
       values[given[i]] = dated ? millis[i] / MILLIS_PER_DAY : table.number(given[i], column);
     }
     return values;
-  }
-
-  private void requireOneDecimalMark(int column, int[] rows) {
-    if (Arrays.stream(rows)
-        .anyMatch(row -> DECIMAL_COMMA.matcher(table.text(row, column)).matches())) {
-      for (int row : rows) {
-        if (ONE_POINT.matcher(table.text(row, column)).matches()) {
-          throw table.error(
-              row,
-              "other times have a decimal comma, so the point in '"
-                  + table.text(row, column)
-                  + "' may group thousands. Save the times without grouping.");
-        }
-      }
-    }
   }
 
   private EventSequence sequence(String id, List<Integer> rows) {
@@ -145,11 +126,11 @@ final class SequenceTable {
     try (TableWriter writer =
         TableWriter.open(
             file,
-            new Field("sequence", Type.TEXT),
-            new Field("time", Type.DOUBLE),
-            new Field("type", Type.TEXT),
-            new Field("start", Type.DOUBLE),
-            new Field("end", Type.DOUBLE))) {
+            new Field("sequence", TableWriter.Type.TEXT),
+            new Field("time", TableWriter.Type.DOUBLE),
+            new Field("type", TableWriter.Type.TEXT),
+            new Field("start", TableWriter.Type.DOUBLE),
+            new Field("end", TableWriter.Type.DOUBLE))) {
       for (EventSequence sequence : sequences.list()) {
         double start = sequence.hasStart() ? sequence.start() : Double.NaN;
         if (sequence.size() == 0) {

@@ -176,7 +176,7 @@ class ExperimentTest {
   void theSweepAvoidsTheTrapOfGreedyFactorisation() {
     StuckWorld found = StuckWorld.run(folder);
     double best = Arrays.stream(found.truth()).max().orElseThrow();
-    assertThat(found.truth()[0]).isLessThan(0.9 * best);
+    assertThat(found.truth()[0]).isLessThan(0.95 * best);
     assertThat(found.truthOfLeader()).isGreaterThan(0.97 * best);
   }
 

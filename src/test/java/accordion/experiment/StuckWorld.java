@@ -16,23 +16,27 @@ import java.util.Map;
 
 /** A sweep of NMF's temperature in a world where exploiting the first three days is a trap. */
 public record StuckWorld(Sweep sweep, double[] truth) {
-  private static final List<Double> VALUES = List.of(64.0, 8.0, 2.0, 1.0, 0.25);
-  private static final int USERS = 200;
+  private static final List<Double> VALUES = List.of(64.0, 1.0, 0.5, 0.25);
+  private static final int USERS = 8;
+  private static final int DAYS = 365;
+  private static final int REPLICATES = 100;
 
   public static StuckWorld run(Path folder) {
-    World world = new World(new World.Settings(2000, 600, 3, 56, 2, 0.15, 0.1, 0.7, -2.8, 1.2), 1);
+    World world = new World(new World.Settings(1000, 40, 1, 56, 2, 0.15, 0.1, 0.7, -3, 1.6), 1);
     world.writeLog(folder.resolve("stuck.parquet"));
     Simulator model =
         Trainer.fit(
             Log.read(folder.resolve("stuck.parquet"), LogOptions.defaults()),
             TrainOptions.defaults());
     Map<Double, Policy> policies = new LinkedHashMap<>();
-    VALUES.forEach(value -> policies.put(value, Policies.boltzmann(Policies.nmf(10), value)));
+    VALUES.forEach(value -> policies.put(value, Policies.boltzmann(Policies.nmf(1), value)));
     return new StuckWorld(
-        Experiment.on(model, SimulateOptions.days(28).withMostActive(USERS))
+        Experiment.on(model, SimulateOptions.days(DAYS).withMostActive(USERS))
+            .withReplicates(REPLICATES)
             .sweep("inverse-temperature", policies),
         VALUES.parallelStream()
-            .mapToDouble(value -> world.truth(policies.get(value), 28, USERS, 20).positives())
+            .mapToDouble(
+                value -> world.truth(policies.get(value), DAYS, USERS, REPLICATES).positives())
             .toArray());
   }
 

@@ -134,7 +134,13 @@ class PoliciesTest {
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
-      value = {"i1,-1|negative", "x,1|no item of the log", "i1,1\\ni1,2|twice", "i1,high|high"})
+      value = {
+        "i1,-1|negative",
+        "x,1|no item of the log",
+        "i1,1\\ni1,2|twice",
+        "i1,high|high",
+        "i1,1.300\\ni2,\"0,5\"|thousands"
+      })
   void aBadTableIsRefused(String rows, String words) throws IOException {
     Path table =
         Files.writeString(folder.resolve("scores.csv"), "item,score\n" + rows.translateEscapes());
