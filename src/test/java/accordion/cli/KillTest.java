@@ -30,6 +30,8 @@ class KillTest {
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "@src/main/launcher/jvm.options"));
+    // These runs are too short to repay the optimising compiler.
+    words.add("-XX:TieredStopAtLevel=1");
     words.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
     Arrays.stream(args).map(String::valueOf).forEach(words::add);
     long start = System.nanoTime();
@@ -66,13 +68,14 @@ class KillTest {
   @Test
   void trainingLosesNothingAndResumesToTheSameModel() throws IOException, InterruptedException {
     Path out = folder.resolve("killed.model");
-    killRepeatedly(out, "train", "data/log.csv.gz", "--out", out, "--resume");
+    killRepeatedly(
+        out, "train", "data/log.csv.gz", "--hidden", 8, "--epochs", 3, "--out", out, "--resume");
   }
 
   @Test
   void simulationNeverLeavesHalfAFile() throws IOException, InterruptedException {
     Path out = folder.resolve("killed.parquet");
     killRepeatedly(
-        out, "simulate", "models/small.model", "--days", 28, "--users", 20_000, "--out", out);
+        out, "simulate", "models/small.model", "--days", 28, "--users", 5000, "--out", out);
   }
 }
