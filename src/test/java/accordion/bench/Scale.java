@@ -51,10 +51,9 @@ public final class Scale {
 
   private static void catalogue(Path model) throws IOException {
     Path log = Command.scratch(".parquet");
-    Simulation.write(
-        Synthetic.model(1000, 100_000), Policies.logged(), SimulateOptions.days(28), log);
+    Synthetic.model(1000, 120_000).save(model);
+    Command.accordion("simulate", model, "--days", 28, "--out", log).print("120,000 items");
     train(log, model);
-    Command.accordion("simulate", model, "--days", 28).print("Simulation");
   }
 
   private static void train(Path log, Path model) {
