@@ -1,6 +1,5 @@
 package accordion.cli;
 
-import accordion.core.AtomicFile;
 import accordion.core.Figures;
 import accordion.log.Log;
 import accordion.log.LogOptions;
@@ -10,10 +9,8 @@ import accordion.report.LogReport;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -26,29 +23,19 @@ final class InspectCommand implements Runnable {
       description = "A CSV, TSV, JSON Lines, Parquet or Arrow file, or a folder of them.")
   Path path;
 
-  @Option(
-      names = "--report",
-      paramLabel = "FILE.html",
-      description = "Also write a page with charts.")
-  @Nullable Path report;
-
+  @Mixin ReportFlag report;
   @Mixin LogFlags flags;
   @Mixin Common common;
 
   @Override
   public void run() {
     LogOptions options = flags.over(LogOptions.defaults());
-    if (report != null) {
-      AtomicFile.checkWritable(
-          report, flags.transform == null ? new Path[] {path} : new Path[] {path, flags.transform});
-    }
+    report.check(path, flags.transform);
     Log log;
     try (ConsoleProgress progress = common.progress()) {
       log = Log.read(path, options, progress);
     }
-    if (report != null) {
-      LogReport.of(String.valueOf(path.getFileName()), log).write(report);
-    }
+    report.write(() -> LogReport.of(String.valueOf(path.getFileName()), log));
     LogSummary summary = log.summary();
     common.print(summary, () -> counts(summary) + "\n" + understanding(summary, log.options()));
   }
