@@ -5,7 +5,7 @@ import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;

@@ -8,7 +8,7 @@ import accordion.core.Figures;
 import accordion.log.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.query.Answer;
 import accordion.query.Answers;
 import accordion.query.Queries;

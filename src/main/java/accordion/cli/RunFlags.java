@@ -4,7 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Progress;
 import accordion.model.Simulator;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
 import java.util.Arrays;

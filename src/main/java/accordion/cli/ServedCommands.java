@@ -5,7 +5,7 @@ import accordion.Internal;
 import accordion.Progress;
 import accordion.core.Json;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.service.Commands;
 import accordion.simulate.SimulateOptions;
 import accordion.tensor.Backend;

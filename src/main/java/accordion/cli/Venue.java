@@ -6,7 +6,7 @@ import accordion.experiment.Runner;
 import accordion.log.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
 import accordion.simulate.Totals;

@@ -9,12 +9,12 @@ import accordion.log.TableWriter;
 import accordion.model.Days;
 import accordion.model.Selection;
 import accordion.policy.Catalog;
-import accordion.policy.Explored;
 import accordion.policy.Feedback;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
-import accordion.policy.Slate;
 import accordion.policy.Visitor;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.SlateSampler;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -222,8 +222,8 @@ public final class World {
     private final List<List<Integer>> likes = new ArrayList<>();
     private final UniformRandomProvider random;
     private final @Nullable Rows rows;
-    private final Slate slate = new Slate(items.size());
-    private Explored policy;
+    private final SlateSampler slate = new SlateSampler(items.size());
+    private ExploringPolicy policy;
     private int index;
     private double day;
 
@@ -234,7 +234,8 @@ public final class World {
       people.forEach(person -> likes.add(new ArrayList<>()));
       List<String> ids = people.stream().map(person -> id(person.number)).toList();
       this.policy =
-          Explored.of(policy).prepare(new Catalog(items, ids, shown, liked, Progress.SILENT));
+          ExploringPolicy.of(policy)
+              .prepare(new Catalog(items, ids, shown, liked, Progress.SILENT));
     }
 
     void play(double[] stageEnds, double start) {

@@ -6,8 +6,8 @@ import accordion.core.Workers;
 import accordion.log.Impressions;
 import accordion.model.Days;
 import accordion.model.Parts;
-import accordion.policy.Explored;
 import accordion.policy.Policies;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Engine;
 import accordion.simulate.Outcome;
 import accordion.simulate.Outcome.Metric;
@@ -58,7 +58,7 @@ final class Forecast {
               Math.max(
                   FEWEST_REPLICATES,
                   Math.min(MOST_REPLICATES, WANTED_VISITS / population.expectedVisits()));
-      Explored logged = engine.prepare(Policies.logged(), progress);
+      ExploringPolicy logged = engine.prepare(Policies.logged(), progress);
       for (int replicate = 0; replicate < replicates; replicate++) {
         progress.update("Forecasting", replicate, replicates);
         add(engine.run(logged, replicate).play(workers), population, 1.0 / replicates);

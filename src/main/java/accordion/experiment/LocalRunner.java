@@ -3,8 +3,8 @@ package accordion.experiment;
 import accordion.Progress;
 import accordion.core.Workers;
 import accordion.model.Parts;
-import accordion.policy.Explored;
 import accordion.policy.Policy;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Engine;
 import accordion.simulate.Outcome;
 import accordion.simulate.SimulateOptions;
@@ -24,7 +24,7 @@ record LocalRunner(Parts parts, SimulateOptions options, Progress progress) impl
   @Override
   public void run(List<Task> tasks, Consumer<Outcome> sink) {
     Map<Double, Engine> engines = new HashMap<>();
-    IdentityHashMap<Policy, Explored> prepared = new IdentityHashMap<>();
+    IdentityHashMap<Policy, ExploringPolicy> prepared = new IdentityHashMap<>();
     try (Workers workers = new Workers(options.threads())) {
       List<Engine.Run> runs = new ArrayList<>();
       AtomicLong done = new AtomicLong();
@@ -36,7 +36,7 @@ record LocalRunner(Parts parts, SimulateOptions options, Progress progress) impl
             engines.computeIfAbsent(
                 task.moreBoost(),
                 more -> new Engine(parts.withVisits(parts.visits().withMoreBoost(more)), options));
-        Explored policy =
+        ExploringPolicy policy =
             prepared.computeIfAbsent(task.policy(), given -> engine.prepare(given, progress));
         runs.add(engine.run(policy, task.replicate()).telling(within));
         large = engine.population().expectedVisits() > LARGE_RUN_VISITS;

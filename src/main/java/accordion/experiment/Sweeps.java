@@ -4,7 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.Outcome.Metric;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -13,11 +13,11 @@ import accordion.model.Parts;
 import accordion.model.Selection;
 import accordion.model.UserState;
 import accordion.policy.Catalog;
-import accordion.policy.Explored;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
-import accordion.policy.Slate;
 import accordion.policy.Visitor;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.SlateSampler;
 import accordion.simulate.Guest;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -48,17 +48,17 @@ final class Weighing {
   // Over a larger catalogue, the direct method averages this many draws from the policy.
   private static final int EXACT_ITEMS = 128;
   private static final int DRAWS = 16;
-  private static final Explored LOGGED = Explored.of(Policies.logged());
+  private static final ExploringPolicy LOGGED = ExploringPolicy.of(Policies.logged());
 
   private final Impressions log;
   private final @Nullable Parts parts;
-  private final Explored policy;
+  private final ExploringPolicy policy;
   private final double clip;
   private final List<String> warnings;
   private final UniformRandomProvider random;
   private final int items;
-  private final Slate own;
-  private final Slate imitated;
+  private final SlateSampler own;
+  private final SlateSampler imitated;
   private final boolean unchanged;
   private final double[][] sums;
   private boolean scored;
@@ -76,13 +76,14 @@ final class Weighing {
     this.clip = clip;
     this.warnings = warnings;
     random = Seeds.stream(seed, "estimate");
-    Explored.of(given).checkSources(log.sources().isEmpty() ? List.of("logged") : log.sources());
-    policy = Explored.of(given).prepare(catalog());
+    ExploringPolicy.of(given)
+        .checkSources(log.sources().isEmpty() ? List.of("logged") : log.sources());
+    policy = ExploringPolicy.of(given).prepare(catalog());
     unchanged =
         Policies.isLogged(policy) && policy.inverseTemperature() == 1 && policy.epsilon() == 0;
     items = (parts == null ? log.items() : parts.items()).size();
-    own = new Slate(items);
-    imitated = new Slate(items);
+    own = new SlateSampler(items);
+    imitated = new SlateSampler(items);
     sums = new double[Sum.values().length][log.users().isEmpty() ? slates() : log.users().size()];
     if (policy.learns()) {
       warnings.add(
@@ -247,7 +248,7 @@ final class Weighing {
     return logged == null ? imitated.probability(item) : logged[row];
   }
 
-  private double expected(Slate slate, Selection.Taste taste, int position) {
+  private double expected(SlateSampler slate, Selection.Taste taste, int position) {
     if (slate.isOver()) {
       return 0;
     }

@@ -1,6 +1,12 @@
 package accordion.policy;
 
 import accordion.Internal;
+import accordion.policy.builtin.Bandit;
+import accordion.policy.builtin.Nmf;
+import accordion.policy.builtin.Popular;
+import accordion.policy.builtin.ScoreTable;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.spec.PolicySpec;
 import java.nio.file.Path;
 import java.util.Arrays;
 
@@ -61,31 +67,35 @@ public final class Policies {
 
   /** Draws in proportion to score ^ inverseTemperature: 0 is uniform, and infinity greedy. */
   public static Policy boltzmann(Policy policy, double inverseTemperature) {
-    Explored was = Explored.of(policy);
-    return new Explored(was.base(), inverseTemperature, was.epsilon(), was.share(), was.replace());
+    ExploringPolicy was = ExploringPolicy.of(policy);
+    return new ExploringPolicy(
+        was.base(), inverseTemperature, was.epsilon(), was.share(), was.replace());
   }
 
   /** Fills each slot, with probability {@code epsilon}, uniformly from the whole catalogue. */
   public static Policy epsilon(Policy policy, double epsilon) {
-    Explored was = Explored.of(policy);
-    return new Explored(was.base(), was.inverseTemperature(), epsilon, was.share(), was.replace());
+    ExploringPolicy was = ExploringPolicy.of(policy);
+    return new ExploringPolicy(
+        was.base(), was.inverseTemperature(), epsilon, was.share(), was.replace());
   }
 
   /** Serves this share of the slates, and leaves the rest to the logged recommenders. */
   public static Policy share(Policy policy, double share) {
-    Explored was = Explored.of(policy);
-    return new Explored(was.base(), was.inverseTemperature(), was.epsilon(), share, was.replace());
+    ExploringPolicy was = ExploringPolicy.of(policy);
+    return new ExploringPolicy(
+        was.base(), was.inverseTemperature(), was.epsilon(), share, was.replace());
   }
 
   /** Serves only the slates of one of the log's sources. */
   public static Policy replace(Policy policy, String source) {
-    Explored was = Explored.of(policy);
-    return new Explored(was.base(), was.inverseTemperature(), was.epsilon(), was.share(), source);
+    ExploringPolicy was = ExploringPolicy.of(policy);
+    return new ExploringPolicy(
+        was.base(), was.inverseTemperature(), was.epsilon(), was.share(), source);
   }
 
   /** Whether the scores are the imitator's, however they are explored. */
   @Internal
   public static boolean isLogged(Policy policy) {
-    return LOGGED.equals(policy instanceof Explored explored ? explored.base() : policy);
+    return LOGGED.equals(policy instanceof ExploringPolicy explored ? explored.base() : policy);
   }
 }

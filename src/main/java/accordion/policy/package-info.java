@@ -1,2 +1,2 @@
-/** Recommenders, and how a slate is drawn from their scores. */
+/** What a recommender is told and must answer, and the factory of the built-in ones. */
 package accordion.policy;

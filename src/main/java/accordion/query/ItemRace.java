@@ -1,7 +1,7 @@
 package accordion.query;
 
 import accordion.model.Selection;
-import accordion.policy.Slate;
+import accordion.policy.slate.SlateSampler;
 import accordion.query.Question.Nth.Form;
 import accordion.simulate.Person;
 
@@ -42,7 +42,7 @@ final class ItemRace implements SlotWatcher {
 
   /** {@code items} are in order. */
   record Side(int[] items, boolean integrated) {
-    double hazard(Slate slate, Selection.Taste taste, int position) {
+    double hazard(SlateSampler slate, Selection.Taste taste, int position) {
       return integrated ? SlotWatcher.hazard(items, slate, taste, position) : 0;
     }
 
@@ -70,7 +70,7 @@ final class ItemRace implements SlotWatcher {
   }
 
   @Override
-  public void beforeSlot(double day, Slate slate, Selection.Taste taste, int position) {
+  public void beforeSlot(double day, SlateSampler slate, Selection.Taste taste, int position) {
     if (decided) {
       return;
     }

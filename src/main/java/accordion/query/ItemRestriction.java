@@ -3,7 +3,7 @@ package accordion.query;
 import static accordion.InputException.require;
 
 import accordion.model.Selection;
-import accordion.policy.Slate;
+import accordion.policy.slate.SlateSampler;
 import accordion.simulate.Person;
 import java.util.Arrays;
 import java.util.List;
@@ -39,7 +39,7 @@ final class ItemRestriction implements SlotWatcher {
   }
 
   @Override
-  public void beforeSlot(double day, Slate slate, Selection.Taste taste, int position) {
+  public void beforeSlot(double day, SlateSampler slate, Selection.Taste taste, int position) {
     if (done) {
       return;
     }

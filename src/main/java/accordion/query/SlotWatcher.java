@@ -1,7 +1,7 @@
 package accordion.query;
 
 import accordion.model.Selection;
-import accordion.policy.Slate;
+import accordion.policy.slate.SlateSampler;
 import accordion.simulate.Person;
 import accordion.simulate.Watcher;
 
@@ -14,7 +14,7 @@ interface SlotWatcher extends Watcher {
   Draw draw(Person person);
 
   /** The chance that the next slot is a positive on one of {@code items}. */
-  static double hazard(int[] items, Slate slate, Selection.Taste taste, int position) {
+  static double hazard(int[] items, SlateSampler slate, Selection.Taste taste, int position) {
     double hazard = 0;
     for (int item : items) {
       double shown = slate.probability(item);

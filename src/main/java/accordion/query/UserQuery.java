@@ -7,8 +7,8 @@ import accordion.core.Workers;
 import accordion.model.Parts;
 import accordion.model.UserState;
 import accordion.model.VisitModel;
-import accordion.policy.Explored;
 import accordion.policy.Policy;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Engine;
 import accordion.simulate.Person;
 import accordion.simulate.SimulateOptions;
@@ -33,7 +33,7 @@ final class UserQuery implements AutoCloseable {
   private static final double SHORTEST_RUN = 1e-9;
 
   /** The policy in force until a day, counted from the end of training. */
-  private record Stage(double end, Explored policy) {}
+  private record Stage(double end, ExploringPolicy policy) {}
 
   private final Parts parts;
   private final Question question;
@@ -59,7 +59,7 @@ final class UserQuery implements AutoCloseable {
         question.end());
     watchers = watchers();
     engine = new Engine(parts, run(end, options.seed()));
-    Explored prepared = engine.prepare(policy, options.progress());
+    ExploringPolicy prepared = engine.prepare(policy, options.progress());
     boolean learns = prepared.learns() && !(question instanceof Question.NoVisit);
     stages = learns ? learningStages(prepared) : List.of(new Stage(end, prepared));
     numberInRun = new int[parts.users().size()];
@@ -98,11 +98,11 @@ final class UserQuery implements AutoCloseable {
   }
 
   /** A policy learns from everyone, so one run of the whole population sets what it learns. */
-  private List<Stage> learningStages(Explored prepared) {
+  private List<Stage> learningStages(ExploringPolicy prepared) {
     double days = Double.isFinite(question.end()) ? end : LEARNING_DAYS;
     SimulateOptions rehearsal = run(days, Seeds.derive(options.seed(), "learning"));
     double[] ends = rehearsal.stageEnds(true);
-    List<Explored> policies = new ArrayList<>(List.of(prepared));
+    List<ExploringPolicy> policies = new ArrayList<>(List.of(prepared));
     if (ends.length > 1) {
       try (Engine everyone = new Engine(parts, rehearsal);
           Workers workers = new Workers(options.threads())) {

@@ -5,7 +5,7 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import accordion.core.Json;
 import accordion.log.Table;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
 import com.fasterxml.jackson.databind.JsonNode;

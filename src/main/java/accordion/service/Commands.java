@@ -1,7 +1,7 @@
 package accordion.service;
 
 import accordion.Progress;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;

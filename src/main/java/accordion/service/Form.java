@@ -5,7 +5,7 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Json;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;

@@ -3,10 +3,10 @@ package accordion.simulate;
 import accordion.model.Layouts;
 import accordion.model.Parts;
 import accordion.model.Selection;
-import accordion.policy.Explored;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
-import accordion.policy.Slate;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.SlateSampler;
 import accordion.tensor.RunningBag;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves visits, on one thread. It owns the buffers, and reuses scores while they hold. */
 final class Desk implements AutoCloseable {
-  private static final Explored LOGGED = Explored.of(Policies.logged());
+  private static final ExploringPolicy LOGGED = ExploringPolicy.of(Policies.logged());
 
   private final Parts parts;
   private final Layouts layouts;
@@ -59,13 +59,13 @@ final class Desk implements AutoCloseable {
   private final class Scored {
     private static final int ANY_SOURCE = -1;
 
-    private final Slate slate = new Slate(parts.items().size());
-    private @Nullable Explored policy;
+    private final SlateSampler slate = new SlateSampler(parts.items().size());
+    private @Nullable ExploringPolicy policy;
     private @Nullable Person person;
     private long positives;
     private int source;
 
-    Slate start(Explored wanted, Person visitor, int loggedSource) {
+    SlateSampler start(ExploringPolicy wanted, Person visitor, int loggedSource) {
       if (holds(wanted, visitor) && (source == ANY_SOURCE || source == loggedSource)) {
         slate.restart();
         return slate;
@@ -79,7 +79,7 @@ final class Desk implements AutoCloseable {
     }
 
     @SuppressWarnings("ReferenceEquality")
-    private boolean holds(Explored wanted, Person visitor) {
+    private boolean holds(ExploringPolicy wanted, Person visitor) {
       return policy == wanted
           && switch (wanted.scope()) {
             case EVERYONE -> true;
@@ -94,7 +94,8 @@ final class Desk implements AutoCloseable {
    * Algorithm 1 of the paper: the users of a block advance together, each at their own time, and
    * the imitator runs once for a whole round of them.
    */
-  void advance(List<Person> block, double until, IntFunction<Explored> policies, Tally tally) {
+  void advance(
+      List<Person> block, double until, IntFunction<ExploringPolicy> policies, Tally tally) {
     Deque<Seat> waiting = new ArrayDeque<>();
     block.stream().filter(person -> person.isDue(until)).map(this::seat).forEach(waiting::add);
     ownSlate.person = null;
@@ -118,7 +119,7 @@ final class Desk implements AutoCloseable {
   }
 
   /** Serves the user's visits for as long as their row of the imitator holds or is not needed. */
-  private void serve(Seat seat, int row, double until, Explored policy, Tally tally) {
+  private void serve(Seat seat, int row, double until, ExploringPolicy policy, Tally tally) {
     Person person = seat.person;
     guest.of(parts.users().get(person.origin()), person.index(), person.state(), row);
     boolean needsRow =
@@ -138,7 +139,7 @@ final class Desk implements AutoCloseable {
     } while (person.isDue(until) && !(needsRow && seen != person.positives()));
   }
 
-  private void visit(Person person, Explored policy, Tally tally) {
+  private void visit(Person person, ExploringPolicy policy, Tally tally) {
     UniformRandomProvider routing = person.stream(Person.Purpose.LAYOUT);
     UniformRandomProvider slots = person.stream(Person.Purpose.SLATE);
     UniformRandomProvider responses = person.stream(Person.Purpose.RESPONSE);
@@ -148,7 +149,7 @@ final class Desk implements AutoCloseable {
     for (int part = layouts.first()[layout]; part < layouts.first()[layout + 1]; part++) {
       int source = layouts.source()[part];
       boolean own = routing.nextDouble() < policy.shareOf(parts.imitators().get(source).source());
-      Slate slate =
+      SlateSampler slate =
           own ? ownSlate.start(policy, person, source) : loggedSlate.start(LOGGED, person, source);
       int label = own && !Policies.isLogged(policy) ? parts.imitators().size() : source;
       for (int end = size + layouts.size()[part]; size < end && !slate.isOver(); size++) {

@@ -7,8 +7,8 @@ import accordion.core.Workers;
 import accordion.log.Rows;
 import accordion.model.Parts;
 import accordion.policy.Catalog;
-import accordion.policy.Explored;
 import accordion.policy.Policy;
+import accordion.policy.slate.ExploringPolicy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -32,7 +32,7 @@ public final class Engine implements AutoCloseable {
   /** Gives each user their own variant of the run's policy. */
   public interface Variants {
     /** Called once per user and stage, with the prepared or retrained policy. */
-    Policy of(int user, Explored shared);
+    Policy of(int user, ExploringPolicy shared);
   }
 
   private record Step(List<Person> people, Tally tally) {}
@@ -62,8 +62,8 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Checks the policy against the model and readies it for any number of runs. */
-  public Explored prepare(Policy policy, Progress progress) {
-    Explored explored = Explored.of(policy);
+  public ExploringPolicy prepare(Policy policy, Progress progress) {
+    ExploringPolicy explored = ExploringPolicy.of(policy);
     explored.checkSources(parts.sources());
     return explored.prepare(Catalog.of(parts, progress));
   }
@@ -80,21 +80,21 @@ public final class Engine implements AutoCloseable {
   }
 
   /** A run to set up and then {@link Run#play}. The policy must be {@link #prepare prepared}. */
-  public Run run(Explored policy, int replicate) {
+  public Run run(ExploringPolicy policy, int replicate) {
     return new Run(policy, replicate);
   }
 
   /** One replicate under one policy. */
   public final class Run {
     private final int replicate;
-    private Explored policy;
+    private ExploringPolicy policy;
     private Variants variants = (user, shared) -> shared;
     private @Nullable Consumer<Rows> sink;
     private Progress progress = Progress.SILENT;
-    private Consumer<Explored> retrained = successor -> {};
+    private Consumer<ExploringPolicy> retrained = successor -> {};
     private boolean keepUsers = true;
 
-    private Run(Explored policy, int replicate) {
+    private Run(ExploringPolicy policy, int replicate) {
       this.policy = policy;
       this.replicate = replicate;
     }
@@ -116,7 +116,7 @@ public final class Engine implements AutoCloseable {
     }
 
     /** Hands over the policy that each retraining gives. */
-    public Run onRetraining(Consumer<Explored> listener) {
+    public Run onRetraining(Consumer<ExploringPolicy> listener) {
       retrained = listener;
       return this;
     }
@@ -161,8 +161,8 @@ public final class Engine implements AutoCloseable {
 
     private Tally advance(List<Person> people, double until) {
       int first = people.get(0).index();
-      Explored[] policies = new Explored[people.size()];
-      Arrays.setAll(policies, i -> Explored.of(variants.of(first + i, policy)));
+      ExploringPolicy[] policies = new ExploringPolicy[people.size()];
+      Arrays.setAll(policies, i -> ExploringPolicy.of(variants.of(first + i, policy)));
       Rows rows = sink == null ? null : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
       return Engine.this.advance(
           people, until, user -> policies[user - first], policy.learns(), rows);
@@ -193,7 +193,7 @@ public final class Engine implements AutoCloseable {
   public Tally advance(
       List<Person> people,
       double until,
-      IntFunction<Explored> policies,
+      IntFunction<ExploringPolicy> policies,
       boolean learns,
       @Nullable Rows rows) {
     Tally tally = new Tally(parts, options.days(), learns, rows);
@@ -207,7 +207,7 @@ public final class Engine implements AutoCloseable {
   }
 
   /** The policy after this stage of a replicate. */
-  public Explored retrain(Explored policy, Outcome soFar, int replicate, int stage) {
+  public ExploringPolicy retrain(ExploringPolicy policy, Outcome soFar, int replicate, int stage) {
     long seed = Seeds.derive(Seeds.derive(options.seed(), "retraining"), replicate);
     return policy.retrain(soFar.feedback(Seeds.stream(seed, stage)));
   }

@@ -2,7 +2,7 @@ package accordion.simulate;
 
 import accordion.Internal;
 import accordion.log.Rows;
-import accordion.policy.Explored;
+import accordion.policy.slate.ExploringPolicy;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -61,7 +61,7 @@ public record Leg(int replicate, int stage, int fromBlock, int toBlock, byte[] p
    * @param sink takes each block's rows, which are reused afterwards
    */
   public Result play(
-      Engine engine, Explored policy, boolean keepUsers, @Nullable Consumer<Rows> sink)
+      Engine engine, ExploringPolicy policy, boolean keepUsers, @Nullable Consumer<Rows> sink)
       throws IOException {
     double[] ends = engine.options().stageEnds(policy.learns());
     boolean last = stage == ends.length - 1;

@@ -4,8 +4,8 @@ import accordion.Progress;
 import accordion.core.Workers;
 import accordion.log.RowWriter;
 import accordion.model.Simulator;
-import accordion.policy.Explored;
 import accordion.policy.Policy;
+import accordion.policy.slate.ExploringPolicy;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.List;
@@ -75,7 +75,7 @@ public final class Simulation {
       Progress progress) {
     try (Engine engine = new Engine(simulator.parts(), options);
         Workers workers = new Workers(options.threads())) {
-      Explored prepared = engine.prepare(policy, progress);
+      ExploringPolicy prepared = engine.prepare(policy, progress);
       try (RowWriter writer = opener.apply(engine.population()::id, engine.sources(prepared))) {
         Outcome outcome =
             engine

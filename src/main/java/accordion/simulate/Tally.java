@@ -5,7 +5,7 @@ import accordion.Internal;
 import accordion.log.Rows;
 import accordion.model.Days;
 import accordion.model.Parts;
-import accordion.policy.Slate;
+import accordion.policy.slate.SlateSampler;
 import accordion.tensor.Lists;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +40,7 @@ public final class Tally {
 
   /** Call before the slate takes the item. */
   void impression(
-      Person person, int position, int item, boolean positive, Slate slate, int source) {
+      Person person, int position, int item, boolean positive, SlateSampler slate, int source) {
     shown[item]++;
     if (positive) {
       liked[item]++;

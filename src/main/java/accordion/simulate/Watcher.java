@@ -2,13 +2,13 @@ package accordion.simulate;
 
 import accordion.Internal;
 import accordion.model.Selection;
-import accordion.policy.Slate;
+import accordion.policy.slate.SlateSampler;
 
 /** Follows one user's future slot by slot, and may rule out positives on some items. */
 @Internal
 public interface Watcher {
   /** A slot is about to be drawn, in a visit that began {@code day} days into the run. */
-  void beforeSlot(double day, Slate slate, Selection.Taste taste, int position);
+  void beforeSlot(double day, SlateSampler slate, Selection.Taste taste, int position);
 
   /** Whether a positive on this item must be drawn again, item and outcome together. */
   boolean forbids(int item);

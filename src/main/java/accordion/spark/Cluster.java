@@ -6,7 +6,7 @@ import accordion.cli.Venue;
 import accordion.experiment.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.Outcome;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;

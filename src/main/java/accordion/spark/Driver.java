@@ -5,7 +5,7 @@ import accordion.Progress;
 import accordion.experiment.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.Engine;
 import accordion.simulate.Leg;
 import accordion.simulate.Outcome;

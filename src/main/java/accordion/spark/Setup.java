@@ -5,8 +5,8 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import accordion.model.Parts;
 import accordion.model.Simulator;
-import accordion.policy.Explored;
-import accordion.policy.PolicySpec;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.Engine;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.annotation.JsonAutoDetect.Visibility;
@@ -40,7 +40,7 @@ final class Setup implements Serializable {
       implements Serializable {}
 
   /** The setup on an executor. */
-  record Opened(Parts parts, SimulateOptions options, List<Explored> policies) {
+  record Opened(Parts parts, SimulateOptions options, List<ExploringPolicy> policies) {
     Engine engine(double moreBoost) {
       return new Engine(parts.withVisits(parts.visits().withMoreBoost(moreBoost)), options);
     }
@@ -81,7 +81,7 @@ final class Setup implements Serializable {
       Parts parts = Simulator.load(file).parts();
       Files.delete(file);
       SimulateOptions chosen = FIELDS.readValue(options, SimulateOptions.class);
-      List<Explored> prepared = new ArrayList<>();
+      List<ExploringPolicy> prepared = new ArrayList<>();
       try (Engine engine = new Engine(parts, chosen)) {
         for (PolicyText policy : policies) {
           prepared.add(engine.prepare(spec(policy).policy(PolicySpec.LOCAL), Progress.SILENT));

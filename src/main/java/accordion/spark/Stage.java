@@ -1,7 +1,7 @@
 package accordion.spark;
 
 import accordion.log.RowWriter;
-import accordion.policy.Explored;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Engine;
 import accordion.simulate.Leg;
 import java.io.IOException;
@@ -37,7 +37,7 @@ record Stage(
     Setup.Opened opened = setup.value().open();
     boolean keepUsers = wave.value().keepsUsers();
     try (Engine engine = opened.engine(wave.value().runs().get(turn.run).moreBoost())) {
-      Explored policy = wave.value().policy(turn.run, opened, engine, history);
+      ExploringPolicy policy = wave.value().policy(turn.run, opened, engine, history);
       if (inbox == null) {
         return new Done(turn.run, turn.leg.play(engine, policy, keepUsers, null), null);
       }

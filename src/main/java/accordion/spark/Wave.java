@@ -1,6 +1,6 @@
 package accordion.spark;
 
-import accordion.policy.Explored;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Engine;
 import accordion.simulate.Leg;
 import accordion.simulate.Outcome;
@@ -48,7 +48,8 @@ final class Wave implements Serializable {
   }
 
   /** A run's policy in the stage that follows this history. */
-  Explored policy(int run, Setup.Opened setup, Engine engine, List<Broadcast<Feedback>> history) {
+  ExploringPolicy policy(
+      int run, Setup.Opened setup, Engine engine, List<Broadcast<Feedback>> history) {
     return learner(run, setup, engine).after(history, engine);
   }
 
@@ -62,7 +63,7 @@ final class Wave implements Serializable {
   private final class Learner {
     private final int run;
     private final Outcome soFar;
-    private Explored policy;
+    private ExploringPolicy policy;
     private int stage;
     private int counted;
 
@@ -74,7 +75,7 @@ final class Wave implements Serializable {
     }
 
     /** An executor that joins late catches up through every stage. */
-    synchronized Explored after(List<Broadcast<Feedback>> history, Engine engine) {
+    synchronized ExploringPolicy after(List<Broadcast<Feedback>> history, Engine engine) {
       for (; stage < history.size(); stage++) {
         // A task that failed while retraining has already added this stage's counts.
         if (counted == stage) {

@@ -5,10 +5,10 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import accordion.core.Workers;
 import accordion.model.Simulator;
-import accordion.policy.Explored;
 import accordion.policy.Policy;
-import accordion.policy.PolicySpec;
-import accordion.policy.Variant;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.spec.PolicySpec;
+import accordion.policy.spec.PolicyVariant;
 import accordion.simulate.Engine;
 import accordion.simulate.Outcome;
 import accordion.simulate.SimulateOptions;
@@ -25,7 +25,7 @@ final class PolicyRuns implements UserSimulator, AutoCloseable {
   private final Function<String, Policy> parser;
   private final Engine engine;
   private final Workers workers;
-  private final Explored shared;
+  private final ExploringPolicy shared;
   private final boolean canVary;
   private long visits;
 
@@ -46,7 +46,7 @@ final class PolicyRuns implements UserSimulator, AutoCloseable {
     PolicySpec template = PolicySpec.parse(String.valueOf(study.policy()));
     List<String> fixed =
         template.settings().entrySet().stream()
-            .filter(e -> e.getValue().contains("{") && !Variant.canVary(template, e.getKey()))
+            .filter(e -> e.getValue().contains("{") && !PolicyVariant.canVary(template, e.getKey()))
             .map(Map.Entry::getKey)
             .toList();
     canVary = fixed.isEmpty();
@@ -67,9 +67,9 @@ final class PolicyRuns implements UserSimulator, AutoCloseable {
     return study.policyAt(study.fromUnit(corner));
   }
 
-  private Explored policyOf(String spec) {
+  private ExploringPolicy policyOf(String spec) {
     return canVary
-        ? Explored.of(Variant.of(PolicySpec.parse(spec), shared))
+        ? ExploringPolicy.of(PolicyVariant.of(PolicySpec.parse(spec), shared))
         : engine.prepare(parser.apply(spec), Progress.SILENT);
   }
 
@@ -84,7 +84,7 @@ final class PolicyRuns implements UserSimulator, AutoCloseable {
     if (!settings.stream().allMatch(settings.get(0)::equals)) {
       run.varying(
           (user, policy) ->
-              Variant.of(PolicySpec.parse(study.policyAt(settings.get(user))), policy));
+              PolicyVariant.of(PolicySpec.parse(study.policyAt(settings.get(user))), policy));
     }
     Outcome outcome = run.play(workers);
     visits += outcome.total(Outcome.Metric.VISITS);

@@ -6,9 +6,9 @@ import accordion.core.Workers;
 import accordion.evaluate.Backlog;
 import accordion.model.Parts;
 import accordion.model.UserState;
-import accordion.policy.Explored;
 import accordion.policy.Policies;
-import accordion.policy.Slate;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.SlateSampler;
 import accordion.simulate.Guest;
 import accordion.tensor.Batch;
 import accordion.tensor.Lists;
@@ -39,7 +39,7 @@ public final class EpochSpeed implements Batch.Slates {
   private EpochSpeed(Parts parts) {
     offsets = parts.imitators().get(0).offsets();
     UniformRandomProvider random = Seeds.stream(1, 1);
-    Slate slate = new Slate(offsets.length);
+    SlateSampler slate = new SlateSampler(offsets.length);
     try (Backlog backlog = new Backlog(parts)) {
       Guest guest = new Guest(parts, backlog.imitation());
       for (int e = 0; e < TRAINING + HELD_OUT; e++) {
@@ -48,7 +48,7 @@ public final class EpochSpeed implements Batch.Slates {
             parts.states().get(example),
             (user, row) -> {
               System.arraycopy(user.bag, 0, bags, example * UserState.BAG, UserState.BAG);
-              slate.fill(Explored.of(Policies.logged()), guest.of("", 0, user, row));
+              slate.fill(ExploringPolicy.of(Policies.logged()), guest.of("", 0, user, row));
               for (int i = example * Synthetic.SLATE; i < (example + 1) * Synthetic.SLATE; i++) {
                 slates[i] = slate.draw(random);
                 slate.take(slates[i]);

@@ -7,8 +7,8 @@ import accordion.core.Workers;
 import accordion.export.MadeUp;
 import accordion.log.Rows;
 import accordion.model.Parts;
-import accordion.policy.Explored;
 import accordion.policy.Policies;
+import accordion.policy.slate.ExploringPolicy;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ class LegTest {
   @ValueSource(strings = {"logged", "nmf:rank=3,share=0.5", "thompson"})
   void legsGiveTheRowsAndCountsOfAWholeRun(String spec) throws IOException {
     try (Engine engine = new Engine(parts, SimulateOptions.days(12))) {
-      Explored policy = engine.prepare(Policies.parse(spec), Progress.SILENT);
+      ExploringPolicy policy = engine.prepare(Policies.parse(spec), Progress.SILENT);
       List<Object> expected = new ArrayList<>();
       Outcome whole = engine.run(policy, 2).writingTo(into(expected)).play(new Workers(1));
 

@@ -1,10 +1,11 @@
-package accordion.policy;
+package accordion.policy.builtin;
 
 import static accordion.InputException.require;
 
 import accordion.core.Figures;
 import accordion.log.Role;
 import accordion.log.Table;
+import accordion.policy.Catalog;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,9 +1,12 @@
-package accordion.policy;
+package accordion.policy.spec;
 
 import static accordion.InputException.require;
 
 import accordion.InputException;
-import accordion.Internal;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.policy.builtin.ValueModel;
+import accordion.policy.slate.ExploringPolicy;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,7 +15,6 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /** A policy as text: {@code NAME[:key=value,...]}. */
-@Internal
 public record PolicySpec(String name, Map<String, String> settings) {
   /** What a specification may reach. A service narrows it. */
   public interface Access {
@@ -84,7 +86,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
   }
 
   public Policy policy(Access access) {
-    Settings given = new Settings(name, settings);
+    PolicySettings given = new PolicySettings(name, settings);
     Policy base =
         switch (name) {
           case "logged" -> Policies.logged();
@@ -97,16 +99,16 @@ public record PolicySpec(String name, Map<String, String> settings) {
           case "value" -> ValueModel.of(this, given, access);
           case "jar" -> {
             require(access.allowsCode(), "A policy from a jar is not allowed here.");
-            yield Jars.load(access.file(given.required("file")), given.required("class"));
+            yield PolicyLoader.load(access.file(given.required("file")), given.required("class"));
           }
           default ->
               throw new InputException(
                   "There is no policy '" + name + "'. Choose one of: " + NAMES + ".");
         };
-    Explored own = Explored.of(base);
+    ExploringPolicy own = ExploringPolicy.of(base);
     String replace = given.text("replace");
-    Explored policy =
-        new Explored(
+    ExploringPolicy policy =
+        new ExploringPolicy(
             own.base(),
             given.number("inverse-temperature", own.inverseTemperature()),
             given.number("epsilon", own.epsilon()),

@@ -1,9 +1,14 @@
-package accordion.policy;
+package accordion.policy.builtin;
+
+import accordion.policy.Catalog;
+import accordion.policy.Feedback;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 
 /** Scores by positives, in the log and in the run. */
 @SuppressWarnings("ArrayRecordComponent")
-record Popular(float[] logged, float[] scores) implements Policy {
-  static final Popular UNPREPARED = new Popular(new float[0], new float[0]);
+public record Popular(float[] logged, float[] scores) implements Policy {
+  public static final Popular UNPREPARED = new Popular(new float[0], new float[0]);
 
   // Lets items with no positive fill a slate that the others cannot.
   private static final float FLOOR = 1e-3f;

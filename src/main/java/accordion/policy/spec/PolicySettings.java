@@ -1,4 +1,4 @@
-package accordion.policy;
+package accordion.policy.spec;
 
 import static accordion.InputException.require;
 
@@ -9,22 +9,22 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The key=value pairs of one policy. It notes which were asked for, to name the others. */
-final class Settings {
+public final class PolicySettings {
   private final String policy;
   private final Map<String, String> given;
   private final Set<String> known = new LinkedHashSet<>();
 
-  Settings(String policy, Map<String, String> given) {
+  PolicySettings(String policy, Map<String, String> given) {
     this.policy = policy;
     this.given = given;
   }
 
-  @Nullable String text(String key) {
+  public @Nullable String text(String key) {
     known.add(key);
     return given.get(key);
   }
 
-  String required(String key) {
+  public String required(String key) {
     String value = text(key);
     if (value == null || value.isEmpty()) {
       throw new InputException(
@@ -33,7 +33,7 @@ final class Settings {
     return value;
   }
 
-  double number(String key, double otherwise) {
+  public double number(String key, double otherwise) {
     String value = text(key);
     if (value == null) {
       return otherwise;

@@ -1,7 +1,11 @@
-package accordion.policy;
+package accordion.policy.builtin;
 
 import static accordion.InputException.require;
 
+import accordion.policy.Catalog;
+import accordion.policy.Feedback;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 import accordion.tensor.Loops;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
@@ -12,7 +16,7 @@ import java.util.stream.IntStream;
  * divergence. Its multiplicative updates touch only the counts that are not zero. A user's scores
  * are a mixture of {@code rank} distributions over items.
  */
-final class Nmf implements Policy {
+public final class Nmf implements Policy {
   private static final int MAX_RANK = 512;
   private static final int ITERATIONS = 40;
   // The mass spread over all items, so that a temperature can reach those that nobody has liked.
@@ -30,7 +34,7 @@ final class Nmf implements Policy {
     this.topics = topics;
   }
 
-  static Nmf untrained(int rank) {
+  public static Nmf untrained(int rank) {
     require(rank >= 1 && rank <= MAX_RANK, "rank must be from 1 to %s, not %s.", MAX_RANK, rank);
     return new Nmf(rank, 0, new float[0][], new float[0][]);
   }

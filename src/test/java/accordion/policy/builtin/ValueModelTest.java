@@ -1,10 +1,14 @@
-package accordion.policy;
+package accordion.policy.builtin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.Progress;
+import accordion.policy.Catalog;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,4 +1,4 @@
-package accordion.policy;
+package accordion.policy.builtin;
 
 import static accordion.InputException.require;
 import static java.util.Objects.requireNonNull;
@@ -6,6 +6,9 @@ import static java.util.Objects.requireNonNull;
 import accordion.core.Figures;
 import accordion.log.Role;
 import accordion.log.Table;
+import accordion.policy.Catalog;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,7 +21,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 
 /** Scores from an outside model: one list for everyone, or one for each user. */
-final class ScoreTable implements Policy {
+public final class ScoreTable implements Policy {
   private static final String EVERYONE = "";
 
   /** Items are places in {@code items}. */
@@ -45,7 +48,7 @@ final class ScoreTable implements Policy {
     this.index = index;
   }
 
-  static ScoreTable read(Path path) {
+  public static ScoreTable read(Path path) {
     Table table = Table.read(path, "user", "item", "score");
     int user = table.find(Role.USER);
     int item = table.find(Role.ITEM) >= 0 ? table.find(Role.ITEM) : table.column("item");

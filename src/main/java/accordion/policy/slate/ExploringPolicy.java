@@ -1,8 +1,11 @@
-package accordion.policy;
+package accordion.policy.slate;
 
 import static accordion.InputException.require;
 
-import accordion.Internal;
+import accordion.policy.Catalog;
+import accordion.policy.Feedback;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -14,13 +17,12 @@ import org.jspecify.annotations.Nullable;
  * @param share of the slates that the policy serves; the logged recommenders serve the rest
  * @param replace the only source whose slates it serves
  */
-@Internal
-public record Explored(
+public record ExploringPolicy(
     Policy base, double inverseTemperature, double epsilon, double share, @Nullable String replace)
     implements Policy {
   private static final double GREEDY = 1e6;
 
-  public Explored {
+  public ExploringPolicy {
     require(
         inverseTemperature >= 0,
         "inverse-temperature must be 0 or more, not %s.",
@@ -30,13 +32,15 @@ public record Explored(
     inverseTemperature = Math.min(inverseTemperature, GREEDY);
   }
 
-  public static Explored of(Policy policy) {
-    return policy instanceof Explored explored ? explored : new Explored(policy, 1, 0, 1, null);
+  public static ExploringPolicy of(Policy policy) {
+    return policy instanceof ExploringPolicy explored
+        ? explored
+        : new ExploringPolicy(policy, 1, 0, 1, null);
   }
 
   /** The same settings on another policy. */
-  public Explored around(Policy other) {
-    return new Explored(other, inverseTemperature, epsilon, share, replace);
+  public ExploringPolicy around(Policy other) {
+    return new ExploringPolicy(other, inverseTemperature, epsilon, share, replace);
   }
 
   /** The chance that this policy serves a slate that {@code source} served in the log. */
@@ -58,7 +62,7 @@ public record Explored(
   }
 
   @Override
-  public Explored prepare(Catalog catalog) {
+  public ExploringPolicy prepare(Catalog catalog) {
     return around(base.prepare(catalog));
   }
 
@@ -73,7 +77,7 @@ public record Explored(
   }
 
   @Override
-  public Explored retrain(Feedback feedback) {
+  public ExploringPolicy retrain(Feedback feedback) {
     return around(base.retrain(feedback));
   }
 

@@ -1,7 +1,9 @@
-package accordion.policy;
+package accordion.policy.slate;
 
 import accordion.InputException;
-import accordion.Internal;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 import accordion.tensor.Loops;
 import accordion.tensor.Urn;
 import java.util.Arrays;
@@ -12,8 +14,7 @@ import org.apache.commons.rng.UniformRandomProvider;
  * Draws one slate after another from a policy's scores, slot by slot and without replacement. An
  * item's propensity is its probability of being drawn in its slot, given the slots before it.
  */
-@Internal
-public final class Slate {
+public final class SlateSampler {
   // Below this share of the top weight, the fast exponential no longer tells items apart.
   private static final float EXHAUSTED = 1e-9f;
   private static final float SAFE = 1e12f;
@@ -34,7 +35,7 @@ public final class Slate {
   private double epsilon;
   private boolean rescaled;
 
-  public Slate(int items) {
+  public SlateSampler(int items) {
     this.items = items;
     scores = new float[items];
     weights = new float[items];
@@ -42,7 +43,7 @@ public final class Slate {
   }
 
   /** Scores for this visitor, and starts a slate. */
-  public void fill(Explored policy, Visitor visitor) {
+  public void fill(ExploringPolicy policy, Visitor visitor) {
     policy.score(visitor, scores);
     if (!Policies.isLogged(policy)) {
       check(policy);

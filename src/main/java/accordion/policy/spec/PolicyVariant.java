@@ -1,16 +1,17 @@
-package accordion.policy;
+package accordion.policy.spec;
 
-import accordion.Internal;
+import accordion.policy.Policy;
+import accordion.policy.builtin.ValueModel;
+import accordion.policy.slate.ExploringPolicy;
 import java.util.List;
 
 /**
  * One user's own numbers on a policy that a whole run shares, with nothing read or trained again.
  */
-@Internal
-public final class Variant {
-  static final List<String> EXPLORATION = List.of("inverse-temperature", "epsilon", "share");
+public final class PolicyVariant {
+  public static final List<String> EXPLORATION = List.of("inverse-temperature", "epsilon", "share");
 
-  private Variant() {}
+  private PolicyVariant() {}
 
   /** Whether users of one run can differ in {@code key}. */
   public static boolean canVary(PolicySpec spec, String key) {
@@ -19,9 +20,9 @@ public final class Variant {
   }
 
   /** {@code shared}, which is prepared, with each setting of {@code spec} that can vary. */
-  public static Policy of(PolicySpec spec, Explored shared) {
-    Settings own = new Settings(spec.name(), spec.settings());
-    return new Explored(
+  public static Policy of(PolicySpec spec, ExploringPolicy shared) {
+    PolicySettings own = new PolicySettings(spec.name(), spec.settings());
+    return new ExploringPolicy(
         shared.base() instanceof ValueModel value ? value.reweighted(own) : shared.base(),
         own.number("inverse-temperature", shared.inverseTemperature()),
         own.number("epsilon", shared.epsilon()),

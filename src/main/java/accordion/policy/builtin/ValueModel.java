@@ -1,7 +1,13 @@
-package accordion.policy;
+package accordion.policy.builtin;
 
 import static accordion.InputException.require;
 
+import accordion.policy.Catalog;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
+import accordion.policy.spec.PolicySettings;
+import accordion.policy.spec.PolicySpec;
+import accordion.policy.spec.PolicyVariant;
 import accordion.tensor.Loops;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Ranks by a weighted sum of signals, and scores exp(sum). The built-in signals are logs, so their
  * weights act as powers: popularity=1,novelty=1 scores each item's positive rate in the log.
  */
-final class ValueModel implements Policy {
+public final class ValueModel implements Policy {
   private static final List<String> BUILT_IN = List.of("reward", "logged", "popularity", "novelty");
 
   private static final double MAX_WEIGHT = 1e6;
@@ -30,7 +36,7 @@ final class ValueModel implements Policy {
   @SuppressWarnings("ArrayRecordComponent")
   private record Signals(float[] popularity, float[] novelty, @Nullable SignalTable table) {}
 
-  private ValueModel(Settings weights, Signals signals) {
+  private ValueModel(PolicySettings weights, Signals signals) {
     this.signals = signals;
     reward = weight(weights, "reward");
     logged = weight(weights, "logged");
@@ -53,13 +59,13 @@ final class ValueModel implements Policy {
   }
 
   /** With a file, each key that no policy takes is the weight of the column of that name. */
-  static ValueModel of(PolicySpec spec, Settings given, PolicySpec.Access access) {
+  public static ValueModel of(PolicySpec spec, PolicySettings given, PolicySpec.Access access) {
     SignalTable table = null;
     if (given.text("file") != null) {
       Path file = access.file(given.required("file"));
       List<String> columns = new ArrayList<>(spec.settings().keySet());
       columns.removeAll(BUILT_IN);
-      columns.removeAll(Variant.EXPLORATION);
+      columns.removeAll(PolicyVariant.EXPLORATION);
       columns.removeAll(List.of("file", "replace"));
       table =
           SignalTable.read(
@@ -68,7 +74,7 @@ final class ValueModel implements Policy {
     return new ValueModel(given, new Signals(new float[0], new float[0], table));
   }
 
-  private static float weight(Settings weights, String key) {
+  private static float weight(PolicySettings weights, String key) {
     double weight = weights.number(key, 0);
     require(
         Math.abs(weight) <= MAX_WEIGHT, "The weight %s must be within ±1e6, not %s.", key, weight);
@@ -76,7 +82,7 @@ final class ValueModel implements Policy {
   }
 
   /** Other weights on the same prepared signals. */
-  ValueModel reweighted(Settings weights) {
+  public ValueModel reweighted(PolicySettings weights) {
     return new ValueModel(weights, signals);
   }
 

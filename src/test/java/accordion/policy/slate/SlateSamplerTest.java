@@ -1,4 +1,4 @@
-package accordion.policy;
+package accordion.policy.slate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.InputException;
 import accordion.core.Seeds;
+import accordion.policy.Policy;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -17,13 +18,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SlateTest {
+class SlateSamplerTest {
   private static final float[] SCORES = {8, 4, 2, 1, 1, 0};
 
-  private static Slate slate(double power, double epsilon, float... scores) {
-    Slate slate = new Slate(scores.length);
+  private static SlateSampler slate(double power, double epsilon, float... scores) {
+    SlateSampler slate = new SlateSampler(scores.length);
     Policy fixed = (visitor, into) -> System.arraycopy(scores, 0, into, 0, scores.length);
-    slate.fill(new Explored(fixed, power, epsilon, 1, null), null);
+    slate.fill(new ExploringPolicy(fixed, power, epsilon, 1, null), null);
     return slate;
   }
 
@@ -56,7 +57,7 @@ class SlateTest {
   void slatesHaveTheExactInclusionProbabilitiesAndPropensities(double power, double epsilon) {
     double[] inclusion = new double[SCORES.length];
     enumerate(Set.of(), 1, power, epsilon, inclusion);
-    Slate slate = slate(power, epsilon, SCORES);
+    SlateSampler slate = slate(power, epsilon, SCORES);
     UniformRandomProvider random = Seeds.stream(1, 1);
     int draws = 40_000;
     double[] seen = new double[SCORES.length];
@@ -80,7 +81,7 @@ class SlateTest {
 
   @Test
   void aGreedySlateIsInOrderOfScoreAndEndsWithTheScoredItems() {
-    Slate slate = slate(Double.POSITIVE_INFINITY, 0, 3, 1e-20f, 0, 5, 4.99f);
+    SlateSampler slate = slate(Double.POSITIVE_INFINITY, 0, 3, 1e-20f, 0, 5, 4.99f);
     for (int round = 0; round < 2; round++) {
       List<Integer> shown = new ArrayList<>();
       for (slate.restart(); !slate.isOver(); ) {

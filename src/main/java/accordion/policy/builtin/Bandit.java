@@ -1,7 +1,11 @@
-package accordion.policy;
+package accordion.policy.builtin;
 
 import static accordion.InputException.require;
 
+import accordion.policy.Catalog;
+import accordion.policy.Feedback;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -13,7 +17,7 @@ import org.apache.commons.rng.sampling.distribution.ChengBetaSampler;
  *
  * @param vectors the scores; where there are several, each visit takes one at random
  */
-record Bandit(String name, Learner learner, List<float[]> vectors) implements Policy {
+public record Bandit(String name, Learner learner, List<float[]> vectors) implements Policy {
   /** Posterior draws that are made at each retraining, since one for each visit would be slow. */
   private static final int THOMPSON_DRAWS = 64;
 
@@ -21,13 +25,13 @@ record Bandit(String name, Learner learner, List<float[]> vectors) implements Po
     List<float[]> scores(Feedback feedback, int items);
   }
 
-  static Bandit ucb(double bonus) {
+  public static Bandit ucb(double bonus) {
     require(bonus >= 0 && bonus <= 1e6, "bonus must be from 0 to a million, not %s.", bonus);
     return new Bandit(
         "ucb", (feedback, items) -> List.of(bounds(feedback, items, bonus)), List.of());
   }
 
-  static Bandit thompson() {
+  public static Bandit thompson() {
     return new Bandit("thompson", Bandit::draws, List.of());
   }
 

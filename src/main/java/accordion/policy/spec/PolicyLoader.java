@@ -1,8 +1,9 @@
-package accordion.policy;
+package accordion.policy.spec;
 
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import accordion.policy.Policy;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -11,8 +12,8 @@ import java.nio.file.Path;
 import java.util.Objects;
 
 /** Loads a user's own policy. Its code runs with all of the user's rights. */
-final class Jars {
-  private Jars() {}
+final class PolicyLoader {
+  private PolicyLoader() {}
 
   static Policy load(Path jar, String className) {
     require(Files.exists(jar), "There is no file %s. Check the path.", jar);
