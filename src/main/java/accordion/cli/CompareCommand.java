@@ -65,7 +65,7 @@ final class CompareCommand implements Runnable {
   @Mixin ExperimentFlags flags;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {
@@ -89,7 +89,7 @@ final class CompareCommand implements Runnable {
       }
       comparison =
           flags
-              .experiment(common.venue(), simulator, options, progress)
+              .experiment(common.backend(), simulator, options, progress)
               .compare(first, second)
               .beside(measured, snips);
       comparison.warnings().stream()

@@ -29,7 +29,7 @@ final class DemoCommand implements Runnable {
 
   @Mixin ReportFlag report;
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

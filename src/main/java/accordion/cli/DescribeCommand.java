@@ -20,7 +20,7 @@ final class DescribeCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A model file.")
   Path model;
 
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

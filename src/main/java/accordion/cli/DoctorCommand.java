@@ -33,7 +33,7 @@ final class DoctorCommand implements Callable<Integer> {
       boolean passed) {}
 
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public Integer call() {

@@ -45,7 +45,7 @@ final class EstimateCommand implements Runnable {
   @Mixin ReportFlag report;
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -42,7 +42,7 @@ final class EvaluateCommand implements Runnable {
   @Mixin ReportFlag report;
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -16,11 +16,11 @@ final class ExperimentFlags {
   @Nullable Integer replicates;
 
   Experiment experiment(
-      Venue venue, Simulator simulator, SimulateOptions options, Progress progress) {
+      ExecutionBackend backend, Simulator simulator, SimulateOptions options, Progress progress) {
     Experiment experiment =
         Experiment.on(simulator, options)
             .withProgress(progress)
-            .withRunner(venue.runner(simulator, options, progress));
+            .withRunner(backend.runner(simulator, options, progress));
     return replicates == null ? experiment : experiment.withReplicates(replicates);
   }
 }

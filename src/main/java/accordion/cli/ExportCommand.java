@@ -43,7 +43,7 @@ final class ExportCommand implements Runnable {
       description = "Replace the users by cold ones with the same spread of activity.")
   boolean withoutUsers;
 
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -62,7 +62,7 @@ final class FitCommand implements Runnable {
   @Nullable Path report;
 
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   private record Result(
       String model, @JsonUnwrapped SequenceScore training, @Nullable SequenceScore validation) {}

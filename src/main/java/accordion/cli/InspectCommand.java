@@ -25,7 +25,7 @@ final class InspectCommand implements Runnable {
 
   @Mixin ReportFlag report;
   @Mixin LogFlags flags;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

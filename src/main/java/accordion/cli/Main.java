@@ -59,34 +59,35 @@ public final class Main {
     CommandLine.HelpCommand.class,
   };
 
-  final Venue venue;
+  final ExecutionBackend backend;
 
-  private Main(Venue venue) {
-    this.venue = venue;
+  private Main(ExecutionBackend backend) {
+    this.backend = backend;
   }
 
   public static void main(String[] args) {
-    System.exit(runOnConsole(Venue.LOCAL, args));
+    System.exit(runOnConsole(ExecutionBackend.LOCAL, args));
   }
 
   /** Takes over the process's streams, runs one command, and returns its exit code. */
   @Internal
-  public static int runOnConsole(Venue venue, String... args) {
+  public static int runOnConsole(ExecutionBackend backend, String... args) {
     Locale.setDefault(Locale.ROOT);
     var out = new PrintWriter(System.out, true, StandardCharsets.UTF_8);
     var err = new PrintWriter(System.err, true, StandardCharsets.UTF_8);
     // Whatever a library prints must not end up inside the JSON.
     System.setOut(System.err);
-    return run(venue, out, err, args);
+    return run(backend, out, err, args);
   }
 
   /** Runs one command and returns its exit code. */
   public static int run(PrintWriter out, PrintWriter err, String... args) {
-    return run(Venue.LOCAL, out, err, args);
+    return run(ExecutionBackend.LOCAL, out, err, args);
   }
 
-  private static int run(Venue venue, PrintWriter out, PrintWriter err, String... args) {
-    CommandLine line = new CommandLine(new Main(venue));
+  private static int run(
+      ExecutionBackend backend, PrintWriter out, PrintWriter err, String... args) {
+    CommandLine line = new CommandLine(new Main(backend));
     for (Class<?> command : COMMANDS) {
       line.addSubcommand(command);
     }

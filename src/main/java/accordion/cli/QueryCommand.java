@@ -113,7 +113,7 @@ final class QueryCommand implements Runnable {
   @Nullable Path report;
 
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   private record Summary(int rows, @JsonUnwrapped Answer mean) {}
 
@@ -151,7 +151,7 @@ final class QueryCommand implements Runnable {
       }
       device.apply(progress);
       Simulator simulator = Simulator.load(file);
-      Policy recommender = common.venue().policy(spec);
+      Policy recommender = common.backend().policy(spec);
       if (id != null) {
         return Queries.ask(simulator, id, recommender, question, options);
       }
@@ -166,7 +166,7 @@ final class QueryCommand implements Runnable {
       if (!sequences) {
         device.apply(progress);
         return Queries.askEach(
-            Simulator.load(file), common.venue().policy(spec), question, options);
+            Simulator.load(file), common.backend().policy(spec), question, options);
       }
       if (history == null) {
         throw new InputException("--out needs --history, with the sequences to answer for.");

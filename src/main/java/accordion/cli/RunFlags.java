@@ -52,7 +52,7 @@ final class RunFlags {
 
   @Mixin DeviceFlag device;
 
-  SimulateOptions options(Common common) {
+  SimulateOptions options(CommonFlags common) {
     SimulateOptions options =
         SimulateOptions.days(days)
             .withCold(cold)

@@ -47,7 +47,7 @@ final class SampleCommand implements Runnable {
       description = "The most events in a sequence (default: ${DEFAULT-VALUE}).")
   int maxEvents = QueryOptions.defaults().maxEvents();
 
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   private record Result(int sequences, long events) {}
 

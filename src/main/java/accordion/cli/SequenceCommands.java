@@ -24,7 +24,7 @@ final class SequenceCommands {
     return SequenceModel.isStoredIn(model);
   }
 
-  static void evaluate(Path model, Path sequences, Common common, @Nullable Path report) {
+  static void evaluate(Path model, Path sequences, CommonFlags common, @Nullable Path report) {
     checkOutputs(null, report, model, sequences);
     SequenceModel loaded = load(model, common);
     SequenceScore score = SequenceScore.of(loaded, read(sequences, common), common.threads);
@@ -34,7 +34,7 @@ final class SequenceCommands {
     common.print(score, () -> table(score));
   }
 
-  static void describe(Path model, Common common) {
+  static void describe(Path model, CommonFlags common) {
     SequenceSummary summary = SequenceSummary.of(load(model, common));
     TextTable table =
         new TextTable()
@@ -59,19 +59,19 @@ final class SequenceCommands {
     common.print(summary, () -> table);
   }
 
-  static SequenceModel load(Path file, Common common) {
+  static SequenceModel load(Path file, CommonFlags common) {
     SequenceModel model = SequenceModel.load(file);
     model.warnings().forEach(common::warn);
     return model;
   }
 
-  static Sequences read(Path file, Common common) {
+  static Sequences read(Path file, CommonFlags common) {
     try (ConsoleProgress progress = common.progress()) {
       return Sequences.read(file, progress);
     }
   }
 
-  static EventSequence history(@Nullable Path file, @Nullable String id, Common common) {
+  static EventSequence history(@Nullable Path file, @Nullable String id, CommonFlags common) {
     if (file == null) {
       require(id == null, "To pick '%s', name the file that holds it with --history.", id);
       return EventSequence.EMPTY;

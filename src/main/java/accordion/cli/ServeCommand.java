@@ -81,7 +81,7 @@ final class ServeCommand implements Runnable {
   boolean stopWithInput;
 
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

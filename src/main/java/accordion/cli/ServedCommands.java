@@ -109,12 +109,12 @@ public final class ServedCommands implements Commands {
           ? cause
           : new InputException(String.valueOf(e.getMessage()), e);
     }
-    Common common = mixins(spec, Common.class).findAny().orElseThrow();
+    CommonFlags common = mixins(spec, CommonFlags.class).findAny().orElseThrow();
     common.json = true;
     common.seed = values.containsKey("seed") ? common.seed : seed;
     common.threads = threads;
-    common.ownVenue =
-        new Venue() {
+    common.ownBackend =
+        new ExecutionBackend() {
           @Override
           public Policy policy(PolicySpec policy) {
             return policy.policy(access);

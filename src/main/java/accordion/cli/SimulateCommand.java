@@ -34,19 +34,19 @@ final class SimulateCommand implements Runnable {
   String policy = "logged";
 
   @Mixin RunFlags run;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {
     SimulateOptions options = run.options(common);
     if (out != null) {
-      common.venue().checkOutput(out, RunFlags.inputs(model, policy));
+      common.backend().checkOutput(out, RunFlags.inputs(model, policy));
     }
     Policy parsed = common.policy(policy);
     Totals totals;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
-      totals = common.venue().simulate(simulator, parsed, options, out, progress);
+      totals = common.backend().simulate(simulator, parsed, options, out, progress);
     }
     common.print(totals, () -> table(totals));
   }

@@ -34,7 +34,7 @@ final class StudyFlags {
   @Option(names = "--report", paramLabel = "FILE.html", description = "Write a report.")
   @Nullable Path report;
 
-  static TuneOptions options(Common common, Progress progress) {
+  static TuneOptions options(CommonFlags common, Progress progress) {
     return TuneOptions.defaults()
         .withSeed(common.seed)
         .withThreads(common.threads)

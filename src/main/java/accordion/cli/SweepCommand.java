@@ -48,7 +48,7 @@ final class SweepCommand implements Runnable {
   @Mixin ExperimentFlags flags;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {
@@ -62,8 +62,8 @@ final class SweepCommand implements Runnable {
       Simulator simulator = run.load(model, progress);
       for (boolean fixed : paper ? List.of(false, true) : List.of(options.fixedVisits())) {
         Experiment experiment =
-            flags.experiment(common.venue(), simulator, options.withFixedVisits(fixed), progress);
-        sweeps.add(Sweeps.run(experiment, policy, parameter, common.venue()::policy));
+            flags.experiment(common.backend(), simulator, options.withFixedVisits(fixed), progress);
+        sweeps.add(Sweeps.run(experiment, policy, parameter, common.backend()::policy));
       }
     }
     report.write(() -> ExperimentReport.of(sweeps));

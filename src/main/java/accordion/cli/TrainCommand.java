@@ -87,7 +87,7 @@ final class TrainCommand implements Runnable {
 
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

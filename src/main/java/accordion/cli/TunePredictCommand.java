@@ -29,7 +29,7 @@ final class TunePredictCommand implements Runnable {
       description = "The settings, with a column for each parameter.")
   Path at;
 
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -51,7 +51,7 @@ final class TuneRunCommand implements Runnable {
 
   @Mixin SearchFlags search;
   @Mixin RunFlags simulation;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -29,7 +29,7 @@ final class TuneSuggestCommand implements Runnable {
   @Nullable Path out;
 
   @Mixin SearchFlags search;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -18,7 +18,7 @@ import picocli.CommandLine.Mixin;
     footer = "  accordion tune validate study.json --observations tests.csv --report study.html")
 final class TuneValidateCommand implements Runnable {
   @Mixin StudyFlags files;
-  @Mixin Common common;
+  @Mixin CommonFlags common;
 
   @Override
   public void run() {

@@ -90,7 +90,7 @@ public final class World {
   private final double[] quality;
   private final double[] fame;
   private final List<String> items;
-  private final List<Resident> residents = new ArrayList<>();
+  private final List<User> population = new ArrayList<>();
   private final Rows history = new Rows();
 
   public World(Settings settings, long seed) {
@@ -108,11 +108,11 @@ public final class World {
     items = IntStream.range(0, settings.items).mapToObj(item -> "item-" + (item + 1)).toList();
     for (int user = 0; user < settings.users; user++) {
       double shape = settings.activityShape;
-      residents.add(
-          new Resident(
+      population.add(
+          new User(
               user, shape == 0 ? 1 : random.nextGamma(shape, 1 / shape), random.nextInt(GENRES)));
     }
-    new Run(residents, Policies.logged(), Seeds.stream(seed, "log"), history)
+    new Run(population, Policies.logged(), Seeds.stream(seed, "log"), history)
         .play(new double[] {settings.days}, 0);
   }
 
@@ -133,7 +133,7 @@ public final class World {
   public void writeLog(Path file, double moreDays) {
     Rows more = new Rows();
     new Run(
-            residents.stream().map(Resident::copy).toList(),
+            population.stream().map(User::copy).toList(),
             Policies.logged(),
             Seeds.stream(seed, "more"),
             more)
@@ -163,8 +163,8 @@ public final class World {
 
   /** The true means over the days after the log, for its {@code mostActive} busiest users. */
   public Means truth(Policy policy, double days, int mostActive, int replicates) {
-    List<Resident> chosen =
-        residents.stream()
+    List<User> chosen =
+        population.stream()
             .filter(r -> r.visits > 0)
             .sorted(Comparator.comparingInt(r -> -r.visits))
             .limit(mostActive)
@@ -174,7 +174,7 @@ public final class World {
     for (int replicate = 0; replicate < replicates; replicate++) {
       Run run =
           new Run(
-              chosen.stream().map(Resident::copy).toList(),
+              chosen.stream().map(User::copy).toList(),
               policy,
               Seeds.stream(seed, replicate),
               null);
@@ -187,7 +187,7 @@ public final class World {
     return new Means(sums[0] / runs, sums[1] / runs, sums[2] / runs);
   }
 
-  private static final class Resident {
+  private static final class User {
     final int number;
     final double activity;
     final int favourite;
@@ -196,14 +196,14 @@ public final class World {
     double boost;
     int visits;
 
-    Resident(int number, double activity, int favourite) {
+    User(int number, double activity, int favourite) {
       this.number = number;
       this.activity = activity;
       this.favourite = favourite;
     }
 
-    Resident copy() {
-      Resident copy = new Resident(number, activity, favourite);
+    User copy() {
+      User copy = new User(number, activity, favourite);
       copy.likedByGenre = likedByGenre.clone();
       copy.habit = habit;
       copy.boost = boost;
@@ -218,7 +218,7 @@ public final class World {
     final int[] liked = new int[items.size()];
     int visits;
 
-    private final List<Resident> people;
+    private final List<User> people;
     private final List<List<Integer>> likes = new ArrayList<>();
     private final UniformRandomProvider random;
     private final @Nullable Rows rows;
@@ -227,7 +227,7 @@ public final class World {
     private int index;
     private double day;
 
-    Run(List<Resident> people, Policy policy, UniformRandomProvider random, @Nullable Rows rows) {
+    Run(List<User> people, Policy policy, UniformRandomProvider random, @Nullable Rows rows) {
       this.people = people;
       this.random = random;
       this.rows = rows;
@@ -248,7 +248,7 @@ public final class World {
       }
     }
 
-    private void live(Resident person, double until) {
+    private void live(User person, double until) {
       while (day < until) {
         double ceiling =
             (1 + settings.rhythm) * (BASE * person.activity + person.habit + person.boost);
@@ -266,7 +266,7 @@ public final class World {
       }
     }
 
-    private void visit(Resident person) {
+    private void visit(User person) {
       slate.fill(policy, this);
       for (int position = 0; position < settings.slate && !slate.isOver(); position++) {
         int item = slate.draw(random);
@@ -288,13 +288,13 @@ public final class World {
       visits++;
     }
 
-    private double chance(Resident person, int item) {
+    private double chance(User person, int item) {
       double taste = item % GENRES == person.favourite ? FAVOURITE : 0;
       return Selection.sigmoid(
           settings.liking + quality[item] + taste + 0.3 * Math.log(person.activity));
     }
 
-    private void log(Rows into, Resident person, int position, int item, boolean positive) {
+    private void log(Rows into, User person, int position, int item, boolean positive) {
       into.reserve(1);
       int row = into.size++;
       into.time[row] = START.toEpochMilli() + (long) (day * Days.MILLIS);

@@ -1,6 +1,7 @@
 package accordion.query;
 
 import accordion.Estimate;
+import accordion.Internal;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +45,8 @@ public record Answer(
     curve = List.copyOf(curve);
   }
 
-  static double efficiency(double naiveVariance, double variance) {
+  @Internal
+  public static double efficiency(double naiveVariance, double variance) {
     return variance > 0 ? Math.min(naiveVariance / variance, MAX_EFFICIENCY) : MAX_EFFICIENCY;
   }
 

@@ -9,6 +9,12 @@ import accordion.core.Workers;
 import accordion.model.Parts;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
+import accordion.query.process.Estimator;
+import accordion.query.process.Estimators;
+import accordion.query.process.SampledFuture;
+import accordion.query.sampling.FutureSampler;
+import accordion.query.sampling.MonteCarloMean;
+import accordion.query.user.UserQuery;
 import accordion.sequence.EventSequence;
 import accordion.sequence.PointProcess;
 import accordion.sequence.Sequences;
@@ -74,55 +80,59 @@ public final class Queries {
     }
   }
 
-  private static Sampler sampler(
+  private static FutureSampler sampler(
       PointProcess process,
       EventSequence history,
       Estimator estimator,
       long seed,
       QueryOptions options) {
     PointProcess.State origin = process.after(history);
-    return new Sampler(
+    return new FutureSampler(
         (first, count) ->
             IntStream.range(first, first + count)
                 .mapToObj(
-                    i -> new Future(process, origin, Seeds.stream(seed, i), options.maxEvents()))
+                    i ->
+                        new SampledFuture(
+                            process, origin, Seeds.stream(seed, i), options.maxEvents()))
                 .map(estimator.draw())
                 .toList(),
         estimator.isExact());
   }
 
-  private static Answer answer(Question question, Sampler sampler, QueryOptions options) {
-    Tally tally = Tally.of(question, sampler, options);
-    tally.warnings().forEach(options.progress()::warn);
-    return tally.answer();
+  private static Answer answer(Question question, FutureSampler sampler, QueryOptions options) {
+    MonteCarloMean mean = MonteCarloMean.of(question, sampler, options);
+    mean.warnings().forEach(options.progress()::warn);
+    return mean.answer();
   }
 
   /** Threads share out the histories rather than each one's futures. */
   private static Answers table(
       String subject,
       List<String> ids,
-      IntFunction<Sampler> samplers,
+      IntFunction<FutureSampler> samplers,
       Question question,
       QueryOptions options) {
     QueryOptions single = options.withThreads(1).withProgress(Progress.SILENT);
     List<Answers.Row> rows = new ArrayList<>();
-    List<String> doubts = new ArrayList<>();
+    List<String> warnings = new ArrayList<>();
     try (Workers workers = new Workers(options.threads())) {
       workers.stream(
           ids.size(),
-          i -> Tally.of(question, samplers.apply(i), single),
-          tally -> {
+          i -> MonteCarloMean.of(question, samplers.apply(i), single),
+          mean -> {
             String id = ids.get(rows.size());
-            rows.add(new Answers.Row(id, tally.answer()));
-            tally.warnings().stream().limit(1).forEach(text -> doubts.add("'" + id + "': " + text));
+            rows.add(new Answers.Row(id, mean.answer()));
+            mean.warnings().stream()
+                .limit(1)
+                .forEach(text -> warnings.add("'" + id + "': " + text));
             options.progress().update("Answering", rows.size(), ids.size());
           });
     }
-    if (!doubts.isEmpty()) {
-      String count = Figures.of(doubts.size());
+    if (!warnings.isEmpty()) {
+      String count = Figures.of(warnings.size());
       options
           .progress()
-          .warn(count + " answers carry a warning. The first is for " + doubts.get(0));
+          .warn(count + " answers carry a warning. The first is for " + warnings.get(0));
     }
     return new Answers(subject, rows);
   }

@@ -8,7 +8,6 @@ import accordion.report.Page.Tile;
 import accordion.report.Page.Verdict;
 import accordion.tune.Observation;
 import accordion.tune.Parameter;
-import accordion.tune.Review;
 import accordion.tune.Study;
 import accordion.tune.Task;
 import accordion.tune.TuneOptions;
@@ -16,6 +15,7 @@ import accordion.tune.TuneResult;
 import accordion.tune.TuneResult.Check;
 import accordion.tune.Validation;
 import accordion.tune.Validation.HeldOut;
+import accordion.tune.study.StudySummary;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -27,12 +27,12 @@ import java.util.stream.IntStream;
 @Internal
 public final class TuningReport {
   private final Study study;
-  private final Review review;
+  private final StudySummary review;
   private final Page page;
 
   private TuningReport(Study study, List<Observation> observations, TuneOptions options) {
     this.study = study;
-    review = Review.of(study, observations, options);
+    review = StudySummary.of(study, observations, options);
     String goal = study.objective().goal() == Study.Goal.MAX ? "highest" : "lowest";
     page =
         new Page(
@@ -76,7 +76,7 @@ public final class TuningReport {
     if (review.thinned()) {
       page.note(
           "The charts rest on an even selection of %d settings per task."
-              .formatted(Review.MAX_SETTINGS));
+              .formatted(StudySummary.MAX_SETTINGS));
     }
     page.tiles(
         metrics.entrySet().stream()
@@ -112,7 +112,7 @@ public final class TuningReport {
         .text(
             "One parameter moves, and the others stay at the best setting that the model"
                 + " predicts.");
-    for (Review.Slice slice : review.slices()) {
+    for (StudySummary.Slice slice : review.slices()) {
       page.charts(
           slice.metrics().entrySet().stream()
               .map(e -> slice(slice, e.getKey(), e.getValue()))
@@ -126,7 +126,7 @@ public final class TuningReport {
   }
 
   private Chart progress() {
-    List<Review.Step> steps = review.steps();
+    List<StudySummary.Step> steps = review.steps();
     String unit = review.task() == Task.ONLINE ? "Live test" : "Simulation";
     Chart chart =
         new Chart("Best feasible value", Axis.linear(unit), Axis.linear(study.objective().metric()))
@@ -135,7 +135,7 @@ public final class TuningReport {
             .line(
                 "Best so far",
                 IntStream.rangeClosed(1, steps.size()).asDoubleStream().toArray(),
-                column(steps, Review.Step::bestSoFar));
+                column(steps, StudySummary.Step::bestSoFar));
     for (boolean feasible : new boolean[] {true, false}) {
       List<Integer> own =
           IntStream.range(0, steps.size())
@@ -187,7 +187,7 @@ public final class TuningReport {
             own.stream().map(check -> check.estimated().interval()).toList());
   }
 
-  private List<Review.Pair> pairs(String metric) {
+  private List<StudySummary.Pair> pairs(String metric) {
     return review.pairs().getOrDefault(metric, List.of());
   }
 
@@ -196,11 +196,11 @@ public final class TuningReport {
         .caption("A useful simulator puts the tests on a line, which need not be the diagonal.")
         .points(
             "Live tests",
-            column(pairs(metric), Review.Pair::simulated),
-            pairs(metric).stream().map(Review.Pair::live).toList());
+            column(pairs(metric), StudySummary.Pair::simulated),
+            pairs(metric).stream().map(StudySummary.Pair::live).toList());
   }
 
-  private Chart slice(Review.Slice slice, String metric, List<Estimate> predicted) {
+  private Chart slice(StudySummary.Slice slice, String metric, List<Estimate> predicted) {
     String name = slice.parameter().name();
     Axis x = slice.parameter().scale() == Parameter.Scale.LOG ? Axis.log(name) : Axis.linear(name);
     Chart chart =

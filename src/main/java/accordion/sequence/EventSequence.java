@@ -2,6 +2,7 @@ package accordion.sequence;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -113,12 +114,14 @@ public final class EventSequence {
     return size() > 0 ? times[size() - 1] : start();
   }
 
-  boolean hasStart() {
+  @Internal
+  public boolean hasStart() {
     return !Double.isNaN(start);
   }
 
   /** How many leading events only mark the start, and are conditioned on rather than scored. */
-  int given() {
+  @Internal
+  public int given() {
     int count = 0;
     while (!hasStart() && count < size() && times[count] == times[0]) {
       count++;
@@ -127,12 +130,14 @@ public final class EventSequence {
   }
 
   /** The time from the event before, or the start, to this event; to the end at {@code size()}. */
-  double gap(int event) {
+  @Internal
+  public double gap(int event) {
     return (event == size() ? end() : times[event]) - (event == 0 ? start() : times[event - 1]);
   }
 
   /** Whether this event has the time of the one before. Tied events do not affect each other. */
-  boolean isTied(int event) {
+  @Internal
+  public boolean isTied(int event) {
     return event > 0 && times[event] == times[event - 1];
   }
 }

@@ -3,6 +3,7 @@ package accordion.sequence;
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import accordion.Internal;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,7 +12,7 @@ import java.util.stream.IntStream;
 /** The names of a model's event types, numbered from 0. */
 public final class EventTypes {
   /** A Hawkes process keeps a number for each pair of types. */
-  static final int MAX_COUNT = 2000;
+  @Internal public static final int MAX_COUNT = 2000;
 
   private static final int LISTED = 12;
 

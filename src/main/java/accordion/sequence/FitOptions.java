@@ -2,6 +2,7 @@ package accordion.sequence;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Version;
@@ -66,7 +67,8 @@ public record FitOptions(
   }
 
   /** The types of a model of {@code training}, which must be able to score the validation set. */
-  EventTypes types(Sequences training) {
+  @Internal
+  public EventTypes types(Sequences training) {
     List<String> names = new ArrayList<>(training.types());
     if (validation != null) {
       names.addAll(validation.types());
@@ -74,7 +76,8 @@ public record FitOptions(
     return new EventTypes(new Sequences(List.of(), names).types());
   }
 
-  SequenceModel.Provenance provenance(Sequences training) {
+  @Internal
+  public SequenceModel.Provenance provenance(Sequences training) {
     training.requireEvents();
     if (validation != null) {
       validation.requireEvents();

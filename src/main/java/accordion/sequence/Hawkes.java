@@ -2,10 +2,14 @@ package accordion.sequence;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import accordion.core.Archive;
 import accordion.core.AtomicFile;
 import accordion.core.Figures;
 import accordion.core.Json;
+import accordion.sequence.hawkes.HawkesFit;
+import accordion.sequence.hawkes.HawkesJson;
+import accordion.sequence.hawkes.HawkesState;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -30,7 +34,8 @@ public final class Hawkes extends SequenceModel {
   private final double[] alpha;
   private final double[] beta;
 
-  Hawkes(
+  @Internal
+  public Hawkes(
       EventTypes types,
       double[] mu,
       double[] alpha,

@@ -1,6 +1,10 @@
 package accordion.sequence;
 
+import accordion.Internal;
 import accordion.core.Archive;
+import accordion.sequence.neural.Lstm;
+import accordion.sequence.neural.NeuralFit;
+import accordion.sequence.neural.NeuralState;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +24,9 @@ public final class NeuralHawkes extends SequenceModel {
   private final State origin;
 
   /** The network counts time in multiples of {@code timeUnit}. */
-  NeuralHawkes(EventTypes types, Lstm network, double timeUnit, @Nullable Provenance provenance) {
+  @Internal
+  public NeuralHawkes(
+      EventTypes types, Lstm network, double timeUnit, @Nullable Provenance provenance) {
     super(types, provenance);
     this.network = network;
     this.timeUnit = timeUnit;

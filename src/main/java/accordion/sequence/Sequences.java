@@ -2,7 +2,10 @@ package accordion.sequence;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import accordion.Progress;
+import accordion.sequence.files.SequenceJson;
+import accordion.sequence.files.SequenceTable;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
@@ -87,12 +90,14 @@ public record Sequences(List<EventSequence> list, List<String> types) {
   }
 
   /** The number of events that a likelihood scores. */
-  long scoredEvents() {
+  @Internal
+  public long scoredEvents() {
     return list.stream().mapToLong(sequence -> sequence.size() - sequence.given()).sum();
   }
 
   /** The total time watched. */
-  double exposure() {
+  @Internal
+  public double exposure() {
     return list.stream().mapToDouble(sequence -> sequence.end() - sequence.start()).sum();
   }
 

@@ -3,6 +3,23 @@ package accordion.service;
 import accordion.InputException;
 import accordion.core.Json;
 import accordion.core.Version;
+import accordion.service.http.AccessCheck;
+import accordion.service.http.ClientMessages;
+import accordion.service.http.HttpStatusException;
+import accordion.service.http.OpenApi;
+import accordion.service.http.Route;
+import accordion.service.jobs.JobQueue;
+import accordion.service.jobs.RequestForm;
+import accordion.service.routes.AnswerRoutes;
+import accordion.service.routes.ArtifactRoutes;
+import accordion.service.routes.EnvironmentRoutes;
+import accordion.service.routes.JobRoutes;
+import accordion.service.routes.ServiceMetrics;
+import accordion.service.routes.WebPage;
+import accordion.service.store.ArtifactStore;
+import accordion.service.store.Database;
+import accordion.service.store.ServiceFolder;
+import accordion.service.store.SimulatorCache;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.javalin.Javalin;
@@ -25,7 +42,7 @@ import java.util.function.Consumer;
  * A running service: its parts wired together, and the one place where failures become statuses.
  */
 public final class Service implements AutoCloseable {
-  static final String POLICY_HEADER = "Content-Security-Policy";
+  public static final String POLICY_HEADER = "Content-Security-Policy";
 
   private static final String OPERATION = "operation";
   private static final int ABORT = -1;
@@ -33,17 +50,17 @@ public final class Service implements AutoCloseable {
   record Health(String status, String version) {}
 
   private final ServeOptions options;
-  private final Folder folder;
+  private final ServiceFolder folder;
   private final Database database;
-  private final Guard guard;
-  private final Messages messages;
-  private final Jobs jobs;
-  private final Metrics metrics = new Metrics();
+  private final AccessCheck guard;
+  private final ClientMessages messages;
+  private final JobQueue jobs;
+  private final ServiceMetrics metrics = new ServiceMetrics();
   private final Javalin server;
 
   private Service(
       ServeOptions options,
-      Folder folder,
+      ServiceFolder folder,
       Database database,
       Commands commands,
       Consumer<Throwable> faults) {
@@ -51,19 +68,21 @@ public final class Service implements AutoCloseable {
     this.folder = folder;
     this.database = database;
     folder.sweep("tmp", Set.of());
-    guard = new Guard(options);
-    messages = new Messages(folder, faults);
-    var site =
-        new Form.Site(
-            commands, new Shelf("log", folder, database), new Shelf("model", folder, database));
-    jobs = new Jobs(folder, database, site, messages, options.queue());
-    List<Route> routes = routes(site);
+    guard = new AccessCheck(options);
+    messages = new ClientMessages(folder, faults);
+    var resources =
+        new RequestForm.Resources(
+            commands,
+            new ArtifactStore("log", folder, database),
+            new ArtifactStore("model", folder, database));
+    jobs = new JobQueue(folder, database, resources, messages, options.queue());
+    List<Route> routes = routes(resources);
     server = Javalin.create(config -> configure(config, routes));
   }
 
   /** Opens the folder, listens, and takes up unfinished jobs. {@code faults} hears our own bugs. */
   public static Service start(ServeOptions options, Commands commands, Consumer<Throwable> faults) {
-    Folder folder = new Folder(options.dir());
+    ServiceFolder folder = new ServiceFolder(options.dir());
     Database database = null;
     try {
       database = new Database(folder.database());
@@ -97,16 +116,16 @@ public final class Service implements AutoCloseable {
     return URI.create("http://" + (bare ? "[" + host + "]" : host) + ":" + server.port());
   }
 
-  private List<Route> routes(Form.Site site) {
-    var simulators = new Simulators(site.models());
-    var environments = new EnvironmentRoutes(site, simulators);
-    var answers = new AnswerRoutes(site, folder, simulators, messages);
+  private List<Route> routes(RequestForm.Resources resources) {
+    var simulators = new SimulatorCache(resources.models());
+    var environments = new EnvironmentRoutes(resources, simulators);
+    var answers = new AnswerRoutes(resources, folder, simulators, messages);
     long limit = options.maxUploadBytes();
     List<Route> routes = new ArrayList<>();
     // How a log is to be read is said later, so any file may be one.
-    routes.addAll(new ShelfRoutes(site.logs(), folder, jobs, limit, file -> {}).routes());
+    routes.addAll(new ArtifactRoutes(resources.logs(), folder, jobs, limit, file -> {}).routes());
     routes.addAll(
-        new ShelfRoutes(site.models(), folder, jobs, limit, answers::checkModel).routes());
+        new ArtifactRoutes(resources.models(), folder, jobs, limit, answers::checkModel).routes());
     routes.addAll(new JobRoutes(jobs, folder).routes());
     routes.addAll(answers.routes());
     routes.addAll(environments.routes());
@@ -117,7 +136,9 @@ public final class Service implements AutoCloseable {
             .withoutToken());
     Route.Action figures =
         context -> {
-          context.contentType(Metrics.MEDIA_TYPE).result(metrics.text(jobs, environments.count()));
+          context
+              .contentType(ServiceMetrics.MEDIA_TYPE)
+              .result(metrics.text(jobs, environments.count()));
           return null;
         };
     routes.add(
@@ -192,7 +213,7 @@ public final class Service implements AutoCloseable {
       status = unrouted.getStatus();
       message = "There is no " + context.method() + " " + context.path() + ". See /openapi.json.";
     } else {
-      status = failure instanceof Refusal refusal ? refusal.status : status;
+      status = failure instanceof HttpStatusException refusal ? refusal.status : status;
       message = messages.of(failure);
     }
     context.res().reset();

@@ -2,7 +2,7 @@ package accordion.simulate;
 
 import accordion.Internal;
 import accordion.policy.Feedback;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -23,7 +23,7 @@ public final class Outcome {
   private final long[] shown;
   private final long[] liked;
   private final long[] dailyVisits;
-  private final Lists pairs = new Lists();
+  private final IndexLists pairs = new IndexLists();
 
   /** Without {@code keepUsers}, memory does not grow with the population. */
   public Outcome(int users, boolean keepUsers, int items, double days) {

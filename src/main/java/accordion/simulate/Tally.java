@@ -6,7 +6,7 @@ import accordion.log.Rows;
 import accordion.model.Days;
 import accordion.model.Parts;
 import accordion.policy.slate.SlateSampler;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import org.jspecify.annotations.Nullable;
 
 /** What one block did in one stage of a run. */
@@ -19,7 +19,7 @@ public final class Tally {
   final int[] dailyVisits;
 
   /** Pairs of user and item, one for each positive, if a policy will learn from them. */
-  final @Nullable Lists pairs;
+  final @Nullable IndexLists pairs;
 
   private final @Nullable Rows rows;
   private final double start;
@@ -28,7 +28,7 @@ public final class Tally {
     shown = new int[parts.items().size()];
     liked = new int[shown.length];
     dailyVisits = new int[(int) Math.ceil(days)];
-    pairs = learns ? new Lists() : null;
+    pairs = learns ? new IndexLists() : null;
     start = parts.end();
     this.rows = rows;
   }

@@ -22,8 +22,8 @@ import org.apache.spark.broadcast.Broadcast;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cuts runs into legs and has executors play them. Runs advance in waves, with one Spark job for
- * each stage of a wave. Nothing that outlives a job is kept on an executor alone, so losing one
+ * Cuts runs into legs and has executors play them. Runs advance in groups, with one Spark job for
+ * each stage of a group. Nothing that outlives a job is kept on an executor alone, so losing one
  * costs only the legs that it was playing.
  */
 record Driver(
@@ -33,9 +33,9 @@ record Driver(
     IdentityHashMap<Policy, PolicySpec> specs,
     Progress progress) {
   /** Bounds the paused users and the counts that the driver holds. */
-  private static final int USERS_PER_WAVE = 1_000_000;
+  private static final int USERS_PER_GROUP = 1_000_000;
 
-  private static final int RUNS_PER_WAVE = 256;
+  private static final int RUNS_PER_GROUP = 256;
   private static final int LEGS_PER_CORE = 4;
 
   /** Keeps a leg's paused users well under the size limit of Spark's messages. */
@@ -48,7 +48,7 @@ record Driver(
       @Nullable PartFiles files,
       Consumer<Outcome> sink) {
     List<PolicySpec> policies = new ArrayList<>();
-    List<Wave.Run> runs = new ArrayList<>();
+    List<RunGroup.Run> runs = new ArrayList<>();
     Population population;
     try (Engine engine = new Engine(simulator.parts(), options)) {
       population = engine.population();
@@ -59,49 +59,54 @@ record Driver(
           engine.prepare(task.policy(), progress);
           policies.add(spec);
         }
-        runs.add(new Wave.Run(policies.indexOf(spec), task.replicate(), task.moreBoost()));
+        runs.add(new RunGroup.Run(policies.indexOf(spec), task.replicate(), task.moreBoost()));
       }
     }
-    Broadcast<Setup> setup = spark.broadcast(new Setup(simulator, options, policies));
-    int size = Math.max(1, Math.min(RUNS_PER_WAVE, USERS_PER_WAVE / population.size()));
+    Broadcast<SharedInputs> setup = spark.broadcast(new SharedInputs(simulator, options, policies));
+    int size = Math.max(1, Math.min(RUNS_PER_GROUP, USERS_PER_GROUP / population.size()));
     for (int from = 0; from < runs.size(); from += size) {
-      Wave wave = new Wave(runs.subList(from, Math.min(runs.size(), from + size)), keepUsers);
-      play(setup, wave, population, files).forEach(sink);
-      progress.update("Simulating", from + wave.runs().size(), runs.size());
+      RunGroup group =
+          new RunGroup(runs.subList(from, Math.min(runs.size(), from + size)), keepUsers);
+      play(setup, group, population, files).forEach(sink);
+      progress.update("Simulating", from + group.runs().size(), runs.size());
     }
     setup.destroy();
   }
 
   private List<Outcome> play(
-      Broadcast<Setup> setup, Wave wave, Population population, @Nullable PartFiles files) {
+      Broadcast<SharedInputs> setup,
+      RunGroup group,
+      Population population,
+      @Nullable PartFiles files) {
     List<Outcome> outcomes = new ArrayList<>();
-    List<Stage.Turn> turns = new ArrayList<>();
-    long blocks = (long) population.blocks() * wave.runs().size();
+    List<StageTask.TaskInput> turns = new ArrayList<>();
+    long blocks = (long) population.blocks() * group.runs().size();
     long even = blocks / (LEGS_PER_CORE * spark.defaultParallelism());
     int blocksPerLeg = (int) Math.max(1, Math.min(MAX_BLOCKS_PER_LEG, even));
-    for (Wave.Run run : wave.runs()) {
+    for (RunGroup.Run run : group.runs()) {
       for (Leg leg : Leg.first(population, run.replicate(), blocksPerLeg)) {
-        turns.add(new Stage.Turn(outcomes.size(), leg));
+        turns.add(new StageTask.TaskInput(outcomes.size(), leg));
       }
       outcomes.add(
           new Outcome(
-              population.size(), wave.keepsUsers(), simulator.items().size(), options.days()));
+              population.size(), group.keepsUsers(), simulator.items().size(), options.days()));
     }
-    Broadcast<Wave> shared = spark.broadcast(wave);
-    List<Broadcast<Wave.Feedback>> history = new ArrayList<>();
+    Broadcast<RunGroup> shared = spark.broadcast(group);
+    List<Broadcast<RunGroup.StageCounts>> history = new ArrayList<>();
     while (!turns.isEmpty()) {
-      Stage stage =
-          new Stage(setup, shared, List.copyOf(history), files == null ? null : files.inbox());
-      Wave.Feedback feedback = Wave.Feedback.none(outcomes.size());
-      List<Stage.Turn> next = new ArrayList<>();
-      for (Stage.Done done : collect(stage, turns)) {
+      StageTask stage =
+          new StageTask(
+              setup, shared, List.copyOf(history), files == null ? null : files.staging());
+      RunGroup.StageCounts feedback = RunGroup.StageCounts.none(outcomes.size());
+      List<StageTask.TaskInput> next = new ArrayList<>();
+      for (StageTask.TaskOutput done : collect(stage, turns)) {
         outcomes.get(done.run()).add(done.result().counts());
         if (files != null && done.file() != null) {
           files.accept(done.file());
         }
         Leg following = done.result().next();
         if (following != null) {
-          next.add(new Stage.Turn(done.run(), following));
+          next.add(new StageTask.TaskInput(done.run(), following));
           feedback.byRun().get(done.run()).add(done.result().counts());
         }
       }
@@ -113,7 +118,7 @@ record Driver(
     return outcomes;
   }
 
-  private List<Stage.Done> collect(Stage stage, List<Stage.Turn> turns) {
+  private List<StageTask.TaskOutput> collect(StageTask stage, List<StageTask.TaskInput> turns) {
     try {
       return spark.parallelize(turns, turns.size()).map(stage).collect();
     } catch (Exception e) {

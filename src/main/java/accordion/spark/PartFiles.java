@@ -23,7 +23,7 @@ import org.apache.spark.util.SerializableConfiguration;
  */
 final class PartFiles implements AutoCloseable {
   /** Where executors leave their attempts. */
-  record Inbox(String folder, SerializableConfiguration hadoop) implements Serializable {
+  record StagingFolder(String folder, SerializableConfiguration hadoop) implements Serializable {
     /** Copies a local file, whose name is unique, and returns that name. */
     String put(java.nio.file.Path local) throws IOException {
       Path remote = new Path(folder, String.valueOf(local.getFileName()));
@@ -72,8 +72,8 @@ final class PartFiles implements AutoCloseable {
     return new InputException("Cannot write " + out + ": " + cause.getMessage(), cause);
   }
 
-  Inbox inbox() {
-    return new Inbox(attempts.toString(), new SerializableConfiguration(hadoop));
+  StagingFolder staging() {
+    return new StagingFolder(attempts.toString(), new SerializableConfiguration(hadoop));
   }
 
   /** Makes this attempt the next part. */

@@ -8,7 +8,7 @@ public final class SparkMain {
 
   public static void main(String[] args) {
     int exit;
-    try (Cluster cluster = new Cluster()) {
+    try (SparkBackend cluster = new SparkBackend()) {
       exit = Main.runOnConsole(cluster, args);
     }
     // A cluster manager may take any call of exit for a failure.

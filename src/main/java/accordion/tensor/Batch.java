@@ -5,7 +5,7 @@ public final class Batch {
   /** A training set. */
   public interface Examples {
     /** Appends the example's bag and outputs, without ending the lists. */
-    void add(int example, Lists bag, Lists outputs);
+    void add(int example, IndexLists bag, IndexLists outputs);
   }
 
   /** Examples whose outputs are a slate, drawn in order from a softmax over all outputs. */
@@ -23,8 +23,8 @@ public final class Batch {
     double loss(int example, float[] outputs, int from);
   }
 
-  final Lists bags = new Lists();
-  final Lists outputs = new Lists();
+  final IndexLists bags = new IndexLists();
+  final IndexLists outputs = new IndexLists();
   int[] examples = new int[0];
 
   /** Names the random numbers that the step may need. */

@@ -45,7 +45,7 @@ final class HostKernels implements Kernels {
   }
 
   @Override
-  public void bag(Matrix embedding, Lists bags, Matrix hidden) {
+  public void bag(Matrix embedding, IndexLists bags, Matrix hidden) {
     int width = fit(embedding);
     for (int row = 0; row < bags.count(); row++) {
       float weight = Kernels.bagWeight(bags.first(row + 1) - bags.first(row));
@@ -61,7 +61,7 @@ final class HostKernels implements Kernels {
 
   @Override
   public void bagGradient(
-      Lists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient) {
+      IndexLists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient) {
     int width = fit(hidden);
     for (int row = 0; row < bags.count(); row++) {
       hiddenGradient.get(row, first);
@@ -104,7 +104,7 @@ final class HostKernels implements Kernels {
   }
 
   @Override
-  public double[] exp(Matrix logits, float[][] offsets, Lists targets, float[] picked) {
+  public double[] exp(Matrix logits, float[][] offsets, IndexLists targets, float[] picked) {
     int width = fit(logits);
     double[] sums = new double[logits.rows()];
     for (int row = 0; row < sums.length; row++) {
@@ -121,7 +121,7 @@ final class HostKernels implements Kernels {
   }
 
   @Override
-  public void scaleAndAdd(Matrix matrix, float[] factors, Lists targets, float[] extra) {
+  public void scaleAndAdd(Matrix matrix, float[] factors, IndexLists targets, float[] extra) {
     int width = fit(matrix);
     for (int row = 0; row < matrix.rows(); row++) {
       matrix.get(row, first);
@@ -134,7 +134,7 @@ final class HostKernels implements Kernels {
   }
 
   @Override
-  public void dots(Matrix hidden, Matrix table, Lists outputs, float[] values) {
+  public void dots(Matrix hidden, Matrix table, IndexLists outputs, float[] values) {
     int width = fit(hidden);
     for (int row = 0; row < outputs.count(); row++) {
       hidden.get(row, first);
@@ -149,7 +149,7 @@ final class HostKernels implements Kernels {
   public void dotsGradient(
       Matrix hidden,
       Matrix table,
-      Lists outputs,
+      IndexLists outputs,
       float[] gradient,
       Matrix hiddenGradient,
       Matrix tableGradient) {

@@ -26,10 +26,10 @@ public interface Kernels {
   Download download(Matrix matrix);
 
   /** hidden[r] = softsign(last row of embedding + bagWeight * its rows in bag r). */
-  void bag(Matrix embedding, Lists bags, Matrix hidden);
+  void bag(Matrix embedding, IndexLists bags, Matrix hidden);
 
   /** Adds the gradient of {@link #bag} to {@code embeddingGradient}. */
-  void bagGradient(Lists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient);
+  void bagGradient(IndexLists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient);
 
   /** result = op(a) * op(b), where op transposes if asked. */
   void product(Matrix a, boolean transposeA, Matrix b, boolean transposeB, Matrix result);
@@ -38,19 +38,19 @@ public interface Kernels {
    * Turns each row of logits into exp(logit + offset - the row's maximum), and returns the rows'
    * sums. {@code picked} receives the results at the entries of {@code targets}.
    */
-  double[] exp(Matrix logits, float[][] offsets, Lists targets, float[] picked);
+  double[] exp(Matrix logits, float[][] offsets, IndexLists targets, float[] picked);
 
   /** Multiplies each row by its factor, then adds {@code extra} at the entries of the targets. */
-  void scaleAndAdd(Matrix matrix, float[] factors, Lists targets, float[] extra);
+  void scaleAndAdd(Matrix matrix, float[] factors, IndexLists targets, float[] extra);
 
   /** values[entry] = hidden[its list] . table[its value]. */
-  void dots(Matrix hidden, Matrix table, Lists outputs, float[] values);
+  void dots(Matrix hidden, Matrix table, IndexLists outputs, float[] values);
 
   /** Sets {@code hiddenGradient} and adds to {@code tableGradient}, given the dots' gradient. */
   void dotsGradient(
       Matrix hidden,
       Matrix table,
-      Lists outputs,
+      IndexLists outputs,
       float[] gradient,
       Matrix hiddenGradient,
       Matrix tableGradient);

@@ -71,7 +71,7 @@ final class Nd4jKernels implements Kernels {
   }
 
   /** Where the entries of the lists lie in a flat matrix of this width. */
-  private static int[] cells(Lists lists, int width) {
+  private static int[] cells(IndexLists lists, int width) {
     int[] cells = new int[lists.size()];
     for (int row = 0; row < lists.count(); row++) {
       for (int entry = lists.first(row); entry < lists.first(row + 1); entry++) {
@@ -81,13 +81,13 @@ final class Nd4jKernels implements Kernels {
     return cells;
   }
 
-  private static void pick(INDArray matrix, Lists lists, float[] picked) {
+  private static void pick(INDArray matrix, IndexLists lists, float[] picked) {
     INDArray column = matrix.reshape('c', matrix.length(), 1);
     float[] found = values(rows(column, cells(lists, matrix.columns())));
     System.arraycopy(found, 0, picked, 0, lists.size());
   }
 
-  private static float[] dense(Lists places, int width, float[] entries) {
+  private static float[] dense(IndexLists places, int width, float[] entries) {
     float[] dense = new float[places.count() * width];
     int[] cells = cells(places, width);
     for (int entry = 0; entry < cells.length; entry++) {
@@ -96,13 +96,13 @@ final class Nd4jKernels implements Kernels {
     return dense;
   }
 
-  private static int[] bagRows(Lists bags, Matrix embedding) {
+  private static int[] bagRows(IndexLists bags, Matrix embedding) {
     return IntStream.concat(Arrays.stream(bags.distinct()), IntStream.of(embedding.rows() - 1))
         .toArray();
   }
 
   /** [bags, used rows] of each row's weight in each bag. */
-  private static INDArray bagMatrix(Lists bags, int[] used) {
+  private static INDArray bagMatrix(IndexLists bags, int[] used) {
     float[] weights = new float[bags.size()];
     for (int row = 0; row < bags.count(); row++) {
       int size = bags.first(row + 1) - bags.first(row);
@@ -132,7 +132,7 @@ final class Nd4jKernels implements Kernels {
   }
 
   @Override
-  public void bag(Matrix embedding, Lists bags, Matrix hidden) {
+  public void bag(Matrix embedding, IndexLists bags, Matrix hidden) {
     try (MemoryWorkspace scope = scratch()) {
       int[] used = bagRows(bags, embedding);
       INDArray sum = times(bagMatrix(bags, used), false, rows(embedding.array(), used), false);
@@ -142,7 +142,7 @@ final class Nd4jKernels implements Kernels {
 
   @Override
   public void bagGradient(
-      Lists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient) {
+      IndexLists bags, Matrix hidden, Matrix hiddenGradient, Matrix embeddingGradient) {
     try (MemoryWorkspace scope = scratch()) {
       int[] used = bagRows(bags, embeddingGradient);
       INDArray slope = Transforms.abs(hidden.array(), true).rsubi(1);
@@ -160,7 +160,7 @@ final class Nd4jKernels implements Kernels {
   }
 
   @Override
-  public double[] exp(Matrix logits, float[][] offsets, Lists targets, float[] picked) {
+  public double[] exp(Matrix logits, float[][] offsets, IndexLists targets, float[] picked) {
     try (MemoryWorkspace scope = scratch()) {
       IdentityHashMap<float[], Integer> places = new IdentityHashMap<>();
       float[][] distinct = new float[logits.rows()][];
@@ -178,7 +178,7 @@ final class Nd4jKernels implements Kernels {
   }
 
   @Override
-  public void scaleAndAdd(Matrix matrix, float[] factors, Lists targets, float[] extra) {
+  public void scaleAndAdd(Matrix matrix, float[] factors, IndexLists targets, float[] extra) {
     try (MemoryWorkspace scope = scratch()) {
       int count = matrix.rows();
       INDArray scaled = matrix.array().muli(matrix(Arrays.copyOf(factors, count), count, 1));
@@ -190,7 +190,7 @@ final class Nd4jKernels implements Kernels {
   }
 
   @Override
-  public void dots(Matrix hidden, Matrix table, Lists outputs, float[] values) {
+  public void dots(Matrix hidden, Matrix table, IndexLists outputs, float[] values) {
     try (MemoryWorkspace scope = scratch()) {
       int[] used = outputs.distinct();
       INDArray all = times(hidden.array(), false, rows(table.array(), used), true);
@@ -202,7 +202,7 @@ final class Nd4jKernels implements Kernels {
   public void dotsGradient(
       Matrix hidden,
       Matrix table,
-      Lists outputs,
+      IndexLists outputs,
       float[] gradient,
       Matrix hiddenGradient,
       Matrix tableGradient) {

@@ -21,7 +21,7 @@ public final class SelfCheck {
   public record Result(String kernels, String operation, double error, boolean passed) {}
 
   /** A function of a row and a column. */
-  private interface Cells {
+  private interface CellFunction {
     double at(int row, int column);
   }
 
@@ -33,7 +33,7 @@ public final class SelfCheck {
   private final float[][] hidden;
   private final float[][] table;
   private final float[][] logits;
-  private final Lists lists = new Lists();
+  private final IndexLists lists = new IndexLists();
   private final float[] entries;
 
   SelfCheck(String name, Kernels kernels, long seed) {
@@ -93,14 +93,15 @@ public final class SelfCheck {
     return matrix;
   }
 
-  private void compare(String operation, Matrix found, Cells expected) {
+  private void compare(String operation, Matrix found, CellFunction expected) {
     float[][] values = new float[found.rows()][found.columns()];
     Kernels.Download download = kernels.download(found);
     IntStream.range(0, values.length).forEach(row -> download.get(row, values[row]));
     compare(operation, found.rows(), found.columns(), (r, c) -> values[r][c], expected);
   }
 
-  private void compare(String operation, int rows, int columns, Cells found, Cells expected) {
+  private void compare(
+      String operation, int rows, int columns, CellFunction found, CellFunction expected) {
     double error = 0;
     for (int row = 0; row < rows; row++) {
       for (int column = 0; column < columns; column++) {
@@ -114,7 +115,7 @@ public final class SelfCheck {
   }
 
   /** The product of [rows, inner] and [inner, columns]. */
-  private static Cells times(Cells left, int inner, Cells right) {
+  private static CellFunction times(CellFunction left, int inner, CellFunction right) {
     return (row, column) -> {
       double sum = 0;
       for (int i = 0; i < inner; i++) {
@@ -124,16 +125,16 @@ public final class SelfCheck {
     };
   }
 
-  private static Cells of(float[][] values) {
+  private static CellFunction of(float[][] values) {
     return (row, column) -> values[row][column];
   }
 
-  private static Cells transposed(Cells cells) {
+  private static CellFunction transposed(CellFunction cells) {
     return (row, column) -> cells.at(column, row);
   }
 
   /** [ROWS, ITEMS] that holds the sum of the values of each list's entries for each item. */
-  private Cells spread(Cells valueByRowAndEntry) {
+  private CellFunction spread(CellFunction valueByRowAndEntry) {
     double[][] dense = new double[ROWS][ITEMS];
     for (int row = 0; row < ROWS; row++) {
       for (int entry = lists.first(row); entry < lists.first(row + 1); entry++) {
@@ -144,7 +145,7 @@ public final class SelfCheck {
   }
 
   /** Compares one number for each entry of the lists with the cell that it names. */
-  private void compareEntries(String operation, float[] found, Cells expected) {
+  private void compareEntries(String operation, float[] found, CellFunction expected) {
     compare(
         operation,
         ROWS,
@@ -154,10 +155,10 @@ public final class SelfCheck {
   }
 
   private void bags() {
-    Cells items =
+    CellFunction items =
         spread((row, entry) -> 1 / Math.sqrt(lists.first(row + 1) - lists.first(row) + 1));
-    Cells bags = (row, item) -> item == ITEMS - 1 ? 1 : items.at(row, item);
-    Cells sum = times(bags, ITEMS, of(table));
+    CellFunction bags = (row, item) -> item == ITEMS - 1 ? 1 : items.at(row, item);
+    CellFunction sum = times(bags, ITEMS, of(table));
     Matrix activated = matrix(hidden);
     kernels.bag(matrix(table), lists, activated);
     compare("bag", activated, (r, c) -> sum.at(r, c) / (1 + Math.abs(sum.at(r, c))));
@@ -165,8 +166,8 @@ public final class SelfCheck {
     float[][] upstream = noise(ROWS, WIDTH);
     Matrix gradient = matrix(table);
     kernels.bagGradient(lists, matrix(hidden), matrix(upstream), gradient);
-    Cells slope = (r, c) -> upstream[r][c] * Math.pow(1 - Math.abs(hidden[r][c]), 2);
-    Cells added = times(transposed(bags), ROWS, slope);
+    CellFunction slope = (r, c) -> upstream[r][c] * Math.pow(1 - Math.abs(hidden[r][c]), 2);
+    CellFunction added = times(transposed(bags), ROWS, slope);
     compare("bag gradient", gradient, (r, c) -> table[r][c] + added.at(r, c));
   }
 
@@ -194,7 +195,7 @@ public final class SelfCheck {
                 .mapToDouble(c -> logits[r][c] + offsets[r][c])
                 .max()
                 .orElse(0));
-    Cells weights = (r, c) -> Math.exp(logits[r][c] + offsets[r][c] - most[r]);
+    CellFunction weights = (r, c) -> Math.exp(logits[r][c] + offsets[r][c] - most[r]);
     Matrix result = matrix(logits);
     float[] picked = new float[lists.size()];
     double[] sums = kernels.exp(result, offsets, lists, picked);
@@ -205,7 +206,7 @@ public final class SelfCheck {
     float[] factors = noise(1, ROWS)[0];
     result = matrix(logits);
     kernels.scaleAndAdd(result, factors, lists, entries);
-    Cells extra = spread((row, entry) -> entries[entry]);
+    CellFunction extra = spread((row, entry) -> entries[entry]);
     compare("scale and add", result, (r, c) -> logits[r][c] * factors[r] + extra.at(r, c));
   }
 
@@ -217,9 +218,9 @@ public final class SelfCheck {
     Matrix byHidden = matrix(hidden);
     Matrix byTable = matrix(table);
     kernels.dotsGradient(matrix(hidden), matrix(table), lists, entries, byHidden, byTable);
-    Cells upstream = spread((row, entry) -> entries[entry]);
+    CellFunction upstream = spread((row, entry) -> entries[entry]);
     compare("dots gradient, hidden", byHidden, times(upstream, ITEMS, of(table)));
-    Cells added = times(transposed(upstream), ROWS, of(hidden));
+    CellFunction added = times(transposed(upstream), ROWS, of(hidden));
     compare("dots gradient, table", byTable, (r, c) -> table[r][c] + added.at(r, c));
   }
 
@@ -230,7 +231,7 @@ public final class SelfCheck {
     compare("gather", result, (r, c) -> table[rows[r]][c]);
     result = matrix(table);
     kernels.scatterAdd(matrix(hidden), rows, result);
-    Cells added = times((item, row) -> rows[row] == item ? 1 : 0, ROWS, of(hidden));
+    CellFunction added = times((item, row) -> rows[row] == item ? 1 : 0, ROWS, of(hidden));
     compare("scatter", result, (r, c) -> table[r][c] + added.at(r, c));
   }
 
@@ -246,10 +247,12 @@ public final class SelfCheck {
     Matrix square = matrix(squares);
     // The first row lies outside the range, and must stay as it is.
     kernels.adam(step, weights, List.of(gradients), mean, square, 1, ROWS);
-    Cells g = (r, c) -> step.scale() * summed[r][c] + step.decay() * hidden[r][c];
-    Cells m = (r, c) -> step.beta1() * means[r][c] + (1 - step.beta1()) * g.at(r, c);
-    Cells v = (r, c) -> step.beta2() * squares[r][c] + (1 - step.beta2()) * Math.pow(g.at(r, c), 2);
-    Cells move = (r, c) -> step.rate() * m.at(r, c) / (Math.sqrt(v.at(r, c)) + step.epsilon());
+    CellFunction g = (r, c) -> step.scale() * summed[r][c] + step.decay() * hidden[r][c];
+    CellFunction m = (r, c) -> step.beta1() * means[r][c] + (1 - step.beta1()) * g.at(r, c);
+    CellFunction v =
+        (r, c) -> step.beta2() * squares[r][c] + (1 - step.beta2()) * Math.pow(g.at(r, c), 2);
+    CellFunction move =
+        (r, c) -> step.rate() * m.at(r, c) / (Math.sqrt(v.at(r, c)) + step.epsilon());
     compare("Adam weights", weights, (r, c) -> hidden[r][c] - (r == 0 ? 0 : move.at(r, c)));
     compare("Adam means", mean, (r, c) -> r == 0 ? means[r][c] : m.at(r, c));
     compare("Adam squares", square, (r, c) -> r == 0 ? squares[r][c] : v.at(r, c));

@@ -34,7 +34,7 @@ final class SoftmaxLayer extends TableLayer.Head {
     float[][] offsets = new float[batch.examples.length][];
     Arrays.setAll(offsets, row -> slates.offsets(batch.examples[row]));
     Matrix table = table();
-    Lists targets = batch.outputs;
+    IndexLists targets = batch.outputs;
     int[] columns = null;
     if (table.rows() > LARGEST_EXACT) {
       columns = sampleColumns(batch, offsets);
@@ -68,11 +68,12 @@ final class SoftmaxLayer extends TableLayer.Head {
    * The negative log-likelihood of one slate. Its gradient by a logit is the weight times {@code
    * factors[row]}, plus, for the slate's own entries, what this leaves in {@code picked}.
    */
-  private double slateLoss(Lists targets, int row, double sum, float[] picked, float[] factors) {
+  private double slateLoss(
+      IndexLists targets, int row, double sum, float[] picked, float[] factors) {
     int from = targets.first(row);
     int to = targets.first(row + 1);
     double keep = slates.keep();
-    // What each entry takes out of the urn, and one over what the urn held before that.
+    // What each entry takes out of the total, and one over the total before that.
     double[] taken = new double[to - from];
     double[] inverse = new double[to - from];
     double left = sum;

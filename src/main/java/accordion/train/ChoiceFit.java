@@ -4,7 +4,7 @@ import accordion.model.Appetite;
 import accordion.model.Selection;
 import accordion.model.UserState;
 import accordion.tensor.Batch;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import accordion.tensor.Weights;
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
@@ -89,7 +89,7 @@ final class ChoiceFit implements Batch.Slates {
   }
 
   @Override
-  public void add(int run, Lists bag, Lists outputs) {
+  public void add(int run, IndexLists bag, IndexLists outputs) {
     timeline.addBag(runs.visit[run], bag);
     positiveRows(run).forEach(row -> outputs.add(timeline.log.item()[row]));
   }

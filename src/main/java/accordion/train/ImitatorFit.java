@@ -3,7 +3,7 @@ package accordion.train;
 import accordion.log.Impressions;
 import accordion.model.Imitator;
 import accordion.tensor.Batch;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import accordion.tensor.Weights;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -87,7 +87,7 @@ final class ImitatorFit implements Batch.Slates {
   }
 
   @Override
-  public void add(int run, Lists bag, Lists outputs) {
+  public void add(int run, IndexLists bag, IndexLists outputs) {
     timeline.addBag(runs.visit[run], bag);
     outputs.add(timeline.log.item(), runs.from[run], runs.to[run]);
   }

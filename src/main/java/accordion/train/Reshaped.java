@@ -5,7 +5,7 @@ import static accordion.InputException.require;
 import accordion.Internal;
 import accordion.core.Seeds;
 import accordion.log.Impressions;
-import accordion.tensor.Urn;
+import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -85,7 +85,7 @@ public final class Reshaped {
     for (int item = 0; item < weights.length; item++) {
       weights[item] = (float) Math.sqrt(weights[item]);
     }
-    Urn urn = new Urn(weights.length);
+    WeightedSampler urn = new WeightedSampler(weights.length);
     urn.fill(weights);
     UniformRandomProvider random = Seeds.stream(seed, "passed over");
     int[] item = new int[log.rows() * group];

@@ -6,7 +6,7 @@ import accordion.model.Appetite;
 import accordion.model.Selection;
 import accordion.model.UserState;
 import accordion.tensor.Batch;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import accordion.tensor.Loops;
 import accordion.tensor.Weights;
 import java.util.Arrays;
@@ -238,7 +238,7 @@ final class SelectionFit implements Batch.Scored {
   }
 
   @Override
-  public void add(int run, Lists bag, Lists outputs) {
+  public void add(int run, IndexLists bag, IndexLists outputs) {
     timeline.addBag(runs.visit[run], bag);
     outputs.add(log.item(), runs.from[run], runs.to[run]);
   }

@@ -2,7 +2,7 @@ package accordion.train;
 
 import accordion.model.VisitModel;
 import accordion.tensor.Batch;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import accordion.tensor.Weights;
 import java.util.stream.IntStream;
 
@@ -58,7 +58,7 @@ final class StateFit implements Batch.Scored {
   }
 
   @Override
-  public void add(int visit, Lists bag, Lists outputs) {
+  public void add(int visit, IndexLists bag, IndexLists outputs) {
     int to = timeline.likedBefore[visit + 1];
     bag.add(timeline.liked, timeline.bagStart(visit, to), to);
     outputs.add(0);

@@ -5,7 +5,7 @@ import accordion.core.Seeds;
 import accordion.log.Impressions;
 import accordion.model.Days;
 import accordion.model.UserState;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import accordion.tensor.Weights;
 
 /**
@@ -137,7 +137,7 @@ public final class Timeline {
   }
 
   /** Appends the user's bag as it stood when the visit began. */
-  void addBag(int visit, Lists bag) {
+  void addBag(int visit, IndexLists bag) {
     bag.add(liked, bagStart(visit, likedBefore[visit]), likedBefore[visit]);
   }
 }

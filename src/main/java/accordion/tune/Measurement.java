@@ -1,6 +1,7 @@
 package accordion.tune;
 
 import accordion.Estimate;
+import accordion.Internal;
 
 /** A mean with its standard error. */
 public record Measurement(double mean, double sem) {
@@ -10,7 +11,8 @@ public record Measurement(double mean, double sem) {
   }
 
   /** The mean of independent values; its error is unknown if there is only one. */
-  static Measurement of(double[] values) {
+  @Internal
+  public static Measurement of(double[] values) {
     double sum = 0;
     for (double value : values) {
       sum += value;

@@ -5,6 +5,7 @@ import accordion.Progress;
 import accordion.log.Table;
 import accordion.log.TableWriter;
 import accordion.log.TableWriter.Field;
+import accordion.tune.study.Observations;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

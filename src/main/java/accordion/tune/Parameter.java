@@ -2,6 +2,7 @@ package accordion.tune;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 
@@ -39,7 +40,8 @@ public record Parameter(String name, double min, double max, Scale scale) {
   }
 
   /** The length of the range on its own scale. */
-  double width() {
+  @Internal
+  public double width() {
     return scale == Scale.LINEAR ? max - min : Math.log(max) - Math.log(min);
   }
 
@@ -58,7 +60,8 @@ public record Parameter(String name, double min, double max, Scale scale) {
   }
 
   /** The value that lies the share {@code unit} of the way through the range. */
-  double fromUnit(double unit) {
+  @Internal
+  public double fromUnit(double unit) {
     if (unit <= 0 || unit >= 1) {
       return unit <= 0 ? min : max;
     }

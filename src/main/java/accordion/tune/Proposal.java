@@ -2,6 +2,7 @@ package accordion.tune;
 
 import static accordion.InputException.require;
 
+import accordion.tune.study.StudyFile;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -3,6 +3,10 @@ package accordion.tune;
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import accordion.Internal;
+import accordion.tune.space.ConstrainedScore;
+import accordion.tune.study.Observations;
+import accordion.tune.study.StudyFile;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -29,7 +33,7 @@ public record Study(
     List<Constraint> constraints,
     @Nullable String policy,
     double days) {
-  static final double DEFAULT_DAYS = 28;
+  @Internal public static final double DEFAULT_DAYS = 28;
   private static final int MAX_PARAMETERS = 100;
 
   /** The direction in which a metric is better. */
@@ -45,7 +49,8 @@ public record Study(
     }
 
     /** Multiplying by this turns the metric into one to maximise. */
-    double sign() {
+    @Internal
+    public double sign() {
       return goal == Goal.MAX ? 1 : -1;
     }
   }
@@ -146,15 +151,18 @@ public record Study(
     return parameters.stream().map(parameter -> valueOf(parameter, setting)).toList();
   }
 
-  int dimensions() {
+  @Internal
+  public int dimensions() {
     return parameters.size();
   }
 
-  double[] toUnit(Map<String, Double> setting) {
+  @Internal
+  public double[] toUnit(Map<String, Double> setting) {
     return parameters.stream().mapToDouble(p -> p.toUnit(valueOf(p, setting))).toArray();
   }
 
-  Map<String, Double> fromUnit(double[] point) {
+  @Internal
+  public Map<String, Double> fromUnit(double[] point) {
     Map<String, Double> setting = new LinkedHashMap<>();
     for (int j = 0; j < point.length; j++) {
       setting.put(parameters.get(j).name(), parameters.get(j).fromUnit(point[j]));
@@ -162,16 +170,19 @@ public record Study(
     return Collections.unmodifiableMap(setting);
   }
 
-  List<Map<String, Double>> fromUnit(List<double[]> points) {
+  @Internal
+  public List<Map<String, Double>> fromUnit(List<double[]> points) {
     return points.stream().map(this::fromUnit).toList();
   }
 
-  Merit merit(ToDoubleFunction<String> metric) {
+  @Internal
+  public ConstrainedScore quality(ToDoubleFunction<String> metric) {
     double violation = 0;
     for (Constraint constraint : constraints) {
       violation += constraint.violation(metric.applyAsDouble(constraint.metric()));
     }
-    return new Merit(violation, objective.sign() * metric.applyAsDouble(objective.metric()));
+    return new ConstrainedScore(
+        violation, objective.sign() * metric.applyAsDouble(objective.metric()));
   }
 
   private static double valueOf(Parameter parameter, Map<String, Double> setting) {

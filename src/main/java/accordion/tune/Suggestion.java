@@ -1,5 +1,7 @@
 package accordion.tune;
 
+import accordion.Internal;
+import accordion.tune.importance.GaussianMixture;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -17,11 +19,14 @@ public record Suggestion(
     candidates = List.copyOf(candidates);
   }
 
-  static Suggestion of(String step, Study study, List<double[]> points) {
+  @Internal
+  public static Suggestion of(String step, Study study, List<double[]> points) {
     return new Suggestion(step, study.fromUnit(points), null);
   }
 
-  static Suggestion drawn(Study study, Mixture proposal, int count, UniformRandomProvider random) {
+  @Internal
+  public static Suggestion drawn(
+      Study study, GaussianMixture proposal, int count, UniformRandomProvider random) {
     return new Suggestion(
         "randomize", study.fromUnit(proposal.draw(count, random)), proposal.toProposal(study));
   }

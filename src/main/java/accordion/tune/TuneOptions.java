@@ -2,6 +2,7 @@ package accordion.tune;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
@@ -127,67 +128,83 @@ public final class TuneOptions {
     return copy(options -> options.proposal = proposal);
   }
 
-  Method method() {
+  @Internal
+  public Method method() {
     return method;
   }
 
-  long seed() {
+  @Internal
+  public long seed() {
     return seed;
   }
 
-  int threads() {
+  @Internal
+  public int threads() {
     return threads;
   }
 
-  Progress progress() {
+  @Internal
+  public Progress progress() {
     return progress;
   }
 
-  int settingsOr(int usual) {
+  @Internal
+  public int settingsOr(int usual) {
     return settings == 0 ? usual : settings;
   }
 
-  int rounds() {
+  @Internal
+  public int rounds() {
     return rounds >= 0 ? rounds : method == Method.AMIS ? 10 : 3;
   }
 
-  int batch() {
+  @Internal
+  public int batch() {
     return batch;
   }
 
-  int anchors() {
+  @Internal
+  public int anchors() {
     return anchors;
   }
 
-  int top() {
+  @Internal
+  public int top() {
     return top;
   }
 
-  double tolerance() {
+  @Internal
+  public double tolerance() {
     return tolerance;
   }
 
-  double cap() {
+  @Internal
+  public double cap() {
     return cap;
   }
 
-  double minEss() {
+  @Internal
+  public double minEss() {
     return minEss;
   }
 
-  double confidence() {
+  @Internal
+  public double confidence() {
     return confidence;
   }
 
-  boolean selfNormalized() {
+  @Internal
+  public boolean selfNormalized() {
     return selfNormalized;
   }
 
-  Update update() {
+  @Internal
+  public Update update() {
     return update;
   }
 
-  @Nullable Proposal proposal() {
+  @Internal
+  public @Nullable Proposal proposal() {
     return proposal;
   }
 

@@ -11,6 +11,20 @@ import accordion.model.Simulator;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
+import accordion.tune.bayes.BayesianSearch;
+import accordion.tune.gp.CrossValidation;
+import accordion.tune.gp.MetricData;
+import accordion.tune.gp.MetricModels;
+import accordion.tune.importance.GaussianMixture;
+import accordion.tune.importance.GuidedSearch;
+import accordion.tune.importance.MixtureSearch;
+import accordion.tune.importance.OutcomeSample;
+import accordion.tune.space.ScoredPoint;
+import accordion.tune.space.UnitCube;
+import accordion.tune.study.Observations;
+import accordion.tune.study.StudySummary;
+import accordion.tune.trials.PolicyRuns;
+import accordion.tune.trials.Trials;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -37,7 +51,7 @@ public final class Tuner {
     List<String> metrics = metrics(observations);
     warnOfFewLiveTests(metrics, observations);
     try (Workers workers = new Workers(options.threads())) {
-      return Surrogate.fit(study, metrics, observations, options.seed(), workers);
+      return new Surrogate(MetricModels.fit(study, metrics, observations, options.seed(), workers));
     }
   }
 
@@ -46,7 +60,7 @@ public final class Tuner {
     Map<String, Validation> results = new LinkedHashMap<>();
     try (Workers workers = new Workers(options.threads())) {
       for (String metric : metrics(observations)) {
-        MetricData data = Surrogate.data(study, observations, metric);
+        MetricData data = MetricModels.data(study, observations, metric);
         if (study.metrics().contains(metric) || CrossValidation.isPossible(data)) {
           results.put(
               metric, CrossValidation.of(data, options.seed(), workers, options.progress()));
@@ -63,9 +77,10 @@ public final class Tuner {
   public Map<String, Validation> validateIfPossible(List<Observation> observations) {
     boolean possible =
         metrics(observations).stream()
-                .allMatch(m -> Observations.of(m, observations).size() <= Review.MAX_SETTINGS)
+                .allMatch(m -> Observations.of(m, observations).size() <= StudySummary.MAX_SETTINGS)
             && study.metrics().stream()
-                .allMatch(m -> CrossValidation.isPossible(Surrogate.data(study, observations, m)));
+                .allMatch(
+                    m -> CrossValidation.isPossible(MetricModels.data(study, observations, m)));
     return possible ? validate(observations) : Map.of();
   }
 
@@ -78,8 +93,8 @@ public final class Tuner {
         case GRID -> Suggestion.of("grid", study, grid(count));
         case SGIS -> new GuidedSearch(study, options, workers).suggest(batches(rows, task));
         case AMIS -> {
-          List<Sample> batches = batches(rows, task);
-          Mixture next = new MixtureSearch(study, options, workers).next(batches);
+          List<OutcomeSample> batches = batches(rows, task);
+          GaussianMixture next = new MixtureSearch(study, options, workers).next(batches);
           yield Suggestion.drawn(study, next, count, Seeds.stream(options.seed(), batches.size()));
         }
         default -> new BayesianSearch(study, options, workers).suggest(rows, task, count);
@@ -194,9 +209,9 @@ public final class Tuner {
     int start = earlier.isEmpty() ? sobolStart() : 0;
     int total = start + options.rounds() * options.batch();
     require(
-        total + Observations.points(study, given).size() <= Surrogate.MAX_ROWS,
+        total + Observations.points(study, given).size() <= MetricModels.MAX_ROWS,
         "A Gaussian process takes at most %s settings. Lower --settings, --rounds or --batch.",
-        Surrogate.MAX_ROWS);
+        MetricModels.MAX_ROWS);
     trials.expect(total);
     if (start > 0) {
       rows.addAll(trials.measure(search.sobol(rows, Task.OFFLINE, start)));
@@ -204,14 +219,14 @@ public final class Tuner {
     for (int round = 0; round < options.rounds(); round++) {
       rows.addAll(trials.measure(search.improve(rows, Task.OFFLINE, options.batch())));
     }
-    Surrogate surrogate = search.fit(rows);
+    MetricModels surrogate = search.fit(rows);
     return Observations.on(Task.ONLINE, rows).isEmpty()
         ? simulated(surrogate.best(rows), trials, rows, null)
         : predicted(surrogate, rows, rows, trials.runs());
   }
 
   private TuneResult simulated(
-      Scored best, Trials trials, List<Observation> rows, @Nullable Proposal proposal) {
+      ScoredPoint best, Trials trials, List<Observation> rows, @Nullable Proposal proposal) {
     Map<String, Estimate> metrics = new LinkedHashMap<>();
     Map<String, Double> setting = study.fromUnit(best.point());
     trials.afresh(setting).forEach((metric, value) -> metrics.put(metric, value.interval()));
@@ -228,8 +243,8 @@ public final class Tuner {
   }
 
   private TuneResult predicted(
-      Surrogate surrogate, List<Observation> among, List<Observation> rows, int simulations) {
-    Scored best = surrogate.best(among);
+      MetricModels surrogate, List<Observation> among, List<Observation> rows, int simulations) {
+    ScoredPoint best = surrogate.best(among);
     Map<String, Estimate> metrics = new LinkedHashMap<>();
     Map<String, Double> setting = study.fromUnit(best.point());
     surrogate.predict(setting).forEach((metric, value) -> metrics.put(metric, value.interval()));
@@ -245,11 +260,11 @@ public final class Tuner {
         List.of());
   }
 
-  private boolean checkFeasible(Scored best) {
-    if (!best.merit().feasible()) {
+  private boolean checkFeasible(ScoredPoint best) {
+    if (!best.quality().feasible()) {
       options.progress().warn("No setting met the constraints. This one came nearest.");
     }
-    return best.merit().feasible();
+    return best.quality().feasible();
   }
 
   private @Nullable String policy(Map<String, Double> setting) {
@@ -261,10 +276,10 @@ public final class Tuner {
   }
 
   private List<double[]> grid(int count) {
-    return Design.lattice(count, study.dimensions(), Seeds.stream(options.seed(), "grid"));
+    return UnitCube.lattice(count, study.dimensions(), Seeds.stream(options.seed(), "grid"));
   }
 
-  private List<Sample> batches(List<Observation> rows, Task task) {
+  private List<OutcomeSample> batches(List<Observation> rows, Task task) {
     List<Observation> own = Observations.on(task, rows);
     if (own.size() < rows.size()) {
       options
@@ -273,7 +288,7 @@ public final class Tuner {
               "This method learns from one task, and leaves out the other's %d rows."
                   .formatted(rows.size() - own.size()));
     }
-    return Sample.byBatch(study, own);
+    return OutcomeSample.byBatch(study, own);
   }
 
   /** The rows of the study's metrics. If there are any rows, each of those must have some. */
@@ -293,7 +308,7 @@ public final class Tuner {
 
   private void warnOfFewLiveTests(List<String> metrics, List<Observation> observations) {
     for (String metric : metrics) {
-      MetricData data = Surrogate.data(study, observations, metric);
+      MetricData data = MetricModels.data(study, observations, metric);
       if (data.online.get(0).task() == Task.OFFLINE) {
         options
             .progress()

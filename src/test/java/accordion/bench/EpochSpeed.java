@@ -11,7 +11,7 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.SlateSampler;
 import accordion.simulate.Guest;
 import accordion.tensor.Batch;
-import accordion.tensor.Lists;
+import accordion.tensor.IndexLists;
 import accordion.tensor.Network;
 import accordion.tensor.Weights;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -98,7 +98,7 @@ public final class EpochSpeed implements Batch.Slates {
   }
 
   @Override
-  public void add(int example, Lists bag, Lists outputs) {
+  public void add(int example, IndexLists bag, IndexLists outputs) {
     bag.add(bags, example * UserState.BAG, (example + 1) * UserState.BAG);
     outputs.add(slates, example * Synthetic.SLATE, (example + 1) * Synthetic.SLATE);
   }

@@ -5,7 +5,7 @@ import accordion.model.Imitator;
 import accordion.model.Parts;
 import accordion.model.Selection;
 import accordion.tensor.Forward;
-import accordion.tensor.Urn;
+import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -37,7 +37,7 @@ public class KernelSpeed {
   private final Selection.Taste taste = parts.selection().taste();
   private final UniformRandomProvider random = Seeds.stream(1, 1);
   private final float[] weights = new float[Synthetic.ITEMS];
-  private final Urn urn = new Urn(Synthetic.ITEMS);
+  private final WeightedSampler sampler = new WeightedSampler(Synthetic.ITEMS);
 
   @Setup
   public void weigh() {
@@ -64,10 +64,10 @@ public class KernelSpeed {
 
   @Benchmark
   public int draws() {
-    urn.fill(weights);
+    sampler.fill(weights);
     int sum = 0;
     for (int slot = 0; slot < Synthetic.SLATE; slot++) {
-      sum += urn.find(random.nextDouble());
+      sum += sampler.find(random.nextDouble());
     }
     return sum;
   }

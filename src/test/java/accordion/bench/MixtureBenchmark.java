@@ -1,8 +1,8 @@
 package accordion.bench;
 
-import accordion.tune.MixtureTable;
 import accordion.tune.TuneOptions;
 import accordion.tune.Update;
+import accordion.tune.importance.MixtureTable;
 
 /** Reruns table 1 of Jia et al. 2024, then with our default estimator. Argument: runs. */
 public final class MixtureBenchmark {

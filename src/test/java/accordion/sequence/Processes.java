@@ -1,6 +1,8 @@
 package accordion.sequence;
 
 import accordion.core.Seeds;
+import accordion.sequence.neural.Lstm;
+import accordion.sequence.neural.NeuralFit;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import accordion.cli.Cli;
 import accordion.policy.spec.PolicySpec;
+import accordion.service.http.Route;
+import accordion.service.store.ServiceFolder;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
@@ -165,7 +167,7 @@ class GuardsTest {
     String id = http.upload("logs", "../../outside.csv", new byte[] {1}).id();
     assertThat(outside).hasSameBinaryContentAs(Served.SCORES);
     assertThat(dir.resolve("service/logs"))
-        .isDirectoryContaining(file -> Folder.name(file).startsWith(id));
+        .isDirectoryContaining(file -> ServiceFolder.name(file).startsWith(id));
   }
 
   @Test
@@ -189,7 +191,7 @@ class GuardsTest {
   void commandsParsePoliciesOnlyUnderTheirAccess() {
     noClasses()
         .that()
-        .doNotHaveSimpleName("Venue")
+        .doNotHaveSimpleName("ExecutionBackend")
         .should()
         .accessField(PolicySpec.class, "LOCAL")
         .orShould()

@@ -97,14 +97,14 @@ public record Http(URI url, @Nullable String token) {
     return send("POST", path, HttpRequest.BodyPublishers.ofString(json));
   }
 
-  public Reply upload(String shelf, String name, byte[] content) {
-    String path = "/" + shelf + "?name=" + URLEncoder.encode(name, StandardCharsets.UTF_8);
+  public Reply upload(String store, String name, byte[] content) {
+    String path = "/" + store + "?name=" + URLEncoder.encode(name, StandardCharsets.UTF_8);
     return send("POST", path, HttpRequest.BodyPublishers.ofByteArray(content));
   }
 
-  public String upload(String shelf, Path file) {
+  public String upload(String store, Path file) {
     try {
-      return upload(shelf, file.getFileName().toString(), Files.readAllBytes(file)).id();
+      return upload(store, file.getFileName().toString(), Files.readAllBytes(file)).id();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

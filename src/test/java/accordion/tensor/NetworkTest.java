@@ -27,7 +27,7 @@ class NetworkTest {
 
   private abstract static class Five implements Batch.Examples {
     @Override
-    public void add(int example, Lists bag, Lists outputs) {
+    public void add(int example, IndexLists bag, IndexLists outputs) {
       bag.add(BAGS[example], 0, BAGS[example].length);
       outputs.add(SLATES[example], 0, SLATES[example].length);
     }

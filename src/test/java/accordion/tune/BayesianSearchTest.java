@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.core.Seeds;
 import accordion.tune.Study.Constraint;
+import accordion.tune.space.UnitCube;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +35,8 @@ class BayesianSearchTest {
   }
 
   private void observe(Task task, int batch, int count, ToDoubleFunction<double[]> f, double sem) {
-    Design.sobol(count, 2, random).forEach(x -> add(task, batch, x, "y", f.applyAsDouble(x), sem));
+    UnitCube.sobol(count, 2, random)
+        .forEach(x -> add(task, batch, x, "y", f.applyAsDouble(x), sem));
   }
 
   private void add(Task task, int batch, double[] x, String metric, double mean, double sem) {
@@ -114,7 +116,7 @@ class BayesianSearchTest {
 
   @Test
   void withNothingFeasibleTheSearchHeadsForFeasibility() {
-    for (double[] x : Design.grid(3, 2, 0.4, 1)) {
+    for (double[] x : UnitCube.grid(3, 2, 0.4, 1)) {
       add(ONLINE, 0, x, "y", x[0] + x[1], 0.01);
       add(ONLINE, 0, x, "c", x[0] + x[1], 0.01);
     }

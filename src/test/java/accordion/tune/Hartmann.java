@@ -4,6 +4,7 @@ import accordion.core.Seeds;
 import accordion.tune.Study.Constraint;
 import accordion.tune.Study.Goal;
 import accordion.tune.Study.Objective;
+import accordion.tune.study.Observations;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -59,7 +60,8 @@ public final class Hartmann {
     return bestLive(rows);
   }
 
-  static List<Observation> measure(BlackBox box, Task task, int batch, Suggestion suggestion) {
+  public static List<Observation> measure(
+      BlackBox box, Task task, int batch, Suggestion suggestion) {
     List<Observation> rows = new ArrayList<>();
     for (Map<String, Double> at : suggestion.candidates()) {
       box.measure(at)

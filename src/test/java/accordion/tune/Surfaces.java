@@ -3,6 +3,8 @@ package accordion.tune;
 import accordion.core.Seeds;
 import accordion.tune.Study.Goal;
 import accordion.tune.Study.Objective;
+import accordion.tune.gp.Cholesky;
+import accordion.tune.space.UnitCube;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -24,7 +26,7 @@ public final class Surfaces {
   private Surfaces() {}
 
   /** Maximises y over x0, x1, ... */
-  static Study unitStudy(int dimensions, Study.Constraint... constraints) {
+  public static Study unitStudy(int dimensions, Study.Constraint... constraints) {
     return new Study(
         IntStream.range(0, dimensions).mapToObj(j -> Parameter.linear("x" + j, 0, 1)).toList(),
         new Objective("y", Goal.MAX),
@@ -38,13 +40,13 @@ public final class Surfaces {
     ToDoubleFunction<double[]> truth = surface(random);
     ToDoubleFunction<double[]> bias = surface(random);
     List<Observation> rows = new ArrayList<>();
-    for (double[] x : Design.sobol(20, DIMENSIONS, random)) {
+    for (double[] x : UnitCube.sobol(20, DIMENSIONS, random)) {
       double y = truth.applyAsDouble(x) + NOISE * normal.sample();
       rows.add(new Observation(Task.ONLINE, "0", STUDY.fromUnit(x), "y", y, NOISE));
     }
     Tuner tuner = new Tuner(STUDY, TuneOptions.defaults().withThreads(1));
     Surrogate single = tuner.fit(rows);
-    for (double[] x : Design.sobol(100, DIMENSIONS, random)) {
+    for (double[] x : UnitCube.sobol(100, DIMENSIONS, random)) {
       double mixed =
           correlation * truth.applyAsDouble(x)
               + Math.sqrt(1 - correlation * correlation) * bias.applyAsDouble(x);
@@ -52,10 +54,10 @@ public final class Surfaces {
       rows.add(new Observation(Task.OFFLINE, "0", STUDY.fromUnit(x), "y", y, NOISE));
     }
     Surrogate multi = tuner.fit(rows);
-    List<double[]> probes = Design.sobol(200, DIMENSIONS, random);
+    List<double[]> probes = UnitCube.sobol(200, DIMENSIONS, random);
     long covered =
         probes.stream()
-            .filter(x -> multi.model("y").predict(x).interval().contains(truth.applyAsDouble(x)))
+            .filter(x -> predict(multi, x).interval().contains(truth.applyAsDouble(x)))
             .count();
     return new Errors(
         error(multi, truth, probes),
@@ -66,7 +68,7 @@ public final class Surfaces {
   private static double error(
       Surrogate model, ToDoubleFunction<double[]> truth, List<double[]> probes) {
     return probes.stream()
-        .mapToDouble(x -> Math.pow(model.model("y").predict(x).mean() - truth.applyAsDouble(x), 2))
+        .mapToDouble(x -> Math.pow(predict(model, x).mean() - truth.applyAsDouble(x), 2))
         .average()
         .orElseThrow();
   }
@@ -84,5 +86,9 @@ public final class Surfaces {
                 .mapToDouble(k -> Math.cos(Cholesky.dot(frequencies[k], x, DIMENSIONS) + phases[k]))
                 .sum()
             * Math.sqrt(2.0 / FEATURES);
+  }
+
+  private static Prediction predict(Surrogate model, double[] x) {
+    return model.predict(STUDY.fromUnit(x)).get("y");
   }
 }

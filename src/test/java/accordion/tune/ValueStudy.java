@@ -11,6 +11,13 @@ import accordion.policy.Policies;
 import accordion.simulate.SimulateOptions;
 import accordion.train.TrainOptions;
 import accordion.train.Trainer;
+import accordion.tune.importance.GaussianMixture;
+import accordion.tune.importance.GuidedSearch;
+import accordion.tune.importance.Reweighting;
+import accordion.tune.importance.TruncatedGaussian;
+import accordion.tune.space.UnitCube;
+import accordion.tune.trials.PolicyRuns;
+import accordion.tune.trials.Trials;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -62,13 +69,13 @@ public record ValueStudy(Simulator simulator) {
     try (PolicyRuns runs = runs()) {
       UniformRandomProvider random = Seeds.stream(1, "correlation");
       Trials trials = new Trials(STUDY, runs, 0, Progress.SILENT);
-      trials.measure(Design.cover(27, 3, random));
-      Mixture proposal =
+      trials.measure(UnitCube.cover(27, 3, random));
+      GaussianMixture proposal =
           new GuidedSearch(STUDY, OPTIONS, new Workers(1)).around(trials.scored(), 27, 0);
       var weights =
           new Reweighting(STUDY, OPTIONS, trials.randomise(proposal, 3, random), proposal);
-      List<Gaussian> targets = new ArrayList<>();
-      for (Gaussian peak : proposal.peaks()) {
+      List<TruncatedGaussian> targets = new ArrayList<>();
+      for (TruncatedGaussian peak : proposal.peaks()) {
         peak.neighbours(random).forEach(point -> targets.add(GuidedSearch.target(proposal, point)));
       }
       trials.confirm(ListSampler.sample(random, targets, points), weights);

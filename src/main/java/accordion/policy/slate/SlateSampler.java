@@ -5,7 +5,7 @@ import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.tensor.Loops;
-import accordion.tensor.Urn;
+import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -23,9 +23,9 @@ public final class SlateSampler {
   private final int items;
   private final float[] scores;
   private final float[] weights;
-  private final Urn urn;
+  private final WeightedSampler sampler;
   private final BitSet shown = new BitSet();
-  // Shown items stay in the urn, and are drawn again until they miss, for as long as they weigh
+  // Shown items stay in the sampler, and are drawn again until they miss, for as long as they weigh
   // little.
   private int[] lingering = new int[32];
   private int lingerers;
@@ -39,7 +39,7 @@ public final class SlateSampler {
     this.items = items;
     scores = new float[items];
     weights = new float[items];
-    urn = new Urn(items);
+    sampler = new WeightedSampler(items);
   }
 
   /** Scores for this visitor, and starts a slate. */
@@ -68,13 +68,13 @@ public final class SlateSampler {
     }
   }
 
-  /** Puts the weights of the items that are not yet shown in the urn. */
+  /** Puts the weights of the items that are not yet shown in the sampler. */
   private void weigh() {
     rescaled = size > 0;
     forgetLingering();
     if (power == 1 && size == 0) {
-      urn.fill(scores);
-      if (urn.total() < SAFE) {
+      sampler.fill(scores);
+      if (sampler.total() < SAFE) {
         return;
       }
     }
@@ -90,7 +90,7 @@ public final class SlateSampler {
       weights[item] = scores[item] == 0 ? 0 : weights[item];
     }
     shown.stream().forEach(item -> weights[item] = 0);
-    urn.fill(weights);
+    sampler.fill(weights);
   }
 
   /** Starts another slate from the same scores. */
@@ -100,7 +100,7 @@ public final class SlateSampler {
     if (rescaled) {
       weigh();
     } else {
-      urn.putBack();
+      sampler.putBack();
       forgetLingering();
     }
   }
@@ -112,7 +112,7 @@ public final class SlateSampler {
 
   /** Whether the policy has nothing more to show. */
   public boolean isOver() {
-    return urn.total() == 0 && epsilon == 0;
+    return sampler.total() == 0 && epsilon == 0;
   }
 
   /** The chance that the next slot shows this item. */
@@ -121,17 +121,18 @@ public final class SlateSampler {
       return 0;
     }
     double uniform = 1.0 / (items - size);
-    return urn.total() == 0
+    return sampler.total() == 0
         ? uniform
-        : (1 - epsilon) * urn.weight(item) / (urn.total() - lingeringWeight) + epsilon * uniform;
+        : (1 - epsilon) * sampler.weight(item) / (sampler.total() - lingeringWeight)
+            + epsilon * uniform;
   }
 
   /** Draws for the next slot, which {@link #take} then fills. The slate must not be over. */
   public int draw(UniformRandomProvider random) {
-    boolean byWeight = urn.total() > 0 && (epsilon == 0 || random.nextDouble() >= epsilon);
+    boolean byWeight = sampler.total() > 0 && (epsilon == 0 || random.nextDouble() >= epsilon);
     int item;
     do {
-      item = byWeight ? urn.find(random.nextDouble()) : random.nextInt(items);
+      item = byWeight ? sampler.find(random.nextDouble()) : random.nextInt(items);
     } while (shown.get(item));
     return item;
   }
@@ -146,15 +147,15 @@ public final class SlateSampler {
       lingering = Arrays.copyOf(lingering, 2 * lingerers);
     }
     lingering[lingerers++] = item;
-    lingeringWeight += urn.weight(item);
+    lingeringWeight += sampler.weight(item);
     if (++size == items) {
       restart();
-    } else if (lingeringWeight > MOST_LINGERING * urn.total()) {
+    } else if (lingeringWeight > MOST_LINGERING * sampler.total()) {
       for (int i = 0; i < lingerers; i++) {
-        urn.remove(lingering[i]);
+        sampler.remove(lingering[i]);
       }
       forgetLingering();
-      if (power != 1 && urn.total() > 0 && urn.total() < EXHAUSTED) {
+      if (power != 1 && sampler.total() > 0 && sampler.total() < EXHAUSTED) {
         weigh();
       }
     }

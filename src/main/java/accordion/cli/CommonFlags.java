@@ -1,0 +1,60 @@
+package accordion.cli;
+
+import accordion.Progress;
+import accordion.core.Json;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import accordion.policy.Policy;
+import accordion.policy.spec.PolicySpec;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** The flags that every command takes, and its two output streams. */
+final class CommonFlags {
+  @Spec(Spec.Target.MIXEE)
+  CommandSpec command;
+
+  @Option(names = "--json", description = "Print one JSON object instead of a table.")
+  boolean json;
+
+  @Option(names = "--seed", paramLabel = "N", description = "Random seed (default: 1).")
+  long seed = Seeds.DEFAULT;
+
+  int threads = Workers.allCores();
+
+  @Option(names = "--threads", paramLabel = "N", description = "Threads (default: all cores).")
+  void threads(int count) {
+    threads = Workers.checkThreads(count);
+  }
+
+  /** For a command that runs without {@link Main}, as in the service. */
+  @Nullable ExecutionBackend ownBackend;
+
+  /** Hears progress and warnings in place of standard error. */
+  @Nullable Progress listener;
+
+  Policy policy(String spec) {
+    return backend().policy(PolicySpec.parse(spec));
+  }
+
+  /** Prints {@code result} as JSON under {@code --json}, and else the text for people. */
+  void print(Object result, Supplier<?> text) {
+    String printed = json ? Json.write(result) : text.get().toString().stripTrailing();
+    command.commandLine().getOut().println(printed);
+  }
+
+  void warn(String message) {
+    progress().warn(message);
+  }
+
+  ExecutionBackend backend() {
+    return ownBackend == null ? ((Main) command.root().userObject()).backend : ownBackend;
+  }
+
+  ConsoleProgress progress() {
+    return new ConsoleProgress(command.commandLine().getErr(), listener);
+  }
+}

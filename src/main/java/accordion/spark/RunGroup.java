@@ -1,0 +1,91 @@
+package accordion.spark;
+
+import accordion.policy.slate.ExploringPolicy;
+import accordion.simulate.Engine;
+import accordion.simulate.Leg;
+import accordion.simulate.Outcome;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.spark.broadcast.Broadcast;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs that advance together. A trained policy cannot be sent, so each executor retrains its own
+ * from the same feedback and the same random numbers, and keeps it here.
+ */
+final class RunGroup implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** {@code policy} is a place in the {@link SharedInputs}'s list. */
+  record Run(int policy, int replicate, double moreBoost) implements Serializable {}
+
+  /** What each run's legs counted in one stage. */
+  record StageCounts(List<List<Leg.Counts>> byRun) implements Serializable {
+    static StageCounts none(int runs) {
+      return new StageCounts(
+          Stream.<List<Leg.Counts>>generate(ArrayList::new).limit(runs).toList());
+    }
+  }
+
+  private final List<Run> runs;
+  private final boolean keepsUsers;
+  private transient @Nullable Map<Integer, Learner> learners;
+
+  RunGroup(List<Run> runs, boolean keepsUsers) {
+    this.runs = List.copyOf(runs);
+    this.keepsUsers = keepsUsers;
+  }
+
+  List<Run> runs() {
+    return runs;
+  }
+
+  boolean keepsUsers() {
+    return keepsUsers;
+  }
+
+  /** A run's policy in the stage that follows this history. */
+  ExploringPolicy policy(
+      int run, SharedInputs.Opened setup, Engine engine, List<Broadcast<StageCounts>> history) {
+    return learner(run, setup, engine).after(history, engine);
+  }
+
+  private synchronized Learner learner(int run, SharedInputs.Opened setup, Engine engine) {
+    if (learners == null) {
+      learners = new HashMap<>();
+    }
+    return learners.computeIfAbsent(run, absent -> new Learner(run, setup, engine));
+  }
+
+  private final class Learner {
+    private final int run;
+    private final Outcome soFar;
+    private ExploringPolicy policy;
+    private int stage;
+    private int counted;
+
+    Learner(int run, SharedInputs.Opened setup, Engine engine) {
+      this.run = run;
+      int items = setup.parts().items().size();
+      soFar = new Outcome(engine.population().size(), false, items, setup.options().days());
+      policy = setup.policies().get(runs.get(run).policy());
+    }
+
+    /** An executor that joins late catches up through every stage. */
+    synchronized ExploringPolicy after(List<Broadcast<StageCounts>> history, Engine engine) {
+      for (; stage < history.size(); stage++) {
+        // A task that failed while retraining has already added this stage's counts.
+        if (counted == stage) {
+          history.get(stage).value().byRun().get(run).forEach(soFar::add);
+          counted++;
+        }
+        policy = engine.retrain(policy, soFar, runs.get(run).replicate(), stage);
+      }
+      return policy;
+    }
+  }
+}

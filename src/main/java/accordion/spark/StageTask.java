@@ -1,0 +1,56 @@
+package accordion.spark;
+
+import accordion.log.RowWriter;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.simulate.Engine;
+import accordion.simulate.Leg;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.spark.api.java.function.Function;
+import org.apache.spark.broadcast.Broadcast;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an executor does with each leg of one stage.
+ *
+ * @param history the feedback of every earlier stage
+ * @param staging where rows go, if they are wanted
+ */
+record StageTask(
+    Broadcast<SharedInputs> setup,
+    Broadcast<RunGroup> group,
+    List<Broadcast<RunGroup.StageCounts>> history,
+    PartFiles.@Nullable StagingFolder staging)
+    implements Function<StageTask.TaskInput, StageTask.TaskOutput> {
+
+  /** {@code run} is a place in the group. */
+  record TaskInput(int run, Leg leg) implements Serializable {}
+
+  /** {@code file} holds the leg's rows, in the staging. */
+  record TaskOutput(int run, Leg.Result result, @Nullable String file) implements Serializable {}
+
+  @Override
+  public TaskOutput call(TaskInput input) throws IOException {
+    SharedInputs.Opened opened = setup.value().open();
+    boolean keepUsers = group.value().keepsUsers();
+    try (Engine engine = opened.engine(group.value().runs().get(input.run).moreBoost())) {
+      ExploringPolicy policy = group.value().policy(input.run, opened, engine, history);
+      if (staging == null) {
+        return new TaskOutput(input.run, input.leg.play(engine, policy, keepUsers, null), null);
+      }
+      Path file = ScratchFiles.file("rows.parquet");
+      List<String> items = opened.parts().items();
+      try (RowWriter rows =
+          RowWriter.open(file, engine.population()::id, items, engine.sources(policy))) {
+        Leg.Result result = input.leg.play(engine, policy, keepUsers, rows::write);
+        rows.commit();
+        return new TaskOutput(input.run, result, staging.put(file));
+      } finally {
+        Files.deleteIfExists(file);
+      }
+    }
+  }
+}
