@@ -2,10 +2,10 @@ package accordion.cli;
 
 import accordion.core.Archive;
 import accordion.core.Figures;
-import accordion.model.Description;
-import accordion.model.ModelFile;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
+import accordion.model.parts.Description;
+import accordion.model.parts.ModelFile;
 import java.nio.file.Path;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;

@@ -2,7 +2,7 @@ package accordion.cli;
 
 import accordion.Internal;
 import accordion.Progress;
-import accordion.experiment.Runner;
+import accordion.experiment.runs.Runner;
 import accordion.log.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;

@@ -3,7 +3,7 @@ package accordion.cli;
 import accordion.core.Json;
 import accordion.experiment.Experiment;
 import accordion.experiment.Sweep;
-import accordion.experiment.Sweeps;
+import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
 import accordion.report.ExperimentReport;
 import accordion.simulate.SimulateOptions;

@@ -2,6 +2,7 @@ package accordion.evaluate;
 
 import accordion.Estimate;
 import accordion.Internal;
+import accordion.evaluate.scoring.ChartSeries;
 import accordion.model.Term;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonValue;
@@ -32,7 +33,7 @@ public record Evaluation(
     @Nullable Group newUsers,
     Unknown unknown,
     List<Finding> verdict,
-    @Internal @JsonIgnore Pictures pictures) {
+    @Internal @JsonIgnore ChartSeries pictures) {
 
   /**
    * Log-likelihoods are per visit, with rates per day.

@@ -5,13 +5,20 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.evaluate.scoring.ChartSeries;
+import accordion.evaluate.scoring.Forecast;
+import accordion.evaluate.scoring.HeldOut;
+import accordion.evaluate.scoring.HeldOutScorer;
+import accordion.evaluate.scoring.RateCurve;
+import accordion.evaluate.scoring.Scores;
+import accordion.evaluate.scoring.Verdict;
 import accordion.log.Impressions;
 import accordion.log.Log;
 import accordion.log.TableWriter;
-import accordion.model.Days;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
-import accordion.train.Reshaped;
+import accordion.model.state.Days;
+import accordion.replay.LogAdjustments;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
@@ -66,8 +73,9 @@ public final class Evaluator {
     Provenance made = simulator.provenance();
     Impressions rows = log.impressions();
     require(!rows.users().isEmpty(), "Evaluation needs a user column. Name it with --user.");
-    if (made.assumptions().contains(Reshaped.POSITIVES_ONLY) && Reshaped.hasOnlyPositives(rows)) {
-      rows = Reshaped.withPassedOver(rows, seed);
+    if (made.assumptions().contains(LogAdjustments.POSITIVES_ONLY)
+        && LogAdjustments.hasOnlyPositives(rows)) {
+      rows = LogAdjustments.withPassedOver(rows, seed);
     }
     HeldOut data = HeldOut.of(simulator, rows);
     double cut = data.parts().end();
@@ -81,7 +89,7 @@ public final class Evaluator {
     int[] leftOut =
         Arrays.stream(strangers)
             .filter(early)
-            .filter(u -> Reshaped.isHeldOut(data.log().users().get(u), share, made.seed()))
+            .filter(u -> LogAdjustments.isHeldOut(data.log().users().get(u), share, made.seed()))
             .toArray();
     try (Workers workers = new Workers(threads)) {
       Scores weeks =
@@ -121,7 +129,7 @@ public final class Evaluator {
   }
 
   private interface Scoring {
-    void score(Replay replay, int index, Scores scores);
+    void score(HeldOutScorer replay, int index, Scores scores);
   }
 
   private Scores score(HeldOut data, Workers workers, int count, Scoring scoring) {
@@ -132,7 +140,7 @@ public final class Evaluator {
         tasks,
         task -> {
           Scores scores = new Scores();
-          try (Replay replay = new Replay(data)) {
+          try (HeldOutScorer replay = new HeldOutScorer(data)) {
             for (long i = (long) count * task / tasks; i < (long) count * (task + 1) / tasks; i++) {
               scoring.score(replay, (int) i, scores);
             }
@@ -191,7 +199,7 @@ public final class Evaluator {
         newcomers,
         unknown,
         verdict.findings(),
-        new Pictures(
+        new ChartSeries(
             scores.rescaledQuantiles(),
             weeks ? RateCurve.of(data) : null,
             forecast == null ? null : forecast.pictures()));

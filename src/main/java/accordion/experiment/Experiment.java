@@ -4,9 +4,12 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.Progress;
+import accordion.experiment.runs.AbTest;
+import accordion.experiment.runs.RunPlan;
+import accordion.experiment.runs.Runner;
+import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
-import accordion.simulate.Population;
 import accordion.simulate.SimulateOptions;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -15,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 public final class Experiment {
   private static final int MAX_REPLICATES = 10_000;
 
-  final Simulator simulator;
-  final SimulateOptions options;
-  final Progress progress;
+  private final Simulator simulator;
+  private final SimulateOptions options;
+  private final Progress progress;
   private final int replicates;
   private final @Nullable Runner runner;
 
@@ -58,28 +61,17 @@ public final class Experiment {
 
   /** Predicts an A/B test. */
   public Comparison compare(Policy control, Policy treatment) {
-    return new AbTest(this, control, treatment).predict();
+    return new AbTest(plan(), control, treatment).predict();
   }
 
   /** Runs the policy of each value, in the map's order. */
   public Sweep sweep(String parameter, Map<?, Policy> policies) {
     require(!policies.isEmpty(), "A sweep needs at least one value.");
-    return Sweeps.run(this, parameter, policies);
+    return Sweeps.run(plan(), parameter, policies);
   }
 
-  Runner runner() {
-    return runner == null ? Runner.local(simulator, options, progress) : runner;
-  }
-
-  /** The chosen number, or else enough for about this many visits in each arm. */
-  int replicates(double visits, int fewest, int most) {
-    double each = new Population(simulator.parts(), options).expectedVisits();
-    return replicates > 0
-        ? replicates
-        : (int) Math.max(fewest, Math.min(most, Math.ceil(visits / each)));
-  }
-
-  int users() {
-    return new Population(simulator.parts(), options).size();
+  private RunPlan plan() {
+    Runner where = runner == null ? Runner.local(simulator, options, progress) : runner;
+    return new RunPlan(simulator, options, replicates, where);
   }
 }

@@ -5,20 +5,20 @@ import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Figures;
 import accordion.core.Seeds;
-import accordion.evaluate.Alignment;
-import accordion.evaluate.Backlog;
 import accordion.log.Impressions;
-import accordion.model.Days;
-import accordion.model.Parts;
-import accordion.model.Selection;
-import accordion.model.UserState;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
 import accordion.policy.Catalog;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.SlateSampler;
-import accordion.simulate.Guest;
+import accordion.replay.Alignment;
+import accordion.replay.DeferredImitation;
+import accordion.simulate.engine.VisitorView;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -147,8 +147,8 @@ final class Weighing {
   private void runWithModel(Parts model) {
     Alignment known = new Alignment(model, log);
     boolean later = log.start() >= model.provenance().end().toEpochMilli();
-    try (Backlog backlog = new Backlog(model)) {
-      Guest guest = new Guest(model, backlog.imitation());
+    try (DeferredImitation backlog = new DeferredImitation(model)) {
+      VisitorView guest = new VisitorView(model, backlog.imitation());
       Selection.Taste taste = model.selection().taste();
       for (int u = 0; u < sums[0].length; u++) {
         int unit = u;

@@ -2,12 +2,13 @@ package accordion.export;
 
 import accordion.core.AtomicFolder;
 import accordion.core.Json;
-import accordion.model.Clock;
-import accordion.model.Parts;
+import accordion.export.graphs.Networks;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
-import accordion.model.UserState;
-import accordion.model.VisitModel;
+import accordion.model.parts.Parts;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
+import accordion.model.visits.VisitModel;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Files;

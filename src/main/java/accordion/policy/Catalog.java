@@ -2,8 +2,8 @@ package accordion.policy;
 
 import accordion.Internal;
 import accordion.Progress;
-import accordion.model.Coverage;
-import accordion.model.Parts;
+import accordion.model.parts.Coverage;
+import accordion.model.parts.Parts;
 import java.util.List;
 
 /** The items of a run, and what the training log says about them. Items are known by index. */

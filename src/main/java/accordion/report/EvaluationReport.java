@@ -1,7 +1,7 @@
 package accordion.report;
 
 import accordion.evaluate.Evaluation;
-import accordion.evaluate.Pictures;
+import accordion.evaluate.scoring.ChartSeries;
 import accordion.model.Term;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
@@ -81,7 +81,7 @@ public final class EvaluationReport {
   }
 
   static Page evidence(Page page, Evaluation evaluation) {
-    Pictures pictures = evaluation.pictures();
+    ChartSeries pictures = evaluation.pictures();
     page.section("Why people visit");
     if (pictures.curve() != null) {
       page.charts(curve(pictures.curve()));
@@ -113,7 +113,7 @@ public final class EvaluationReport {
     };
   }
 
-  private static Chart curve(Pictures.Curve curve) {
+  private static Chart curve(ChartSeries.Curve curve) {
     Chart chart =
         new Chart(
                 "One user's visit rate",
@@ -150,7 +150,7 @@ public final class EvaluationReport {
             quantiles);
   }
 
-  private static void forecast(Page page, Pictures.Future future, Evaluation.Chosen chosen) {
+  private static void forecast(Page page, ChartSeries.Future future, Evaluation.Chosen chosen) {
     int[] top =
         IntStream.range(0, future.items().size())
             .filter(item -> future.itemsObserved()[item] > 0 && future.itemsForecast()[item] > 0)

@@ -5,10 +5,12 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.core.Figures;
 import accordion.core.Seeds;
-import accordion.model.Parts;
-import accordion.model.Selection;
 import accordion.model.Simulator;
-import accordion.model.UserState;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
+import accordion.model.state.UserState;
+import accordion.simulate.engine.Population;
+import accordion.simulate.engine.SimulatedUser;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -72,7 +74,7 @@ public final class Environment {
   private final boolean endless;
   private final Selection.Taste taste;
   private final BitSet shown = new BitSet();
-  private final @Nullable Person[] people;
+  private final @Nullable SimulatedUser[] people;
   private SimulateOptions options;
   private Population population;
   private boolean started;
@@ -92,7 +94,7 @@ public final class Environment {
     this.options = options;
     this.endless = endless;
     taste = parts.selection().taste();
-    people = new Person[seats];
+    people = new SimulatedUser[seats];
     population = new Population(parts, options);
   }
 
@@ -143,7 +145,7 @@ public final class Environment {
     check(slates);
     List<Seat> seats = new ArrayList<>(people.length);
     for (int seat = 0; seat < people.length; seat++) {
-      Person person = people[seat];
+      SimulatedUser person = people[seat];
       int[] responses = new int[slates[seat].length];
       Arrays.fill(responses, NONE);
       seats.add(
@@ -194,11 +196,11 @@ public final class Environment {
     }
   }
 
-  private Seat visit(Person person, int[] slate, int[] responses) {
+  private Seat visit(SimulatedUser person, int[] slate, int[] responses) {
     int layout = layout(person);
     int slots = parts.layouts().impressions(layout);
     double start = day(person);
-    UniformRandomProvider luck = person.stream(Person.Purpose.RESPONSE);
+    UniformRandomProvider luck = person.stream(SimulatedUser.Purpose.RESPONSE);
     // The taste holds for the whole visit, whatever the user sees during it.
     taste.of(person.state());
     shown.clear();
@@ -224,13 +226,13 @@ public final class Environment {
       require(
           !endless || draws < MAX_DRAWS,
           "None of a million users came within the horizon. Raise --days.");
-      Person person = nextUser();
+      SimulatedUser person = nextUser();
       if (isDue(person)) {
         people[seat] = person;
         return describe(person, responses, day(person));
       }
     }
-    Person last = people[seat];
+    SimulatedUser last = people[seat];
     return last == null
         ? new Seat("", responses, 0, options.days(), 0, new int[0], 0, 0)
         : describe(last, responses, 0);
@@ -240,7 +242,7 @@ public final class Environment {
     return endless || users < population.size();
   }
 
-  private Person nextUser() {
+  private SimulatedUser nextUser() {
     long number = users++;
     if (!endless) {
       return population.person((int) number, replicate);
@@ -250,7 +252,7 @@ public final class Environment {
     return population.person(random.nextInt(population.size()), random.nextInt());
   }
 
-  private Seat describe(Person person, int[] responses, double waited) {
+  private Seat describe(SimulatedUser person, int[] responses, double waited) {
     UserState state = person.state();
     return new Seat(
         population.id(person.index()),
@@ -264,15 +266,15 @@ public final class Environment {
   }
 
   /** The layout of the visit that is due: the same however often it is asked for. */
-  private int layout(Person person) {
-    return parts.layouts().draw(person.state(), person.stream(Person.Purpose.LAYOUT));
+  private int layout(SimulatedUser person) {
+    return parts.layouts().draw(person.state(), person.stream(SimulatedUser.Purpose.LAYOUT));
   }
 
-  private boolean isDue(Person person) {
+  private boolean isDue(SimulatedUser person) {
     return person.isDue(parts.end() + options.days());
   }
 
-  private double day(Person person) {
+  private double day(SimulatedUser person) {
     return isDue(person) ? person.state().time - parts.end() : options.days();
   }
 }

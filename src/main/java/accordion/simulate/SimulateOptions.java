@@ -111,16 +111,19 @@ public final class SimulateOptions {
   }
 
   /** 0 for the trained users themselves. */
-  int users() {
+  @Internal
+  public int users() {
     return users;
   }
 
   /** 0 for all. */
-  int mostActive() {
+  @Internal
+  public int mostActive() {
     return mostActive;
   }
 
-  boolean cold() {
+  @Internal
+  public boolean cold() {
     return cold;
   }
 

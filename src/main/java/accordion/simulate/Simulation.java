@@ -6,6 +6,8 @@ import accordion.log.RowWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.RunResult;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.List;
@@ -77,7 +79,7 @@ public final class Simulation {
         Workers workers = new Workers(options.threads())) {
       ExploringPolicy prepared = engine.prepare(policy, progress);
       try (RowWriter writer = opener.apply(engine.population()::id, engine.sources(prepared))) {
-        Outcome outcome =
+        RunResult outcome =
             engine
                 .run(prepared, 0)
                 .totalsOnly()

@@ -2,15 +2,15 @@ package accordion.spark;
 
 import accordion.InputException;
 import accordion.Progress;
-import accordion.experiment.Runner;
+import accordion.experiment.runs.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
-import accordion.simulate.Engine;
-import accordion.simulate.Leg;
-import accordion.simulate.Outcome;
-import accordion.simulate.Population;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.Population;
+import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Shard;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -46,7 +46,7 @@ record Driver(
       List<Runner.Task> tasks,
       boolean keepUsers,
       @Nullable PartFiles files,
-      Consumer<Outcome> sink) {
+      Consumer<RunResult> sink) {
     List<PolicySpec> policies = new ArrayList<>();
     List<RunGroup.Run> runs = new ArrayList<>();
     Population population;
@@ -73,22 +73,22 @@ record Driver(
     setup.destroy();
   }
 
-  private List<Outcome> play(
+  private List<RunResult> play(
       Broadcast<SharedInputs> setup,
       RunGroup group,
       Population population,
       @Nullable PartFiles files) {
-    List<Outcome> outcomes = new ArrayList<>();
+    List<RunResult> outcomes = new ArrayList<>();
     List<StageTask.TaskInput> turns = new ArrayList<>();
     long blocks = (long) population.blocks() * group.runs().size();
     long even = blocks / (LEGS_PER_CORE * spark.defaultParallelism());
     int blocksPerLeg = (int) Math.max(1, Math.min(MAX_BLOCKS_PER_LEG, even));
     for (RunGroup.Run run : group.runs()) {
-      for (Leg leg : Leg.first(population, run.replicate(), blocksPerLeg)) {
+      for (Shard leg : Shard.first(population, run.replicate(), blocksPerLeg)) {
         turns.add(new StageTask.TaskInput(outcomes.size(), leg));
       }
       outcomes.add(
-          new Outcome(
+          new RunResult(
               population.size(), group.keepsUsers(), simulator.items().size(), options.days()));
     }
     Broadcast<RunGroup> shared = spark.broadcast(group);
@@ -104,7 +104,7 @@ record Driver(
         if (files != null && done.file() != null) {
           files.accept(done.file());
         }
-        Leg following = done.result().next();
+        Shard following = done.result().next();
         if (following != null) {
           next.add(new StageTask.TaskInput(done.run(), following));
           feedback.byRun().get(done.run()).add(done.result().counts());

@@ -1,9 +1,9 @@
 package accordion.spark;
 
 import accordion.policy.slate.ExploringPolicy;
-import accordion.simulate.Engine;
-import accordion.simulate.Leg;
-import accordion.simulate.Outcome;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Shard;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,10 +24,10 @@ final class RunGroup implements Serializable {
   record Run(int policy, int replicate, double moreBoost) implements Serializable {}
 
   /** What each run's legs counted in one stage. */
-  record StageCounts(List<List<Leg.Counts>> byRun) implements Serializable {
+  record StageCounts(List<List<Shard.Counts>> byRun) implements Serializable {
     static StageCounts none(int runs) {
       return new StageCounts(
-          Stream.<List<Leg.Counts>>generate(ArrayList::new).limit(runs).toList());
+          Stream.<List<Shard.Counts>>generate(ArrayList::new).limit(runs).toList());
     }
   }
 
@@ -63,7 +63,7 @@ final class RunGroup implements Serializable {
 
   private final class Learner {
     private final int run;
-    private final Outcome soFar;
+    private final RunResult soFar;
     private ExploringPolicy policy;
     private int stage;
     private int counted;
@@ -71,7 +71,7 @@ final class RunGroup implements Serializable {
     Learner(int run, SharedInputs.Opened setup, Engine engine) {
       this.run = run;
       int items = setup.parts().items().size();
-      soFar = new Outcome(engine.population().size(), false, items, setup.options().days());
+      soFar = new RunResult(engine.population().size(), false, items, setup.options().days());
       policy = setup.policies().get(runs.get(run).policy());
     }
 

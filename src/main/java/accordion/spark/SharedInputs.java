@@ -3,12 +3,12 @@ package accordion.spark;
 import static accordion.InputException.require;
 
 import accordion.Progress;
-import accordion.model.Parts;
 import accordion.model.Simulator;
+import accordion.model.parts.Parts;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.spec.PolicySpec;
-import accordion.simulate.Engine;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Engine;
 import com.fasterxml.jackson.annotation.JsonAutoDetect.Visibility;
 import com.fasterxml.jackson.annotation.PropertyAccessor;
 import com.fasterxml.jackson.databind.ObjectMapper;

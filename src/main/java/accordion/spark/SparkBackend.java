@@ -3,13 +3,13 @@ package accordion.spark;
 import accordion.InputException;
 import accordion.Progress;
 import accordion.cli.ExecutionBackend;
-import accordion.experiment.Runner;
+import accordion.experiment.runs.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
-import accordion.simulate.Outcome;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;
+import accordion.simulate.engine.RunResult;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -57,7 +57,7 @@ final class SparkBackend implements ExecutionBackend, AutoCloseable {
       SimulateOptions options,
       @Nullable String out,
       Progress progress) {
-    List<Outcome> outcomes = new ArrayList<>();
+    List<RunResult> outcomes = new ArrayList<>();
     List<Runner.Task> tasks = List.of(new Runner.Task(policy, 0, 0));
     Driver driver = new Driver(spark(), simulator, options, specs, progress);
     if (out == null) {

@@ -2,8 +2,8 @@ package accordion.spark;
 
 import accordion.log.RowWriter;
 import accordion.policy.slate.ExploringPolicy;
-import accordion.simulate.Engine;
-import accordion.simulate.Leg;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.Shard;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Files;
@@ -27,10 +27,10 @@ record StageTask(
     implements Function<StageTask.TaskInput, StageTask.TaskOutput> {
 
   /** {@code run} is a place in the group. */
-  record TaskInput(int run, Leg leg) implements Serializable {}
+  record TaskInput(int run, Shard leg) implements Serializable {}
 
   /** {@code file} holds the leg's rows, in the staging. */
-  record TaskOutput(int run, Leg.Result result, @Nullable String file) implements Serializable {}
+  record TaskOutput(int run, Shard.Result result, @Nullable String file) implements Serializable {}
 
   @Override
   public TaskOutput call(TaskInput input) throws IOException {
@@ -45,7 +45,7 @@ record StageTask(
       List<String> items = opened.parts().items();
       try (RowWriter rows =
           RowWriter.open(file, engine.population()::id, items, engine.sources(policy))) {
-        Leg.Result result = input.leg.play(engine, policy, keepUsers, rows::write);
+        Shard.Result result = input.leg.play(engine, policy, keepUsers, rows::write);
         rows.commit();
         return new TaskOutput(input.run, result, staging.put(file));
       } finally {

@@ -2,6 +2,7 @@ package accordion.train;
 
 import static accordion.InputException.require;
 
+import accordion.Internal;
 import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
@@ -136,24 +137,29 @@ public final class TrainOptions {
         });
   }
 
-  Loss loss() {
+  @Internal
+  public Loss loss() {
     return loss;
   }
 
-  boolean has(Term term) {
+  @Internal
+  public boolean has(Term term) {
     return terms.contains(term);
   }
 
-  int hidden() {
+  @Internal
+  public int hidden() {
     return hidden;
   }
 
   /** 0 leaves it to the trainer. */
-  int epochs() {
+  @Internal
+  public int epochs() {
     return epochs;
   }
 
-  boolean softmaxSelection() {
+  @Internal
+  public boolean softmaxSelection() {
     return softmaxSelection;
   }
 
@@ -161,7 +167,8 @@ public final class TrainOptions {
     return heldOutUsers;
   }
 
-  long seed() {
+  @Internal
+  public long seed() {
     return seed;
   }
 
@@ -169,11 +176,13 @@ public final class TrainOptions {
     return threads;
   }
 
-  @Nullable Path checkpoint() {
+  @Internal
+  public @Nullable Path checkpoint() {
     return checkpoint;
   }
 
-  boolean resume() {
+  @Internal
+  public boolean resume() {
     return resume;
   }
 

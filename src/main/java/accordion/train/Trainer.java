@@ -9,15 +9,26 @@ import accordion.core.Version;
 import accordion.core.Workers;
 import accordion.log.Impressions;
 import accordion.log.Log;
-import accordion.model.Coverage;
-import accordion.model.Days;
-import accordion.model.Imitator;
-import accordion.model.Parts;
 import accordion.model.Provenance;
-import accordion.model.Selection;
 import accordion.model.Simulator;
-import accordion.model.UserState;
-import accordion.model.VisitModel;
+import accordion.model.parts.Coverage;
+import accordion.model.parts.Imitator;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.model.visits.VisitModel;
+import accordion.replay.LogAdjustments;
+import accordion.replay.Timeline;
+import accordion.train.common.Checkpoint;
+import accordion.train.common.EndStates;
+import accordion.train.common.SlateExamples;
+import accordion.train.common.TrainingContext;
+import accordion.train.imitator.ImitatorFit;
+import accordion.train.selection.ChoiceFit;
+import accordion.train.selection.SelectionFit;
+import accordion.train.visits.LayoutFit;
+import accordion.train.visits.VisitFit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -31,11 +42,11 @@ public final class Trainer {
   // From here on, one visit sets off a chain of more than six.
   private static final double NEARLY_EXPLOSIVE = 0.85;
 
-  private final Job job;
+  private final TrainingContext job;
   private final Timeline timeline;
   private final List<String> assumptions;
 
-  private Trainer(Job job, List<String> assumptions) {
+  private Trainer(TrainingContext job, List<String> assumptions) {
     this.job = job;
     this.assumptions = assumptions;
     timeline = job.timeline();
@@ -50,12 +61,12 @@ public final class Trainer {
     check(rows, options);
     List<String> assumptions = new ArrayList<>();
     if (options.heldOutUsers() > 0) {
-      rows = Reshaped.withoutHeldOut(rows, options.heldOutUsers(), options.seed());
+      rows = LogAdjustments.withoutHeldOut(rows, options.heldOutUsers(), options.seed());
     }
     Impressions logged = rows;
-    if (Reshaped.hasOnlyPositives(rows)) {
-      rows = Reshaped.withPassedOver(rows, options.seed());
-      assumptions.add(Reshaped.POSITIVES_ONLY);
+    if (LogAdjustments.hasOnlyPositives(rows)) {
+      rows = LogAdjustments.withPassedOver(rows, options.seed());
+      assumptions.add(LogAdjustments.POSITIVES_ONLY);
     }
     String hash = log.hash();
     Checkpoint checkpoint =
@@ -63,7 +74,8 @@ public final class Trainer {
     try (Workers workers = new Workers(options.threads())) {
       Timeline timeline = new Timeline(rows);
       Trainer trainer =
-          new Trainer(new Job(timeline, options, workers, progress, checkpoint), assumptions);
+          new Trainer(
+              new TrainingContext(timeline, options, workers, progress, checkpoint), assumptions);
       Simulator simulator =
           trainer.fit(
               () ->
@@ -113,7 +125,7 @@ public final class Trainer {
     Impressions log = timeline.log;
     int[] shown = countByItem(log.item());
     int[] liked = countByItem(timeline.liked);
-    Runs runs = new Runs(timeline);
+    SlateExamples runs = new SlateExamples(timeline);
     SelectionFit logistic = new SelectionFit(job, runs, shown);
     Selection biases = logistic.fitBiases();
     Selection selection =
@@ -145,7 +157,7 @@ public final class Trainer {
             false));
   }
 
-  private void noteLimits(Runs runs, VisitModel model) {
+  private void noteLimits(SlateExamples runs, VisitModel model) {
     Impressions log = timeline.log;
     if (timeline.resolution > 0) {
       assumptions.add(

@@ -3,13 +3,13 @@ package accordion.bench;
 import accordion.core.Archive;
 import accordion.core.Seeds;
 import accordion.core.Workers;
-import accordion.evaluate.Backlog;
-import accordion.model.Parts;
-import accordion.model.UserState;
+import accordion.model.parts.Parts;
+import accordion.model.state.UserState;
 import accordion.policy.Policies;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.SlateSampler;
-import accordion.simulate.Guest;
+import accordion.replay.DeferredImitation;
+import accordion.simulate.engine.VisitorView;
 import accordion.tensor.Batch;
 import accordion.tensor.IndexLists;
 import accordion.tensor.Network;
@@ -40,8 +40,8 @@ public final class EpochSpeed implements Batch.Slates {
     offsets = parts.imitators().get(0).offsets();
     UniformRandomProvider random = Seeds.stream(1, 1);
     SlateSampler slate = new SlateSampler(offsets.length);
-    try (Backlog backlog = new Backlog(parts)) {
-      Guest guest = new Guest(parts, backlog.imitation());
+    try (DeferredImitation backlog = new DeferredImitation(parts)) {
+      VisitorView guest = new VisitorView(parts, backlog.imitation());
       for (int e = 0; e < TRAINING + HELD_OUT; e++) {
         int example = e;
         backlog.add(

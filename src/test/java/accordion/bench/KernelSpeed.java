@@ -1,9 +1,9 @@
 package accordion.bench;
 
 import accordion.core.Seeds;
-import accordion.model.Imitator;
-import accordion.model.Parts;
-import accordion.model.Selection;
+import accordion.model.parts.Imitator;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
 import accordion.tensor.Forward;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;

@@ -2,9 +2,9 @@ package accordion.bench;
 
 import accordion.core.Json;
 import accordion.core.Seeds;
-import accordion.model.Clock;
-import accordion.model.UserState;
-import accordion.model.VisitModel;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
+import accordion.model.visits.VisitModel;
 import accordion.tensor.Weights;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Arrays;

@@ -6,14 +6,15 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.Estimate;
 import accordion.cli.Cli;
+import accordion.experiment.live.RealTest;
 import accordion.log.Impressions;
 import accordion.log.Log;
 import accordion.log.LogOptions;
-import accordion.model.Clock;
-import accordion.model.Coverage;
 import accordion.model.Models;
-import accordion.model.Parts;
 import accordion.model.Simulator;
+import accordion.model.parts.Coverage;
+import accordion.model.parts.Parts;
+import accordion.model.visits.Clock;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.cli.Cli;
 import accordion.core.Json;
-import accordion.model.Parts;
-import accordion.model.Selection;
 import accordion.model.Simulator;
-import accordion.model.UserState;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
+import accordion.model.state.UserState;
 import accordion.tensor.Weights;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;

@@ -1,6 +1,16 @@
 package accordion.model;
 
 import accordion.core.Json;
+import accordion.model.parts.Coverage;
+import accordion.model.parts.Imitator;
+import accordion.model.parts.Parts;
+import accordion.model.response.Appetite;
+import accordion.model.response.Selection;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
+import accordion.model.visits.Layouts;
+import accordion.model.visits.VisitModel;
 import accordion.tensor.Weights;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Arrays;

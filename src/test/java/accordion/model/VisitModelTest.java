@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import accordion.core.Seeds;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
+import accordion.model.visits.VisitModel;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;

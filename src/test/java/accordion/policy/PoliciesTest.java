@@ -6,14 +6,14 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.InputException;
 import accordion.Progress;
-import accordion.model.Clock;
 import accordion.model.Models;
 import accordion.model.Simulator;
-import accordion.model.UserState;
-import accordion.simulate.Guest;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
 import accordion.simulate.Totals;
+import accordion.simulate.engine.VisitorView;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -115,7 +115,7 @@ class PoliciesTest {
     Policy trained =
         Policies.nmf(2).prepare(Catalog.of(MODEL.parts(), Progress.SILENT)).retrain(feedback);
     float[] scores = new float[6];
-    trained.score(new Guest(MODEL.parts(), null).of("u0", 0, new UserState(), 0), scores);
+    trained.score(new VisitorView(MODEL.parts(), null).of("u0", 0, new UserState(), 0), scores);
     // User 0 has not met item 2, but those with the same taste like it.
     assertThat(scores[2]).isGreaterThan(0.2f);
     assertThat(scores[3] + scores[4] + scores[5]).isLessThan(0.05f);

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.cli.Cli;
 import accordion.export.MadeUp;
-import accordion.model.Parts;
 import accordion.model.Simulator;
+import accordion.model.parts.Parts;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -12,17 +12,23 @@ import accordion.demo.World;
 import accordion.log.Impressions;
 import accordion.log.Log;
 import accordion.log.LogOptions;
-import accordion.model.Clock;
 import accordion.model.Models;
 import accordion.model.Simulator;
 import accordion.model.Term;
-import accordion.model.UserState;
-import accordion.model.VisitModel;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
+import accordion.model.visits.VisitModel;
 import accordion.policy.Policies;
+import accordion.replay.Timeline;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
 import accordion.simulate.Totals;
 import accordion.tensor.Weights;
+import accordion.train.common.Checkpoint;
+import accordion.train.common.EarlyStopping;
+import accordion.train.common.SlateExamples;
+import accordion.train.common.TrainingContext;
+import accordion.train.selection.SelectionFit;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -247,17 +253,17 @@ class TrainerTest {
   void aDivergingNetworkIsRolledBack() {
     Timeline timeline = new Timeline(log(new World(World.Settings.plain(100), 1)).impressions());
     TrainOptions options = TrainOptions.defaults();
-    Job job =
-        new Job(
+    TrainingContext job =
+        new TrainingContext(
             timeline,
             options,
             new Workers(1),
             Progress.SILENT,
             Checkpoint.open(options, "", Progress.SILENT));
-    Runs runs = new Runs(timeline);
+    SlateExamples runs = new SlateExamples(timeline);
     SelectionFit examples = new SelectionFit(job, runs, new int[timeline.items()]);
     Weights weights =
-        new Rounds(job, "wild", "", 1e30, 1)
+        new EarlyStopping(job, "wild", "", 1e30, 1)
             .fit(examples, runs.all(), run -> timeline.user[runs.visit[run]], 4, timeline.items());
     assertThat(weights.isNone()).isTrue();
   }

@@ -1,13 +1,13 @@
 package accordion.query.user;
 
-import accordion.model.Selection;
+import accordion.model.response.Selection;
 import accordion.policy.slate.SlateSampler;
 import accordion.query.QueryOptions;
 import accordion.query.Question.Nth.Form;
 import accordion.query.sampling.CompetingRisks;
 import accordion.query.sampling.Draw;
 import accordion.query.sampling.Restriction;
-import accordion.simulate.Person;
+import accordion.simulate.engine.SimulatedUser;
 
 /**
  * Equation 21 with slots in place of instants: which of two sets of items gets the next positive. A
@@ -115,7 +115,7 @@ final class CompetingItems implements SlotEstimator {
   }
 
   @Override
-  public Draw draw(Person person) {
+  public Draw draw(SimulatedUser person) {
     if (decided) {
       return Draw.ofRace(firstWon, secondWon, open, reached, false);
     }

@@ -2,12 +2,12 @@ package accordion.query.user;
 
 import static accordion.InputException.require;
 
-import accordion.model.Selection;
+import accordion.model.response.Selection;
 import accordion.policy.slate.SlateSampler;
 import accordion.query.QueryOptions;
 import accordion.query.sampling.Draw;
 import accordion.query.sampling.Restriction;
-import accordion.simulate.Person;
+import accordion.simulate.engine.SimulatedUser;
 import java.util.Arrays;
 import java.util.List;
 
@@ -82,7 +82,7 @@ final class ItemRestriction implements SlotEstimator {
   }
 
   @Override
-  public Draw draw(Person person) {
+  public Draw draw(SimulatedUser person) {
     Arrays.fill(areas, next, areas.length, area);
     return Draw.ofAreas(areas, breaking);
   }

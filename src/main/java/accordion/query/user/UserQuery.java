@@ -4,9 +4,9 @@ import static accordion.InputException.require;
 
 import accordion.core.Seeds;
 import accordion.core.Workers;
-import accordion.model.Parts;
-import accordion.model.UserState;
-import accordion.model.VisitModel;
+import accordion.model.parts.Parts;
+import accordion.model.state.UserState;
+import accordion.model.visits.VisitModel;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.query.QueryOptions;
@@ -15,9 +15,9 @@ import accordion.query.sampling.Draw;
 import accordion.query.sampling.FutureSampler;
 import accordion.query.sampling.MonteCarloMean;
 import accordion.query.sampling.Restriction;
-import accordion.simulate.Engine;
-import accordion.simulate.Person;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.SimulatedUser;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -176,14 +176,14 @@ public final class UserQuery implements AutoCloseable {
     return new FutureSampler((first, count) -> List.of(silence(parts.states().get(user))), true);
   }
 
-  private List<Person> people(int user, int first, int count) {
+  private List<SimulatedUser> people(int user, int first, int count) {
     return IntStream.range(first, first + count)
         .mapToObj(future -> engine.population().person(numberInRun[user], future))
         .toList();
   }
 
   /** The futures advance together, as the users of a block do. */
-  private List<Draw> play(List<Person> futures) {
+  private List<Draw> play(List<SimulatedUser> futures) {
     List<SlotEstimator> watching = Stream.generate(watchers).limit(futures.size()).toList();
     for (int i = 0; i < futures.size(); i++) {
       futures.get(i).watch(watching.get(i));
@@ -196,7 +196,7 @@ public final class UserQuery implements AutoCloseable {
         .toList();
   }
 
-  private Draw stayedAway(Person future) {
+  private Draw stayedAway(SimulatedUser future) {
     return Draw.of(
         Arrays.stream(times).map(day -> future.isDue(parts.end() + day) ? 0 : 1).toArray());
   }

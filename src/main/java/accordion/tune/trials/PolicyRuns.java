@@ -9,9 +9,9 @@ import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.spec.PolicySpec;
 import accordion.policy.spec.PolicyVariant;
-import accordion.simulate.Engine;
-import accordion.simulate.Outcome;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.RunResult;
 import accordion.tune.Study;
 import accordion.tune.UserSimulator;
 import java.util.Arrays;
@@ -88,10 +88,10 @@ public final class PolicyRuns implements UserSimulator, AutoCloseable {
           (user, policy) ->
               PolicyVariant.of(PolicySpec.parse(study.policyAt(settings.get(user))), policy));
     }
-    Outcome outcome = run.play(workers);
-    visits += outcome.total(Outcome.Metric.VISITS);
+    RunResult outcome = run.play(workers);
+    visits += outcome.total(RunResult.Metric.VISITS);
     Map<String, double[]> metrics = new HashMap<>();
-    for (Outcome.Metric metric : Outcome.Metric.values()) {
+    for (RunResult.Metric metric : RunResult.Metric.values()) {
       double[] values = new double[size()];
       Arrays.setAll(values, user -> outcome.of(metric, user));
       metrics.put(metric.name().toLowerCase(Locale.ROOT), values);

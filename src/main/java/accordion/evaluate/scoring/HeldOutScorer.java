@@ -1,0 +1,126 @@
+package accordion.evaluate.scoring;
+
+import accordion.log.Impressions;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
+import accordion.model.state.UserState;
+import accordion.replay.Alignment;
+import accordion.replay.DeferredImitation;
+import accordion.replay.Timeline;
+import accordion.replay.VisitFilter;
+import accordion.tensor.Loops;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Scores users' visits and impressions, each given all that came before it. For one thread. */
+public final class HeldOutScorer implements AutoCloseable {
+  private final HeldOut data;
+  private final Impressions log;
+  private final Timeline timeline;
+  private final Parts parts;
+  private final DeferredImitation backlog;
+  private final Selection.Taste taste;
+  private final float[] weights;
+
+  public HeldOutScorer(HeldOut data) {
+    this.data = data;
+    timeline = data.timeline();
+    log = timeline.log();
+    parts = data.parts();
+    backlog = new DeferredImitation(parts);
+    taste = parts.selection().taste();
+    weights = new float[parts.items().size()];
+  }
+
+  /**
+   * Scores a user up to the day {@code until}.
+   *
+   * @param user in the log; -1 for a trained user who is not in it
+   * @param trained where they stood after training; without it, scoring starts at their first visit
+   */
+  public void score(int user, @Nullable UserState trained, double until, Scores scores) {
+    int first = user < 0 ? 0 : log.firstVisit()[user];
+    int last = user < 0 ? 0 : log.firstVisit()[user + 1];
+    double from = trained == null ? timeline.start(first) : parts.end();
+    VisitFilter tracker =
+        data.tracker(trained == null ? VisitFilter.newcomer(parts, from) : trained.copy());
+    double rate = data.baselines().rate(trained);
+    double constant = data.baselines().constantRate;
+    scores.users++;
+    scores.silence(0, until - from, rate, constant);
+    for (int v = first; v < last && timeline.start(v) < until; v++) {
+      int firstRow = trained == null ? log.firstRow()[v] : data.firstNewRow(v);
+      if (firstRow == log.firstRow()[v + 1]) {
+        continue;
+      }
+      boolean whole = firstRow == log.firstRow()[v] && !data.continues(v, tracker.state);
+      if (whole && (trained != null || v > first)) {
+        double silence = tracker.logSilence(timeline.start(v));
+        // Only waits that end within the period are seen, so the quantile is among those.
+        double uniform =
+            silence == 0 ? Double.NaN : Math.expm1(silence) / Math.expm1(tracker.logSilence(until));
+        tracker.waitUntil(timeline.start(v));
+        double[] rates = tracker.rates();
+        scores.silence(silence, 0, rate, constant);
+        scores.visit(rates, uniform, rate, constant);
+        tracker.arrive(rates);
+      }
+      int visit = v;
+      backlog.add(
+          tracker.state,
+          (then, place) -> scoreRows(user, visit, firstRow, then, place, trained, scores));
+      data.takeIn(tracker, v, firstRow, whole);
+    }
+    scores.silence(tracker.logSilence(until), 0, rate, constant);
+  }
+
+  private void scoreRows(
+      int user,
+      int visit,
+      int from,
+      UserState state,
+      int place,
+      @Nullable UserState trained,
+      Scores scores) {
+    Alignment known = data.known();
+    taste.of(state);
+    Set<Integer> shown = new HashSet<>();
+    int source = -1;
+    double total = 0;
+    double left = 0;
+    for (int row = from; row < log.firstRow()[visit + 1]; row++) {
+      int item = known.item(row);
+      if (item < 0) {
+        continue;
+      }
+      if (source != known.source(row)) {
+        source = known.source(row);
+        backlog.imitation().weights(place, source, weights);
+        total = Loops.sum(weights, weights.length);
+        left = total;
+        shown.clear();
+      }
+      double keep = parts.imitators().get(source).keep();
+      boolean fresh = shown.add(item);
+      double probability =
+          Math.min(1, weights[item] * (fresh ? 1 : keep) / Math.max(left, keep * total));
+      left -= fresh ? (1 - keep) * weights[item] : 0;
+      double reward = taste.probability(item, row - log.firstRow()[visit]);
+      scores.impression(
+          new Scores.Row(row, user, log.positive().get(row), (float) reward, (float) probability),
+          data.baselines().itemProbability(item),
+          data.baselines().rewardProbability(trained, item));
+    }
+  }
+
+  /** Completes the scores. */
+  public void finish() {
+    backlog.finish();
+  }
+
+  @Override
+  public void close() {
+    backlog.close();
+  }
+}

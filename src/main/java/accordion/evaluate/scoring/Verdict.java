@@ -1,0 +1,127 @@
+package accordion.evaluate.scoring;
+
+import accordion.Estimate;
+import accordion.core.Figures;
+import accordion.evaluate.Evaluation;
+import accordion.evaluate.Evaluation.Finding;
+import accordion.evaluate.Evaluation.Grade;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+
+/** Says in plain words where the scores support a model and where they do not. */
+public final class Verdict {
+  private static final int FEW_VISITS = 300;
+
+  private final List<Finding> findings = new ArrayList<>();
+
+  public List<Finding> findings() {
+    findings.add(
+        new Finding(
+            Grade.CAUTION,
+            "A log cannot rule out hidden causes of both liking and returning.",
+            "These scores test the logged recommender only. Confirm a predicted change in visits"
+                + " with a live test."));
+    return findings.stream().sorted(Comparator.comparing(Finding::grade).reversed()).toList();
+  }
+
+  private void add(Grade grade, String good, String otherwise, String evidence, Object... figures) {
+    findings.add(
+        new Finding(
+            grade,
+            grade == Grade.GOOD ? good : otherwise,
+            String.format(
+                Locale.ROOT, evidence, Arrays.stream(figures).map(Figures::of).toArray())));
+  }
+
+  private static Grade grade(double fault, double caution, double bad) {
+    return fault <= caution ? Grade.GOOD : fault <= bad ? Grade.CAUTION : Grade.BAD;
+  }
+
+  public void caution(String finding, String evidence) {
+    findings.add(new Finding(Grade.CAUTION, finding, evidence));
+  }
+
+  public void judge(Evaluation.Visits visits) {
+    add(
+        grade(visits.baselineLogLikelihood() - visits.logLikelihood(), 0, 0.02),
+        "It knows better than a rate per user when people return.",
+        "Do not trust its timing of visits: a rate per user does as well.",
+        "Log-likelihood per visit %s, baseline %s.",
+        visits.logLikelihood(),
+        visits.baselineLogLikelihood());
+    add(
+        visits.rescalingP() > 0.01 ? Grade.GOOD : grade(visits.rescalingDistance(), 0.03, 0.1),
+        "The waits between visits have the right shape.",
+        "Do not trust the exact waits between visits.",
+        "The rescaled waits are at most %s from uniform (p = %s).",
+        visits.rescalingDistance(),
+        visits.rescalingP());
+    Estimate forecast = visits.forecast();
+    if (forecast != null) {
+      double miss = forecast.estimate() / (double) visits.observed() - 1;
+      add(
+          grade(Math.abs(miss), 0.1, 0.25),
+          "The forecast of total visits is close.",
+          "Do not trust its totals; use it for differences between policies.",
+          "Forecast %s, observed %s: off by %s.",
+          forecast,
+          visits.observed(),
+          Figures.change(miss));
+    }
+    if (visits.observed() < FEW_VISITS) {
+      caution("There is little to judge by.", "Only " + visits.observed() + " visits were scored.");
+    }
+  }
+
+  public void judge(Evaluation.Shown shown, Evaluation.Chosen chosen) {
+    add(
+        grade(shown.nll() - shown.baselineNll(), 0, 0.05),
+        "It knows better than popularity what was shown.",
+        "Do not trust the logged policy: popularity imitates it as well.",
+        "Negative log-likelihood %s, baseline %s.",
+        shown.nll(),
+        shown.baselineNll());
+    add(
+        grade(chosen.logLoss() / chosen.baselineLogLoss() - 1, 0, 0.02),
+        "It knows better than item and user rates what people choose.",
+        "Do not trust it to rank policies: item and user rates predict positives as well.",
+        "Log-loss %s, baseline %s.",
+        chosen.logLoss(),
+        chosen.baselineLogLoss());
+    double gap =
+        chosen.calibration().stream()
+            .mapToDouble(
+                bin ->
+                    Math.max(
+                        0,
+                        Math.max(
+                            bin.predicted() - bin.observed().high(),
+                            bin.observed().low() - bin.predicted())))
+            .average()
+            .orElse(0);
+    add(
+        grade(gap / chosen.predictedRate(), 0.05, 0.2),
+        "Its probabilities of a positive are calibrated.",
+        "Do not trust its level of positives.",
+        "Mean prediction %s, observed %s; beyond noise, a tenth of the impressions is off by %s on"
+            + " average.",
+        Figures.percent(chosen.predictedRate()),
+        Figures.percent(chosen.observedRate()),
+        Figures.percent(gap));
+  }
+
+  public void judge(Evaluation.Unknown unknown, long scoredRows) {
+    double all = (double) (scoredRows + unknown.rowsOfUsers() + unknown.rowsOfItems());
+    if ((double) scoredRows < 0.9 * all) {
+      caution(
+          "It does not simulate new users or new items, and they matter here.",
+          "%s of the later impressions went to new users, and %s more were of new items."
+              .formatted(
+                  Figures.percent((double) unknown.rowsOfUsers() / all),
+                  Figures.percent((double) unknown.rowsOfItems() / all)));
+    }
+  }
+}

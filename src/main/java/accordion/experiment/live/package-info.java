@@ -1,0 +1,5 @@
+/** Results of live A/B tests. */
+@Internal
+package accordion.experiment.live;
+
+import accordion.Internal;

@@ -1,0 +1,25 @@
+package accordion.experiment.runs;
+
+import accordion.model.Simulator;
+import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Population;
+
+/**
+ * What the runs of an experiment share.
+ *
+ * @param chosenReplicates 0 leaves the number to {@link #replicates}
+ */
+public record RunPlan(
+    Simulator simulator, SimulateOptions options, int chosenReplicates, Runner runner) {
+  /** The chosen number, or else enough for about this many visits in each arm. */
+  int replicates(double visits, int fewest, int most) {
+    double each = new Population(simulator.parts(), options).expectedVisits();
+    return chosenReplicates > 0
+        ? chosenReplicates
+        : (int) Math.max(fewest, Math.min(most, Math.ceil(visits / each)));
+  }
+
+  int users() {
+    return new Population(simulator.parts(), options).size();
+  }
+}

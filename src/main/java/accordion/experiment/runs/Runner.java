@@ -1,0 +1,29 @@
+package accordion.experiment.runs;
+
+import accordion.Progress;
+import accordion.model.Simulator;
+import accordion.policy.Policy;
+import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.RunResult;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Where an experiment's runs are played. */
+public interface Runner {
+  /**
+   * One replicate under a policy that is not yet prepared.
+   *
+   * @param moreBoost what to add to the model's visits per positive
+   */
+  record Task(Policy policy, int replicate, double moreBoost) {}
+
+  /**
+   * Hands over each task's outcome, with its users' counts, in order and on the caller's thread.
+   */
+  void run(List<Task> tasks, Consumer<RunResult> sink);
+
+  /** On this machine's cores. */
+  static Runner local(Simulator simulator, SimulateOptions options, Progress progress) {
+    return new LocalRunner(simulator.parts(), options, progress);
+  }
+}

@@ -1,0 +1,5 @@
+/** The graphs of an ONNX export. */
+@Internal
+package accordion.export.graphs;
+
+import accordion.Internal;

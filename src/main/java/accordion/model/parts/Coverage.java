@@ -1,0 +1,12 @@
+package accordion.model.parts;
+
+
+/**
+ * How much the training log says about each item, and about excitation.
+ *
+ * @param shown [items] impressions
+ * @param liked [items] positives
+ * @param biasError [items] the standard error of the item's log-odds
+ * @param boostError the standard error of the mean visits per positive
+ */
+public record Coverage(int[] shown, int[] liked, float[] biasError, double boostError) {}

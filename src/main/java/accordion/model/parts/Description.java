@@ -1,0 +1,62 @@
+package accordion.model.parts;
+
+import accordion.Estimate;
+import accordion.model.Provenance;
+import accordion.model.Simulator;
+import accordion.model.visits.VisitModel;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * What {@code describe} and {@code train} say about a simulator.
+ *
+ * @param visitsPerPositiveInterval the same figure with its interval
+ * @param boostHalfLifeDays of a typical positive's excitation
+ * @param visitsPerVisit those that habit brings on
+ * @param hiddenUnits of each network; 0 for one that did not help held-out users and was dropped
+ */
+public record Description(
+    String kind,
+    int formatVersion,
+    Provenance provenance,
+    int users,
+    int items,
+    List<String> sources,
+    boolean withoutUsers,
+    double visitsPerPositive,
+    Estimate visitsPerPositiveInterval,
+    double boostHalfLifeDays,
+    double visitsPerVisit,
+    Map<String, Integer> hiddenUnits) {
+
+  public static Description of(Simulator simulator, int formatVersion) {
+    Parts parts = simulator.parts();
+    VisitModel visits = parts.visits();
+    double boost = simulator.visitsPerPositive();
+    Estimate interval = Estimate.normal(boost, parts.coverage().boostError());
+    int imitator =
+        parts.imitators().stream().mapToInt(one -> one.network().hidden()).max().orElse(0);
+    return new Description(
+        ModelFile.KIND,
+        formatVersion,
+        parts.provenance(),
+        parts.users().size(),
+        parts.items().size(),
+        parts.sources(),
+        parts.anonymous(),
+        boost,
+        new Estimate(boost, Math.max(0, interval.low()), interval.high()),
+        Math.log(2) / visits.decay()[VisitModel.MIDDLE_CHANNEL],
+        Arrays.stream(visits.habit()).sum(),
+        new TreeMap<>(
+            Map.of(
+                "state",
+                visits.state().hidden(),
+                "imitator",
+                imitator,
+                "selection",
+                parts.selection().network().hidden())));
+  }
+}

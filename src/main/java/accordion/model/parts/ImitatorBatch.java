@@ -1,0 +1,83 @@
+package accordion.model.parts;
+
+import accordion.model.state.UserState;
+import accordion.tensor.Forward;
+import accordion.tensor.RunningBag;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The imitators' weights for a batch of users, computed together when first asked for. */
+public final class ImitatorBatch implements AutoCloseable {
+  private record Row(int[] bag, long positives, RunningBag[] running) {}
+
+  private final List<Imitator> imitators;
+  private final @Nullable Forward[] networks;
+  private final boolean[] current;
+  private final List<Row> rows = new ArrayList<>();
+  private final int capacity;
+
+  public ImitatorBatch(Parts parts) {
+    imitators = parts.imitators();
+    networks = new Forward[imitators.size()];
+    current = new boolean[imitators.size()];
+    capacity = Forward.capacity(parts.items().size());
+  }
+
+  public void clear() {
+    rows.clear();
+    Arrays.fill(current, false);
+  }
+
+  public boolean isFull() {
+    return rows.size() == capacity;
+  }
+
+  /** Adds the user as they are now, and returns their row. Add all rows before asking for any. */
+  public int add(UserState user) {
+    return add(user, new RunningBag[0]);
+  }
+
+  /** The same, through the user's own running bag for each imitator. */
+  public int add(UserState user, RunningBag[] running) {
+    rows.add(new Row(Arrays.copyOf(user.bag, user.bagSize), Math.round(user.positives), running));
+    return rows.size() - 1;
+  }
+
+  public void weights(int row, int source, float[] weights) {
+    Imitator imitator = imitators.get(source);
+    if (imitator.network().isNone()) {
+      Arrays.fill(weights, 0);
+    } else {
+      network(source).get(row, weights);
+    }
+    imitator.weigh(weights);
+  }
+
+  private Forward network(int source) {
+    Forward network = networks[source];
+    if (network == null) {
+      network = new Forward(imitators.get(source).network());
+      networks[source] = network;
+    }
+    if (!current[source]) {
+      current[source] = true;
+      network.clear();
+      for (Row row : rows) {
+        if (row.running.length == 0) {
+          imitators.get(source).network().activate(row.bag, 0, row.bag.length, network.add());
+        } else {
+          row.running[source].activate(row.bag, row.bag.length, row.positives, network.add());
+        }
+      }
+    }
+    return network;
+  }
+
+  @Override
+  public void close() {
+    Arrays.stream(networks).filter(Objects::nonNull).forEach(Forward::close);
+  }
+}

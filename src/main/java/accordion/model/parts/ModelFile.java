@@ -1,0 +1,236 @@
+package accordion.model.parts;
+
+import static java.util.Objects.requireNonNull;
+
+import accordion.core.Archive;
+import accordion.model.Provenance;
+import accordion.model.response.Appetite;
+import accordion.model.response.Selection;
+import accordion.model.state.CheckedArchive;
+import accordion.model.state.Days;
+import accordion.model.state.UserColumns;
+import accordion.model.state.UserState;
+import accordion.model.visits.Clock;
+import accordion.model.visits.Layouts;
+import accordion.model.visits.VisitModel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/**
+ * A simulator as an {@link Archive}. Reading checks every size, index and range, so that a damaged
+ * or hostile file is refused rather than run.
+ */
+public final class ModelFile {
+  public static final String KIND = "simulator";
+  public static final int FORMAT_VERSION = 1;
+
+  private static final double HUGE = 1e9;
+  private static final double SMALL = 1e-9;
+
+  private record Source(String name, double keep) {}
+
+  private record Scalars(
+      Clock.Factors clock,
+      double base,
+      double stateShare,
+      double fade,
+      double[] habit,
+      double[] decay,
+      double ceiling,
+      double[] newcomer,
+      double boostError,
+      List<Source> sources,
+      Appetite appetite,
+      double choiceScale,
+      double layoutShrinkage,
+      double visitGap,
+      boolean anonymous) {
+    Scalars {
+      Stream.of(clock, habit, decay, newcomer, appetite).forEach(Objects::requireNonNull);
+      Stream.of(clock.hours(), clock.weekdays(), clock.trend()).forEach(Objects::requireNonNull);
+      sources.forEach(source -> requireNonNull(source.name()));
+    }
+  }
+
+  private final CheckedArchive in;
+  private final Scalars scalars;
+  private final int items;
+
+  private ModelFile(CheckedArchive in, int items) {
+    this.in = in;
+    this.items = items;
+    scalars = in.archive().json("model.json", Scalars.class);
+  }
+
+  public static Archive write(Parts parts) {
+    Archive out = new Archive(KIND, FORMAT_VERSION);
+    VisitModel visits = parts.visits();
+    Selection selection = parts.selection();
+    Layouts layouts = parts.layouts();
+    out.putJson("provenance.json", parts.provenance());
+    out.putJson(
+        "model.json",
+        new Scalars(
+            visits.clock().factors(),
+            visits.base(),
+            visits.stateShare(),
+            visits.fade(),
+            visits.habit(),
+            visits.decay(),
+            visits.ceiling(),
+            visits.newcomer(),
+            parts.coverage().boostError(),
+            parts.imitators().stream().map(i -> new Source(i.source(), i.keep())).toList(),
+            selection.appetite(),
+            selection.choiceScale(),
+            layouts.shrinkage(),
+            layouts.gap(),
+            parts.anonymous()));
+    out.putJson("items/ids.json", parts.items());
+    out.put("items/shown.i32", parts.coverage().shown());
+    out.put("items/liked.i32", parts.coverage().liked());
+    out.put("visits/state.f32", visits.state().flat());
+    out.put("visits/boost.f64", visits.boost());
+    out.put("visits/channel.i32", visits.channel());
+    for (int source = 0; source < parts.imitators().size(); source++) {
+      out.put("imitators/" + source + "/offsets.f32", parts.imitators().get(source).offsets());
+      out.put(
+          "imitators/" + source + "/network.f32", parts.imitators().get(source).network().flat());
+    }
+    out.put("selection/bias.f32", selection.bias());
+    out.put("selection/bias-error.f32", parts.coverage().biasError());
+    out.put("selection/slots.f32", selection.slots());
+    out.put("selection/bag-shifts.f32", selection.bagShifts());
+    out.put("selection/network.f32", selection.network().flat());
+    out.put("layouts/first.i32", layouts.first());
+    out.put("layouts/source.i32", layouts.source());
+    out.put("layouts/size.i32", layouts.size());
+    out.put("layouts/duration.f64", layouts.duration());
+    out.put("layouts/pool.i32", layouts.pool());
+    out.putJson("users/ids.json", parts.users());
+    UserColumns.write(parts.states(), out);
+    return out;
+  }
+
+  public static Parts read(Archive archive) {
+    CheckedArchive in = new CheckedArchive(archive.expect(KIND, FORMAT_VERSION));
+    List<String> items = in.ids("items/ids.json");
+    List<String> users = in.ids("users/ids.json");
+    ModelFile file = new ModelFile(in, items.size());
+    Provenance provenance = archive.json("provenance.json", Provenance.class);
+    in.range(
+        "the period",
+        -HUGE * 100,
+        HUGE * 300,
+        (double) provenance.start().getEpochSecond(),
+        (double) provenance.end().getEpochSecond());
+    Layouts layouts = file.layouts();
+    return new Parts(
+        provenance,
+        items,
+        file.visits(),
+        file.imitators(),
+        file.selection(),
+        layouts,
+        file.coverage(),
+        users,
+        UserColumns.read(
+            in, users.size(), items.size(), layouts.duration().length, Days.of(provenance.end())),
+        file.scalars.anonymous);
+  }
+
+  private VisitModel visits() {
+    Clock.Factors clock = scalars.clock;
+    in.archive()
+        .check(
+            clock.hours().length == 24
+                && clock.weekdays().length == 7
+                && clock.trend().length > 0
+                && scalars.habit.length == VisitModel.HABITS
+                && scalars.decay.length == VisitModel.CHANNELS
+                && (scalars.newcomer.length == 0 || scalars.newcomer.length == 2),
+            "the visit model has the wrong size");
+    for (double[] positive :
+        List.of(clock.hours(), clock.weekdays(), clock.trend(), scalars.decay, scalars.newcomer)) {
+      in.range("the visit model", SMALL, HUGE, positive);
+    }
+    in.range("the clock", SMALL, HUGE, clock.blockDays());
+    in.range("the clock", -HUGE, HUGE, clock.future());
+    in.range("the habit", 0, HUGE, scalars.habit);
+    in.range("the visit model", 0, HUGE, scalars.base, scalars.fade, scalars.ceiling);
+    in.range("the state's share", 0, 1, scalars.stateShare);
+    return new VisitModel(
+        new Clock(clock),
+        scalars.base,
+        scalars.stateShare,
+        in.weights("visits/state.f32", items, 1),
+        scalars.fade,
+        scalars.habit,
+        scalars.decay,
+        in.doubles("visits/boost.f64", items, 0, HUGE),
+        in.ints("visits/channel.i32", items, VisitModel.HABITS, VisitModel.CHANNELS - 1),
+        scalars.ceiling,
+        scalars.newcomer);
+  }
+
+  private List<Imitator> imitators() {
+    List<Imitator> imitators = new ArrayList<>();
+    for (Source source : scalars.sources) {
+      String folder = "imitators/" + imitators.size();
+      in.range("an imitator", SMALL, 1, source.keep);
+      imitators.add(
+          new Imitator(
+              source.name,
+              in.logits(folder + "/offsets.f32", items),
+              in.weights(folder + "/network.f32", items, items),
+              source.keep));
+    }
+    return List.copyOf(imitators);
+  }
+
+  private Selection selection() {
+    Appetite appetite = scalars.appetite;
+    in.range("the appetite", SMALL, HUGE, appetite.positivePrior(), appetite.negativePrior());
+    in.range("the appetite", -100, 100, appetite.weight());
+    in.range("the choice model", 0, HUGE, scalars.choiceScale);
+    return new Selection(
+        in.logits("selection/bias.f32", items),
+        in.logits("selection/slots.f32", Selection.SLOTS),
+        appetite,
+        in.weights("selection/network.f32", items, items),
+        in.logits("selection/bag-shifts.f32", UserState.BAG + 1),
+        scalars.choiceScale);
+  }
+
+  private Layouts layouts() {
+    double[] duration = in.doubles("layouts/duration.f64", CheckedArchive.ANY, 0, HUGE);
+    int[] source = in.ints("layouts/source.i32", CheckedArchive.ANY, 0, scalars.sources.size() - 1);
+    int[] first = in.starts("layouts/first.i32", duration.length, source.length, Layouts.MAX_SIZE);
+    in.range("the layouts", 0, HUGE, scalars.layoutShrinkage, scalars.visitGap);
+    Layouts layouts =
+        new Layouts(
+            first,
+            source,
+            in.ints("layouts/size.i32", source.length, 1, Layouts.MAX_SIZE),
+            duration,
+            in.ints("layouts/pool.i32", CheckedArchive.ANY, 0, duration.length - 1),
+            scalars.layoutShrinkage,
+            scalars.visitGap);
+    in.archive().check(layouts.pool().length > 0, "it has no layouts");
+    for (int layout = 0; layout < duration.length; layout++) {
+      in.range("a slate size", 1, Layouts.MAX_SIZE, layouts.impressions(layout));
+    }
+    return layouts;
+  }
+
+  private Coverage coverage() {
+    in.range("the excitation's error", 0, HUGE, scalars.boostError);
+    return new Coverage(
+        in.ints("items/shown.i32", items, 0, Integer.MAX_VALUE),
+        in.ints("items/liked.i32", items, 0, Integer.MAX_VALUE),
+        in.logits("selection/bias-error.f32", items),
+        scalars.boostError);
+  }
+}

@@ -1,0 +1,72 @@
+package accordion.model.state;
+
+import accordion.core.Archive;
+import accordion.model.visits.VisitModel;
+import java.nio.DoubleBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Users' states as arrays in a model file. */
+public final class UserColumns {
+  // A user's numbers: time, then these eight, then the excitation.
+  private static final int WIDTH = 9 + VisitModel.CHANNELS;
+  private static final double HUGE = 1e12;
+
+  private UserColumns() {}
+
+  public static void write(List<UserState> users, Archive out) {
+    var numbers = DoubleBuffer.allocate(users.size() * WIDTH);
+    for (UserState user : users) {
+      numbers.put(user.time).put(user.presence).put(user.shape).put(user.rate);
+      numbers.put(user.impressions).put(user.positives).put(user.expected);
+      numbers.put(user.visits).put(user.fixedRate).put(user.excitation);
+    }
+    out.put("users/numbers.f64", numbers.array());
+    putLists(out, "users/bag", users.stream().map(u -> Arrays.copyOf(u.bag, u.bagSize)).toList());
+    putLists(out, "users/layouts", users.stream().map(user -> user.layouts).toList());
+  }
+
+  private static void putLists(Archive out, String name, List<int[]> lists) {
+    int[] first = new int[lists.size() + 1];
+    for (int i = 0; i < lists.size(); i++) {
+      first[i + 1] = first[i] + lists.get(i).length;
+    }
+    out.put(name + "-first.i32", first);
+    out.put(name + ".i32", lists.stream().flatMapToInt(Arrays::stream).toArray());
+  }
+
+  public static List<UserState> read(
+      CheckedArchive in, int count, int items, int layouts, double end) {
+    var numbers =
+        DoubleBuffer.wrap(in.doubles("users/numbers.f64", (long) count * WIDTH, -HUGE, HUGE));
+    int[] bags = in.ints("users/bag.i32", CheckedArchive.ANY, 0, items - 1);
+    int[] firstLiked = in.starts("users/bag-first.i32", count, bags.length, UserState.BAG);
+    int[] own = in.ints("users/layouts.i32", CheckedArchive.ANY, 0, layouts - 1);
+    int[] firstOwn = in.starts("users/layouts-first.i32", count, own.length, own.length);
+    List<UserState> users = new ArrayList<>(count);
+    for (int u = 0; u < count; u++) {
+      UserState user = new UserState();
+      user.time = numbers.get();
+      user.presence = numbers.get();
+      user.shape = numbers.get();
+      user.rate = numbers.get();
+      user.impressions = numbers.get();
+      user.positives = numbers.get();
+      user.expected = numbers.get();
+      user.visits = (int) numbers.get();
+      user.fixedRate = numbers.get();
+      numbers.get(user.excitation);
+      in.range("a user's time", end - 1e-6, HUGE, user.time);
+      in.range("a user's activity", 1 / HUGE, HUGE, user.shape, user.rate);
+      in.range("a user's counts", 0, user.impressions, user.positives, user.expected);
+      in.range("a user's state", 0, HUGE, user.presence, user.visits, user.fixedRate);
+      in.range("a user's excitation", 0, HUGE, user.excitation);
+      user.bagSize = firstLiked[u + 1] - firstLiked[u];
+      System.arraycopy(bags, firstLiked[u], user.bag, 0, user.bagSize);
+      user.layouts = Arrays.copyOfRange(own, firstOwn[u], firstOwn[u + 1]);
+      users.add(user);
+    }
+    return users;
+  }
+}

@@ -1,0 +1,110 @@
+package accordion.model.state;
+
+import accordion.model.visits.VisitModel;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/** All that the model knows of one user at one moment. Work on a {@link #copy} of a stored one. */
+public final class UserState {
+  /** How many of the latest positives the networks see. */
+  public static final int BAG = 32;
+
+  /** The day to which the excitation refers. No visit starts before it. */
+  public double time;
+
+  /** The present rate from each of {@link VisitModel#CHANNELS} exponentials, before the clock. */
+  public final double[] excitation = new double[VisitModel.CHANNELS];
+
+  /** The share of the base rate that is left after the silence since the last visit. */
+  public double presence = 1;
+
+  /** Shape and rate of the gamma belief about the user's activity. */
+  public double shape = 1;
+
+  public double rate = 1;
+
+  /** The first {@code bagSize} entries are the latest items with a positive, oldest first. */
+  public final int[] bag = new int[BAG];
+
+  public int bagSize;
+  public double impressions;
+  public double positives;
+
+  /** The positives that an average user would have given to the same impressions. */
+  public double expected;
+
+  /** Visits in the training log. */
+  public int visits;
+
+  /** Those visits per day of waiting. */
+  public double fixedRate;
+
+  /** Some of the user's own {@link Layouts}. Shared between copies. */
+  public int[] layouts = new int[0];
+
+  public UserState copy() {
+    UserState copy = withoutHistory(time);
+    System.arraycopy(excitation, 0, copy.excitation, 0, excitation.length);
+    System.arraycopy(bag, 0, copy.bag, 0, bagSize);
+    copy.bagSize = bagSize;
+    copy.presence = presence;
+    copy.impressions = impressions;
+    copy.positives = positives;
+    copy.expected = expected;
+    return copy;
+  }
+
+  /** The same person, as active and with slates as long, who has seen nothing yet. */
+  public UserState withoutHistory(double day) {
+    UserState fresh = new UserState();
+    fresh.time = day;
+    fresh.shape = shape;
+    fresh.rate = rate;
+    fresh.visits = visits;
+    fresh.fixedRate = fixedRate;
+    fresh.layouts = layouts;
+    return fresh;
+  }
+
+  /** Writes all that a simulation changes. */
+  public void save(DataOutput out) throws IOException {
+    for (double value : new double[] {time, presence, impressions, positives, expected}) {
+      out.writeDouble(value);
+    }
+    for (double level : excitation) {
+      out.writeDouble(level);
+    }
+    out.writeInt(bagSize);
+    for (int i = 0; i < bagSize; i++) {
+      out.writeInt(bag[i]);
+    }
+  }
+
+  /** The inverse of {@link #save}, on a state of the same user. */
+  public void restore(DataInput in) throws IOException {
+    time = in.readDouble();
+    presence = in.readDouble();
+    impressions = in.readDouble();
+    positives = in.readDouble();
+    expected = in.readDouble();
+    for (int c = 0; c < excitation.length; c++) {
+      excitation[c] = in.readDouble();
+    }
+    bagSize = in.readInt();
+    for (int i = 0; i < bagSize; i++) {
+      bag[i] = in.readInt();
+    }
+  }
+
+  public double activity() {
+    return shape / rate;
+  }
+
+  public void like(int item) {
+    if (bagSize == BAG) {
+      System.arraycopy(bag, 1, bag, 0, --bagSize);
+    }
+    bag[bagSize++] = item;
+  }
+}

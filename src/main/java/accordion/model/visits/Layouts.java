@@ -1,0 +1,69 @@
+package accordion.model.visits;
+
+import accordion.model.state.UserState;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * The shapes of visits: how many items each source showed, and how long that took. They are taken
+ * from the log. A user repeats one of their own, or one from the population's pool, the more often
+ * the fewer visits they have made.
+ *
+ * @param first [layouts + 1] layout {@code l} has the parts {@code first[l]} to {@code first[l + 1]
+ *     - 1}
+ * @param source [parts]
+ * @param size [parts] the length of the source's slate
+ * @param duration [layouts] days from the first impression to the last
+ * @param pool layouts, each as likely as the next
+ * @param shrinkage the number of visits at which own layouts and the pool count the same
+ * @param gap the days of silence that close a visit
+ */
+public record Layouts(
+    int[] first,
+    int[] source,
+    int[] size,
+    double[] duration,
+    int[] pool,
+    double shrinkage,
+    double gap) {
+  /** The most impressions in one simulated visit. */
+  public static final int MAX_SIZE = 10_000;
+
+  public int draw(UserState user, UniformRandomProvider random) {
+    boolean own = random.nextDouble() * (user.visits + shrinkage) < user.visits;
+    int[] choices = own && user.layouts.length > 0 ? user.layouts : pool;
+    return choices[random.nextInt(choices.length)];
+  }
+
+  public int impressions(int layout) {
+    int total = 0;
+    for (int part = first[layout]; part < first[layout + 1]; part++) {
+      total += size[part];
+    }
+    return total;
+  }
+
+  public double meanImpressions() {
+    return Arrays.stream(pool).map(this::impressions).average().orElse(0);
+  }
+
+  /** The pool alone, with nothing that only a user's own list leads to. */
+  public Layouts poolOnly() {
+    int[] kept = Arrays.stream(pool).distinct().sorted().toArray();
+    int[] starts = new int[kept.length + 1];
+    for (int i = 0; i < kept.length; i++) {
+      starts[i + 1] = starts[i] + first[kept[i] + 1] - first[kept[i]];
+    }
+    int[] parts =
+        Arrays.stream(kept).flatMap(l -> IntStream.range(first[l], first[l + 1])).toArray();
+    return new Layouts(
+        starts,
+        Arrays.stream(parts).map(part -> source[part]).toArray(),
+        Arrays.stream(parts).map(part -> size[part]).toArray(),
+        Arrays.stream(kept).mapToDouble(layout -> duration[layout]).toArray(),
+        Arrays.stream(pool).map(layout -> Arrays.binarySearch(kept, layout)).toArray(),
+        shrinkage,
+        gap);
+  }
+}

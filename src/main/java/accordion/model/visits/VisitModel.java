@@ -1,0 +1,165 @@
+package accordion.model.visits;
+
+import accordion.model.state.UserState;
+import accordion.tensor.Weights;
+import java.util.Arrays;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * When people visit: equation 1 of McInerney et al. (2021), with a clock, habit and activity. Ages
+ * and rates here are on the clock's warped axis, and time stands still during a visit.
+ *
+ * <p>Each item's decay is one of five that are a factor of two apart. Excitation is then a few
+ * running sums that hold the whole history exactly, with no window.
+ *
+ * @param base the base rate when the state network says nothing
+ * @param stateShare the part of it that the network scales; the rest is the global term
+ * @param fade how fast the base rate fades during a silence; this is how users leave for good
+ * @param habit [HABITS] the visits that one visit brings on, through each of its channels
+ * @param decay [CHANNELS] the habit's decays, and then those that items can have
+ * @param boost [items] the visits that a positive brings on directly, a / b
+ * @param channel [items] where each item's b stands in {@code decay}
+ * @param ceiling the most excitation that a user can hold, which bounds an explosive process
+ * @param newcomer for a user's first visit: the gamma shape of activity, and how much its rate has
+ *     grown with each day that the log has run without them. Empty if all users are alike
+ */
+public record VisitModel(
+    Clock clock,
+    double base,
+    double stateShare,
+    Weights state,
+    double fade,
+    double[] habit,
+    double[] decay,
+    double[] boost,
+    int[] channel,
+    double ceiling,
+    double[] newcomer) {
+  public static final int HABITS = 3;
+  public static final int CHANNELS = HABITS + 5;
+
+  /** The channel of an item whose decay is the shared one. */
+  public static final int MIDDLE_CHANNEL = HABITS + 2;
+
+  /** The state network's output is held within this of zero. */
+  public static final double STATE_LIMIT = 5;
+
+  public static double stateFactor(double share, double output) {
+    return 1 - share + share * Math.exp(Math.max(-STATE_LIMIT, Math.min(STATE_LIMIT, output)));
+  }
+
+  /** The integral of exp(-decay * age) from 0 to {@code age}. */
+  public static double area(double decay, double age) {
+    return decay == 0 ? age : -Math.expm1(-decay * age) / decay;
+  }
+
+  public boolean hasActivity() {
+    return newcomer.length > 0;
+  }
+
+  /** global + state(x). It changes only when the bag does. */
+  public double baseRate(UserState user) {
+    if (state.isNone()) {
+      return base;
+    }
+    float[] hidden = new float[state.hidden()];
+    state.activate(user.bag, 0, user.bagSize, hidden);
+    return base * stateFactor(stateShare, state.output(hidden, 0));
+  }
+
+  /** Equation 1 before the clock, where {@code own} is activity * {@link #baseRate}. */
+  public double rate(UserState user, double own) {
+    double rate = own * user.presence;
+    for (double level : user.excitation) {
+      rate += level;
+    }
+    return rate;
+  }
+
+  /** The integral of {@link #rate} over the next {@code age}, if no visit comes. */
+  public double area(UserState user, double own, double age) {
+    double area = own * user.presence * area(fade, age);
+    for (int c = 0; c < CHANNELS; c++) {
+      area += user.excitation[c] == 0 ? 0 : user.excitation[c] * area(decay[c], age);
+    }
+    return area;
+  }
+
+  /** Lets {@code age} pass without a visit. The caller sets the user's time. */
+  public void age(UserState user, double age) {
+    user.presence *= Math.exp(-fade * age);
+    for (int c = 0; c < CHANNELS; c++) {
+      if (user.excitation[c] != 0) {
+        user.excitation[c] *= Math.exp(-decay[c] * age);
+      }
+    }
+  }
+
+  /**
+   * Advances the user to their next visit by thinning, or to {@code until} if there is none before.
+   * The rate only falls while they wait, so its present value is the bound.
+   *
+   * @return whether a visit starts at the user's new time
+   */
+  public boolean awaitVisit(
+      UserState user, double own, double until, UniformRandomProvider random) {
+    if (user.time >= until) {
+      return false;
+    }
+    double now = clock.warp(user.time);
+    double end = clock.warp(until);
+    double bound = rate(user, own);
+    while (true) {
+      double wait = -Math.log(1 - random.nextDouble()) / bound;
+      if (!(now + wait < end)) {
+        age(user, end - now);
+        user.time = until;
+        return false;
+      }
+      now += wait;
+      age(user, wait);
+      double rate = rate(user, own);
+      if (random.nextDouble() * bound < rate) {
+        user.time = Math.max(user.time, clock.unwarp(now));
+        return true;
+      }
+      bound = rate;
+    }
+  }
+
+  /** The chance of no visit during {@code age}, averaged over the belief about activity. */
+  public double logSilence(UserState user, double age) {
+    double exposure = baseRate(user) * user.presence * area(fade, age);
+    double own = hasActivity() ? user.shape * Math.log1p(exposure / user.rate) : exposure;
+    return -own - area(user, 0, age);
+  }
+
+  /** Adds the excitation of a positive. */
+  public void excite(UserState user, int item) {
+    user.excitation[channel[item]] += boost[item] * decay[channel[item]];
+  }
+
+  /** Adds the excitation of a visit, after that of its positives. */
+  public void endVisit(UserState user) {
+    user.presence = 1;
+    for (int c = 0; c < HABITS; c++) {
+      user.excitation[c] += habit[c] * decay[c];
+    }
+    double total = rate(user, 0);
+    for (int c = 0; c < CHANNELS && total > ceiling; c++) {
+      user.excitation[c] *= ceiling / total;
+    }
+  }
+
+  public VisitModel withCeiling(double most) {
+    return new VisitModel(
+        clock, base, stateShare, state, fade, habit, decay, boost, channel, most, newcomer);
+  }
+
+  /** The same model, with each positive bringing on {@code more} visits more. */
+  public VisitModel withMoreBoost(double more) {
+    double[] raised = Arrays.stream(boost).map(value -> Math.max(0, value + more)).toArray();
+    return new VisitModel(
+        clock, base, stateShare, state, fade, habit, decay, raised, channel, ceiling, newcomer);
+  }
+}

@@ -1,0 +1,116 @@
+package accordion.onnx;
+
+import accordion.core.Version;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import onnx.Onnx.AttributeProto;
+import onnx.Onnx.GraphProto;
+import onnx.Onnx.ModelProto;
+import onnx.Onnx.NodeProto;
+import onnx.Onnx.OperatorSetIdProto;
+import onnx.Onnx.TensorProto;
+import onnx.Onnx.TensorProto.DataType;
+import onnx.Onnx.TensorShapeProto;
+import onnx.Onnx.TypeProto;
+import onnx.Onnx.ValueInfoProto;
+import org.nd4j.shade.protobuf.ByteString;
+
+/** An ONNX graph under construction. A value is known by the name that its method returns. */
+public final class Graph {
+  private static final int IR_VERSION = 7;
+  private static final int OPSET = 13;
+
+  private final GraphProto.Builder graph = GraphProto.newBuilder();
+
+  public Graph(String name) {
+    graph.setName(name);
+  }
+
+  /** Each dimension is a size, or the name of one that the caller chooses. */
+  public String input(String name, DataType type, Object... dimensions) {
+    graph.addInput(describe(name, type, dimensions));
+    return name;
+  }
+
+  public void output(String name, String value, Object... dimensions) {
+    graph.addNodeBuilder().setOpType("Identity").addInput(value).addOutput(name);
+    graph.addOutput(describe(name, DataType.FLOAT, dimensions));
+  }
+
+  private static ValueInfoProto describe(String name, DataType type, Object... dimensions) {
+    TensorShapeProto.Builder shape = TensorShapeProto.newBuilder();
+    for (Object dimension : dimensions) {
+      if (dimension instanceof Integer size) {
+        shape.addDimBuilder().setDimValue(size);
+      } else {
+        shape.addDimBuilder().setDimParam(dimension.toString());
+      }
+    }
+    var tensor = TypeProto.Tensor.newBuilder().setElemType(type.getNumber()).setShape(shape);
+    return ValueInfoProto.newBuilder()
+        .setName(name)
+        .setType(TypeProto.newBuilder().setTensorType(tensor))
+        .build();
+  }
+
+  public String scalar(double value) {
+    return constant(DataType.FLOAT).addFloatData((float) value).getName();
+  }
+
+  /** A vector of one integer, as axes and indices are given. */
+  public String integer(long value) {
+    return constant(DataType.INT64).addDims(1).addInt64Data(value).getName();
+  }
+
+  public String vector(String name, float[] values) {
+    return floats(name, values).addDims(values.length).getName();
+  }
+
+  public String matrix(String name, float[][] rows) {
+    return floats(name, rows).addDims(rows.length).addDims(rows[0].length).getName();
+  }
+
+  private TensorProto.Builder floats(String name, float[]... rows) {
+    ByteBuffer bytes = ByteBuffer.allocate(rows.length * rows[0].length * Float.BYTES);
+    Arrays.stream(rows).forEach(bytes.order(ByteOrder.LITTLE_ENDIAN).asFloatBuffer()::put);
+    return constant(DataType.FLOAT).setName(name).setRawData(ByteString.copyFrom(bytes));
+  }
+
+  private TensorProto.Builder constant(DataType type) {
+    String name = "constant_" + graph.getInitializerCount();
+    return graph.addInitializerBuilder().setName(name).setDataType(type.getNumber());
+  }
+
+  public String apply(String operator, String... inputs) {
+    return node(operator, inputs).getOutput(0);
+  }
+
+  /** An operator with one integer attribute. */
+  public String apply(String operator, String attribute, int value, String... inputs) {
+    NodeProto.Builder node = node(operator, inputs);
+    node.addAttributeBuilder()
+        .setName(attribute)
+        .setType(AttributeProto.AttributeType.INT)
+        .setI(value);
+    return node.getOutput(0);
+  }
+
+  private NodeProto.Builder node(String operator, String... inputs) {
+    String name = operator.toLowerCase(Locale.ROOT) + "_" + graph.getNodeCount();
+    return graph.addNodeBuilder().setOpType(operator).addAllInput(List.of(inputs)).addOutput(name);
+  }
+
+  public byte[] bytes() {
+    return ModelProto.newBuilder()
+        .setIrVersion(IR_VERSION)
+        .addOpsetImport(OperatorSetIdProto.newBuilder().setVersion(OPSET))
+        .setProducerName("Accordion")
+        .setProducerVersion(Version.current())
+        .setGraph(graph)
+        .build()
+        .toByteArray();
+  }
+}

@@ -1,0 +1,111 @@
+package accordion.replay;
+
+import accordion.model.Term;
+import accordion.model.parts.Parts;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.model.visits.VisitModel;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.DoubleStream;
+
+/**
+ * Follows one user through a log, and says how likely each wait was given all before it. The belief
+ * about their activity stays a gamma distribution, matched to the exact one's mean and variance
+ * after each visit.
+ */
+public final class VisitFilter {
+  /** The terms that add up to the rate. */
+  public static final List<Term> TERMS = List.of(Term.GLOBAL, Term.STATE, Term.HAWKES, Term.HABIT);
+
+  public final UserState state;
+  private final VisitModel model;
+  private final double meanBoost;
+  // Only what a bag adds to this is put down to the state.
+  private final double emptyBagRate;
+
+  /** {@code meanBoost} is the excitation of a positive on an item that the model does not know. */
+  public VisitFilter(VisitModel model, UserState state, double meanBoost) {
+    this.model = model;
+    this.state = state;
+    this.meanBoost = meanBoost;
+    emptyBagRate = model.baseRate(new UserState());
+  }
+
+  /** Someone whose first visit is on this day. */
+  public static UserState newcomer(Parts parts, double day) {
+    UserState state = new UserState();
+    state.time = day;
+    VisitModel model = parts.visits();
+    if (model.hasActivity()) {
+      double late =
+          model.clock().warp(day) - model.clock().warp(Days.of(parts.provenance().start()));
+      state.shape = model.newcomer()[0];
+      state.rate = state.shape + model.newcomer()[1] * Math.max(0, late);
+    }
+    return state;
+  }
+
+  private double age(double day) {
+    return Math.max(0, model.clock().warp(day) - model.clock().warp(state.time));
+  }
+
+  /** The log probability of no visit until this day. */
+  public double logSilence(double day) {
+    return model.logSilence(state, age(day));
+  }
+
+  /** Takes in that there was none. */
+  public void waitUntil(double day) {
+    double age = age(day);
+    if (model.hasActivity()) {
+      state.rate += model.baseRate(state) * state.presence * VisitModel.area(model.fade(), age);
+    }
+    model.age(state, age);
+    state.time = Math.max(state.time, day);
+  }
+
+  /** The present rate per day from each of {@link #TERMS}. */
+  public double[] rates() {
+    double own = state.activity() * state.presence;
+    double base = model.baseRate(state);
+    double global = Math.min(base, emptyBagRate);
+    double habit = Arrays.stream(state.excitation, 0, VisitModel.HABITS).sum();
+    double hawkes = Arrays.stream(state.excitation, VisitModel.HABITS, VisitModel.CHANNELS).sum();
+    double clock = model.clock().at(state.time);
+    return DoubleStream.of(own * global + Double.MIN_NORMAL, own * (base - global), hawkes, habit)
+        .map(rate -> rate * clock)
+        .toArray();
+  }
+
+  /** Takes in a visit that starts now, at these {@link #rates}. */
+  public void arrive(double[] rates) {
+    if (model.hasActivity()) {
+      double own = (rates[0] + rates[1]) / Arrays.stream(rates).sum();
+      double mean = state.shape + own;
+      double scale = mean / (mean + own * (1 - own));
+      state.shape = mean * scale;
+      state.rate *= scale;
+    }
+  }
+
+  /** {@code item} is -1 if the model does not know it. */
+  public void excite(int item) {
+    if (item >= 0) {
+      model.excite(state, item);
+    } else {
+      state.excitation[VisitModel.MIDDLE_CHANNEL] +=
+          meanBoost * model.decay()[VisitModel.MIDDLE_CHANNEL];
+    }
+  }
+
+  /**
+   * Ends a visit, or the rest of one that had already begun, which stays open until {@code close}.
+   */
+  public void leave(double close, boolean wholeVisit) {
+    if (wholeVisit) {
+      model.endVisit(state);
+    }
+    state.time = Math.max(state.time, close);
+  }
+}

@@ -1,0 +1,222 @@
+package accordion.simulate.engine;
+
+import accordion.Progress;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import accordion.log.Rows;
+import accordion.model.parts.Parts;
+import accordion.policy.Catalog;
+import accordion.policy.Policy;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.simulate.SimulateOptions;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a population under policies, block by block. Blocks are independent, except that they meet
+ * when a policy retrains. Several runs may use one engine at once.
+ */
+public final class Engine implements AutoCloseable {
+  /** Gives each user their own variant of the run's policy. */
+  public interface Variants {
+    /** Called once per user and stage, with the prepared or retrained policy. */
+    Policy of(int user, ExploringPolicy shared);
+  }
+
+  private record Step(List<SimulatedUser> people, BlockCounts tally) {}
+
+  private final Parts parts;
+  private final SimulateOptions options;
+  private final Population population;
+  private final Queue<BlockSimulator> idle = new ConcurrentLinkedQueue<>();
+  private final Queue<Rows> spareRows = new ConcurrentLinkedQueue<>();
+
+  public Engine(Parts parts, SimulateOptions options) {
+    this.parts = parts;
+    this.options = options;
+    population = new Population(parts, options);
+  }
+
+  Parts parts() {
+    return parts;
+  }
+
+  SimulateOptions options() {
+    return options;
+  }
+
+  public Population population() {
+    return population;
+  }
+
+  /** Checks the policy against the model and readies it for any number of runs. */
+  public ExploringPolicy prepare(Policy policy, Progress progress) {
+    ExploringPolicy explored = ExploringPolicy.of(policy);
+    explored.checkSources(parts.sources());
+    return explored.prepare(Catalog.of(parts, progress));
+  }
+
+  /** The names behind the rows' source numbers: the log's, and then the policy's. */
+  public List<String> sources(Policy policy) {
+    List<String> names = new ArrayList<>(parts.sources());
+    String name = policy.name();
+    while (names.contains(name)) {
+      name += "-new";
+    }
+    names.add(name);
+    return names;
+  }
+
+  /** A run to set up and then {@link Run#play}. The policy must be {@link #prepare prepared}. */
+  public Run run(ExploringPolicy policy, int replicate) {
+    return new Run(policy, replicate);
+  }
+
+  /** One replicate under one policy. */
+  public final class Run {
+    private final int replicate;
+    private ExploringPolicy policy;
+    private Variants variants = (user, shared) -> shared;
+    private @Nullable Consumer<Rows> sink;
+    private Progress progress = Progress.SILENT;
+    private Consumer<ExploringPolicy> retrained = successor -> {};
+    private boolean keepUsers = true;
+
+    private Run(ExploringPolicy policy, int replicate) {
+      this.policy = policy;
+      this.replicate = replicate;
+    }
+
+    public Run varying(Variants byUser) {
+      variants = byUser;
+      return this;
+    }
+
+    /** The rows arrive on the caller's thread, in a fixed order, and are reused afterwards. */
+    public Run writingTo(Consumer<Rows> rows) {
+      sink = rows;
+      return this;
+    }
+
+    public Run telling(Progress listener) {
+      progress = listener;
+      return this;
+    }
+
+    /** Hands over the policy that each retraining gives. */
+    public Run onRetraining(Consumer<ExploringPolicy> listener) {
+      retrained = listener;
+      return this;
+    }
+
+    /** Leaves each user's counts out of the outcome. */
+    public Run totalsOnly() {
+      keepUsers = false;
+      return this;
+    }
+
+    public RunResult play(Workers workers) {
+      RunResult outcome =
+          new RunResult(population.size(), keepUsers, parts.items().size(), options.days());
+      double[] ends = options.stageEnds(policy.learns());
+      Map<Integer, List<SimulatedUser>> paused = new ConcurrentHashMap<>();
+      AtomicLong done = new AtomicLong();
+      for (int stage = 0; stage < ends.length; stage++) {
+        double until = parts.end() + ends[stage];
+        boolean last = stage == ends.length - 1;
+        workers.stream(
+            population.blocks(),
+            block -> {
+              List<SimulatedUser> people =
+                  paused.containsKey(block) ? paused.remove(block) : people(block, replicate);
+              if (!last) {
+                paused.put(block, people);
+              }
+              return new Step(people, advance(people, until));
+            },
+            step -> {
+              collect(step, last, outcome);
+              progress.update(
+                  "Simulating", done.incrementAndGet(), (long) ends.length * population.blocks());
+            });
+        if (!last) {
+          policy = retrain(policy, outcome, replicate, stage);
+          retrained.accept(policy);
+        }
+      }
+      return outcome;
+    }
+
+    private BlockCounts advance(List<SimulatedUser> people, double until) {
+      int first = people.get(0).index();
+      ExploringPolicy[] policies = new ExploringPolicy[people.size()];
+      Arrays.setAll(policies, i -> ExploringPolicy.of(variants.of(first + i, policy)));
+      Rows rows = sink == null ? null : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
+      return Engine.this.advance(
+          people, until, user -> policies[user - first], policy.learns(), rows);
+    }
+
+    private void collect(Step step, boolean last, RunResult outcome) {
+      outcome.add(step.tally);
+      if (last) {
+        step.people.forEach(outcome::add);
+      }
+      Rows rows = step.tally.rows();
+      if (sink != null && rows != null) {
+        sink.accept(rows);
+        rows.size = 0;
+        spareRows.add(rows);
+      }
+    }
+  }
+
+  /** The users of a block at the start of a replicate. */
+  public List<SimulatedUser> people(int block, int replicate) {
+    return IntStream.range(population.blockStart(block), population.blockStart(block + 1))
+        .mapToObj(user -> population.person(user, replicate))
+        .toList();
+  }
+
+  /** Plays one block's visits up to the day {@code until}, into {@code rows} if given. */
+  public BlockCounts advance(
+      List<SimulatedUser> people,
+      double until,
+      IntFunction<ExploringPolicy> policies,
+      boolean learns,
+      @Nullable Rows rows) {
+    BlockCounts tally = new BlockCounts(parts, options.days(), learns, rows);
+    BlockSimulator desk =
+        Objects.requireNonNullElseGet(idle.poll(), () -> new BlockSimulator(parts));
+    try {
+      desk.advance(people, until, policies, tally);
+    } finally {
+      idle.add(desk);
+    }
+    return tally;
+  }
+
+  /** The policy after this stage of a replicate. */
+  public ExploringPolicy retrain(
+      ExploringPolicy policy, RunResult soFar, int replicate, int stage) {
+    long seed = Seeds.derive(Seeds.derive(options.seed(), "retraining"), replicate);
+    return policy.retrain(soFar.feedback(Seeds.stream(seed, stage)));
+  }
+
+  /** Close the workers first. */
+  @Override
+  public void close() {
+    idle.forEach(BlockSimulator::close);
+    idle.clear();
+  }
+}

@@ -1,0 +1,114 @@
+package accordion.simulate.engine;
+
+import static accordion.InputException.require;
+
+import accordion.core.Figures;
+import accordion.core.Seeds;
+import accordion.model.parts.Parts;
+import accordion.model.state.UserState;
+import accordion.simulate.SimulateOptions;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * The users of a run, busiest first, cut into blocks. Users of one block are then about equally
+ * busy, which keeps its rounds full. Nothing here depends on the number of threads.
+ */
+public final class Population {
+  private static final int MIN_BLOCK = 32;
+  private static final int MAX_BLOCK = 1024;
+  private static final int WANTED_BLOCKS = 16;
+  private static final double ROWS_PER_BLOCK = 1e6;
+  private static final double MAX_ROWS = 1e12;
+
+  private final Parts parts;
+  private final SimulateOptions options;
+  private final int[] sorted;
+  private final int size;
+  private final double phase;
+  private final int[] blockStarts;
+  private double expectedVisits;
+
+  public Population(Parts parts, SimulateOptions options) {
+    this.parts = parts;
+    this.options = options;
+    List<UserState> states = parts.states();
+    sorted =
+        IntStream.range(0, states.size())
+            .boxed()
+            .sorted(Comparator.comparingDouble(user -> -states.get(user).fixedRate))
+            .sorted(Comparator.comparingInt(user -> -states.get(user).visits))
+            .limit(options.mostActive() == 0 ? states.size() : options.mostActive())
+            .mapToInt(Integer::intValue)
+            .toArray();
+    size = options.users() == 0 ? sorted.length : options.users();
+    phase = Seeds.stream(options.seed(), "population").nextDouble();
+    double meanRate =
+        Arrays.stream(sorted).mapToDouble(user -> states.get(user).fixedRate).average().orElse(0);
+    expectedVisits = meanRate * options.days() * size;
+    double slate = parts.layouts().meanImpressions();
+    require(
+        expectedVisits * slate <= MAX_ROWS,
+        "This run would make about %s impressions, over the limit of a trillion. Lower --users or"
+            + " --days.",
+        Figures.of(expectedVisits * slate));
+    blockStarts = cut(slate * options.days());
+  }
+
+  private int[] cut(double rowsPerRate) {
+    int most = Math.max(MIN_BLOCK, Math.min(MAX_BLOCK, size / WANTED_BLOCKS));
+    IntStream.Builder starts = IntStream.builder();
+    for (int start = 0; start < size; ) {
+      starts.add(start);
+      double rows = parts.states().get(origin(start)).fixedRate * rowsPerRate;
+      start += (int) Math.min(size - start, Math.max(1, Math.min(most, ROWS_PER_BLOCK / rows)));
+    }
+    return starts.add(size).build().toArray();
+  }
+
+  public int size() {
+    return size;
+  }
+
+  /** A rough figure, from the users' rates in the log. */
+  public double expectedVisits() {
+    return expectedVisits;
+  }
+
+  /** The trained user behind a user of the run. A new population is a systematic sample. */
+  public int origin(int user) {
+    if (options.users() == 0) {
+      return sorted[user];
+    }
+    return sorted[(int) Math.min(sorted.length - 1, (user + phase) * sorted.length / size)];
+  }
+
+  public String id(int user) {
+    return options.users() == 0 ? parts.users().get(origin(user)) : "sim-" + (user + 1);
+  }
+
+  public int blocks() {
+    return blockStarts.length - 1;
+  }
+
+  /** The first user of a block; it ends where the next one starts. */
+  public int blockStart(int block) {
+    return blockStarts[block];
+  }
+
+  /** The user as they stand at the start of a replicate. */
+  public SimulatedUser person(int user, int replicate) {
+    UserState stored = parts.states().get(origin(user));
+    long seed = Seeds.derive(options.seed(), options.users() == 0 ? origin(user) : user);
+    return new SimulatedUser(
+        parts,
+        user,
+        origin(user),
+        options.cold() ? stored.withoutHistory(parts.end()) : stored.copy(),
+        Seeds.derive(seed, replicate),
+        options.fixedVisits(),
+        parts.end() + options.days());
+  }
+}

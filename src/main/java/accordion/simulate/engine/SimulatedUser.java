@@ -1,0 +1,191 @@
+package accordion.simulate.engine;
+
+import accordion.InputException;
+import accordion.core.Seeds;
+import accordion.model.parts.Parts;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.model.visits.VisitModel;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.apache.commons.rng.sampling.distribution.AhrensDieterMarsagliaTsangGammaSampler;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One simulated user. Each of their visits has its own random streams, one for each purpose, so two
+ * policies meet the same luck for as long as they can.
+ */
+public final class SimulatedUser {
+  /** What a stream of random numbers is for. */
+  public enum Purpose {
+    ACTIVITY,
+    WAIT,
+    LAYOUT,
+    POLICY,
+    SLATE,
+    RESPONSE
+  }
+
+  private static final int VISIT_BITS = 21;
+  private static final int MAX_VISITS = 2_000_000;
+  private static final int PURPOSES = 8;
+  // Rounded to milliseconds, the next visit must still start after this one's gap.
+  private static final double MARGIN = 2 / Days.MILLIS;
+
+  private final Parts parts;
+  private final int index;
+  private final int origin;
+  private final UserState state;
+  private final long seed;
+  private final boolean fixedVisits;
+  private final double end;
+  private final double activity;
+  private double ownRate = Double.NaN;
+  private @Nullable SlotObserver watcher;
+  private boolean due;
+  private int visits;
+  private long impressions;
+  private long positives;
+
+  SimulatedUser(
+      Parts parts,
+      int index,
+      int origin,
+      UserState state,
+      long seed,
+      boolean fixedVisits,
+      double end) {
+    this.parts = parts;
+    this.index = index;
+    this.origin = origin;
+    this.state = state;
+    this.seed = seed;
+    this.fixedVisits = fixedVisits;
+    this.end = end;
+    activity =
+        parts.visits().hasActivity()
+            ? AhrensDieterMarsagliaTsangGammaSampler.of(
+                    stream(Purpose.ACTIVITY), state.shape, 1 / state.rate)
+                .sample()
+            : 1;
+    await();
+  }
+
+  /** The stream for the visit that is due. */
+  public UniformRandomProvider stream(Purpose purpose) {
+    return Seeds.stream(seed, (long) visits * PURPOSES + purpose.ordinal());
+  }
+
+  private void await() {
+    UniformRandomProvider random = stream(Purpose.WAIT);
+    if (fixedVisits) {
+      state.time -= Math.log(1 - random.nextDouble()) / state.fixedRate;
+      due = state.time < end;
+      return;
+    }
+    if (Double.isNaN(ownRate)) {
+      ownRate = activity * parts.visits().baseRate(state);
+    }
+    due = parts.visits().awaitVisit(state, ownRate, end, random);
+  }
+
+  /**
+   * Whether the next visit starts before this day and within the run. It starts at the state's
+   * time.
+   */
+  public boolean isDue(double before) {
+    return due && state.time < before && (watcher == null || !watcher.isDone());
+  }
+
+  /** Shows every later slot to {@code follower}. */
+  public void watch(SlotObserver follower) {
+    watcher = follower;
+  }
+
+  @Nullable SlotObserver watcher() {
+    return watcher;
+  }
+
+  /** Once the run is over: the chance that the user ever visits again. */
+  public double chanceOfReturn() {
+    VisitModel model = parts.visits();
+    double own = activity * model.baseRate(state);
+    return -Math.expm1(
+        -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
+  }
+
+  /** Takes in an impression of the visit that is due, at a position counted from 0. */
+  public void see(int item, int position, boolean positive) {
+    parts.selection().record(state, item, position, positive);
+    impressions++;
+    if (positive) {
+      positives++;
+      parts.visits().excite(state, item);
+      ownRate = Double.NaN;
+    }
+  }
+
+  /** Ends the visit, which had this layout, and finds the next. */
+  public void leave(int layout) {
+    if (++visits > MAX_VISITS) {
+      throw new InputException(
+          "A simulated user passed the limit of 2,000,000 visits. Lower --days.");
+    }
+    parts.visits().endVisit(state);
+    state.time += parts.layouts().duration()[layout] + parts.layouts().gap() + MARGIN;
+    await();
+  }
+
+  /** Writes all that a run changes. */
+  void save(DataOutput out) throws IOException {
+    state.save(out);
+    out.writeDouble(ownRate);
+    out.writeBoolean(due);
+    out.writeInt(visits);
+    out.writeLong(impressions);
+    out.writeLong(positives);
+  }
+
+  /** Takes up where the same user was {@link #save saved}, perhaps in another process. */
+  void restore(DataInput in) throws IOException {
+    state.restore(in);
+    ownRate = in.readDouble();
+    due = in.readBoolean();
+    visits = in.readInt();
+    impressions = in.readLong();
+    positives = in.readLong();
+  }
+
+  /** The id of the visit that is due, unique in the run. */
+  public long visitId() {
+    return ((long) index << VISIT_BITS) + visits;
+  }
+
+  /** The user's number in the run. */
+  public int index() {
+    return index;
+  }
+
+  /** The trained user behind this one. */
+  public int origin() {
+    return origin;
+  }
+
+  public UserState state() {
+    return state;
+  }
+
+  public int visits() {
+    return visits;
+  }
+
+  public long impressions() {
+    return impressions;
+  }
+
+  public long positives() {
+    return positives;
+  }
+}

@@ -1,0 +1,92 @@
+package accordion.simulate.engine;
+
+import accordion.core.Seeds;
+import accordion.model.parts.ImitatorBatch;
+import accordion.model.parts.Parts;
+import accordion.model.response.Selection;
+import accordion.model.state.UserState;
+import accordion.policy.Visitor;
+import java.util.Arrays;
+import java.util.random.RandomGenerator;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** The {@link Visitor} that a policy sees: a view of one user, pointed anew for each slate. */
+public final class VisitorView implements Visitor {
+  private final Parts parts;
+  private final ImitatorBatch imitation;
+  private final Selection.Taste taste;
+  private UserState state = new UserState();
+  private String user = "";
+  private int index;
+  private int row;
+  private int source;
+  private UniformRandomProvider random = Seeds.stream(0, 0);
+  private boolean usedSource;
+
+  public VisitorView(Parts parts, ImitatorBatch imitation) {
+    this.parts = parts;
+    this.imitation = imitation;
+    taste = parts.selection().taste();
+  }
+
+  /** Points at a user, who stands in this row of the imitation. */
+  public VisitorView of(String id, int number, UserState now, int imitationRow) {
+    user = id;
+    index = number;
+    state = now;
+    row = imitationRow;
+    return this;
+  }
+
+  /** Points at a slate that this source served in the log. */
+  public VisitorView at(int loggedSource, UniformRandomProvider stream) {
+    source = loggedSource;
+    random = stream;
+    usedSource = false;
+    return this;
+  }
+
+  /** Whether the policy's scores, since {@link #at}, may differ from source to source. */
+  boolean usedSource() {
+    return usedSource;
+  }
+
+  @Override
+  public String user() {
+    return user;
+  }
+
+  @Override
+  public int index() {
+    return index;
+  }
+
+  @Override
+  public double day() {
+    return state.time - parts.end();
+  }
+
+  @Override
+  public int[] liked() {
+    return Arrays.copyOf(state.bag, state.bagSize);
+  }
+
+  @Override
+  public void loggedScores(float[] scores) {
+    usedSource = true;
+    imitation.weights(row, source, scores);
+  }
+
+  @Override
+  public void predictedRewards(float[] probabilities) {
+    taste.of(state);
+    for (int item = 0; item < parts.items().size(); item++) {
+      probabilities[item] = (float) taste.probability(item, 0);
+    }
+  }
+
+  @Override
+  public RandomGenerator random() {
+    return random::nextLong;
+  }
+}

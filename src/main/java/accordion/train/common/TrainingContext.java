@@ -1,0 +1,37 @@
+package accordion.train.common;
+
+import accordion.Progress;
+import accordion.core.Seeds;
+import accordion.core.Workers;
+import accordion.replay.Timeline;
+import accordion.train.TrainOptions;
+import java.util.stream.IntStream;
+
+/** What every stage of one training shares. */
+public record TrainingContext(
+    Timeline timeline,
+    TrainOptions options,
+    Workers workers,
+    Progress progress,
+    Checkpoint checkpoint) {
+  private static final int VALIDATION_ONE_IN = 8;
+
+  /** Whether the networks do not learn from this user, so that they can stop on them. */
+  public boolean validates(int user) {
+    return Math.floorMod(Seeds.derive(seed("validation"), user), VALIDATION_ONE_IN) == 0;
+  }
+
+  long seed(String purpose) {
+    return Seeds.derive(options.seed(), purpose);
+  }
+
+  /** At most {@code most} of the values, evenly spread. */
+  public static int[] thin(int[] values, int most) {
+    if (values.length <= most) {
+      return values;
+    }
+    return IntStream.range(0, most)
+        .map(i -> values[(int) ((long) i * values.length / most)])
+        .toArray();
+  }
+}

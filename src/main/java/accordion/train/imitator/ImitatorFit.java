@@ -1,0 +1,108 @@
+package accordion.train.imitator;
+
+import accordion.log.Impressions;
+import accordion.model.parts.Imitator;
+import accordion.replay.Timeline;
+import accordion.tensor.Batch;
+import accordion.tensor.IndexLists;
+import accordion.tensor.Weights;
+import accordion.train.common.EarlyStopping;
+import accordion.train.common.SlateExamples;
+import accordion.train.common.TrainingContext;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+
+/** Fits one source's imitator, with one training row for each slate. */
+public final class ImitatorFit implements Batch.Slates {
+  private static final double RATE = 0.02;
+  private static final double PRECISION = 3;
+  private static final double LEAST_KEEP = 1e-3;
+  private static final int RUNS_FOR_KEEP = 100_000;
+
+  private final Timeline timeline;
+  private final SlateExamples runs;
+  private final Popularity popularity;
+  private final float[][] offsets;
+  private double keep;
+
+  private ImitatorFit(Timeline timeline, SlateExamples runs) {
+    this.timeline = timeline;
+    this.runs = runs;
+    popularity = new Popularity(timeline);
+    offsets = new float[popularity.periods()][];
+  }
+
+  public static List<Imitator> fitAll(TrainingContext job, SlateExamples runs) {
+    Impressions log = job.timeline().log;
+    List<String> names = log.sources().isEmpty() ? List.of("logged") : log.sources();
+    return IntStream.range(0, names.size())
+        .mapToObj(
+            source -> new ImitatorFit(job.timeline(), runs).fit(job, source, names.get(source)))
+        .toList();
+  }
+
+  private Imitator fit(TrainingContext job, int source, String name) {
+    String stage = "Learning what is shown";
+    job.progress().update(stage, 0, 1);
+    int[] own =
+        Arrays.stream(runs.all())
+            .filter(run -> timeline.log.sourceOf(runs.from[run]) == source)
+            .toArray();
+    IntUnaryOperator userOf = run -> timeline.user[runs.visit[run]];
+    // Validation rows stay out of the offsets, or they would flatter the network that says nothing.
+    Arrays.stream(own)
+        .filter(run -> !job.validates(userOf.applyAsInt(run)))
+        .forEach(run -> popularity.add(runs, run));
+    Popularity.Mixture mixture = popularity.best();
+    Arrays.setAll(offsets, period -> popularity.offsets(period, mixture));
+    keep = keep(TrainingContext.thin(own, RUNS_FOR_KEEP));
+    Weights network =
+        new EarlyStopping(job, "imitator-" + source, stage, RATE, PRECISION)
+            .fit(this, own, userOf, job.options().hidden(), timeline.items());
+    Arrays.stream(own)
+        .filter(run -> job.validates(userOf.applyAsInt(run)))
+        .forEach(run -> popularity.add(runs, run));
+    return new Imitator(name, popularity.offsets(popularity.periods() - 1, mixture), network, keep);
+  }
+
+  /** Repeats within a slate, over the number that independent draws would give. */
+  private double keep(int[] sample) {
+    double repeats = 0;
+    double expected = 1;
+    Set<Integer> shown = new HashSet<>();
+    for (int run : sample) {
+      shown.clear();
+      double mass = 0;
+      for (int row = runs.from[run]; row < runs.to[run]; row++) {
+        int item = timeline.log.item()[row];
+        expected += mass;
+        if (shown.add(item)) {
+          mass += Math.exp(offsets(run)[item]);
+        } else {
+          repeats++;
+        }
+      }
+    }
+    return Math.max(LEAST_KEEP, Math.min(1, (repeats + 1) / expected));
+  }
+
+  @Override
+  public void add(int run, IndexLists bag, IndexLists outputs) {
+    timeline.addBag(runs.visit[run], bag);
+    outputs.add(timeline.log.item(), runs.from[run], runs.to[run]);
+  }
+
+  @Override
+  public float[] offsets(int run) {
+    return offsets[popularity.period(runs.visit[run])];
+  }
+
+  @Override
+  public double keep() {
+    return keep;
+  }
+}

@@ -1,0 +1,5 @@
+/** Fits what the logged recommenders show. */
+@Internal
+package accordion.train.imitator;
+
+import accordion.Internal;

@@ -1,0 +1,125 @@
+package accordion.train.visits;
+
+import accordion.model.visits.VisitModel;
+import accordion.replay.Timeline;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/**
+ * Each item's excitation, shrunk toward the shared one. Items are allowed to differ only if their
+ * scores are spread more widely than chance would have them, and then by as much as that excess
+ * shows.
+ */
+final class ItemEffects {
+  private static final double SIGNIFICANT = 3;
+  private static final int FIRST = VisitModel.HABITS;
+  private static final int LAST = VisitModel.CHANNELS - 1;
+
+  /** [items] strength, relative to the shared one. */
+  final double[] relative;
+
+  final int[] channel;
+
+  private final VisitData data;
+  private final Effect strength;
+  private final Effect decay;
+
+  ItemEffects(VisitData data) {
+    this.data = data;
+    relative = new double[data.timeline.items()];
+    channel = new int[relative.length];
+    strength = new Effect(-0.98, 9);
+    decay = new Effect(FIRST - VisitModel.MIDDLE_CHANNEL, LAST - VisitModel.MIDDLE_CHANNEL);
+    apply();
+  }
+
+  /** A deviation for each item, with a normal prior whose variance is found at the first step. */
+  private final class Effect {
+    final double[] deviation = new double[relative.length];
+    private final double low;
+    private final double high;
+    private final double[] score = new double[relative.length];
+    private final double[] information = new double[relative.length];
+    private final double[] userScore = new double[relative.length];
+    private double variance = Double.NaN;
+
+    Effect(double low, double high) {
+      this.low = low;
+      this.high = high;
+    }
+
+    /** One user's positives on an item are not independent, so they count as one observation. */
+    void endUser(int item, double weight) {
+      score[item] += weight * userScore[item];
+      information[item] += weight * userScore[item] * userScore[item];
+      userScore[item] = 0;
+    }
+
+    /** One scoring step. Returns whether items differ. */
+    boolean step() {
+      if (Double.isNaN(variance)) {
+        double excess =
+            IntStream.range(0, score.length)
+                .mapToDouble(i -> score[i] * score[i] - information[i])
+                .sum();
+        double total = Arrays.stream(information).map(value -> value * value).sum();
+        variance = excess > SIGNIFICANT * Math.sqrt(2 * total) ? Math.min(1, excess / total) : 0;
+      }
+      for (int i = 0; i < score.length && variance > 0; i++) {
+        double step = (score[i] - deviation[i] / variance) / (information[i] + 1 / variance);
+        deviation[i] = Math.max(low, Math.min(high, deviation[i] + step));
+      }
+      Arrays.fill(score, 0);
+      Arrays.fill(information, 0);
+      return variance > 0;
+    }
+  }
+
+  private void apply() {
+    Arrays.setAll(relative, item -> 1 + strength.deviation[item]);
+    Arrays.setAll(
+        channel, item -> VisitModel.MIDDLE_CHANNEL + (int) Math.round(decay.deviation[item]));
+    data.setItems(relative, channel);
+  }
+
+  /** Returns whether items differ, and so whether anything changed. */
+  boolean improve(VisitPosterior posterior) {
+    Timeline timeline = data.timeline;
+    for (int user = 0; user < timeline.users(); user++) {
+      addScores(user, posterior);
+      int from = timeline.likedBefore[timeline.first(user)];
+      for (int i = from; i < timeline.likedBefore[timeline.first(user + 1)]; i++) {
+        strength.endUser(timeline.liked[i], data.weight(user));
+        decay.endUser(timeline.liked[i], data.weight(user));
+      }
+    }
+    boolean differ = strength.step();
+    differ |= decay.step();
+    apply();
+    return differ;
+  }
+
+  private void addScores(int user, VisitPosterior posterior) {
+    Timeline timeline = data.timeline;
+    VisitParameters.Values values = posterior.values();
+    Waits.Decay wait = data.waits.new Decay();
+    // The likelihood's derivative by one unit of input to each channel, going back in time.
+    double[] worth = new double[VisitModel.CHANNELS];
+    for (int v = timeline.first(user + 1) - 1; v >= timeline.first(user); v--) {
+      for (int c = FIRST; c <= LAST; c++) {
+        wait.over(v, values.decay()[c]);
+        worth[c] =
+            wait.left * worth[c]
+                + values.jump(c) * (wait.left * posterior.inverseRate()[v] - wait.area);
+      }
+      for (int i = timeline.likedBefore[v]; i < timeline.likedBefore[v + 1]; i++) {
+        int item = timeline.liked[i];
+        int slower = Math.max(FIRST, channel[item] - 1);
+        int faster = Math.min(LAST, channel[item] + 1);
+        strength.userScore[item] += worth[channel[item]];
+        decay.userScore[item] +=
+            relative[item] * (worth[faster] - worth[slower]) / (faster - slower);
+      }
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package accordion.train.visits;
+
+import accordion.log.Impressions;
+import accordion.model.state.Days;
+import accordion.model.visits.Layouts;
+import accordion.replay.Timeline;
+import accordion.train.common.SlateExamples;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** Collects the {@link Layouts} of a log. */
+public final class LayoutFit {
+  private static final int OWN = 16;
+  private static final int POOL = 8192;
+
+  private record Shape(Map<Integer, Integer> sizes, long millis) {}
+
+  private final Timeline timeline;
+  private final Impressions log;
+  private final BitSet capped;
+  private final Map<Shape, Integer> shapes = new LinkedHashMap<>();
+
+  public LayoutFit(Timeline timeline, SlateExamples runs) {
+    this.timeline = timeline;
+    log = timeline.log;
+    capped = runs.capped;
+  }
+
+  /** An even sample of the user's layouts. Ask for all users' before {@link #layouts}. */
+  public int[] own(int user) {
+    int first = timeline.first(user);
+    int visits = timeline.first(user + 1) - first;
+    int kept = Math.min(OWN, visits);
+    return IntStream.range(0, kept)
+        .map(i -> layout(first + (int) ((i + 0.5) * visits / kept)))
+        .toArray();
+  }
+
+  private int size(int visit) {
+    return Math.min(Layouts.MAX_SIZE, log.size(visit));
+  }
+
+  private int layout(int visit) {
+    Map<Integer, Integer> sizes = new LinkedHashMap<>();
+    int first = log.firstRow()[visit];
+    for (int row = first; row < first + size(visit); row++) {
+      sizes.merge(log.sourceOf(row), 1, Integer::sum);
+    }
+    Shape shape = new Shape(sizes, log.time()[first + size(visit) - 1] - log.startOf(visit));
+    return shapes.computeIfAbsent(shape, key -> shapes.size());
+  }
+
+  public Layouts layouts() {
+    double shrinkage = shrinkage();
+    int[] pool = pool(shrinkage);
+    List<Shape> all = List.copyOf(shapes.keySet());
+    int[] first = new int[all.size() + 1];
+    for (int layout = 0; layout < all.size(); layout++) {
+      first[layout + 1] = first[layout] + all.get(layout).sizes.size();
+    }
+    return new Layouts(
+        first,
+        all.stream()
+            .flatMap(shape -> shape.sizes.keySet().stream())
+            .mapToInt(source -> source)
+            .toArray(),
+        all.stream()
+            .flatMap(shape -> shape.sizes.values().stream())
+            .mapToInt(size -> size)
+            .toArray(),
+        all.stream().mapToDouble(shape -> Days.of(shape.millis)).toArray(),
+        pool,
+        shrinkage,
+        Days.of(log.gap()));
+  }
+
+  /** The variance of visit sizes within users, over that between them. */
+  private double shrinkage() {
+    double within = 0;
+    double between = 0;
+    double sum = 0;
+    double count = 0;
+    double squaredCounts = 0;
+    int users = 0;
+    for (int user = capped.nextClearBit(0);
+        user < timeline.users();
+        user = capped.nextClearBit(user + 1)) {
+      double[] sizes =
+          IntStream.range(timeline.first(user), timeline.first(user + 1))
+              .mapToDouble(this::size)
+              .toArray();
+      double mean = Arrays.stream(sizes).average().orElse(0);
+      within += Arrays.stream(sizes).map(size -> (size - mean) * (size - mean)).sum();
+      between += sizes.length * mean * mean;
+      sum += sizes.length * mean;
+      count += sizes.length;
+      squaredCounts += (double) sizes.length * sizes.length;
+      users++;
+    }
+    double noise = within / (count - users);
+    double signal =
+        (between - sum * sum / count - (users - 1) * noise) / (count - squaredCounts / count);
+    return signal > 0 ? Math.max(0.01, Math.min(1000, noise / signal)) : 1000;
+  }
+
+  /** Each visit weighs what its user draws from the pool, so the mean size stays as logged. */
+  private int[] pool(double shrinkage) {
+    double[] cumulative = new double[log.visits()];
+    double total = 0;
+    for (int visit = 0; visit < cumulative.length; visit++) {
+      int user = timeline.user[visit];
+      total +=
+          capped.get(user) ? 0 : 1 / (shrinkage + timeline.first(user + 1) - timeline.first(user));
+      cumulative[visit] = total;
+    }
+    int[] pool = new int[POOL];
+    for (int i = 0, visit = 0; i < POOL; i++) {
+      while (cumulative[visit] < (i + 0.5) / POOL * total) {
+        visit++;
+      }
+      pool[i] = layout(visit);
+    }
+    return pool;
+  }
+}

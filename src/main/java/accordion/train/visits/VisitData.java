@@ -1,0 +1,84 @@
+package accordion.train.visits;
+
+import accordion.log.Impressions;
+import accordion.model.response.Selection;
+import accordion.model.visits.VisitModel;
+import accordion.replay.Timeline;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** What the visit likelihood takes as given, while it is a function of the shared parameters. */
+final class VisitData {
+
+  final Timeline timeline;
+  Waits waits;
+
+  /**
+   * [channels][visits] what each visit's positives put in an item channel; null for an idle one.
+   */
+  final float[] @Nullable [] input = new float[VisitModel.CHANNELS][];
+
+  /** [visits] the state's factor on the base rate during each wait. */
+  final float[] stateFactor;
+
+  /** [users] how many positives an average user would have given to the same impressions. */
+  final double[] expectedPositives;
+
+  private final BitSet bots;
+
+  VisitData(Waits waits, Selection selection, BitSet bots) {
+    this.bots = bots;
+    this.waits = waits;
+    timeline = waits.timeline;
+    Impressions log = timeline.log;
+    stateFactor = new float[log.visits()];
+    Arrays.fill(stateFactor, 1);
+    expectedPositives = new double[timeline.users()];
+    for (int v = 0; v < log.visits(); v++) {
+      for (int row = log.firstRow()[v]; row < log.firstRow()[v + 1]; row++) {
+        expectedPositives[timeline.user[v]] +=
+            selection.average(log.item()[row], row - log.firstRow()[v]);
+      }
+    }
+  }
+
+  int visits(int user) {
+    return timeline.first(user + 1) - timeline.first(user);
+  }
+
+  /** One, or zero for a user who may be a bot. */
+  double weight(int user) {
+    return bots.get(user) ? 0 : 1;
+  }
+
+  /** Sets each item's strength, relative to the shared one, and its channel. */
+  void setItems(double[] relative, int[] channel) {
+    Arrays.fill(input, null);
+    for (int v = 0; v < stateFactor.length; v++) {
+      for (int i = timeline.likedBefore[v]; i < timeline.likedBefore[v + 1]; i++) {
+        int item = timeline.liked[i];
+        float[] column = input[channel[item]];
+        if (column == null) {
+          column = new float[stateFactor.length];
+          input[channel[item]] = column;
+        }
+        column[v] += (float) relative[item];
+      }
+    }
+  }
+
+  /** What a visit puts in a channel. */
+  double input(int channel, int visit) {
+    float[] column = input[channel];
+    return channel < VisitModel.HABITS ? 1 : column == null ? 0 : column[visit];
+  }
+
+  /** The channels that can hold any excitation. */
+  int[] channels(VisitParameters.Values values) {
+    return IntStream.range(0, VisitModel.CHANNELS)
+        .filter(c -> values.jump(c) > 0 && (c < VisitModel.HABITS || input[c] != null))
+        .toArray();
+  }
+}

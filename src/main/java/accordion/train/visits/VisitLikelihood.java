@@ -1,0 +1,153 @@
+package accordion.train.visits;
+
+import accordion.core.Workers;
+import accordion.train.common.TrainingContext;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.hipparchus.linear.MatrixUtils;
+import org.hipparchus.linear.RealMatrix;
+import org.hipparchus.linear.RealVector;
+import org.hipparchus.linear.SingularValueDecomposition;
+
+/** The likelihood of all users' visits, as a function of the shared parameters. */
+final class VisitLikelihood {
+  private static final int TASKS = 32;
+  // Past these, more users no longer sharpen fifteen parameters enough to pay for the time.
+  private static final int MOST_VISITS = 1_000_000;
+  private static final int MOST_USERS = 100_000;
+
+  private final VisitData data;
+  private final VisitParameters shared;
+  private final Workers workers;
+  private final int[] everyone;
+  private final int[] sample;
+
+  VisitLikelihood(VisitData data, VisitParameters shared, Workers workers) {
+    this.data = data;
+    this.shared = shared;
+    this.workers = workers;
+    everyone = IntStream.range(0, data.timeline.users()).toArray();
+    double share = Math.min(1, (double) MOST_VISITS / data.stateFactor.length);
+    sample =
+        TrainingContext.thin(
+            everyone, (int) Math.min(MOST_USERS, Math.ceil(share * everyone.length)));
+  }
+
+  private interface Summand {
+    void add(int user, UserLikelihood likelihood, double[] sum);
+  }
+
+  private double[] sum(int[] users, VisitParameters.Values values, int length, Summand term) {
+    double[] total = new double[length];
+    workers.stream(
+        TASKS,
+        task -> {
+          UserLikelihood likelihood = new UserLikelihood(data, values);
+          double[] sum = new double[length];
+          for (long i = (long) users.length * task / TASKS;
+              i < (long) users.length * (task + 1) / TASKS;
+              i++) {
+            term.add(users[(int) i], likelihood, sum);
+          }
+          return sum;
+        },
+        sum -> Arrays.setAll(total, i -> total[i] + sum[i]));
+    return total;
+  }
+
+  /** Minus the log posterior density; its gradient is added. */
+  double loss(double[] x, double[] gradient) {
+    double[] total =
+        sum(
+            sample,
+            shared.values(x),
+            VisitParameters.COUNT + 1,
+            (user, likelihood, sum) -> {
+              double weight = data.weight(user);
+              sum[VisitParameters.COUNT] += weight * likelihood.of(user, null);
+              for (int i = 0; i < VisitParameters.COUNT; i++) {
+                sum[i] += weight * likelihood.score[i];
+              }
+            });
+    for (int i = 0; i < VisitParameters.COUNT; i++) {
+      gradient[i] -= shared.isFree(i) ? total[i] : 0;
+    }
+    return shared.penalty(x, gradient) - total[VisitParameters.COUNT];
+  }
+
+  /** The prior's precision plus the outer products of the users' scores. */
+  RealMatrix information(double[] x) {
+    int n = VisitParameters.COUNT;
+    double[] total =
+        sum(
+            sample,
+            shared.values(x),
+            n * n,
+            (user, likelihood, sum) -> {
+              likelihood.of(user, null);
+              double weight = data.weight(user);
+              for (int i = 0; i < n * n; i++) {
+                sum[i] += weight * likelihood.score[i / n] * likelihood.score[i % n];
+              }
+            });
+    RealMatrix information = MatrixUtils.createRealMatrix(n, n);
+    for (int i = 0; i < n * n; i++) {
+      information.setEntry(
+          i / n, i % n, shared.isFree(i / n) && shared.isFree(i % n) ? total[i] : 0);
+    }
+    for (int i = 0; i < n; i++) {
+      information.addToEntry(i, i, shared.precision(i));
+    }
+    return information;
+  }
+
+  /**
+   * The standard error of the visits per positive. It is the larger of two: the inverse
+   * information, taken on the strength's own scale so that it holds near zero, and the sandwich
+   * estimate, which holds when the model is not quite right.
+   */
+  double boostError(double[] x) {
+    if (!shared.isFree(VisitParameters.BOOST)) {
+      return 0;
+    }
+    RealMatrix information = information(x);
+    RealMatrix hessian = MatrixUtils.createRealMatrix(VisitParameters.COUNT, VisitParameters.COUNT);
+    double step = 0.01;
+    double[] here = new double[VisitParameters.COUNT];
+    loss(x, here);
+    for (int i = 0; i < VisitParameters.COUNT; i++) {
+      double[] moved = x.clone();
+      double[] there = new double[VisitParameters.COUNT];
+      moved[i] += step;
+      loss(moved, there);
+      Arrays.setAll(there, j -> (there[j] - here[j]) / step);
+      hessian.setRow(i, there);
+    }
+    RealVector column = boostColumn(hessian.add(hessian.transpose()).scalarMultiply(0.5));
+    double sandwich = column.dotProduct(information.operate(column));
+    double strength = Math.exp(x[VisitParameters.BOOST]);
+    // The prior on the logarithm would pin a strength near zero; leave it one of size one.
+    information.addToEntry(
+        VisitParameters.BOOST,
+        VisitParameters.BOOST,
+        strength * strength - shared.precision(VisitParameters.BOOST));
+    double inverse = boostColumn(information).getEntry(VisitParameters.BOOST);
+    // A Hessian that is nearly singular says nothing, so the sandwich may at most triple the error.
+    double variance = sandwich > inverse ? Math.min(sandwich, 9 * inverse) : inverse;
+    return variance > 0 ? Math.min(1, strength * Math.sqrt(variance)) : 1;
+  }
+
+  private static RealVector boostColumn(RealMatrix matrix) {
+    return new SingularValueDecomposition(matrix)
+        .getSolver()
+        .getInverse()
+        .getColumnVector(VisitParameters.BOOST);
+  }
+
+  VisitPosterior posterior(double[] x) {
+    VisitPosterior posterior =
+        new VisitPosterior(shared.values(x), data.stateFactor.length, everyone.length);
+    sum(everyone, posterior.values(), 0, (user, likelihood, sum) -> likelihood.of(user, posterior));
+    return posterior;
+  }
+}

@@ -1,0 +1,157 @@
+package accordion.train.visits;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import accordion.Progress;
+import accordion.core.Lbfgs;
+import accordion.core.Workers;
+import accordion.demo.World;
+import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.model.Models;
+import accordion.model.response.Selection;
+import accordion.model.visits.VisitModel;
+import accordion.replay.Timeline;
+import accordion.tensor.Batch;
+import accordion.train.TrainOptions;
+import accordion.train.common.Checkpoint;
+import accordion.train.common.SlateExamples;
+import accordion.train.common.TrainingContext;
+import accordion.train.selection.SelectionFit;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.hipparchus.special.Gamma;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class GradientsTest {
+  private static Timeline timeline;
+  private static TrainingContext job;
+  private static SelectionFit selectionFit;
+  private static Selection selection;
+
+  @BeforeAll
+  static void readLog(@TempDir Path folder) {
+    Path file = folder.resolve("log.csv");
+    new World(World.Settings.responsive(60), 1).writeLog(file);
+    timeline = new Timeline(Log.read(file, LogOptions.defaults()).impressions());
+    TrainOptions options = TrainOptions.defaults();
+    job =
+        new TrainingContext(
+            timeline,
+            options,
+            new Workers(1),
+            Progress.SILENT,
+            Checkpoint.open(options, "", Progress.SILENT));
+    selectionFit = new SelectionFit(job, new SlateExamples(timeline), new int[timeline.items()]);
+    selection = selectionFit.fitBiases();
+  }
+
+  private static VisitData data(TrainOptions.Loss loss) {
+    VisitData data =
+        new VisitData(new Waits(timeline, Models.clock(), loss, 1), selection, new BitSet());
+    double[] relative =
+        IntStream.range(0, timeline.items()).mapToDouble(item -> 0.5 + item % 3).toArray();
+    data.setItems(
+        relative,
+        IntStream.range(0, relative.length).map(item -> VisitModel.HABITS + item % 5).toArray());
+    for (int visit = 0; visit < data.stateFactor.length; visit++) {
+      data.stateFactor[visit] = 0.5f + visit % 4 * 0.3f;
+    }
+    return data;
+  }
+
+  private static void check(Lbfgs.Objective objective, double[] x, double tolerance) {
+    double[] gradient = new double[x.length];
+    objective.evaluate(x, gradient);
+    for (int i = 0; i < x.length; i++) {
+      double[] above = x.clone();
+      double[] below = x.clone();
+      above[i] += 1e-4;
+      below[i] -= 1e-4;
+      double difference =
+          (objective.evaluate(above, new double[x.length])
+                  - objective.evaluate(below, new double[x.length]))
+              / 2e-4;
+      assertThat(gradient[i])
+          .as("parameter %s", i)
+          .isCloseTo(difference, within(tolerance * (1 + Math.abs(difference))));
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(TrainOptions.Loss.class)
+  void theVisitLossHasTheRightGradient(TrainOptions.Loss loss) {
+    for (TrainOptions options : List.of(TrainOptions.defaults(), TrainOptions.paper())) {
+      VisitParameters shared = new VisitParameters(options, 0.3, timeline);
+      double[] x = shared.start();
+      Arrays.setAll(x, i -> x[i] + (shared.isFree(i) ? 0.4 * Math.sin(i + 1) : 0));
+      VisitLikelihood likelihood = new VisitLikelihood(data(loss), shared, job.workers());
+      // What is switched off is left where it starts, so the loss must not depend on it.
+      check(likelihood::loss, x, 2e-3);
+    }
+  }
+
+  @Test
+  void activityIsIntegratedOutAsInTheNegativeBinomial() {
+    VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    for (double logShape : new double[] {-3, 1, 6}) {
+      double[] x = shared.start();
+      x[VisitParameters.SHAPE] = logShape;
+      double shape = shared.values(x).shape();
+      for (int returns : new int[] {0, 3, 5000}) {
+        Activity.Evidence user = new Activity.Evidence();
+        user.returns = returns;
+        user.base = DoubleStream.generate(() -> 0.2).limit(returns).toArray();
+        user.excited = new double[returns];
+        user.exposure = 14;
+        double exact =
+            returns * Math.log(0.2)
+                + Gamma.logGamma(shape + returns)
+                - Gamma.logGamma(shape)
+                + shape * Math.log(shape)
+                - (shape + returns) * Math.log(shape + 14);
+        Activity activity = new Activity(shared.values(x));
+        assertThat(activity.integrate(user, new double[VisitParameters.COUNT]))
+            .isCloseTo(exact, within(2e-4));
+        assertThat(activity.mean)
+            .isCloseTo((shape + returns) / (shape + 14), withinPercentage(0.1));
+      }
+    }
+  }
+
+  @Test
+  void theAppetiteLossHasTheRightGradient() {
+    check(
+        selectionFit.appetiteLoss(new SlateExamples(timeline).all()),
+        new double[] {0.8, 1.5, 2.5},
+        1e-4);
+  }
+
+  @Test
+  void theNetworksLossesHaveTheRightGradients() {
+    VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitData data = data(TrainOptions.Loss.EVENT);
+    StateFit state =
+        new StateFit(
+            data, new VisitLikelihood(data, shared, job.workers()).posterior(shared.start()), 0.75);
+    for (Batch.Scored examples : List.of(state, selectionFit)) {
+      for (int example = 0; example < 10; example++) {
+        float[] gradient = {0.3f, 0, 0, 0, 0, 0};
+        examples.loss(example, gradient, 0);
+        double above = examples.loss(example, new float[] {0.31f, 0, 0, 0, 0, 0}, 0);
+        double below = examples.loss(example, new float[] {0.29f, 0, 0, 0, 0, 0}, 0);
+        assertThat((double) gradient[0]).isCloseTo((above - below) / 0.02, within(1e-3));
+      }
+    }
+  }
+}
