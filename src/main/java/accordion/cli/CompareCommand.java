@@ -8,7 +8,7 @@ import accordion.experiment.Comparison;
 import accordion.experiment.Lifts;
 import accordion.experiment.OffPolicy;
 import accordion.experiment.live.RealTest;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.model.Simulator;
 import accordion.model.state.Days;

@@ -5,7 +5,7 @@ import static accordion.InputException.require;
 import accordion.evaluate.Evaluation;
 import accordion.evaluate.Evaluator;
 import accordion.log.Log;
-import accordion.log.TableWriter;
+import accordion.log.write.TableWriter;
 import accordion.model.Simulator;
 import accordion.report.EvaluationReport;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package accordion.cli;
 import accordion.Internal;
 import accordion.Progress;
 import accordion.experiment.runs.Runner;
-import accordion.log.TableWriter;
+import accordion.log.write.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;

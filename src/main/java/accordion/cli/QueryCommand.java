@@ -5,7 +5,7 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Figures;
-import accordion.log.TableWriter;
+import accordion.log.write.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;

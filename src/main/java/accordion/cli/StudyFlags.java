@@ -4,7 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Progress;
 import accordion.core.AtomicFile;
-import accordion.log.TableWriter;
+import accordion.log.write.TableWriter;
 import accordion.report.TuningReport;
 import accordion.tune.Observation;
 import accordion.tune.ObservationTable;

@@ -5,8 +5,11 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.core.Figures;
 import accordion.core.Seeds;
-import accordion.log.Impressions;
+import accordion.experiment.offpolicy.ImportanceWeighting;
+import accordion.experiment.offpolicy.UnitSums;
+import accordion.experiment.offpolicy.UnitSums.Sum;
 import accordion.log.Log;
+import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import java.time.Instant;
@@ -63,31 +66,32 @@ public final class OffPolicy {
       check(rows, logged);
     }
     List<String> warnings = new ArrayList<>();
-    Weighing sums =
-        new Weighing(rows, model == null ? null : model.parts(), policy, clip, seed, warnings);
-    sums.run();
+    var weighting =
+        new ImportanceWeighting(
+            rows, model == null ? null : model.parts(), policy, clip, seed, warnings);
+    weighting.run();
+    UnitSums sums = weighting.sums();
     require(
-        sums.total(Weighing.Sum.WEIGHT) > 0,
+        sums.total(Sum.WEIGHT) > 0,
         "The policy would have shown none of the log's impressions, so the log says nothing about"
             + " it.");
-    double ess =
-        Math.pow(sums.total(Weighing.Sum.WEIGHT), 2) / sums.total(Weighing.Sum.SQUARED_WEIGHT);
+    double ess = Math.pow(sums.total(Sum.WEIGHT), 2) / sums.total(Sum.SQUARED_WEIGHT);
     if (ess < 0.01 * rows.rows()) {
       warnings.add(
           "The effective sample size is under 1% of the rows. The intervals are likely too"
               + " narrow.");
     }
     return new OffPolicyEstimate(
-        sums.ratio(Weighing.Sum.WEIGHTED_REWARD, Weighing.Sum.ROWS),
-        sums.ratio(Weighing.Sum.WEIGHTED_REWARD, Weighing.Sum.WEIGHT),
-        model == null ? null : sums.ratio(Weighing.Sum.DIRECT, Weighing.Sum.ROWS),
-        model == null ? null : sums.ratio(Weighing.Sum.ROBUST, Weighing.Sum.ROWS),
+        sums.ratio(Sum.WEIGHTED_REWARD, Sum.ROWS),
+        sums.ratio(Sum.WEIGHTED_REWARD, Sum.WEIGHT),
+        model == null ? null : sums.ratio(Sum.DIRECT, Sum.ROWS),
+        model == null ? null : sums.ratio(Sum.ROBUST, Sum.ROWS),
         ess,
         rows.rows(),
         logged == null ? "imitator" : "logged",
-        sums.ratio(Weighing.Sum.REWARD, Weighing.Sum.ROWS),
-        sums.largestWeight(),
-        (long) sums.total(Weighing.Sum.CLIPPED),
+        sums.ratio(Sum.REWARD, Sum.ROWS),
+        weighting.largestWeight(),
+        (long) sums.total(Sum.CLIPPED),
         warnings);
   }
 

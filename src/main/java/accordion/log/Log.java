@@ -4,6 +4,13 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.Progress;
+import accordion.log.ingest.LogReader;
+import accordion.log.table.InputFiles;
+import accordion.log.table.ReaderRecords;
+import accordion.log.visits.ContentHash;
+import accordion.log.visits.Impressions;
+import accordion.log.visits.LogSubset;
+import accordion.log.visits.TimeRange;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -24,7 +31,9 @@ public final class Log {
   private final LogSummary.Reading reading;
   private final long filteredRows;
 
-  Log(Impressions impressions, LogOptions options, LogSummary.Reading reading, long filteredRows) {
+  @Internal
+  public Log(
+      Impressions impressions, LogOptions options, LogSummary.Reading reading, long filteredRows) {
     this.impressions = impressions;
     this.options = options;
     this.reading = reading;
@@ -48,7 +57,7 @@ public final class Log {
           private boolean started;
 
           @Override
-          public void read(Parts.Reader consumer) throws IOException {
+          public void read(InputFiles.Reader consumer) throws IOException {
             if (started) {
               require(
                   reader.resetSupported(),
@@ -87,7 +96,7 @@ public final class Log {
         "The log has no rows before %s: it starts at %s.",
         cut,
         Instant.ofEpochMilli(impressions.start()));
-    return within(new Days.Period(Long.MIN_VALUE, cut.toEpochMilli()), cut, options.withUntil(cut));
+    return within(new TimeRange(Long.MIN_VALUE, cut.toEpochMilli()), cut, options.withUntil(cut));
   }
 
   /** The rows at or after {@code cut}. */
@@ -97,11 +106,11 @@ public final class Log {
     }
     Instant end = Instant.ofEpochMilli(impressions.end());
     require(cut.isBefore(end), "The log has no rows from %s on: it ends at %s.", cut, end);
-    return within(new Days.Period(cut.toEpochMilli(), Long.MAX_VALUE), end, options.withFrom(cut));
+    return within(new TimeRange(cut.toEpochMilli(), Long.MAX_VALUE), end, options.withFrom(cut));
   }
 
-  private Log within(Days.Period period, Instant end, LogOptions narrowed) {
-    Subset subset = new Subset(impressions, period, user -> true);
+  private Log within(TimeRange period, Instant end, LogOptions narrowed) {
+    LogSubset subset = new LogSubset(impressions, period, user -> true);
     require(subset.rows() > 0, "The log has no rows in the period asked for. Choose a wider one.");
     return new Log(
         subset.copy(end), narrowed, reading, filteredRows + impressions.rows() - subset.rows());

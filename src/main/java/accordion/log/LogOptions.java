@@ -5,6 +5,12 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Json;
+import accordion.log.cell.BadValue;
+import accordion.log.cell.Cell;
+import accordion.log.cell.ColumnNames;
+import accordion.log.cell.PositiveRule;
+import accordion.log.cell.Times;
+import accordion.log.table.TransformedRecords;
 import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
@@ -225,11 +231,13 @@ public final class LogOptions {
         });
   }
 
-  LogOptions withFound(Map<Role, String> columns) {
+  @Internal
+  public LogOptions withFound(Map<Role, String> columns) {
     return with(v -> v.found = columns);
   }
 
-  LogOptions withDayFirst(@Nullable Boolean dayFirst) {
+  @Internal
+  public LogOptions withDayFirst(@Nullable Boolean dayFirst) {
     return with(v -> v.dayFirst = dayFirst);
   }
 
@@ -239,7 +247,8 @@ public final class LogOptions {
     return chosen == null ? values.found.get(role) : chosen;
   }
 
-  @Nullable String chosen(Role role) {
+  @Internal
+  public @Nullable String chosen(Role role) {
     String name = values.columns.get(role);
     return name == null && values.format != null ? values.format.column(role) : name;
   }
@@ -257,7 +266,8 @@ public final class LogOptions {
     return Objects.toString(values.positive, values.format == LogFormat.MOVIELENS ? ">=4" : ">0");
   }
 
-  boolean hasPositiveRule() {
+  @Internal
+  public boolean hasPositiveRule() {
     return values.positive != null;
   }
 
@@ -281,7 +291,8 @@ public final class LogOptions {
     return values.timeZone == null ? ZoneOffset.UTC : values.timeZone;
   }
 
-  @Nullable Boolean dayFirst() {
+  @Internal
+  public @Nullable Boolean dayFirst() {
     return values.dayFirst;
   }
 
@@ -325,7 +336,7 @@ public final class LogOptions {
       throw new InputException(
           flag
               + " "
-              + Names.quote(text)
+              + ColumnNames.quote(text)
               + " is not a date. Write it like 2022-05-05 or 2022-05-05T12:00:00Z.",
           e);
     }

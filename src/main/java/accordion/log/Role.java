@@ -1,5 +1,6 @@
 package accordion.log;
 
+import accordion.Internal;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.util.List;
 import java.util.Locale;
@@ -126,7 +127,8 @@ public enum Role {
   }
 
   /** The names under which the column is found unaided, the likeliest first. */
-  List<String> commonNames() {
+  @Internal
+  public List<String> commonNames() {
     return commonNames;
   }
 

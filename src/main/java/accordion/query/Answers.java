@@ -1,8 +1,8 @@
 package accordion.query;
 
 import accordion.Estimate;
-import accordion.log.TableWriter;
-import accordion.log.TableWriter.Field;
+import accordion.log.write.TableWriter;
+import accordion.log.write.TableWriter.Field;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;

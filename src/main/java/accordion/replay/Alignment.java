@@ -1,6 +1,6 @@
 package accordion.replay;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
 import accordion.model.state.UserState;
 import java.util.Arrays;

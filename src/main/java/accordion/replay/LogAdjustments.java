@@ -3,7 +3,7 @@ package accordion.replay;
 import static accordion.InputException.require;
 
 import accordion.core.Seeds;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.BitSet;

@@ -1,7 +1,7 @@
 package accordion.replay;
 
 import accordion.core.Seeds;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.tensor.IndexLists;

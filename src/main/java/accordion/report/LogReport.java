@@ -2,9 +2,9 @@ package accordion.report;
 
 import accordion.Internal;
 import accordion.core.Figures;
-import accordion.log.Impressions;
 import accordion.log.Log;
 import accordion.log.LogSummary;
+import accordion.log.visits.Impressions;
 import accordion.report.Page.Tile;
 import java.time.Instant;
 import java.time.ZoneId;

@@ -2,7 +2,7 @@ package accordion.simulate;
 
 import accordion.Progress;
 import accordion.core.Workers;
-import accordion.log.RowWriter;
+import accordion.log.write.RowWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;

@@ -1,6 +1,6 @@
 package accordion.spark;
 
-import accordion.log.RowWriter;
+import accordion.log.write.RowWriter;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.Shard;

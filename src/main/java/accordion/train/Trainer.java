@@ -7,7 +7,7 @@ import accordion.core.Figures;
 import accordion.core.Json;
 import accordion.core.Version;
 import accordion.core.Workers;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.model.Provenance;
 import accordion.model.Simulator;

@@ -2,9 +2,9 @@ package accordion.tune;
 
 import accordion.InputException;
 import accordion.Progress;
-import accordion.log.Table;
-import accordion.log.TableWriter;
-import accordion.log.TableWriter.Field;
+import accordion.log.table.Table;
+import accordion.log.write.TableWriter;
+import accordion.log.write.TableWriter.Field;
 import accordion.tune.study.Observations;
 import java.io.IOException;
 import java.nio.file.Files;

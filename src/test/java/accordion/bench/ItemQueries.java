@@ -1,7 +1,7 @@
 package accordion.bench;
 
 import accordion.core.Seeds;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.log.LogFormat;
 import accordion.log.LogOptions;

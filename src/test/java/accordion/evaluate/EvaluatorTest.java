@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import accordion.cli.Cli;
 import accordion.log.Log;
 import accordion.log.LogOptions;
-import accordion.log.Table;
+import accordion.log.table.Table;
 import accordion.model.Models;
 import accordion.model.Simulator;
 import accordion.model.Term;

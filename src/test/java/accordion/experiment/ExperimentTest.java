@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import accordion.Estimate;
 import accordion.cli.Cli;
 import accordion.experiment.live.RealTest;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Models;

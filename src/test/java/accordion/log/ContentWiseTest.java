@@ -3,6 +3,8 @@ package accordion.log;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import accordion.log.cell.Cell;
+import accordion.log.ingest.HashCounter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -93,7 +95,7 @@ class ContentWiseTest extends LogFiles {
 
   @Test
   void occurrencesCountLikeAMap() {
-    Occurrences occurrences = new Occurrences();
+    HashCounter occurrences = new HashCounter();
     Map<Long, Integer> expected = new HashMap<>();
     new SplittableRandom(1)
         .longs(5000, 0, 1000)

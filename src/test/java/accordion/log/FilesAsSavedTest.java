@@ -3,6 +3,7 @@ package accordion.log;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import accordion.log.table.InputLimits;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -215,16 +216,16 @@ class FilesAsSavedTest extends LogFiles {
 
   @Test
   void limitsAreRefusedByName() {
-    assertRefused(CLEAN + "x".repeat(Limits.LINE_BYTES + 1), DEFAULTS, "line 5", "16 MiB");
-    assertRefused("a,".repeat(Limits.COLUMNS) + "a\n", DEFAULTS, "10,000 columns");
+    assertRefused(CLEAN + "x".repeat(InputLimits.LINE_BYTES + 1), DEFAULTS, "line 5", "16 MiB");
+    assertRefused("a,".repeat(InputLimits.COLUMNS) + "a\n", DEFAULTS, "10,000 columns");
     assertRefused("{\"a\":" + "[".repeat(100_000), DEFAULTS, "32 levels");
     assertRefused(HEADER + "2024-03-13," + "u".repeat(5000) + ",a,1\n", DEFAULTS, "4096 bytes");
     assertRefused(
-        "time,user,shown\n2024-03-13,u," + "a|".repeat(Limits.SLATE + 1),
+        "time,user,shown\n2024-03-13,u," + "a|".repeat(InputLimits.SLATE + 1),
         DEFAULTS,
         "10,000 entries");
     String sources =
-        IntStream.rangeClosed(0, Limits.LABELS)
+        IntStream.rangeClosed(0, InputLimits.LABELS)
             .mapToObj(n -> "1710324000,u,a," + n + "\n")
             .collect(Collectors.joining());
     assertRefused("time,user,item,source\n" + sources, DEFAULTS, "32,767 sources");

@@ -5,8 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import accordion.core.Json;
-import accordion.log.TableWriter.Field;
-import accordion.log.TableWriter.Type;
+import accordion.log.table.Table;
+import accordion.log.visits.Impressions;
+import accordion.log.visits.Rows;
+import accordion.log.write.RowWriter;
+import accordion.log.write.TableWriter;
+import accordion.log.write.TableWriter.Field;
+import accordion.log.write.TableWriter.Type;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

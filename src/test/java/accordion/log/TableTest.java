@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import accordion.log.cell.Cell;
+import accordion.log.cell.Numbers;
+import accordion.log.table.Table;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Instant;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import accordion.core.Json;
+import accordion.log.cell.IsoTimes;
 import java.io.IOException;
 import java.time.Instant;
 import java.time.ZoneId;

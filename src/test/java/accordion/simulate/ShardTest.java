@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import accordion.Progress;
 import accordion.core.Workers;
 import accordion.export.MadeUp;
-import accordion.log.Rows;
+import accordion.log.visits.Rows;
 import accordion.model.parts.Parts;
 import accordion.policy.Policies;
 import accordion.policy.slate.ExploringPolicy;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.cli.Cli;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.Role;

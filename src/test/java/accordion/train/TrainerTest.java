@@ -9,7 +9,7 @@ import accordion.Progress;
 import accordion.cli.Cli;
 import accordion.core.Workers;
 import accordion.demo.World;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Models;

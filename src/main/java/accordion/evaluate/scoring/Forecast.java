@@ -3,7 +3,7 @@ package accordion.evaluate.scoring;
 import accordion.Estimate;
 import accordion.Progress;
 import accordion.core.Workers;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
 import accordion.model.state.Days;
 import accordion.policy.Policies;

@@ -1,6 +1,6 @@
 package accordion.evaluate.scoring;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
 import accordion.model.state.Days;

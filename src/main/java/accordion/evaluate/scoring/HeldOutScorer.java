@@ -1,6 +1,6 @@
 package accordion.evaluate.scoring;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
 import accordion.model.response.Selection;
 import accordion.model.state.UserState;

@@ -6,7 +6,7 @@ import accordion.Estimate;
 import accordion.InputException;
 import accordion.experiment.Lifts;
 import accordion.experiment.runs.ReplicateCells;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;

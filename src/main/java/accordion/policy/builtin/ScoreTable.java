@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.core.Figures;
 import accordion.log.Role;
-import accordion.log.Table;
+import accordion.log.table.Table;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;

@@ -4,7 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.core.Figures;
 import accordion.log.Role;
-import accordion.log.Table;
+import accordion.log.table.Table;
 import accordion.policy.Catalog;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,9 +2,9 @@ package accordion.sequence.files;
 
 import accordion.Progress;
 import accordion.log.Role;
-import accordion.log.Table;
-import accordion.log.TableWriter;
-import accordion.log.TableWriter.Field;
+import accordion.log.table.Table;
+import accordion.log.write.TableWriter;
+import accordion.log.write.TableWriter.Field;
 import accordion.sequence.EventSequence;
 import accordion.sequence.Sequences;
 import java.nio.file.Path;

@@ -4,7 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Progress;
 import accordion.core.Json;
-import accordion.log.Table;
+import accordion.log.table.Table;
 import accordion.policy.spec.PolicySpec;
 import accordion.service.http.ClientMessages;
 import accordion.service.http.ConcurrencyLimit;

@@ -1,7 +1,7 @@
 package accordion.simulate.engine;
 
 import accordion.InputException;
-import accordion.log.Rows;
+import accordion.log.visits.Rows;
 import accordion.model.parts.Parts;
 import accordion.model.state.Days;
 import accordion.policy.slate.SlateSampler;

@@ -3,7 +3,7 @@ package accordion.simulate.engine;
 import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
-import accordion.log.Rows;
+import accordion.log.visits.Rows;
 import accordion.model.parts.Parts;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;

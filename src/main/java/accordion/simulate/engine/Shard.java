@@ -1,6 +1,6 @@
 package accordion.simulate.engine;
 
-import accordion.log.Rows;
+import accordion.log.visits.Rows;
 import accordion.policy.slate.ExploringPolicy;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;

@@ -1,6 +1,6 @@
 package accordion.train.common;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.response.Selection;
 import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;

@@ -1,6 +1,6 @@
 package accordion.train.common;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.replay.Timeline;
 import java.util.Arrays;
 import java.util.BitSet;

@@ -1,6 +1,6 @@
 package accordion.train.imitator;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.parts.Imitator;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;

@@ -1,7 +1,7 @@
 package accordion.train.selection;
 
 import accordion.core.Lbfgs;
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.response.Appetite;
 import accordion.model.response.Selection;
 import accordion.model.state.UserState;

@@ -1,6 +1,6 @@
 package accordion.train.visits;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.state.Days;
 import accordion.model.visits.Layouts;
 import accordion.replay.Timeline;

@@ -1,6 +1,6 @@
 package accordion.train.visits;
 
-import accordion.log.Impressions;
+import accordion.log.visits.Impressions;
 import accordion.model.response.Selection;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;

@@ -1,0 +1,156 @@
+package accordion.log.table;
+
+import static accordion.InputException.require;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.zip.CRC32;
+import java.util.zip.CheckedInputStream;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import org.apache.commons.io.input.BoundedInputStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One file of an input, which may lie in a folder or a zip archive. Its type is told by its
+ * content, never by its name.
+ *
+ * @param entry the name inside {@code file}, if that is a zip archive
+ * @param partitions the folders named key=value between the input's root and the file
+ */
+public record InputFile(Path file, @Nullable String entry, List<String> partitions) {
+  private static final byte[] GZIP = {0x1f, (byte) 0x8b};
+  private static final byte[] ARROW_STREAM = {-1, -1, -1, -1};
+  private static final byte[] OLD_EXCEL = {(byte) 0xd0, (byte) 0xcf, 0x11, (byte) 0xe0};
+  private static final int BUFFER = 1 << 16;
+  private static final int SAMPLE = 1 << 20;
+  private static final Pattern JSON =
+      Pattern.compile("(?:\\s|(?:#|//).*+)*+(?:\\[\\s*+)?\\{\\s*+[\"}]");
+
+  public String name() {
+    return entry == null ? file.toString() : file + "/" + entry.replaceAll("\\p{Cc}", "?");
+  }
+
+  /** The content, unpacked. */
+  InputStream open() throws IOException {
+    return unpack(openPacked());
+  }
+
+  private InputStream openPacked() throws IOException {
+    return entry == null ? Files.newInputStream(file) : openEntry(entry);
+  }
+
+  private static InputStream unpack(InputStream raw) throws IOException {
+    InputStream in = new BufferedInputStream(raw, BUFFER);
+    try {
+      in.mark(GZIP.length);
+      boolean packed = startsWith(in.readNBytes(GZIP.length), GZIP);
+      in.reset();
+      return packed ? new GZIPInputStream(in, BUFFER) : in;
+    } catch (IOException e) {
+      in.close();
+      throw e;
+    }
+  }
+
+  private InputStream openEntry(String name) throws IOException {
+    ZipFile zip = InputFiles.openZip(file);
+    ZipEntry found = zip.getEntry(name);
+    CRC32 checksum = new CRC32();
+    return new CheckedInputStream(zip.getInputStream(found), checksum) {
+      @Override
+      public int read(byte[] bytes, int offset, int length) throws IOException {
+        int count = super.read(bytes, offset, length);
+        if (count < 0 && checksum.getValue() != found.getCrc()) {
+          throw new IOException("its checksum is wrong");
+        }
+        return count;
+      }
+
+      @Override
+      public void close() throws IOException {
+        zip.close();
+      }
+    };
+  }
+
+  Records records(TextHints hints) throws IOException {
+    Records own = byContent(hints);
+    return partitions.isEmpty() ? own : new PartitionedRecords(own, partitions);
+  }
+
+  private Records byContent(TextHints hints) throws IOException {
+    byte[] start;
+    try (InputStream in = open()) {
+      start = in.readNBytes(8);
+    }
+    if (startsWith(start, "PAR1".getBytes(US_ASCII))) {
+      return new ArrowRecords(name(), new ParquetBatches(seekable(start)));
+    }
+    if (startsWith(start, "ARROW1".getBytes(US_ASCII))) {
+      return new ArrowRecords(name(), ArrowRecords.ofFile(seekable(start)));
+    }
+    if (startsWith(start, ARROW_STREAM)) {
+      return new ArrowRecords(name(), ArrowRecords.ofStream(open()));
+    }
+    require(
+        !startsWith(start, OLD_EXCEL), "%s is an Excel workbook. Save the sheet as CSV.", name());
+    return text(hints);
+  }
+
+  private Records text(TextHints hints) throws IOException {
+    byte[] sample;
+    try (InputStream raw = open()) {
+      sample = Utf8.from(raw, hints.encoding()).readNBytes(SAMPLE);
+    }
+    String start = new String(sample, 0, Math.min(sample.length, 4096), ISO_8859_1);
+    require(
+        start.chars().filter(InputFile::isControl).count() <= 2 + start.length() / 50,
+        "%s is not a table that Accordion reads. Give CSV, TSV, JSON Lines, Parquet or Arrow, plain"
+            + " or in gzip or zip.",
+        name());
+    if (JSON.matcher(start).lookingAt()) {
+      return new JsonRecords(this, hints.encoding());
+    }
+    Dialect dialect = Dialect.detect(sample, hints, name());
+    double size = entry == null ? (double) Files.size(file) : Double.POSITIVE_INFINITY;
+    BoundedInputStream in = BoundedInputStream.builder().setInputStream(openPacked()).get();
+    try {
+      return new DelimitedRecords(
+          name(), Utf8.from(unpack(in), hints.encoding()), dialect, () -> in.getCount() / size);
+    } catch (IOException | RuntimeException e) {
+      in.close();
+      throw e;
+    }
+  }
+
+  private static boolean isControl(int c) {
+    // Hive separates fields with the byte 1.
+    return c < ' ' && c != 1 && !Character.isWhitespace(c);
+  }
+
+  /** Parquet and Arrow files are read from their end, which a packed stream does not allow. */
+  private Path seekable(byte[] start) throws IOException {
+    try (InputStream raw = Files.newInputStream(file)) {
+      require(
+          startsWith(raw.readNBytes(start.length), start),
+          "%s is a Parquet or Arrow file inside gzip or zip. Unpack it first.",
+          name());
+    }
+    return file;
+  }
+
+  static boolean startsWith(byte[] bytes, byte[] prefix) {
+    return bytes.length >= prefix.length
+        && Arrays.equals(bytes, 0, prefix.length, prefix, 0, prefix.length);
+  }
+}

@@ -1,0 +1,145 @@
+package accordion.log.table;
+
+import static accordion.InputException.require;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
+import accordion.InputException;
+import accordion.core.Figures;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.CharacterCodingException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+
+/** Finds the files that make up an input. */
+public final class InputFiles {
+  private static final byte[] ZIP = {'P', 'K', 3, 4};
+  private static final Pattern SLASH = Pattern.compile("[/\\\\]");
+  private static final Pattern NOT_DATA =
+      Pattern.compile(
+          "(?i)[._].*|~\\$.*|(readme|license|licence|notice)(\\..*)?|thumbs\\.db|desktop\\.ini|.*\\.(crc|md|html|pdf)");
+
+  /** Does something with the rows of one file. */
+  public interface Reader {
+    void read(Records records) throws IOException;
+  }
+
+  private InputFiles() {}
+
+  /** The file itself, or the data files of a folder or zip archive in the order of their names. */
+  public static List<InputFile> of(Path path) {
+    require(Files.exists(path), "There is no file %s. Check the path.", path);
+    List<InputFile> parts = new ArrayList<>();
+    try {
+      for (Path file : Files.isDirectory(path) ? filesUnder(path) : List.of(path)) {
+        require(
+            Files.isRegularFile(file),
+            "%s is not a regular file. Save the data to a file first.",
+            file);
+        parts.addAll(
+            isZip(file)
+                ? entries(file)
+                : List.of(new InputFile(file, null, partitions(path.relativize(file).toString()))));
+        require(
+            parts.size() <= InputLimits.FILES,
+            "%s holds more than %s files, which is the limit. Merge them.",
+            path,
+            Figures.of(InputLimits.FILES));
+      }
+    } catch (IOException e) {
+      throw failure(path.toString(), e);
+    } catch (UncheckedIOException e) {
+      throw failure(path.toString(), requireNonNull(e.getCause()));
+    }
+    require(!parts.isEmpty(), "%s holds no data files. Check the path.", path);
+    return parts;
+  }
+
+  public static void read(InputFile part, TextHints hints, Reader reader) {
+    try (Records records = part.records(hints)) {
+      reader.read(records);
+    } catch (IOException e) {
+      throw failure(part.name(), e);
+    }
+  }
+
+  private static List<Path> filesUnder(Path folder) throws IOException {
+    try (Stream<Path> files = Files.walk(folder, FileVisitOption.FOLLOW_LINKS)) {
+      // Jobs that write in parallel leave empty files behind.
+      return files
+          .filter(file -> !Files.isDirectory(file) && isData(folder.relativize(file).toString()))
+          .filter(file -> !Files.isRegularFile(file) || file.toFile().length() > 0)
+          .limit(InputLimits.FILES + 1)
+          .sorted()
+          .toList();
+    }
+  }
+
+  private static boolean isData(String relativePath) {
+    return SLASH
+        .splitAsStream(relativePath)
+        .noneMatch(name -> !name.equals(".") && NOT_DATA.matcher(name).matches());
+  }
+
+  private static List<String> partitions(String relativePath) {
+    List<String> names = List.of(SLASH.split(relativePath, -1));
+    return names.subList(0, names.size() - 1).stream()
+        .filter(name -> name.indexOf('=') > 0)
+        .toList();
+  }
+
+  private static boolean isZip(Path file) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return InputFile.startsWith(in.readNBytes(ZIP.length), ZIP);
+    }
+  }
+
+  /** Entry names without the UTF-8 flag may be in any code page; Latin-1 accepts them all. */
+  static ZipFile openZip(Path file) throws IOException {
+    return new ZipFile(file.toFile(), ISO_8859_1);
+  }
+
+  private static List<InputFile> entries(Path file) throws IOException {
+    try (ZipFile zip = openZip(file)) {
+      require(
+          zip.getEntry("[Content_Types].xml") == null && zip.getEntry("content.xml") == null,
+          "%s is a spreadsheet workbook. Save the sheet as CSV.",
+          file);
+      return zip.stream()
+          .filter(entry -> !entry.isDirectory() && entry.getSize() != 0 && isData(entry.getName()))
+          .map(ZipEntry::getName)
+          .sorted()
+          .map(name -> new InputFile(file, name, partitions(name)))
+          .toList();
+    } catch (IllegalArgumentException badName) {
+      throw new IOException("an entry's name is damaged", badName);
+    }
+  }
+
+  public static InputException failure(String name, IOException cause) {
+    String reason;
+    if (cause instanceof AccessDeniedException) {
+      reason = "permission denied.";
+    } else if (cause instanceof CharacterCodingException) {
+      reason =
+          "its bytes are not valid in its encoding. Give the right --encoding, or save it as"
+              + " UTF-8.";
+    } else if (cause instanceof EOFException) {
+      reason = "it is cut off. Copy or export it again.";
+    } else {
+      reason = cause.getMessage() + ". Check that the file is whole.";
+    }
+    return new InputException("Cannot read " + name + ": " + reason, cause);
+  }
+}

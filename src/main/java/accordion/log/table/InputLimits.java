@@ -1,0 +1,39 @@
+package accordion.log.table;
+
+import accordion.InputException;
+import accordion.core.Figures;
+
+/** The most that an input may hold. The table in docs/limits.md repeats these. */
+public final class InputLimits {
+  public static final int LINE_BYTES = 16 << 20;
+  public static final int COLUMNS = 10_000;
+  static final int NESTING = 32;
+  public static final int SLATE = 10_000;
+  public static final int ID_BYTES = 4096;
+  public static final int USERS = 100_000_000;
+  public static final int ITEMS = 10_000_000;
+
+  /** Sources, and A/B cells. */
+  public static final int LABELS = Short.MAX_VALUE;
+
+  public static final int ROWS = 2_000_000_000;
+  static final int FILES = 100_000;
+  static final long ARROW_BATCH_BYTES = 2L << 30;
+  static final int TABLE_CELLS = 100_000_000;
+
+  private InputLimits() {}
+
+  static void checkColumns(int count, String where) {
+    if (count > COLUMNS) {
+      throw tooManyColumns(where);
+    }
+  }
+
+  static InputException tooManyColumns(String where) {
+    return new InputException(
+        where
+            + " has more than "
+            + Figures.of(COLUMNS)
+            + " columns, which is the limit. Keep only those that are needed.");
+  }
+}

@@ -1,0 +1,57 @@
+package accordion.log.visits;
+
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+
+/** SHA-256 over a log's sorted columns. */
+public final class ContentHash {
+  private final MessageDigest digest;
+  private final ByteBuffer buffer = ByteBuffer.allocate(1 << 16);
+
+  private ContentHash() {
+    try {
+      digest = MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("Every JDK has SHA-256", e);
+    }
+  }
+
+  public static String of(Impressions log) {
+    ContentHash hash = new ContentHash();
+    for (List<String> names : List.of(log.users(), log.items(), log.sources(), log.cells())) {
+      hash.add(names.size());
+      for (String name : names) {
+        hash.add(name.length());
+        name.chars().forEach(hash::add);
+      }
+    }
+    Arrays.stream(log.firstVisit()).forEach(hash::add);
+    Arrays.stream(log.firstRow()).forEach(hash::add);
+    short[] cell = log.cell();
+    double[] propensity = log.propensity();
+    for (int row = 0; row < log.rows(); row++) {
+      hash.add((int) (log.time()[row] >>> 32));
+      hash.add((int) log.time()[row]);
+      hash.add(log.item()[row] << 1 | (log.positive().get(row) ? 1 : 0));
+      hash.add(log.sourceOf(row) << 16 | (cell == null ? 0 : cell[row]));
+      if (propensity != null) {
+        // Single precision is all that some file types keep.
+        hash.add(Float.floatToIntBits((float) propensity[row]));
+      }
+    }
+    hash.digest.update(hash.buffer.flip());
+    return HexFormat.of().formatHex(hash.digest.digest());
+  }
+
+  private void add(int value) {
+    if (!buffer.hasRemaining()) {
+      digest.update(buffer.flip());
+      buffer.clear();
+    }
+    buffer.putInt(value);
+  }
+}

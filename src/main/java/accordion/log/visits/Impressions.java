@@ -1,0 +1,73 @@
+package accordion.log.visits;
+
+import java.util.BitSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A log as compact columns. Rows are ordered by user, then visit (by its start), then time, then
+ * position, and the order does not depend on the order of the file. Nobody changes the arrays.
+ *
+ * @param users ids in sorted order; each has a visit. Empty if the log has no user column, and then
+ *     {@code firstVisit} is {@code {0}}
+ * @param items ids in sorted order; each has a row
+ * @param sources the recommenders' names in sorted order; empty without a source column
+ * @param cells the names of A/B cells in sorted order; empty without a cell column
+ * @param firstVisit [users + 1] user {@code u} owns visits {@code firstVisit[u]} to {@code
+ *     firstVisit[u + 1] - 1}
+ * @param firstRow [visits + 1] the same for a visit's rows
+ * @param time [rows] milliseconds since 1970 UTC
+ * @param item [rows] index into {@code items}
+ * @param positive [rows] whether the reward was positive
+ * @param source [rows] index into {@code sources}
+ * @param cell [rows] index into {@code cells}
+ * @param propensity [rows] as logged, unchecked; NaN where it is missing
+ * @param start when observation began, in milliseconds: the first row's time
+ * @param end when observation ended, exclusive: the cut if rows were cut off after it, and else one
+ *     millisecond after the last row
+ * @param gap the silence in milliseconds that ends a visit; 0 if a column gave the visits
+ */
+public record Impressions(
+    List<String> users,
+    List<String> items,
+    List<String> sources,
+    List<String> cells,
+    int[] firstVisit,
+    int[] firstRow,
+    long[] time,
+    int[] item,
+    BitSet positive,
+    short @Nullable [] source,
+    short @Nullable [] cell,
+    double @Nullable [] propensity,
+    long start,
+    long end,
+    long gap) {
+
+  public int rows() {
+    return item.length;
+  }
+
+  public int visits() {
+    return firstRow.length - 1;
+  }
+
+  public int size(int visit) {
+    return firstRow[visit + 1] - firstRow[visit];
+  }
+
+  /** The time of the visit's first row. */
+  public long startOf(int visit) {
+    return time[firstRow[visit]];
+  }
+
+  /** The time of the visit's last row. */
+  public long endOf(int visit) {
+    return time[firstRow[visit + 1] - 1];
+  }
+
+  /** The row's source; 0 in a log without sources. */
+  public int sourceOf(int row) {
+    return source == null ? 0 : source[row];
+  }
+}

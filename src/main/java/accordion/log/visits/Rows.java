@@ -1,0 +1,39 @@
+package accordion.log.visits;
+
+import java.util.Arrays;
+
+/** A growing batch of simulated impressions. The first {@code size} entries of each column hold. */
+public final class Rows {
+  public int size;
+
+  /** Milliseconds since 1970 UTC. */
+  public long[] time = new long[0];
+
+  public int[] user = new int[0];
+
+  /** Unique within a run. */
+  public long[] visit = new long[0];
+
+  /** Counts from 1. */
+  public int[] position = new int[0];
+
+  public int[] item = new int[0];
+  public boolean[] reward = new boolean[0];
+  public float[] propensity = new float[0];
+  public int[] source = new int[0];
+
+  /** Makes room for {@code more} rows after the last. */
+  public void reserve(int more) {
+    if (size + more > time.length) {
+      int capacity = Math.max(size + more, Math.max(1024, 2 * time.length));
+      time = Arrays.copyOf(time, capacity);
+      user = Arrays.copyOf(user, capacity);
+      visit = Arrays.copyOf(visit, capacity);
+      position = Arrays.copyOf(position, capacity);
+      item = Arrays.copyOf(item, capacity);
+      reward = Arrays.copyOf(reward, capacity);
+      propensity = Arrays.copyOf(propensity, capacity);
+      source = Arrays.copyOf(source, capacity);
+    }
+  }
+}
