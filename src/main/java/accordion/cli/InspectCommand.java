@@ -70,7 +70,7 @@ final class InspectCommand implements Runnable {
                 switch (role) {
                   case TIME -> log.reading().times();
                   case REWARD -> "positive if " + options.positive();
-                  case USER, ITEM, VISIT -> "text";
+                  case USER, ITEM, VISIT, REQUEST -> "text";
                   case POSITION, PROPENSITY -> "numbers";
                   case SHOWN, CLICKED -> "lists";
                   case SOURCE -> some(log.sources());

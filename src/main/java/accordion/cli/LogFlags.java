@@ -45,6 +45,12 @@ final class LogFlags {
   @Option(names = "--visit", paramLabel = "COLUMN", description = "The visit's id.")
   @Nullable String visit;
 
+  @Option(
+      names = "--request",
+      paramLabel = "COLUMN",
+      description = "The id of the call that returned the slate.")
+  @Nullable String request;
+
   @Option(names = "--position", paramLabel = "COLUMN", description = "The place in the slate.")
   @Nullable String position;
 
@@ -191,6 +197,7 @@ final class LogFlags {
             case CELL -> cell;
             case SHOWN -> shown;
             case CLICKED -> clicked;
+            case REQUEST -> request;
           };
       options = name == null ? options : options.withColumn(role, name);
     }

@@ -117,7 +117,19 @@ public enum Role {
       "clicks",
       "positives",
       "rewards",
-      "labels");
+      "labels"),
+  /**
+   * The call that returned a slate, or any other id that an impression shares with its responses.
+   */
+  REQUEST(
+      "request",
+      "request_id",
+      "req_id",
+      "slate_id",
+      "recommendation_id",
+      "rec_id",
+      "impression_id",
+      "imp_id");
 
   @SuppressWarnings("ImmutableEnumChecker")
   private final List<String> commonNames;

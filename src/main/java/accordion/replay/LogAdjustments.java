@@ -121,6 +121,11 @@ public final class LogAdjustments {
     for (int row = 0; source != null && row < rows.length; row++) {
       source[row] = (short) log.sourceOf(rows[row]);
     }
+    BitSet slateStart = new BitSet();
+    for (int row = 0; row < rows.length; row++) {
+      slateStart.set(
+          row, log.slateStart().get(rows[row]) && (row == 0 || rows[row - 1] != rows[row]));
+    }
     return new Impressions(
         users,
         log.items(),
@@ -131,7 +136,9 @@ public final class LogAdjustments {
         Arrays.stream(rows).mapToLong(row -> log.time()[row]).toArray(),
         item,
         positive,
+        slateStart,
         source,
+        null,
         null,
         null,
         log.start(),

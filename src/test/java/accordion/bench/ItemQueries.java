@@ -1,10 +1,10 @@
 package accordion.bench;
 
 import accordion.core.Seeds;
-import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.log.LogFormat;
 import accordion.log.LogOptions;
+import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.state.Days;
 import accordion.policy.Policies;

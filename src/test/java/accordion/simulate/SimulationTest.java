@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.cli.Cli;
-import accordion.log.visits.Impressions;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.Role;
+import accordion.log.visits.Impressions;
 import accordion.model.Models;
 import accordion.model.Simulator;
 import accordion.model.visits.Clock;

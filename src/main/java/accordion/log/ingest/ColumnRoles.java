@@ -57,6 +57,7 @@ final class ColumnRoles {
             Role.TIME,
             Role.USER,
             Role.VISIT,
+            Role.REQUEST,
             Role.POSITION,
             Role.PROPENSITY,
             Role.SOURCE,

@@ -135,6 +135,7 @@ final class RowDecoder implements AutoCloseable {
     if (period.contains(row.time)) {
       row.user = user == null ? 0 : rows().users.code(user);
       row.visit = visit(records, layout);
+      row.request = request(records, layout);
       if (layout.has(Role.SHOWN) || item.kind == Cell.Kind.LIST) {
         addSlate(records, layout, slate);
       } else {
@@ -189,6 +190,11 @@ final class RowDecoder implements AutoCloseable {
     return visit.hash() | 1;
   }
 
+  private static long request(Records records, ColumnRoles layout) {
+    Cell id = layout.has(Role.REQUEST) ? records.cell(layout.column(Role.REQUEST)) : null;
+    return id == null || id.isEmpty() ? 0 : id.hash() | 1;
+  }
+
   private void addImpression(Records records, ColumnRoles layout, Cell item) {
     row.positive = true;
     if (layout.feedback() >= 0) {
@@ -201,6 +207,7 @@ final class RowDecoder implements AutoCloseable {
       }
     }
     row.position = 0;
+    row.opensList = false;
     details(records, layout, UnaryOperator.identity());
     row.item = rows().items.code(item);
     rows().add(row);
@@ -213,11 +220,13 @@ final class RowDecoder implements AutoCloseable {
     } else if (slate.items.size() > slate.shown) {
       notShown.add(records);
     }
+
     // The first pass finds any fault, so that a slate goes in whole or not at all.
     for (int pass = 0; pass < 2; pass++) {
       for (int i = 0; i < slate.items.size(); i++) {
         int index = i;
         row.position = i + 1;
+        row.opensList = i == 0;
         details(records, layout, cell -> slate.entry(cell, index));
         scratch.setText(slate.items.get(i));
         row.item = rows().items.code(scratch);

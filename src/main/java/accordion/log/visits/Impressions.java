@@ -19,9 +19,13 @@ import org.jspecify.annotations.Nullable;
  * @param time [rows] milliseconds since 1970 UTC
  * @param item [rows] index into {@code items}
  * @param positive [rows] whether the reward was positive
+ * @param slateStart [rows] set at a visit's first row, and wherever the position restarts, the
+ *     request changes, or another row of a log with one row per slate begins
  * @param source [rows] index into {@code sources}
  * @param cell [rows] index into {@code cells}
  * @param propensity [rows] as logged, unchecked; NaN where it is missing
+ * @param position [rows] as logged, or -1 if that is not a small whole number. Kept only for
+ *     off-policy estimates, that is if the user column is optional
  * @param start when observation began, in milliseconds: the first row's time
  * @param end when observation ended, exclusive: the cut if rows were cut off after it, and else one
  *     millisecond after the last row
@@ -37,9 +41,11 @@ public record Impressions(
     long[] time,
     int[] item,
     BitSet positive,
+    BitSet slateStart,
     short @Nullable [] source,
     short @Nullable [] cell,
     double @Nullable [] propensity,
+    short @Nullable [] position,
     long start,
     long end,
     long gap) {

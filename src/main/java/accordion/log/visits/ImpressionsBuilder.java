@@ -1,6 +1,7 @@
 package accordion.log.visits;
 
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -13,13 +14,18 @@ final class ImpressionsBuilder {
   private final long[] time;
   private final int[] item;
   private final BitSet positive;
+  private final BitSet slateStart;
+  private final short @Nullable [] position;
   private final short @Nullable [] source;
   private final short @Nullable [] cell;
   private final double @Nullable [] propensity;
   private long first = Long.MAX_VALUE;
   private long last = Long.MIN_VALUE;
 
-  ImpressionsBuilder(int rows, boolean sources, boolean cells, boolean propensities) {
+  ImpressionsBuilder(
+      int rows, boolean sources, boolean cells, boolean propensities, boolean positions) {
+    slateStart = new BitSet(rows);
+    position = positions ? new short[rows] : null;
     time = new long[rows];
     item = new int[rows];
     positive = new BitSet(rows);
@@ -51,9 +57,21 @@ final class ImpressionsBuilder {
     }
   }
 
+  void setPosition(int row, float logged) {
+    if (position != null) {
+      position[row] = logged >= 0 && logged == (short) logged ? (short) logged : -1;
+    }
+  }
+
+  /** Visits' first rows need not be marked. */
+  void startSlate(int row) {
+    slateStart.set(row);
+  }
+
   Impressions finish(
       Vocabularies names, int[] firstVisit, int[] firstRow, @Nullable Instant cut, long gap) {
     long end = cut == null ? last + 1 : cut.toEpochMilli();
+    Arrays.stream(firstRow, 0, firstRow.length - 1).forEach(slateStart::set);
     return new Impressions(
         names.users,
         names.items,
@@ -64,9 +82,11 @@ final class ImpressionsBuilder {
         time,
         item,
         positive,
+        slateStart,
         source,
         cell,
         propensity,
+        position,
         first,
         end,
         gap);

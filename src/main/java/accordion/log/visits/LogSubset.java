@@ -73,17 +73,23 @@ public final class LogSubset {
   public Impressions copy(Instant end) {
     short[] cell = log.cell();
     double[] propensity = log.propensity();
+    short[] position = log.position();
     IntUnaryOperator cellOf = row -> cell == null ? 0 : cell[row];
     IdDictionary.Sorted items = used(log.items(), row -> log.item()[row]);
     IdDictionary.Sorted sources = used(log.sources(), log::sourceOf);
     IdDictionary.Sorted cells = used(log.cells(), cellOf);
     ImpressionsBuilder out =
-        new ImpressionsBuilder(rows, log.source() != null, cell != null, propensity != null);
+        new ImpressionsBuilder(
+            rows, log.source() != null, cell != null, propensity != null, position != null);
     int[] firstRow = new int[visits + 1];
     int at = 0;
     for (int visit = 0; visit < visits; visit++) {
       for (int row = from[order[visit]]; row < to[order[visit]]; row++) {
         out.set(at, log.time()[row], items.rank()[log.item()[row]], log.positive().get(row));
+        out.setPosition(at, position == null ? 0 : position[row]);
+        if (log.slateStart().get(row)) {
+          out.startSlate(at);
+        }
         out.setDetails(
             at++,
             sources.rank()[log.sourceOf(row)],

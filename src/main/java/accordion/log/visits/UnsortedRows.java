@@ -12,6 +12,10 @@ public final class UnsortedRows implements AutoCloseable {
   /** The visit of a row that names none. */
   public static final long NO_VISIT = 0;
 
+  private static final int USER_SHIFT = 37;
+  private static final int ITEM_SHIFT = 13;
+  private static final int ITEM_MASK = (1 << (USER_SHIFT - ITEM_SHIFT)) - 1;
+
   /** A row on its way in. Codes index the {@link IdDictionary} of the same name. */
   public static final class Row {
     public int user;
@@ -21,6 +25,12 @@ public final class UnsortedRows implements AutoCloseable {
 
     /** A hash of the visit's id, which needs to be unique only within its user. */
     public long visit;
+
+    /** Whether this is the first entry of a file's row that holds a whole slate. */
+    public boolean opensList;
+
+    /** A hash of the request's id, or 0. */
+    public long request;
 
     public float position;
     public int source;
@@ -36,6 +46,7 @@ public final class UnsortedRows implements AutoCloseable {
 
   // A row's longs: user, item and reward; time; then only those of these that the log has.
   private final int visitAt;
+  private final int requestAt;
   private final int detailAt;
   private final int propensityAt;
   private final int width;
@@ -49,6 +60,7 @@ public final class UnsortedRows implements AutoCloseable {
     this.roles = roles;
     int next = 2;
     visitAt = has(Role.VISIT) ? next++ : -1;
+    requestAt = has(Role.REQUEST) ? next++ : -1;
     detailAt = has(Role.POSITION) || has(Role.SOURCE) || has(Role.CELL) ? next++ : -1;
     propensityAt = has(Role.PROPENSITY) ? next++ : -1;
     width = next;
@@ -71,10 +83,17 @@ public final class UnsortedRows implements AutoCloseable {
               + Figures.of(InputLimits.ROWS)
               + " rows, which is the limit. Choose a period with --from and --until.");
     }
-    packed[0] = (long) row.user << 32 | (long) row.item << 1 | (row.positive ? 1 : 0);
+    packed[0] =
+        (long) row.user << USER_SHIFT
+            | (long) row.item << ITEM_SHIFT
+            | (row.opensList ? 2 : 0)
+            | (row.positive ? 1 : 0);
     packed[1] = row.time;
     if (visitAt >= 0) {
       packed[visitAt] = row.visit;
+    }
+    if (requestAt >= 0) {
+      packed[requestAt] = row.request;
     }
     if (detailAt >= 0) {
       packed[detailAt] =
@@ -97,23 +116,31 @@ public final class UnsortedRows implements AutoCloseable {
   }
 
   public int user(int row) {
-    return (int) (loaded[row * width] >>> 32);
+    return (int) (loaded[row * width] >>> USER_SHIFT);
   }
 
   public int item(int row) {
-    return (int) loaded[row * width] >>> 1;
+    return (int) (loaded[row * width] >>> ITEM_SHIFT) & ITEM_MASK;
   }
 
   public boolean positive(int row) {
     return (loaded[row * width] & 1) == 1;
   }
 
-  public long time(int row) {
+  public boolean opensList(int row) {
+    return (loaded[row * width] & 2) != 0;
+  }
+
+  long time(int row) {
     return loaded[row * width + 1];
   }
 
   public long visit(int row) {
     return visitAt < 0 ? NO_VISIT : loaded[row * width + visitAt];
+  }
+
+  long request(int row) {
+    return requestAt < 0 ? 0 : loaded[row * width + requestAt];
   }
 
   private long detail(int row) {
@@ -138,10 +165,16 @@ public final class UnsortedRows implements AutoCloseable {
     if (order == 0) {
       order = Float.compare(position(a), position(b));
     }
-    return order != 0 ? order : Long.compare(tieBreak(a), tieBreak(b));
+    if (order == 0) {
+      order = Long.compare(tieBreak(a), tieBreak(b));
+    }
+    if (order == 0) {
+      order = Long.compare(request(a), request(b));
+    }
+    return order != 0 ? order : Boolean.compare(opensList(b), opensList(a));
   }
 
-  private float position(int row) {
+  float position(int row) {
     return Float.intBitsToFloat((int) (detail(row) >>> 32));
   }
 

@@ -25,6 +25,7 @@ public final class VisitSorter {
   private final UnsortedRows in;
   private final TimeRange period;
   private final long gap;
+  private final boolean keepPositions;
   private final BitSet keptItems = new BitSet();
   private final IndexSort sort = new IndexSort();
 
@@ -47,6 +48,7 @@ public final class VisitSorter {
     this.in = in;
     this.period = period;
     gap = options.visitGap().toMillis();
+    keepPositions = options.userOptional() && in.has(Role.POSITION);
     rowsOfUser = new int[Math.max(1, in.users.size())];
     keptItems.set(0, in.items.size());
     if (options.minImpressions() > 0 || options.minPositives() > 0) {
@@ -112,7 +114,8 @@ public final class VisitSorter {
     int[] firstRowOfRank = firstRows(users);
     var out =
         new ImpressionsBuilder(
-            rows, in.has(Role.SOURCE), in.has(Role.CELL), in.has(Role.PROPENSITY));
+            rows, in.has(Role.SOURCE), in.has(Role.CELL), in.has(Role.PROPENSITY), keepPositions);
+    var slates = new SlateBoundaries(in);
     BitSet visitStarts = new BitSet(rows);
     for (int bucket = 0; bucket < RowBuckets.BUCKETS; bucket++) {
       groupByUser(bucket);
@@ -125,10 +128,13 @@ public final class VisitSorter {
           int row = order[i];
           if (i == from || visitOfRow[row] != visitOfRow[order[i - 1]]) {
             visitStarts.set(at);
+          } else {
+            slates.compare(order[i - 1], row, at);
           }
           int source = in.has(Role.SOURCE) ? sources.rank()[in.source(row)] : 0;
           int cell = in.has(Role.CELL) ? cells.rank()[in.cell(row)] : 0;
           out.set(at, in.time(row), items.rank()[in.item(row)], in.positive(row));
+          out.setPosition(at, in.position(row));
           out.setDetails(at++, source, cell, in.propensity(row));
         }
         from = to;
@@ -137,6 +143,7 @@ public final class VisitSorter {
         progress.update(STAGE, bucket + 1, RowBuckets.BUCKETS);
       }
     }
+    slates.starts().forEach(out::startSlate);
     int[] firstRow = IntStream.concat(visitStarts.stream(), IntStream.of(rows)).toArray();
     int[] firstVisit =
         Arrays.stream(firstRowOfRank).map(row -> Arrays.binarySearch(firstRow, row)).toArray();

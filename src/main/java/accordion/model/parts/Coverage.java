@@ -1,6 +1,5 @@
 package accordion.model.parts;
 
-
 /**
  * How much the training log says about each item, and about excitation.
  *

@@ -1,6 +1,5 @@
 package accordion.model.response;
 
-
 /**
  * How much more readily than others a user gives positives, as log-odds, from their running counts.
  * The priors are counts of positives and of negatives that an average user is assumed to have
