@@ -31,7 +31,7 @@ class PackageOrderTest {
           "report",
           "cli service spark");
 
-  private static final JavaClasses PRODUCT =
+  static final JavaClasses PRODUCT =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("accordion");
