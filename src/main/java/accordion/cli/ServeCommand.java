@@ -38,14 +38,14 @@ final class ServeCommand implements Runnable {
       names = "--port",
       paramLabel = "P",
       description = "0 takes any free port (default: 8080).")
-  int port = 8080;
+  int port = ServeOptions.DEFAULT_PORT;
 
   @Option(
       names = "--host",
       paramLabel = "H",
       description =
           "The address to listen on (default: 127.0.0.1). Any but loopback needs a token.")
-  String host = "127.0.0.1";
+  String host = ServeOptions.DEFAULT_HOST;
 
   @Option(
       names = "--token-file",
@@ -67,13 +67,13 @@ final class ServeCommand implements Runnable {
   int workers = 1;
 
   @Option(names = "--queue", paramLabel = "N", description = "Jobs that may wait (default: 64).")
-  int queue = 64;
+  int queue = ServeOptions.DEFAULT_QUEUE;
 
   @Option(
       names = "--max-upload",
       paramLabel = "MIB",
       description = "The largest log or model, in MiB (default: 2048).")
-  int maxUpload = 2048;
+  int maxUpload = ServeOptions.DEFAULT_UPLOAD_MIB;
 
   @Option(
       names = "--stop-with-input",
@@ -86,8 +86,13 @@ final class ServeCommand implements Runnable {
   @Override
   public void run() {
     var options =
-        new ServeOptions(
-            dir, host, port, token(), allowedHosts, workers, queue, (long) maxUpload << 20);
+        ServeOptions.in(dir)
+            .withPort(port)
+            .withWorkers(workers)
+            .withQueue(queue)
+            .withMaxUpload(maxUpload)
+            .withHost(host, token())
+            .withAllowedHosts(allowedHosts);
     device.apply(common.progress());
     PrintWriter err = common.command.commandLine().getErr();
     Service service =

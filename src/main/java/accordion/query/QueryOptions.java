@@ -5,6 +5,7 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import java.util.function.Consumer;
 
 /**
  * How to answer a question.
@@ -67,58 +68,73 @@ public record QueryOptions(
         Progress.SILENT);
   }
 
-  public QueryOptions withMethod(Method value) {
+  /** A record cannot be changed, so a change is made on this. The constructor then checks it. */
+  private final class Draft {
+    Method method = QueryOptions.this.method;
+    int samples = QueryOptions.this.samples;
+    double tolerance = QueryOptions.this.tolerance;
+    double precision = QueryOptions.this.precision;
+    int maxEvents = QueryOptions.this.maxEvents;
+    int curvePoints = QueryOptions.this.curvePoints;
+    long seed = QueryOptions.this.seed;
+    int threads = QueryOptions.this.threads;
+    Progress progress = QueryOptions.this.progress;
+  }
+
+  private QueryOptions with(Consumer<Draft> change) {
+    Draft copy = new Draft();
+    change.accept(copy);
     return new QueryOptions(
-        value, samples, tolerance, precision, maxEvents, curvePoints, seed, threads, progress);
+        copy.method,
+        copy.samples,
+        copy.tolerance,
+        copy.precision,
+        copy.maxEvents,
+        copy.curvePoints,
+        copy.seed,
+        copy.threads,
+        copy.progress);
+  }
+
+  public QueryOptions withMethod(Method value) {
+    return with(copy -> copy.method = value);
   }
 
   public QueryOptions withSamples(int value) {
-    return new QueryOptions(
-        method, value, tolerance, precision, maxEvents, curvePoints, seed, threads, progress);
+    return with(copy -> copy.samples = value);
   }
 
   /** Also raises the limit on samples; call {@link #withSamples} afterwards for another. */
   public QueryOptions withTolerance(double value) {
     require(value > 0, "--tolerance must be above 0, not %s.", value);
-    return new QueryOptions(
-        method,
-        SAMPLES_FOR_TOLERANCE,
-        value,
-        precision,
-        maxEvents,
-        curvePoints,
-        seed,
-        threads,
-        progress);
+    return with(
+        copy -> {
+          copy.samples = SAMPLES_FOR_TOLERANCE;
+          copy.tolerance = value;
+        });
   }
 
   public QueryOptions withPrecision(double value) {
-    return new QueryOptions(
-        method, samples, tolerance, value, maxEvents, curvePoints, seed, threads, progress);
+    return with(copy -> copy.precision = value);
   }
 
   public QueryOptions withMaxEvents(int value) {
-    return new QueryOptions(
-        method, samples, tolerance, precision, value, curvePoints, seed, threads, progress);
+    return with(copy -> copy.maxEvents = value);
   }
 
   public QueryOptions withCurvePoints(int value) {
-    return new QueryOptions(
-        method, samples, tolerance, precision, maxEvents, value, seed, threads, progress);
+    return with(copy -> copy.curvePoints = value);
   }
 
   public QueryOptions withSeed(long value) {
-    return new QueryOptions(
-        method, samples, tolerance, precision, maxEvents, curvePoints, value, threads, progress);
+    return with(copy -> copy.seed = value);
   }
 
   public QueryOptions withThreads(int value) {
-    return new QueryOptions(
-        method, samples, tolerance, precision, maxEvents, curvePoints, seed, value, progress);
+    return with(copy -> copy.threads = value);
   }
 
   public QueryOptions withProgress(Progress value) {
-    return new QueryOptions(
-        method, samples, tolerance, precision, maxEvents, curvePoints, seed, threads, value);
+    return with(copy -> copy.progress = value);
   }
 }

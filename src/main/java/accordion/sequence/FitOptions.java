@@ -9,6 +9,7 @@ import accordion.core.Version;
 import accordion.core.Workers;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,28 +43,45 @@ public record FitOptions(
     return new FitOptions(null, 32, 100, Seeds.DEFAULT, Workers.allCores(), Progress.SILENT);
   }
 
+  /** A record cannot be changed, so a change is made on this. The constructor then checks it. */
+  private final class Draft {
+    @Nullable Sequences validation = FitOptions.this.validation;
+    int hidden = FitOptions.this.hidden;
+    int epochs = FitOptions.this.epochs;
+    long seed = FitOptions.this.seed;
+    int threads = FitOptions.this.threads;
+    Progress progress = FitOptions.this.progress;
+  }
+
+  private FitOptions with(Consumer<Draft> change) {
+    Draft copy = new Draft();
+    change.accept(copy);
+    return new FitOptions(
+        copy.validation, copy.hidden, copy.epochs, copy.seed, copy.threads, copy.progress);
+  }
+
   public FitOptions withValidation(Sequences value) {
-    return new FitOptions(value, hidden, epochs, seed, threads, progress);
+    return with(copy -> copy.validation = value);
   }
 
   public FitOptions withHidden(int value) {
-    return new FitOptions(validation, value, epochs, seed, threads, progress);
+    return with(copy -> copy.hidden = value);
   }
 
   public FitOptions withEpochs(int value) {
-    return new FitOptions(validation, hidden, value, seed, threads, progress);
+    return with(copy -> copy.epochs = value);
   }
 
   public FitOptions withSeed(long value) {
-    return new FitOptions(validation, hidden, epochs, value, threads, progress);
+    return with(copy -> copy.seed = value);
   }
 
   public FitOptions withThreads(int value) {
-    return new FitOptions(validation, hidden, epochs, seed, value, progress);
+    return with(copy -> copy.threads = value);
   }
 
   public FitOptions withProgress(Progress value) {
-    return new FitOptions(validation, hidden, epochs, seed, threads, value);
+    return with(copy -> copy.progress = value);
   }
 
   /** The types of a model of {@code training}, which must be able to score the validation set. */

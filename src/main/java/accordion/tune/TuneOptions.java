@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.Progress;
+import accordion.core.Copies;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import java.util.function.Consumer;
@@ -36,65 +37,69 @@ public final class TuneOptions {
     return new TuneOptions();
   }
 
+  private TuneOptions with(Consumer<TuneOptions> change) {
+    return Copies.changed(this, new TuneOptions(), change);
+  }
+
   /** Default: {@link Method#BAYES}. */
   public TuneOptions withMethod(Method method) {
-    return copy(options -> options.method = method);
+    return with(copy -> copy.method = method);
   }
 
   public TuneOptions withSeed(long seed) {
-    return copy(options -> options.seed = seed);
+    return with(copy -> copy.seed = seed);
   }
 
   /** Results do not depend on it. */
   public TuneOptions withThreads(int threads) {
     Workers.checkThreads(threads);
-    return copy(options -> options.threads = threads);
+    return with(copy -> copy.threads = threads);
   }
 
   public TuneOptions withProgress(Progress progress) {
-    return copy(options -> options.progress = progress);
+    return with(copy -> copy.progress = progress);
   }
 
   /** The settings in a run's grid or first batch. The default depends on the method. */
   public TuneOptions withSettings(int settings) {
     checkCount("--settings", settings, 2, MAX_SETTINGS);
-    return copy(options -> options.settings = settings);
+    return with(copy -> copy.settings = settings);
   }
 
   /** The most rounds after the first batch. Default: 10 for AMIS, and else 3. */
   public TuneOptions withRounds(int rounds) {
     checkCount("--rounds", rounds, 0, 1000);
-    return copy(options -> options.rounds = rounds);
+    return with(copy -> copy.rounds = rounds);
   }
 
   /** The settings that one suggestion, or one round of BAYES, returns. Default: 10. */
   public TuneOptions withBatch(int batch) {
     checkCount("--batch", batch, 1, MAX_SETTINGS);
-    return copy(options -> options.batch = batch);
+    return with(copy -> copy.batch = batch);
   }
 
   /** Settings of the first simulator batch that BAYES repeats in later ones, to measure drift. */
   public TuneOptions withAnchors(int anchors) {
     checkCount("--anchors", anchors, 0, 1000);
-    return copy(options -> options.anchors = anchors);
+    return with(copy -> copy.anchors = anchors);
   }
 
   /** The settings that SGIS searches around and confirms in each round. Default: 3. */
   public TuneOptions withTop(int top) {
     checkCount("--top", top, 1, 100);
-    return copy(options -> options.top = top);
+    return with(copy -> copy.top = top);
   }
 
   /** SGIS stops once a round gains less than this share of the objective. Default: 0.001. */
   public TuneOptions withTolerance(double tolerance) {
     require(tolerance >= 0, "--tolerance must be 0 or more, not %s.", tolerance);
-    return copy(options -> options.tolerance = tolerance);
+    return with(copy -> copy.tolerance = tolerance);
   }
 
   /** The largest importance weight, which may be infinite. Default: 50. */
   public TuneOptions withCap(double cap) {
     require(cap >= 1, "--cap must be 1 or more, not %s.", cap);
-    return copy(options -> options.cap = cap);
+    return with(copy -> copy.cap = cap);
   }
 
   /**
@@ -102,30 +107,30 @@ public final class TuneOptions {
    */
   public TuneOptions withMinEss(double minEss) {
     require(minEss >= 0 && minEss < 1, "--min-ess is a share from 0 to below 1, not %s.", minEss);
-    return copy(options -> options.minEss = minEss);
+    return with(copy -> copy.minEss = minEss);
   }
 
   /** Standard errors added to a candidate's score: above 0 explores. Default: -1, cautious. */
   public TuneOptions withConfidence(double confidence) {
     require(Double.isFinite(confidence), "--confidence must be finite, not %s.", confidence);
-    return copy(options -> options.confidence = confidence);
+    return with(copy -> copy.confidence = confidence);
   }
 
   /**
    * Whether to divide by the sum of the weights (the default) or, as the papers do, their count.
    */
   public TuneOptions withSelfNormalized(boolean selfNormalized) {
-    return copy(options -> options.selfNormalized = selfNormalized);
+    return with(copy -> copy.selfNormalized = selfNormalized);
   }
 
   /** Default: {@link Update#GAUSSIAN}. */
   public TuneOptions withUpdate(Update update) {
-    return copy(options -> options.update = update);
+    return with(copy -> copy.update = update);
   }
 
   /** What AMIS drew the latest batch from, or starts from if there is none. */
   public TuneOptions withProposal(Proposal proposal) {
-    return copy(options -> options.proposal = proposal);
+    return with(copy -> copy.proposal = proposal);
   }
 
   @Internal
@@ -206,28 +211,6 @@ public final class TuneOptions {
   @Internal
   public @Nullable Proposal proposal() {
     return proposal;
-  }
-
-  private TuneOptions copy(Consumer<TuneOptions> change) {
-    TuneOptions copy = new TuneOptions();
-    copy.method = method;
-    copy.seed = seed;
-    copy.threads = threads;
-    copy.progress = progress;
-    copy.settings = settings;
-    copy.rounds = rounds;
-    copy.batch = batch;
-    copy.anchors = anchors;
-    copy.top = top;
-    copy.tolerance = tolerance;
-    copy.cap = cap;
-    copy.minEss = minEss;
-    copy.confidence = confidence;
-    copy.selfNormalized = selfNormalized;
-    copy.update = update;
-    copy.proposal = proposal;
-    change.accept(copy);
-    return copy;
   }
 
   private static void checkCount(String name, int count, int least, int most) {

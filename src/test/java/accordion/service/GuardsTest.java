@@ -76,9 +76,9 @@ class GuardsTest {
 
   @Test
   void anOpenAddressNeedsAToken() {
-    assertThatThrownBy(() -> new ServeOptions(dir, "0.0.0.0", 0, null, List.of(), 1, 1, 1))
+    assertThatThrownBy(() -> ServeOptions.in(dir).withHost("0.0.0.0", null))
         .hasMessageContaining("needs a token");
-    assertThatThrownBy(() -> new ServeOptions(dir, "127.0.0.1", 0, "short", List.of(), 1, 1, 1))
+    assertThatThrownBy(() -> ServeOptions.in(dir).withHost("127.0.0.1", "short"))
         .hasMessageContaining("16 to 1024");
     Cli.run("serve", "--dir", dir.resolve("other"), "--token-file", dir.resolve("none"))
         .isRefused("Cannot read the token");

@@ -32,7 +32,12 @@ final class Served implements AutoCloseable {
 
   Served(Path dir, @Nullable String token) {
     var options =
-        new ServeOptions(dir, "127.0.0.1", 0, token, List.of("box.test"), 1, QUEUE, MAX_UPLOAD);
+        ServeOptions.in(dir)
+            .withHost("127.0.0.1", token)
+            .withPort(0)
+            .withAllowedHosts(List.of("box.test"))
+            .withQueue(QUEUE)
+            .withMaxUpload(MAX_UPLOAD >> 20);
     service = Service.start(options, new ServedCommands(1, 1, Backend.Device.CPU), faults::add);
     http = new Http(service.url(), token);
   }
