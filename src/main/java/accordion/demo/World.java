@@ -6,7 +6,7 @@ import accordion.experiment.Means;
 import accordion.log.visits.Rows;
 import accordion.log.write.RowWriter;
 import accordion.log.write.TableWriter;
-import accordion.model.response.Selection;
+import accordion.model.response.LogisticNormal;
 import accordion.model.state.Days;
 import accordion.policy.Catalog;
 import accordion.policy.Feedback;
@@ -290,7 +290,7 @@ public final class World {
 
     private double chance(User person, int item) {
       double taste = item % GENRES == person.favourite ? FAVOURITE : 0;
-      return Selection.sigmoid(
+      return LogisticNormal.sigmoid(
           settings.liking + quality[item] + taste + 0.3 * Math.log(person.activity));
     }
 

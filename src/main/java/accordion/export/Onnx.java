@@ -58,7 +58,9 @@ public final class Onnx {
   private static void write(Parts parts, Path folder) throws IOException {
     VisitModel visits = parts.visits();
     Files.write(folder.resolve("state.onnx"), Networks.state(visits, parts.items().size()).bytes());
-    Files.write(folder.resolve("selection.onnx"), Networks.selection(parts.selection()).bytes());
+    Files.write(
+        folder.resolve("selection.onnx"),
+        Networks.selection(parts.response(), parts.items().size()).bytes());
     List<Source> sources = new ArrayList<>();
     for (var imitator : parts.imitators()) {
       // Numbered, because a source's name is the user's text.

@@ -97,7 +97,7 @@ public final class Simulator {
             parts.items(),
             parts.visits(),
             parts.imitators(),
-            parts.selection(),
+            parts.response(),
             parts.layouts().poolOnly(),
             parts.coverage(),
             IntStream.rangeClosed(1, groups).mapToObj(i -> "cold-" + i).toList(),

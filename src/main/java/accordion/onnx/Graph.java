@@ -20,6 +20,9 @@ import org.nd4j.shade.protobuf.ByteString;
 
 /** An ONNX graph under construction. A value is known by the name that its method returns. */
 public final class Graph {
+  /** The dimension that counts users. */
+  public static final String BATCH = "batch";
+
   private static final int IR_VERSION = 7;
   private static final int OPSET = 13;
 
@@ -29,10 +32,25 @@ public final class Graph {
     graph.setName(name);
   }
 
-  /** Each dimension is a size, or the name of one that the caller chooses. */
+  /**
+   * Each dimension is a size, or the name of one that the caller chooses. An input may be asked for
+   * twice.
+   */
   public String input(String name, DataType type, Object... dimensions) {
-    graph.addInput(describe(name, type, dimensions));
+    if (graph.getInputList().stream().noneMatch(input -> input.getName().equals(name))) {
+      graph.addInput(describe(name, type, dimensions));
+    }
     return name;
+  }
+
+  /** The input [batch, 1] that holds the place in the visit, from 1. */
+  public String position() {
+    return input("position", DataType.INT64, BATCH, 1);
+  }
+
+  /** The input [batch, 3] that holds impressions, positives and expected positives. */
+  public String counts() {
+    return input("counts", DataType.FLOAT, BATCH, 3);
   }
 
   public void output(String name, String value, Object... dimensions) {

@@ -2,7 +2,6 @@ package accordion.replay;
 
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
-import accordion.model.state.UserState;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -10,18 +9,32 @@ import java.util.Map;
 
 /** Finds a log's users, items and sources in a model. What the model does not know is -1. */
 public final class Alignment {
-  private final Parts parts;
+  private final int modelSources;
   private final Impressions log;
   private final int[] users;
   private final int[] items;
   private final int[] sources;
 
   public Alignment(Parts parts, Impressions log) {
-    this.parts = parts;
+    this(log, parts.anonymous() ? List.of() : parts.users(), parts.items(), parts.sources());
+  }
+
+  private Alignment(
+      Impressions log, List<String> userIds, List<String> itemIds, List<String> names) {
     this.log = log;
-    users = find(log.users(), parts.anonymous() ? List.of() : parts.users());
-    items = find(log.items(), parts.items());
-    sources = find(log.sources(), parts.sources());
+    modelSources = names.size();
+    users = find(log.users(), userIds);
+    items = find(log.items(), itemIds);
+    sources = find(log.sources(), names);
+  }
+
+  /** For the model that is being trained on this log. */
+  public static Alignment ofTraining(Impressions log) {
+    return new Alignment(log, log.users(), log.items(), log.sources());
+  }
+
+  public Impressions log() {
+    return log;
   }
 
   private static int[] find(List<String> ids, List<String> known) {
@@ -48,18 +61,7 @@ public final class Alignment {
    * apart.
    */
   public boolean hasUnknownSource() {
-    return parts.sources().size() > 1
+    return modelSources > 1
         && (sources.length == 0 || Arrays.stream(sources).anyMatch(source -> source < 0));
-  }
-
-  /**
-   * Adds the known items among these rows, of a visit that began at {@code firstRow}, to a state.
-   */
-  public void record(UserState user, int from, int to, int firstRow) {
-    for (int row = from; row < to; row++) {
-      if (item(row) >= 0) {
-        parts.selection().record(user, item(row), row - firstRow, log.positive().get(row));
-      }
-    }
   }
 }

@@ -4,6 +4,7 @@ import accordion.model.Term;
 import accordion.model.parts.Parts;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
 import java.util.Arrays;
 import java.util.List;
@@ -89,20 +90,11 @@ public final class VisitFilter {
     }
   }
 
-  /** {@code item} is -1 if the model does not know it. */
-  public void excite(int item) {
-    if (item >= 0) {
-      model.excite(state, item);
-    } else {
-      state.excitation[VisitModel.MIDDLE_CHANNEL] +=
-          meanBoost * model.decay()[VisitModel.MIDDLE_CHANNEL];
-    }
-  }
-
   /**
    * Ends a visit, or the rest of one that had already begun, which stays open until {@code close}.
    */
-  public void leave(double close, boolean wholeVisit) {
+  public void leave(Visit visit, double close, boolean wholeVisit) {
+    model.excite(visit, meanBoost);
     if (wholeVisit) {
       model.endVisit(state);
     }

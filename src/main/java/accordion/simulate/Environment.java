@@ -7,13 +7,14 @@ import accordion.core.Figures;
 import accordion.core.Seeds;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
+import accordion.simulate.engine.GivenSlate;
 import accordion.simulate.engine.Population;
 import accordion.simulate.engine.SimulatedUser;
+import accordion.simulate.engine.VisitLoop;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
@@ -72,8 +73,7 @@ public final class Environment {
 
   private final Parts parts;
   private final boolean endless;
-  private final Selection.Taste taste;
-  private final BitSet shown = new BitSet();
+  private final VisitLoop loop;
   private final @Nullable SimulatedUser[] people;
   private SimulateOptions options;
   private Population population;
@@ -93,7 +93,7 @@ public final class Environment {
     parts = simulator.parts();
     this.options = options;
     this.endless = endless;
-    taste = parts.selection().taste();
+    loop = new VisitLoop(parts.response());
     people = new SimulatedUser[seats];
     population = new Population(parts, options);
   }
@@ -170,11 +170,7 @@ public final class Environment {
 
   /** The most slots that a visit can have: a slate of this many items always fills them. */
   public int maxSlots() {
-    int most = 0;
-    for (int layout = 0; layout < parts.layouts().duration().length; layout++) {
-      most = Math.max(most, parts.layouts().impressions(layout));
-    }
-    return most;
+    return parts.layouts().mostSlots();
   }
 
   private void check(int[][] slates) {
@@ -197,27 +193,15 @@ public final class Environment {
   }
 
   private Seat visit(SimulatedUser person, int[] slate, int[] responses) {
-    int layout = layout(person);
-    int slots = parts.layouts().impressions(layout);
     double start = day(person);
-    UniformRandomProvider luck = person.stream(SimulatedUser.Purpose.RESPONSE);
-    // The taste holds for the whole visit, whatever the user sees during it.
-    taste.of(person.state());
-    shown.clear();
-    int position = 0;
-    for (int entry = 0; entry < slate.length && position < slots; entry++) {
-      int item = slate[entry];
-      if (item != NONE && !shown.get(item)) {
-        shown.set(item);
-        boolean positive = luck.nextDouble() < taste.probability(item, position);
-        person.see(item, position++, positive);
-        responses[entry] = positive ? 1 : 0;
-        positives += responses[entry];
-      }
+    GivenSlate given = new GivenSlate(slate);
+    Visit visit = loop.play(person, given, VisitLoop.Listener.NONE);
+    for (int slot = 0; slot < visit.size; slot++) {
+      responses[given.entry(slot)] = visit.positive[slot] ? 1 : 0;
     }
     visits++;
-    impressions += position;
-    person.leave(layout);
+    impressions += visit.size;
+    positives += visit.positives;
     return describe(person, responses, day(person) - start);
   }
 
@@ -259,15 +243,10 @@ public final class Environment {
         responses,
         waited,
         day(person),
-        isDue(person) ? parts.layouts().impressions(layout(person)) : 0,
+        isDue(person) ? person.plan().mostSlots() : 0,
         Arrays.copyOf(state.bag, state.bagSize),
         Math.round(state.impressions),
         Math.round(state.positives));
-  }
-
-  /** The layout of the visit that is due: the same however often it is asked for. */
-  private int layout(SimulatedUser person) {
-    return parts.layouts().draw(person.state(), person.stream(SimulatedUser.Purpose.LAYOUT));
   }
 
   private boolean isDue(SimulatedUser person) {
@@ -275,6 +254,6 @@ public final class Environment {
   }
 
   private double day(SimulatedUser person) {
-    return isDue(person) ? person.state().time - parts.end() : options.days();
+    return isDue(person) ? person.day() : options.days();
   }
 }

@@ -3,7 +3,6 @@ package accordion.spark;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.RunResult;
-import accordion.simulate.engine.Shard;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,10 +23,9 @@ final class RunGroup implements Serializable {
   record Run(int policy, int replicate, double moreBoost) implements Serializable {}
 
   /** What each run's legs counted in one stage. */
-  record StageCounts(List<List<Shard.Counts>> byRun) implements Serializable {
+  record StageCounts(List<List<RunResult>> byRun) implements Serializable {
     static StageCounts none(int runs) {
-      return new StageCounts(
-          Stream.<List<Shard.Counts>>generate(ArrayList::new).limit(runs).toList());
+      return new StageCounts(Stream.<List<RunResult>>generate(ArrayList::new).limit(runs).toList());
     }
   }
 
@@ -70,8 +68,7 @@ final class RunGroup implements Serializable {
 
     Learner(int run, SharedInputs.Opened setup, Engine engine) {
       this.run = run;
-      int items = setup.parts().items().size();
-      soFar = new RunResult(engine.population().size(), false, items, setup.options().days());
+      soFar = engine.emptyResult(0, engine.population().blocks(), false);
       policy = setup.policies().get(runs.get(run).policy());
     }
 

@@ -14,7 +14,8 @@ import accordion.model.Simulator;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;
@@ -26,6 +27,7 @@ import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
 import accordion.train.imitator.ImitatorFit;
 import accordion.train.selection.ChoiceFit;
+import accordion.train.selection.ExpectedPositives;
 import accordion.train.selection.SelectionFit;
 import accordion.train.visits.LayoutFit;
 import accordion.train.visits.VisitFit;
@@ -132,9 +134,11 @@ public final class Trainer {
         job.options().softmaxSelection()
             ? new ChoiceFit(job, runs, liked).fit()
             : logistic.fitNetwork();
-    VisitFit.Result visits = new VisitFit(job, biases, runs.capped).fit();
+    VisitFit.Result visits =
+        new VisitFit(job, ExpectedPositives.of(timeline, biases).byUser(), runs.capped).fit();
     List<Imitator> imitators = ImitatorFit.fitAll(job, runs);
-    EndStates ends = new EndStates(timeline, visits.model(), selection, runs.capped);
+    EndStates ends =
+        new EndStates(timeline, visits.model(), ResponseModel.of(selection), runs.capped);
     LayoutFit layouts = new LayoutFit(timeline, runs);
     List<UserState> states = new ArrayList<>();
     for (int user = 0; user < timeline.users(); user++) {
@@ -149,7 +153,7 @@ public final class Trainer {
             log.items(),
             model,
             imitators,
-            selection,
+            ResponseModel.of(selection),
             layouts.layouts(),
             new Coverage(shown, liked, logistic.biasError(), visits.boostError()),
             log.users(),

@@ -3,7 +3,7 @@ package accordion.bench;
 import accordion.core.Seeds;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
+import accordion.model.response.Responder;
 import accordion.tensor.Forward;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
@@ -34,7 +34,7 @@ public class KernelSpeed {
   private final Parts parts = Synthetic.model(ROWS, Synthetic.ITEMS).parts();
   private final Imitator imitator = parts.imitators().get(0);
   private final Forward forward = new Forward(imitator.network());
-  private final Selection.Taste taste = parts.selection().taste();
+  private final Responder responder = new Responder(parts.response(), Responder.Hidden.DRAWN);
   private final UniformRandomProvider random = Seeds.stream(1, 1);
   private final float[] weights = new float[Synthetic.ITEMS];
   private final WeightedSampler sampler = new WeightedSampler(Synthetic.ITEMS);
@@ -74,10 +74,10 @@ public class KernelSpeed {
 
   @Benchmark
   public double responses() {
-    taste.of(parts.states().get(random.nextInt(ROWS)));
+    responder.beginVisit(parts.states().get(random.nextInt(ROWS)), parts.end());
     double sum = 0;
     for (int slot = 0; slot < Synthetic.SLATE; slot++) {
-      sum += taste.probability(random.nextInt(Synthetic.ITEMS), slot);
+      sum += responder.probability(random.nextInt(Synthetic.ITEMS));
     }
     return sum;
   }

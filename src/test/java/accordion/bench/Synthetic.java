@@ -7,8 +7,9 @@ import accordion.model.Simulator;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Appetite;
-import accordion.model.response.Selection;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Appetite;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.visits.Clock;
@@ -91,7 +92,7 @@ final class Synthetic {
                     normal(items, 0, 1, random),
                     weights(items, HIDDEN, items, random),
                     1)),
-            selection,
+            ResponseModel.of(selection),
             new Layouts(
                 new int[] {0, 1}, new int[1], new int[] {SLATE}, new double[1], new int[1], 1, 0),
             new Coverage(counts, counts, new float[items], 0),

@@ -52,7 +52,7 @@ class ExperimentTest {
             p.items(),
             p.visits(),
             p.imitators(),
-            p.selection(),
+            p.response(),
             p.layouts(),
             coverage,
             p.users(),

@@ -8,8 +8,10 @@ import accordion.cli.Cli;
 import accordion.core.Json;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
+import accordion.model.response.Responder;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
 import accordion.tensor.Weights;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
@@ -115,13 +117,18 @@ class ExportTest {
     check(state, "output", 1, outputs(parts.visits().state(), users));
     check(state, "base_rate", 1, (user, only) -> parts.visits().baseRate(users.get(user)));
 
-    Selection selection = parts.selection();
+    Selection selection = parts.selection().orElseThrow();
+    Responder responder = new Responder(parts.response(), Responder.Hidden.BELIEVED);
     check(folder.resolve("selection.onnx"), "output", items, outputs(selection.network(), users));
     check(
         folder.resolve("selection.onnx"),
         "probability",
         items,
-        (user, item) -> selection.taste().of(users.get(user)).probability(item, user));
+        (user, item) -> {
+          responder.beginVisit(users.get(user), parts.end());
+          IntStream.range(0, user).forEach(slot -> responder.observe(Visit.UNKNOWN, false));
+          return responder.probability(item);
+        });
 
     JsonNode sources = Json.MAPPER.readTree(folder.resolve("model.json").toFile()).get("imitators");
     assertThat(sources.findValuesAsText("name")).isEqualTo(parts.sources()).hasSize(2);

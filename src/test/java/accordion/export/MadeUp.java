@@ -5,8 +5,9 @@ import accordion.log.LogOptions;
 import accordion.model.Simulator;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Appetite;
-import accordion.model.response.Selection;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Appetite;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;
 import accordion.tensor.Weights;
@@ -83,13 +84,14 @@ public final class MadeUp {
                             weights(networks, ITEMS, random),
                             1))
                 .toList(),
-            new Selection(
-                noise(ITEMS, random),
-                noise(Selection.SLOTS, random),
-                new Appetite(0.8, 2, 5),
-                weights(networks, ITEMS, random),
-                noise(UserState.BAG + 1, random),
-                choiceScale),
+            ResponseModel.of(
+                new Selection(
+                    noise(ITEMS, random),
+                    noise(Selection.SLOTS, random),
+                    new Appetite(0.8, 2, 5),
+                    weights(networks, ITEMS, random),
+                    noise(UserState.BAG + 1, random),
+                    choiceScale)),
             parts.layouts(),
             parts.coverage(),
             parts.users(),

@@ -4,8 +4,9 @@ import accordion.core.Json;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
-import accordion.model.response.Appetite;
-import accordion.model.response.Selection;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Appetite;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.visits.Clock;
@@ -90,13 +91,14 @@ public final class Models {
             IntStream.range(0, items).mapToObj(item -> "i" + item).toList(),
             visits,
             List.of(new Imitator("logged", offsets, Weights.none(), 1)),
-            new Selection(
-                bias,
-                new float[Selection.SLOTS],
-                Appetite.NONE,
-                Weights.none(),
-                new float[UserState.BAG + 1],
-                0),
+            ResponseModel.of(
+                new Selection(
+                    bias,
+                    new float[Selection.SLOTS],
+                    Appetite.NONE,
+                    Weights.none(),
+                    new float[UserState.BAG + 1],
+                    0)),
             new Layouts(
                 new int[] {0, 1}, new int[1], new int[] {slate}, new double[1], new int[1], 1, 0),
             new Coverage(new int[items], new int[items], new float[items], 0),

@@ -46,9 +46,10 @@ class Nd4jPathTest {
     assertThat(nd4j.model.imitators().get(0).network().flat())
         .isNotEmpty()
         .containsExactly(host.model.imitators().get(0).network().flat(), Offset.offset(0.01f));
-    assertThat(nd4j.model.selection().network().flat())
+    assertThat(nd4j.model.selection().orElseThrow().network().flat())
         .isNotEmpty()
-        .containsExactly(host.model.selection().network().flat(), Offset.offset(0.01f));
+        .containsExactly(
+            host.model.selection().orElseThrow().network().flat(), Offset.offset(0.01f));
     for (String total : List.of("visits", "impressions", "positives")) {
       assertThat(nd4j.totals.get(total).asDouble())
           .isCloseTo(host.totals.get(total).asDouble(), withinPercentage(1));

@@ -12,7 +12,7 @@ import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.Population;
 import accordion.simulate.engine.RunResult;
-import accordion.simulate.engine.RunResult.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -83,12 +83,12 @@ public final class Forecast {
 
   private void add(RunResult outcome, Population population, double share) {
     for (int user = 0; user < outcome.users(); user++) {
-      expected[population.origin(user)] += share * outcome.of(Metric.VISITS, user);
-      usersForecast[bucket(outcome.of(Metric.VISITS, user))] += share;
+      expected[population.origin(user)] += share * outcome.values(Metrics.VISITS)[user];
+      usersForecast[bucket(outcome.values(Metrics.VISITS)[user])] += share;
     }
     Arrays.setAll(
         itemsForecast, item -> itemsForecast[item] + share * (double) outcome.shown(item));
-    positives += share * (double) outcome.total(Metric.POSITIVES);
+    positives += share * outcome.total(Metrics.POSITIVES);
     daily.add(outcome.dailyVisits());
   }
 

@@ -3,9 +3,11 @@ package accordion.evaluate.scoring;
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
+import accordion.model.response.Responder;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.replay.Alignment;
+import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.replay.VisitFilter;
 import java.util.Arrays;
@@ -77,13 +79,7 @@ public record HeldOut(
                         && !continues(v, parts.states().get(trained)));
   }
 
-  /** Tells the tracker what happened in a visit, from this row on. */
-  void takeIn(VisitFilter tracker, int visit, int fromRow, boolean wholeVisit) {
-    int to = log().firstRow()[visit + 1];
-    known.record(tracker.state, fromRow, to, log().firstRow()[visit]);
-    IntStream.range(fromRow, to)
-        .filter(log().positive()::get)
-        .forEach(row -> tracker.excite(known.item(row)));
-    tracker.leave(timeline.close(visit), wholeVisit);
+  Replay replay() {
+    return new Replay(parts.response(), Responder.Hidden.LEARNED, known);
   }
 }

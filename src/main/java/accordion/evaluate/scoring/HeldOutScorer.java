@@ -2,10 +2,11 @@ package accordion.evaluate.scoring;
 
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
 import accordion.replay.Alignment;
 import accordion.replay.DeferredImitation;
+import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.replay.VisitFilter;
 import accordion.tensor.Loops;
@@ -20,7 +21,7 @@ public final class HeldOutScorer implements AutoCloseable {
   private final Timeline timeline;
   private final Parts parts;
   private final DeferredImitation backlog;
-  private final Selection.Taste taste;
+  private final Replay replay;
   private final float[] weights;
 
   public HeldOutScorer(HeldOut data) {
@@ -29,7 +30,7 @@ public final class HeldOutScorer implements AutoCloseable {
     log = timeline.log();
     parts = data.parts();
     backlog = new DeferredImitation(parts);
-    taste = parts.selection().taste();
+    replay = data.replay();
     weights = new float[parts.items().size()];
   }
 
@@ -67,10 +68,21 @@ public final class HeldOutScorer implements AutoCloseable {
         tracker.arrive(rates);
       }
       int visit = v;
+      int to = log.firstRow()[v + 1];
+      float[] rewards = new float[to - firstRow];
+      UserState before = tracker.state.copy();
+      Visit played =
+          replay.rows(
+              tracker.state,
+              log.firstRow()[v],
+              firstRow,
+              to,
+              (row, item, responder) ->
+                  rewards[row - firstRow] = item < 0 ? 0 : (float) responder.probability(item));
+      tracker.leave(played, timeline.close(v), whole);
       backlog.add(
-          tracker.state,
-          (then, place) -> scoreRows(user, visit, firstRow, then, place, trained, scores));
-      data.takeIn(tracker, v, firstRow, whole);
+          before,
+          (then, place) -> scoreRows(user, visit, firstRow, rewards, place, trained, scores));
     }
     scores.silence(tracker.logSilence(until), 0, rate, constant);
   }
@@ -79,12 +91,12 @@ public final class HeldOutScorer implements AutoCloseable {
       int user,
       int visit,
       int from,
-      UserState state,
+      float[] rewards,
       int place,
       @Nullable UserState trained,
       Scores scores) {
     Alignment known = data.known();
-    taste.of(state);
+
     Set<Integer> shown = new HashSet<>();
     int source = -1;
     double total = 0;
@@ -106,9 +118,10 @@ public final class HeldOutScorer implements AutoCloseable {
       double probability =
           Math.min(1, weights[item] * (fresh ? 1 : keep) / Math.max(left, keep * total));
       left -= fresh ? (1 - keep) * weights[item] : 0;
-      double reward = taste.probability(item, row - log.firstRow()[visit]);
+
       scores.impression(
-          new Scores.Row(row, user, log.positive().get(row), (float) reward, (float) probability),
+          new Scores.Row(
+              row, user, log.positive().get(row), rewards[row - from], (float) probability),
           data.baselines().itemProbability(item),
           data.baselines().rewardProbability(trained, item));
     }

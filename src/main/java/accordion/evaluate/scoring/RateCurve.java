@@ -2,6 +2,7 @@ package accordion.evaluate.scoring;
 
 import accordion.model.Term;
 import accordion.model.state.Days;
+import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.replay.VisitFilter;
 import java.util.Arrays;
@@ -33,6 +34,7 @@ public final class RateCurve {
     double[] time = new double[POINTS];
     Map<Term, double[]> rates = new LinkedHashMap<>();
     VisitFilter.TERMS.forEach(term -> rates.put(term, new double[POINTS]));
+    Replay replay = data.replay();
     int next = 0;
     for (int point = 0; point < POINTS; point++) {
       double day =
@@ -40,7 +42,10 @@ public final class RateCurve {
       for (; next < visits.length && timeline.start(visits[next]) <= day; next++) {
         tracker.waitUntil(timeline.start(visits[next]));
         tracker.arrive(tracker.rates());
-        data.takeIn(tracker, visits[next], data.log().firstRow()[visits[next]], true);
+        tracker.leave(
+            replay.visit(tracker.state, visits[next], Replay.Listener.NONE),
+            timeline.close(visits[next]),
+            true);
       }
       tracker.waitUntil(day);
       time[point] = day * Days.MILLIS;

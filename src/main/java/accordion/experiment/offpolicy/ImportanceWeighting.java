@@ -6,7 +6,7 @@ import accordion.core.Seeds;
 import accordion.experiment.offpolicy.UnitSums.Sum;
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
+import accordion.model.response.Responder;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.policy.Catalog;
@@ -17,12 +17,12 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.SlateSampler;
 import accordion.replay.Alignment;
 import accordion.replay.DeferredImitation;
+import accordion.replay.Replay;
 import accordion.simulate.engine.VisitorView;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
-import java.util.function.IntFunction;
-import java.util.function.IntUnaryOperator;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +47,7 @@ public final class ImportanceWeighting {
   private final SlateSampler imitated;
   private final boolean unchanged;
   private final UnitSums sums;
+  private final BitSet seen = new BitSet();
   private boolean scored;
   private double largestWeight;
 
@@ -122,7 +123,9 @@ public final class ImportanceWeighting {
       for (int unit = 0; unit < sums.units(); unit++) {
         Visitor anonymous = new AnonymousVisitor(userId(unit), unit, random::nextLong);
         for (int slate = firstSlate(unit); slate < firstSlate(unit + 1); slate++) {
-          weigh(unit, slate, row -> log.item()[row], row -> anonymous, null);
+          for (int row = firstRow(slate); row < firstRow(slate + 1); row++) {
+            weigh(unit, slate, row, log.item()[row], () -> anonymous, null);
+          }
         }
       }
     } else {
@@ -135,7 +138,8 @@ public final class ImportanceWeighting {
     boolean later = log.start() >= model.provenance().end().toEpochMilli();
     try (DeferredImitation backlog = new DeferredImitation(model)) {
       VisitorView guest = new VisitorView(model, backlog.imitation());
-      Selection.Taste taste = model.selection().taste();
+      Replay advancing = new Replay(model.response(), Responder.Hidden.LEARNED, known);
+      Replay weighing = new Replay(model.response(), Responder.Hidden.LEARNED, known);
       for (int u = 0; u < sums.units(); u++) {
         int unit = u;
         int stored = later && !log.users().isEmpty() ? known.user(unit) : -1;
@@ -143,17 +147,27 @@ public final class ImportanceWeighting {
         for (int s = firstSlate(unit); s < firstSlate(unit + 1); s++) {
           int slate = s;
           state.time = Days.of(log.time()[firstRow(slate)]);
+          int from = firstRow(slate);
+          int to = firstRow(slate + 1);
           backlog.add(
               state,
-              (then, place) ->
-                  weigh(
-                      unit,
-                      slate,
-                      known::item,
-                      row ->
-                          guest.of(userId(unit), unit, then, place).at(known.source(row), random),
-                      taste.of(then)));
-          known.record(state, firstRow(slate), firstRow(slate + 1), firstRow(slate));
+              (then, place) -> {
+                guest.of(userId(unit), unit, then, place);
+                weighing.rows(
+                    then,
+                    from,
+                    from,
+                    to,
+                    (row, item, responder) ->
+                        weigh(
+                            unit,
+                            slate,
+                            row,
+                            item,
+                            () -> guest.at(known.source(row), random),
+                            responder));
+              });
+          advancing.rows(state, from, from, to, Replay.Listener.NONE);
         }
       }
       backlog.finish();
@@ -170,50 +184,45 @@ public final class ImportanceWeighting {
   private void weigh(
       int unit,
       int slate,
-      IntUnaryOperator itemOf,
-      IntFunction<Visitor> visitor,
-      Selection.@Nullable Taste taste) {
-    int first = firstRow(slate);
-    BitSet seen = new BitSet();
-    for (int row = first; row < firstRow(slate + 1); row++) {
-      int item = itemOf.applyAsInt(row);
-      // A new source, or an item shown again, means that a new slate has begun.
-      if (row == first
-          || log.sourceOf(row) != log.sourceOf(row - 1)
-          || (item >= 0 && seen.get(item))) {
-        seen.clear();
-        start(visitor.apply(row));
-      }
-      double share =
-          unchanged
-              ? 0
-              : policy.shareOf(
-                  log.sources().isEmpty() ? "logged" : log.sources().get(log.sourceOf(row)));
-      double weight =
-          1
-              - share
-              + (share == 0 || item < 0
-                  ? 0
-                  : share * own.probability(item) / propensity(row, item));
-      largestWeight = Math.max(largestWeight, weight);
-      sums.add(Sum.CLIPPED, unit, weight > clip ? 1 : 0);
-      count(unit, row, Math.min(weight, clip));
-      if (taste != null) {
-        int position = row - first;
-        double direct =
-            share * expected(own, taste, position)
-                + (share == 1 ? 0 : (1 - share) * expected(imitated, taste, position));
-        double residual =
-            (log.positive().get(row) ? 1 : 0)
-                - (item < 0 ? direct : taste.probability(item, position));
-        sums.add(Sum.DIRECT, unit, direct);
-        sums.add(Sum.ROBUST, unit, direct + Math.min(weight, clip) * residual);
-      }
-      if (item >= 0) {
-        seen.set(item);
-        own.take(item);
-        imitated.take(item);
-      }
+      int row,
+      int item,
+      Supplier<Visitor> visitor,
+      @Nullable Responder responder) {
+    // A new source, or an item shown again, means that a new slate has begun.
+    if (row == firstRow(slate)
+        || log.sourceOf(row) != log.sourceOf(row - 1)
+        || (item >= 0 && seen.get(item))) {
+      seen.clear();
+      start(visitor.get());
+    }
+    double share =
+        unchanged
+            ? 0
+            : policy.shareOf(
+                log.sources().isEmpty() ? "logged" : log.sources().get(log.sourceOf(row)));
+    double weight =
+        1
+            - share
+            + (share == 0 || item < 0 ? 0 : share * own.probability(item) / propensity(row, item));
+    largestWeight = Math.max(largestWeight, weight);
+    sums.add(Sum.CLIPPED, unit, weight > clip ? 1 : 0);
+    count(unit, row, Math.min(weight, clip));
+    if (responder != null) {
+      double loggedShare = responder.visit().loggedShare;
+      responder.visit().loggedShare *= Policies.isLogged(policy) ? 1 : 1 - share;
+      double direct =
+          share * expected(own, responder)
+              + (share == 1 ? 0 : (1 - share) * expected(imitated, responder));
+      responder.visit().loggedShare = loggedShare;
+      double residual =
+          (log.positive().get(row) ? 1 : 0) - (item < 0 ? direct : responder.probability(item));
+      sums.add(Sum.DIRECT, unit, direct);
+      sums.add(Sum.ROBUST, unit, direct + Math.min(weight, clip) * residual);
+    }
+    if (item >= 0) {
+      seen.set(item);
+      own.take(item);
+      imitated.take(item);
     }
   }
 
@@ -234,17 +243,17 @@ public final class ImportanceWeighting {
     return logged == null ? imitated.probability(item) : logged[row];
   }
 
-  private double expected(SlateSampler slate, Selection.Taste taste, int position) {
+  private double expected(SlateSampler slate, Responder responder) {
     if (slate.isOver()) {
       return 0;
     }
     if (items <= EXACT_ITEMS) {
       return IntStream.range(0, items)
-          .mapToDouble(item -> slate.probability(item) * taste.probability(item, position))
+          .mapToDouble(item -> slate.probability(item) * responder.probability(item))
           .sum();
     }
     return IntStream.range(0, DRAWS)
-            .mapToDouble(draw -> taste.probability(slate.draw(random), position))
+            .mapToDouble(draw -> responder.probability(slate.draw(random)))
             .sum()
         / DRAWS;
   }

@@ -7,7 +7,8 @@ import accordion.experiment.Lifts;
 import accordion.experiment.Means;
 import accordion.model.parts.Parts;
 import accordion.policy.Policy;
-import accordion.simulate.engine.RunResult.Metric;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -72,7 +73,7 @@ public final class AbTest {
         replicates,
         means(arms.get(0)),
         means(arms.get(1)),
-        new Lifts(lift(Metric.VISITS), lift(Metric.IMPRESSIONS), lift(Metric.POSITIVES)),
+        Lifts.of(this::lift),
         rare,
         warnings(rare),
         null,
@@ -80,8 +81,7 @@ public final class AbTest {
   }
 
   private static Means means(ReplicateCells arm) {
-    return new Means(
-        arm.mean(Metric.VISITS), arm.mean(Metric.IMPRESSIONS), arm.mean(Metric.POSITIVES));
+    return Means.of(arm::mean);
   }
 
   private Estimate lift(Metric metric) {
@@ -90,7 +90,7 @@ public final class AbTest {
     double items =
         (1 + noisy.estimate())
             * rateError()
-            * (metric == Metric.POSITIVES ? 1 + feedback : feedback);
+            * (metric == Metrics.POSITIVES ? 1 + feedback : feedback);
     double model =
         Estimate.Z95 * Math.hypot(items, boostSlope(metric) * parts.coverage().boostError());
     double half = Math.hypot(noisy.high() - noisy.estimate(), model);
@@ -130,7 +130,9 @@ public final class AbTest {
     for (int item = 0; item < control.liked.length; item++) {
       double shift = treatment.liked[item] / treatmentTotal - control.liked[item] / controlTotal;
       double error =
-          shift * (1 - parts.selection().average(item, 0)) * parts.coverage().biasError()[item];
+          shift
+              * (1 - parts.selection().orElseThrow().average(item, 0))
+              * parts.coverage().biasError()[item];
       variance += error * error;
     }
     return Math.sqrt(variance);
@@ -152,7 +154,7 @@ public final class AbTest {
           "%s of the treatment's impressions are of items that the log barely covers (under %s impressions each). Their positive rates are mostly guesses."
               .formatted(Figures.percent(rare), FEW_IMPRESSIONS));
     }
-    if (arms.get(0).mean(Metric.POSITIVES) == 0) {
+    if (arms.get(0).mean(Metrics.POSITIVES) == 0) {
       warnings.add(
           "The control has no positives, so a lift over it is undefined and is given as 0.");
     }

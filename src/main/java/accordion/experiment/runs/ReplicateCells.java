@@ -2,7 +2,8 @@ package accordion.experiment.runs;
 
 import accordion.Estimate;
 import accordion.simulate.engine.RunResult;
-import accordion.simulate.engine.RunResult.Metric;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -30,13 +31,17 @@ public final class ReplicateCells {
   }
 
   void add(RunResult outcome) {
-    double[][] sums = new double[groups][Metric.values().length];
-    for (Metric metric : Metric.values()) {
+    int metrics = Metrics.ALL.size();
+    double[][] sums = new double[groups][2 * metrics];
+    for (int m = 0; m < metrics; m++) {
+      float[] values = outcome.values(Metrics.ALL.get(m));
+      float[] weights = outcome.weights(Metrics.ALL.get(m));
       for (int user = 0; user < outcome.users(); user++) {
         // Users come busiest first, so dealing them back and forth makes the groups alike.
         int turn = user % (2 * groups);
         int group = turn < groups ? turn : 2 * groups - 1 - turn;
-        sums[group][metric.ordinal()] += outcome.of(metric, user) * groups / outcome.users();
+        sums[group][2 * m] += values[user];
+        sums[group][2 * m + 1] += weights[user];
       }
     }
     cells.addAll(List.of(sums));
@@ -46,7 +51,13 @@ public final class ReplicateCells {
 
   /** Each is an estimate of the mean per user. */
   double[] values(Metric metric) {
-    return cells.stream().mapToDouble(cell -> cell[metric.ordinal()]).toArray();
+    int at = 2 * Metrics.ALL.indexOf(metric);
+    double weight =
+        Math.max(1e-9, cells.stream().mapToDouble(cell -> cell[at + 1]).average().orElse(0));
+    double mean = cells.stream().mapToDouble(cell -> cell[at]).average().orElse(0) / weight;
+    return cells.stream()
+        .mapToDouble(cell -> mean + (cell[at] - mean * cell[at + 1]) / weight)
+        .toArray();
   }
 
   double mean(Metric metric) {

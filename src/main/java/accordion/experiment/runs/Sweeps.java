@@ -6,7 +6,7 @@ import accordion.experiment.Experiment;
 import accordion.experiment.Sweep;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
-import accordion.simulate.engine.RunResult.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -74,16 +74,16 @@ public final class Sweeps {
       arms.add(
           new Sweep.Arm(
               values.get(arms.size()),
-              ReplicateCells.estimate(arm.values(Metric.VISITS)),
-              ReplicateCells.estimate(arm.values(Metric.IMPRESSIONS)),
-              ReplicateCells.estimate(arm.values(Metric.POSITIVES))));
+              ReplicateCells.estimate(arm.values(Metrics.VISITS)),
+              ReplicateCells.estimate(arm.values(Metrics.IMPRESSIONS)),
+              ReplicateCells.estimate(arm.values(Metrics.POSITIVES))));
     }
     ReplicateCells top =
-        Collections.max(cells, Comparator.comparingDouble(arm -> arm.mean(Metric.POSITIVES)));
+        Collections.max(cells, Comparator.comparingDouble(arm -> arm.mean(Metrics.POSITIVES)));
     Object leader = values.get(cells.indexOf(top));
     boolean separate =
         cells.stream()
-            .allMatch(arm -> arm.equals(top) || arm.liftOver(top, Metric.POSITIVES).high() < 0);
+            .allMatch(arm -> arm.equals(top) || arm.liftOver(top, Metrics.POSITIVES).high() < 0);
     return new Sweep(
         parameter,
         experiment.options().days(),

@@ -57,6 +57,6 @@ public record Description(
                 "imitator",
                 imitator,
                 "selection",
-                parts.selection().network().hidden())));
+                parts.selection().map(one -> one.network().hidden()).orElse(0))));
   }
 }

@@ -1,8 +1,9 @@
 package accordion.model.parts;
 
+import accordion.model.state.BagSums;
 import accordion.model.state.UserState;
 import accordion.tensor.Forward;
-import accordion.tensor.RunningBag;
+import accordion.tensor.Weights;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The imitators' weights for a batch of users, computed together when first asked for. */
 public final class ImitatorBatch implements AutoCloseable {
-  private record Row(int[] bag, long positives, RunningBag[] running) {}
+  private record Row(int[] bag, long positives, @Nullable BagSums sums) {}
 
   private final List<Imitator> imitators;
   private final @Nullable Forward[] networks;
@@ -37,12 +38,8 @@ public final class ImitatorBatch implements AutoCloseable {
 
   /** Adds the user as they are now, and returns their row. Add all rows before asking for any. */
   public int add(UserState user) {
-    return add(user, new RunningBag[0]);
-  }
-
-  /** The same, through the user's own running bag for each imitator. */
-  public int add(UserState user, RunningBag[] running) {
-    rows.add(new Row(Arrays.copyOf(user.bag, user.bagSize), Math.round(user.positives), running));
+    int[] bag = Arrays.copyOf(user.bag, user.bagSize);
+    rows.add(new Row(bag, Math.round(user.positives), user.bagSums));
     return rows.size() - 1;
   }
 
@@ -65,11 +62,12 @@ public final class ImitatorBatch implements AutoCloseable {
     if (!current[source]) {
       current[source] = true;
       network.clear();
+      Weights weights = imitators.get(source).network();
       for (Row row : rows) {
-        if (row.running.length == 0) {
-          imitators.get(source).network().activate(row.bag, 0, row.bag.length, network.add());
+        if (row.sums == null) {
+          weights.activate(row.bag, 0, row.bag.length, network.add());
         } else {
-          row.running[source].activate(row.bag, row.bag.length, row.positives, network.add());
+          row.sums.of(weights).activate(row.bag, row.bag.length, row.positives, network.add());
         }
       }
     }

@@ -4,8 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.core.Archive;
 import accordion.model.Provenance;
-import accordion.model.response.Appetite;
-import accordion.model.response.Selection;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Appetite;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Days;
 import accordion.model.state.UserColumns;
@@ -67,7 +68,7 @@ public final class ModelFile {
   public static Archive write(Parts parts) {
     Archive out = new Archive(KIND, FORMAT_VERSION);
     VisitModel visits = parts.visits();
-    Selection selection = parts.selection();
+    Selection selection = parts.selection().orElseThrow();
     Layouts layouts = parts.layouts();
     out.putJson("provenance.json", parts.provenance());
     out.putJson(
@@ -101,9 +102,7 @@ public final class ModelFile {
     }
     out.put("selection/bias.f32", selection.bias());
     out.put("selection/bias-error.f32", parts.coverage().biasError());
-    out.put("selection/slots.f32", selection.slots());
-    out.put("selection/bag-shifts.f32", selection.bagShifts());
-    out.put("selection/network.f32", selection.network().flat());
+    selection.save(out);
     out.put("layouts/first.i32", layouts.first());
     out.put("layouts/source.i32", layouts.source());
     out.put("layouts/size.i32", layouts.size());
@@ -132,7 +131,7 @@ public final class ModelFile {
         items,
         file.visits(),
         file.imitators(),
-        file.selection(),
+        ResponseModel.of(file.selection()),
         layouts,
         file.coverage(),
         users,

@@ -1,12 +1,15 @@
 package accordion.model.parts;
 
 import accordion.model.Provenance;
-import accordion.model.response.Selection;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Selection;
+import accordion.model.state.Column;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.VisitModel;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * All that a simulator consists of. Nobody changes it.
@@ -21,7 +24,7 @@ public record Parts(
     List<String> items,
     VisitModel visits,
     List<Imitator> imitators,
-    Selection selection,
+    ResponseModel response,
     Layouts layouts,
     Coverage coverage,
     List<String> users,
@@ -39,15 +42,35 @@ public record Parts(
 
   public Parts withVisits(VisitModel other) {
     return new Parts(
+        provenance, items, other, imitators, response, layouts, coverage, users, states, anonymous);
+  }
+
+  public Parts withResponse(ResponseModel other) {
+    return new Parts(
+        provenance, items, visits, imitators, other, layouts, coverage, users, states, anonymous);
+  }
+
+  public Parts withUsers(List<String> ids, List<UserState> theirStates) {
+    return new Parts(
         provenance,
         items,
-        other,
+        visits,
         imitators,
-        selection,
+        response,
         layouts,
         coverage,
-        users,
-        states,
+        ids,
+        theirStates,
         anonymous);
+  }
+
+  /** The response model of format 1, if that is what this one has. */
+  public Optional<Selection> selection() {
+    return response.find(Selection.class);
+  }
+
+  /** Every column of a user's state. */
+  public List<Column> columns() {
+    return response.columns();
   }
 }

@@ -4,11 +4,17 @@ import accordion.model.visits.VisitModel;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** All that the model knows of one user at one moment. Work on a {@link #copy} of a stored one. */
 public final class UserState {
   /** How many of the latest positives the networks see. */
   public static final int BAG = 32;
+
+  private static final float[] EMPTY = new float[0];
+  private static final float[][] NO_COLUMNS = new float[0][];
 
   /** The day to which the excitation refers. No visit starts before it. */
   public double time;
@@ -43,6 +49,25 @@ public final class UserState {
   /** Some of the user's own {@link Layouts}. Shared between copies. */
   public int[] layouts = new int[0];
 
+  /** Set while a simulation follows the user, to spare the networks work. Copies have none. */
+  public @Nullable BagSums bagSums;
+
+  private float[][] columns = NO_COLUMNS;
+
+  /** The column itself, which its owner may change in place. */
+  public float[] get(Column column) {
+    return column.index < columns.length ? columns[column.index] : EMPTY;
+  }
+
+  public void set(Column column, float[] values) {
+    if (column.index >= columns.length) {
+      int known = columns.length;
+      columns = Arrays.copyOf(columns, column.index + 1);
+      Arrays.fill(columns, known, columns.length, EMPTY);
+    }
+    columns[column.index] = values;
+  }
+
   public UserState copy() {
     UserState copy = withoutHistory(time);
     System.arraycopy(excitation, 0, copy.excitation, 0, excitation.length);
@@ -52,6 +77,8 @@ public final class UserState {
     copy.impressions = impressions;
     copy.positives = positives;
     copy.expected = expected;
+    copy.columns = columns.length == 0 ? NO_COLUMNS : new float[columns.length][];
+    Arrays.setAll(copy.columns, i -> columns[i].length == 0 ? EMPTY : columns[i].clone());
     return copy;
   }
 
@@ -68,7 +95,7 @@ public final class UserState {
   }
 
   /** Writes all that a simulation changes. */
-  public void save(DataOutput out) throws IOException {
+  public void save(DataOutput out, List<Column> declared) throws IOException {
     for (double value : new double[] {time, presence, impressions, positives, expected}) {
       out.writeDouble(value);
     }
@@ -79,10 +106,16 @@ public final class UserState {
     for (int i = 0; i < bagSize; i++) {
       out.writeInt(bag[i]);
     }
+    for (Column column : declared) {
+      out.writeInt(get(column).length);
+      for (float value : get(column)) {
+        out.writeFloat(value);
+      }
+    }
   }
 
   /** The inverse of {@link #save}, on a state of the same user. */
-  public void restore(DataInput in) throws IOException {
+  public void restore(DataInput in, List<Column> declared) throws IOException {
     time = in.readDouble();
     presence = in.readDouble();
     impressions = in.readDouble();
@@ -94,6 +127,13 @@ public final class UserState {
     bagSize = in.readInt();
     for (int i = 0; i < bagSize; i++) {
       bag[i] = in.readInt();
+    }
+    for (Column column : declared) {
+      float[] values = new float[in.readInt()];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = in.readFloat();
+      }
+      set(column, values);
     }
   }
 

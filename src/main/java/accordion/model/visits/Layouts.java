@@ -30,6 +30,16 @@ public record Layouts(
   /** The most impressions in one simulated visit. */
   public static final int MAX_SIZE = 10_000;
 
+  /** The plan of the user's next visit. */
+  public VisitPlan plan(UserState user, UniformRandomProvider random) {
+    return new FixedPlan(this, draw(user, random));
+  }
+
+  /** The most slots that any visit can have. */
+  public int mostSlots() {
+    return IntStream.range(0, duration.length).map(this::impressions).max().orElse(0);
+  }
+
   public int draw(UserState user, UniformRandomProvider random) {
     boolean own = random.nextDouble() * (user.visits + shrinkage) < user.visits;
     int[] choices = own && user.layouts.length > 0 ? user.layouts : pool;

@@ -1,6 +1,7 @@
 package accordion.model.visits;
 
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
 import accordion.tensor.Weights;
 import java.util.Arrays;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -137,6 +138,21 @@ public record VisitModel(
   /** Adds the excitation of a positive. */
   public void excite(UserState user, int item) {
     user.excitation[channel[item]] += boost[item] * decay[channel[item]];
+  }
+
+  /**
+   * Adds the excitation of a visit's positives.
+   *
+   * @param otherwise the visits per positive of an item that the model does not know
+   */
+  public void excite(Visit visit, double otherwise) {
+    for (int slot = 0; slot < visit.size; slot++) {
+      if (visit.positive[slot] && visit.items[slot] == Visit.UNKNOWN) {
+        visit.user.excitation[MIDDLE_CHANNEL] += otherwise * decay[MIDDLE_CHANNEL];
+      } else if (visit.positive[slot]) {
+        excite(visit.user, visit.items[slot]);
+      }
+    }
   }
 
   /** Adds the excitation of a visit, after that of its positives. */

@@ -1,13 +1,12 @@
 package accordion.query.user;
 
-import accordion.model.response.Selection;
-import accordion.policy.slate.SlateSampler;
 import accordion.query.QueryOptions;
 import accordion.query.Question.Nth.Form;
 import accordion.query.sampling.CompetingRisks;
 import accordion.query.sampling.Draw;
 import accordion.query.sampling.Restriction;
 import accordion.simulate.engine.SimulatedUser;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Equation 21 with slots in place of instants: which of two sets of items gets the next positive. A
@@ -46,8 +45,8 @@ final class CompetingItems implements SlotEstimator {
 
   /** {@code items} are in order. */
   record Side(int[] items, boolean integrated) {
-    double hazard(SlateSampler slate, Selection.Taste taste, int position) {
-      return integrated ? SlotEstimator.hazard(items, slate, taste, position) : 0;
+    double hazard(IntToDoubleFunction chance) {
+      return integrated ? SlotEstimator.hazard(items, chance) : 0;
     }
 
     boolean has(int item) {
@@ -74,15 +73,15 @@ final class CompetingItems implements SlotEstimator {
   }
 
   @Override
-  public void beforeSlot(double day, SlateSampler slate, Selection.Taste taste, int position) {
+  public void beforeSlot(double day, IntToDoubleFunction chance) {
     if (decided) {
       return;
     }
     reached = day;
     slots++;
     if (toSkip == 0) {
-      double first = rules.first.hazard(slate, taste, position);
-      double second = rules.second.hazard(slate, taste, position);
+      double first = rules.first.hazard(chance);
+      double second = rules.second.hazard(chance);
       double pass = Math.max(0, 1 - first - second);
       firstWon += open * first;
       secondWon += open * second;

@@ -2,14 +2,13 @@ package accordion.query.user;
 
 import static accordion.InputException.require;
 
-import accordion.model.response.Selection;
-import accordion.policy.slate.SlateSampler;
 import accordion.query.QueryOptions;
 import accordion.query.sampling.Draw;
 import accordion.query.sampling.Restriction;
 import accordion.simulate.engine.SimulatedUser;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Equation 14 with slots in place of instants. Each slot is drawn given that it is no positive on a
@@ -42,7 +41,7 @@ final class ItemRestriction implements SlotEstimator {
   }
 
   @Override
-  public void beforeSlot(double day, SlateSampler slate, Selection.Taste taste, int position) {
+  public void beforeSlot(double day, IntToDoubleFunction chance) {
     if (done) {
       return;
     }
@@ -57,7 +56,7 @@ final class ItemRestriction implements SlotEstimator {
       period++;
     }
     if (!naive) {
-      double hazard = SlotEstimator.hazard(periods.get(period).forbidden(), slate, taste, position);
+      double hazard = SlotEstimator.hazard(periods.get(period).forbidden(), chance);
       area -= Math.log1p(-hazard);
       done = 1 - hazard < LEAST_PASS || area > Draw.enoughArea(breaking);
     }

@@ -1,10 +1,9 @@
 package accordion.query.user;
 
-import accordion.model.response.Selection;
-import accordion.policy.slate.SlateSampler;
 import accordion.query.sampling.Draw;
 import accordion.simulate.engine.SimulatedUser;
 import accordion.simulate.engine.SlotObserver;
+import java.util.function.IntToDoubleFunction;
 
 /** Estimates a question from one future of a simulator's user. */
 interface SlotEstimator extends SlotObserver {
@@ -15,11 +14,10 @@ interface SlotEstimator extends SlotObserver {
   Draw draw(SimulatedUser person);
 
   /** The chance that the next slot is a positive on one of {@code items}. */
-  static double hazard(int[] items, SlateSampler slate, Selection.Taste taste, int position) {
+  static double hazard(int[] items, IntToDoubleFunction chance) {
     double hazard = 0;
     for (int item : items) {
-      double shown = slate.probability(item);
-      hazard += shown == 0 ? 0 : shown * taste.probability(item, position);
+      hazard += chance.applyAsDouble(item);
     }
     return Math.min(1, hazard);
   }

@@ -18,6 +18,7 @@ import accordion.query.sampling.Restriction;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.SimulatedUser;
+import accordion.simulate.engine.VisitLoop;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -86,17 +87,7 @@ public final class UserQuery implements AutoCloseable {
     List<UserState> states = new ArrayList<>(parts.states());
     users.add("");
     states.add(state);
-    return new Parts(
-        parts.provenance(),
-        parts.items(),
-        parts.visits(),
-        parts.imitators(),
-        parts.selection(),
-        parts.layouts(),
-        parts.coverage(),
-        users,
-        states,
-        parts.anonymous());
+    return parts.withUsers(users, states);
   }
 
   private static SimulateOptions run(double days, long seed) {
@@ -189,7 +180,8 @@ public final class UserQuery implements AutoCloseable {
       futures.get(i).watch(watching.get(i));
     }
     for (Stage stage : stages) {
-      engine.advance(futures, parts.end() + stage.end, user -> stage.policy, false, null);
+      engine.advance(
+          futures, parts.end() + stage.end, user -> stage.policy, VisitLoop.Listener.NONE);
     }
     return IntStream.range(0, futures.size())
         .mapToObj(i -> watching.get(i).draw(futures.get(i)))

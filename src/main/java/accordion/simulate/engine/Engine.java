@@ -34,7 +34,7 @@ public final class Engine implements AutoCloseable {
     Policy of(int user, ExploringPolicy shared);
   }
 
-  private record Step(List<SimulatedUser> people, BlockCounts tally) {}
+  private record Block(RunResult counts, @Nullable Rows rows) {}
 
   private final Parts parts;
   private final SimulateOptions options;
@@ -127,8 +127,7 @@ public final class Engine implements AutoCloseable {
     }
 
     public RunResult play(Workers workers) {
-      RunResult outcome =
-          new RunResult(population.size(), keepUsers, parts.items().size(), options.days());
+      RunResult outcome = emptyResult(0, population.blocks(), keepUsers);
       double[] ends = options.stageEnds(policy.learns());
       Map<Integer, List<SimulatedUser>> paused = new ConcurrentHashMap<>();
       AtomicLong done = new AtomicLong();
@@ -143,10 +142,10 @@ public final class Engine implements AutoCloseable {
               if (!last) {
                 paused.put(block, people);
               }
-              return new Step(people, advance(people, until));
+              return advance(block, people, until, last);
             },
             step -> {
-              collect(step, last, outcome);
+              collect(step, outcome);
               progress.update(
                   "Simulating", done.incrementAndGet(), (long) ends.length * population.blocks());
             });
@@ -158,21 +157,23 @@ public final class Engine implements AutoCloseable {
       return outcome;
     }
 
-    private BlockCounts advance(List<SimulatedUser> people, double until) {
+    private Block advance(int block, List<SimulatedUser> people, double until, boolean last) {
       int first = people.get(0).index();
       ExploringPolicy[] policies = new ExploringPolicy[people.size()];
       Arrays.setAll(policies, i -> ExploringPolicy.of(variants.of(first + i, policy)));
       Rows rows = sink == null ? null : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
-      return Engine.this.advance(
-          people, until, user -> policies[user - first], policy.learns(), rows);
+      RunResult counts = emptyResult(block, block + 1, keepUsers && last);
+      Engine.this.advance(
+          people, until, user -> policies[user - first], new BlockListener(counts, !last, rows));
+      if (last) {
+        people.forEach(counts::add);
+      }
+      return new Block(counts, rows);
     }
 
-    private void collect(Step step, boolean last, RunResult outcome) {
-      outcome.add(step.tally);
-      if (last) {
-        step.people.forEach(outcome::add);
-      }
-      Rows rows = step.tally.rows();
+    private void collect(Block step, RunResult outcome) {
+      outcome.add(step.counts);
+      Rows rows = step.rows;
       if (sink != null && rows != null) {
         sink.accept(rows);
         rows.size = 0;
@@ -188,22 +189,26 @@ public final class Engine implements AutoCloseable {
         .toList();
   }
 
-  /** Plays one block's visits up to the day {@code until}, into {@code rows} if given. */
-  public BlockCounts advance(
+  /** For the users of the blocks {@code from} to {@code to - 1}. */
+  public RunResult emptyResult(int from, int to, boolean keepUsers) {
+    int first = population.blockStart(from);
+    return new RunResult(
+        first, population.blockStart(to) - first, keepUsers, parts.items().size(), options.days());
+  }
+
+  /** Plays one block's visits up to the day {@code until}. */
+  public void advance(
       List<SimulatedUser> people,
       double until,
       IntFunction<ExploringPolicy> policies,
-      boolean learns,
-      @Nullable Rows rows) {
-    BlockCounts tally = new BlockCounts(parts, options.days(), learns, rows);
+      VisitLoop.Listener listener) {
     BlockSimulator desk =
         Objects.requireNonNullElseGet(idle.poll(), () -> new BlockSimulator(parts));
     try {
-      desk.advance(people, until, policies, tally);
+      desk.advance(people, until, policies, listener);
     } finally {
       idle.add(desk);
     }
-    return tally;
   }
 
   /** The policy after this stage of a replicate. */

@@ -1,69 +1,90 @@
 package accordion.simulate.engine;
 
+import accordion.model.state.Visit;
 import accordion.policy.Feedback;
 import accordion.simulate.Totals;
-import accordion.tensor.IndexLists;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** The counts of one run: by user, by item and by day. Users are numbered as in the population. */
-public final class RunResult {
-  /** What is counted for each user. */
-  public enum Metric {
-    VISITS,
-    IMPRESSIONS,
-    POSITIVES
-  }
+/**
+ * What a run, or a range of its users in one stage, came to: by metric, by item and by day. Users
+ * are numbered as in the population.
+ */
+public final class RunResult implements Serializable {
+  private static final long serialVersionUID = 1;
 
+  private final int firstUser;
   private final int users;
-  private final long[] totals = new long[Metric.values().length];
-  private final float[][] byUser;
+  private final double[] totals = new double[Metrics.ALL.size()];
+  // [metrics, users], or [metrics, 0] if users are not kept.
+  private final float[][] values;
+  private final float[][] weights;
   private final long[] shown;
   private final long[] liked;
   private final long[] dailyVisits;
-  private final IndexLists pairs = new IndexLists();
+  // The user and the item of each positive, if a policy will learn from them.
+  private int[] pairs = new int[0];
+  private int paired;
 
   /** Without {@code keepUsers}, memory does not grow with the population. */
-  public RunResult(int users, boolean keepUsers, int items, double days) {
+  public RunResult(int firstUser, int users, boolean keepUsers, int items, double days) {
+    this.firstUser = firstUser;
     this.users = users;
-    byUser = new float[totals.length][keepUsers ? users : 0];
+    values = new float[totals.length][keepUsers ? users : 0];
+    weights = new float[totals.length][keepUsers ? users : 0];
     shown = new long[items];
     liked = new long[items];
     dailyVisits = new long[(int) Math.ceil(days)];
   }
 
-  public void add(BlockCounts tally) {
-    Arrays.setAll(shown, item -> shown[item] + tally.shown[item]);
-    Arrays.setAll(liked, item -> liked[item] + tally.liked[item]);
-    Arrays.setAll(dailyVisits, day -> dailyVisits[day] + tally.dailyVisits[day]);
-    for (int i = 0; tally.pairs != null && i < tally.pairs.size(); i++) {
-      pairs.add(tally.pairs.get(i));
-    }
-  }
-
-  /** Takes a user's counts at the end of the run. */
-  public void add(SimulatedUser person) {
-    long[] counts = {person.visits(), person.impressions(), person.positives()};
-    for (int metric = 0; metric < counts.length; metric++) {
-      totals[metric] += counts[metric];
-      if (byUser[metric].length > 0) {
-        byUser[metric][person.index()] = (float) counts[metric];
+  void add(SimulatedUser user, Visit visit, boolean keepPairs) {
+    dailyVisits[Math.min(dailyVisits.length - 1, (int) user.day())]++;
+    for (int slot = 0; slot < visit.size; slot++) {
+      shown[visit.items[slot]]++;
+      if (visit.positive[slot]) {
+        liked[visit.items[slot]]++;
+        if (keepPairs) {
+          addPairs(new int[] {user.index(), visit.items[slot]}, 2);
+        }
       }
     }
   }
 
-  /** Takes what some blocks did in one stage, elsewhere. */
-  public void add(Shard.Counts counts) {
-    Arrays.setAll(shown, item -> shown[item] + counts.shown()[item]);
-    Arrays.setAll(liked, item -> liked[item] + counts.liked()[item]);
-    Arrays.setAll(dailyVisits, day -> dailyVisits[day] + counts.dailyVisits()[day]);
-    pairs.add(counts.pairs(), 0, counts.pairs().length);
-    for (int metric = 0; metric < totals.length; metric++) {
-      totals[metric] += counts.totals()[metric];
-      float[] some = counts.byUser()[metric];
-      if (some.length > 0) {
-        System.arraycopy(some, 0, byUser[metric], counts.firstUser(), some.length);
+  private void addPairs(int[] more, int length) {
+    if (paired + length > pairs.length) {
+      pairs = Arrays.copyOf(pairs, Math.max(paired + length, 2 * paired));
+    }
+    System.arraycopy(more, 0, pairs, paired, length);
+    paired += length;
+  }
+
+  /** Takes a user's metrics at the end of the run. */
+  void add(SimulatedUser user) {
+    for (int m = 0; m < totals.length; m++) {
+      Metric metric = Metrics.ALL.get(m);
+      totals[m] += metric.value(user.observed(m));
+      if (values[m].length > 0) {
+        values[m][user.index() - firstUser] = (float) metric.value(user.observed(m));
+        weights[m][user.index() - firstUser] = (float) metric.weight(user.observed(m));
+      }
+    }
+  }
+
+  /** Takes what some of its users did in one stage. */
+  public void add(RunResult some) {
+    Arrays.setAll(shown, item -> shown[item] + some.shown[item]);
+    Arrays.setAll(liked, item -> liked[item] + some.liked[item]);
+    Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
+    addPairs(some.pairs, some.paired);
+    for (int m = 0; m < totals.length; m++) {
+      totals[m] += some.totals[m];
+      if (some.values[m].length > 0) {
+        System.arraycopy(some.values[m], 0, values[m], some.firstUser - firstUser, some.users);
+        System.arraycopy(some.weights[m], 0, weights[m], some.firstUser - firstUser, some.users);
       }
     }
   }
@@ -74,15 +95,25 @@ public final class RunResult {
 
   public Totals totals() {
     return new Totals(
-        users, total(Metric.VISITS), total(Metric.IMPRESSIONS), total(Metric.POSITIVES));
+        users,
+        Math.round(total(Metrics.VISITS)),
+        Math.round(total(Metrics.IMPRESSIONS)),
+        Math.round(total(Metrics.POSITIVES)));
   }
 
-  public long total(Metric metric) {
-    return totals[metric.ordinal()];
+  /** The sum of the users' values. */
+  public double total(Metric metric) {
+    return totals[Metrics.ALL.indexOf(metric)];
   }
 
-  public double of(Metric metric, int user) {
-    return byUser[metric.ordinal()][user];
+  /** [users] of {@link Metric#value}. */
+  public float[] values(Metric metric) {
+    return values[Metrics.ALL.indexOf(metric)];
+  }
+
+  /** [users] of {@link Metric#weight}. */
+  public float[] weights(Metric metric) {
+    return weights[Metrics.ALL.indexOf(metric)];
   }
 
   public long shown(int item) {
@@ -100,14 +131,14 @@ public final class RunResult {
   /** What a policy may learn from at this point of the run. */
   public Feedback feedback(UniformRandomProvider random) {
     int[] first = new int[users + 1];
-    for (int i = 0; i < pairs.size(); i += 2) {
-      first[pairs.get(i) + 1]++;
+    for (int i = 0; i < paired; i += 2) {
+      first[pairs[i] + 1]++;
     }
     Arrays.parallelPrefix(first, Integer::sum);
     int[] next = first.clone();
     int[] items = new int[first[users]];
-    for (int i = 0; i < pairs.size(); i += 2) {
-      items[next[pairs.get(i)]++] = pairs.get(i + 1);
+    for (int i = 0; i < paired; i += 2) {
+      items[next[pairs[i]]++] = pairs[i + 1];
     }
     return new SoFar(users, shown.clone(), liked.clone(), first, items, random::nextLong);
   }

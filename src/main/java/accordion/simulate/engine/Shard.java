@@ -8,7 +8,6 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.Serializable;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -16,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A range of blocks in one stage of a run, as plain numbers that any process can play. Playing it
- * twice gives the same result, so a leg that was lost is simply played again.
+ * twice gives the same result, so a shard that was lost is simply played again.
  *
  * @param toBlock exclusive
  * @param paused the users as the previous stage left them; empty in the first
@@ -24,27 +23,10 @@ import org.jspecify.annotations.Nullable;
 public record Shard(int replicate, int stage, int fromBlock, int toBlock, byte[] paused)
     implements Serializable {
 
-  /**
-   * A leg's part of an {@link RunResult}.
-   *
-   * @param pairs user and item of each positive, if a policy will learn from them
-   * @param totals [metrics] over the whole run; zero before the last stage
-   * @param byUser [metrics, the leg's users] the same for each user, or else [metrics, 0]
-   */
-  public record Counts(
-      long[] shown,
-      long[] liked,
-      long[] dailyVisits,
-      int[] pairs,
-      long[] totals,
-      int firstUser,
-      float[][] byUser)
-      implements Serializable {}
+  /** {@code next} is the same blocks' shard in the following stage, if there is one. */
+  public record Result(RunResult counts, @Nullable Shard next) implements Serializable {}
 
-  /** {@code next} is the same blocks' leg in the following stage, if there is one. */
-  public record Result(Counts counts, @Nullable Shard next) implements Serializable {}
-
-  /** The first stage of a run, in legs of this many blocks. */
+  /** The first stage of a run, in shards of this many blocks. */
   public static List<Shard> first(Population population, int replicate, int blocks) {
     int all = population.blocks();
     return IntStream.iterate(0, from -> from < all, from -> from + blocks)
@@ -63,8 +45,7 @@ public record Shard(int replicate, int stage, int fromBlock, int toBlock, byte[]
       throws IOException {
     double[] ends = engine.options().stageEnds(policy.learns());
     boolean last = stage == ends.length - 1;
-    Counts counts = noCounts(engine, keepUsers && last);
-    IntStream.Builder pairs = IntStream.builder();
+    RunResult counts = engine.emptyResult(fromBlock, toBlock, keepUsers && last);
     var before = new DataInputStream(new ByteArrayInputStream(paused));
     var after = new ByteArrayOutputStream();
     Rows rows = new Rows();
@@ -74,65 +55,25 @@ public record Shard(int replicate, int stage, int fromBlock, int toBlock, byte[]
         people.get(i).restore(before);
       }
       double until = engine.parts().end() + ends[stage];
-      add(
-          engine.advance(people, until, user -> policy, !last, sink == null ? null : rows),
-          counts,
-          pairs);
+      engine.advance(
+          people,
+          until,
+          user -> policy,
+          new BlockListener(counts, !last, sink == null ? null : rows));
       if (sink != null) {
         sink.accept(rows);
         rows.size = 0;
       }
       for (SimulatedUser person : people) {
         if (last) {
-          add(person, counts);
+          counts.add(person);
         } else {
           person.save(new DataOutputStream(after));
         }
       }
     }
     return new Result(
-        new Counts(
-            counts.shown,
-            counts.liked,
-            counts.dailyVisits,
-            pairs.build().toArray(),
-            counts.totals,
-            counts.firstUser,
-            counts.byUser),
+        counts,
         last ? null : new Shard(replicate, stage + 1, fromBlock, toBlock, after.toByteArray()));
-  }
-
-  private Counts noCounts(Engine engine, boolean byUser) {
-    int items = engine.parts().items().size();
-    int metrics = RunResult.Metric.values().length;
-    int first = engine.population().blockStart(fromBlock);
-    int users = byUser ? engine.population().blockStart(toBlock) - first : 0;
-    return new Counts(
-        new long[items],
-        new long[items],
-        new long[(int) Math.ceil(engine.options().days())],
-        new int[0],
-        new long[metrics],
-        first,
-        new float[metrics][users]);
-  }
-
-  private static void add(BlockCounts tally, Counts counts, IntStream.Builder pairs) {
-    Arrays.setAll(counts.shown, item -> counts.shown[item] + tally.shown[item]);
-    Arrays.setAll(counts.liked, item -> counts.liked[item] + tally.liked[item]);
-    Arrays.setAll(counts.dailyVisits, day -> counts.dailyVisits[day] + tally.dailyVisits[day]);
-    for (int i = 0; tally.pairs != null && i < tally.pairs.size(); i++) {
-      pairs.add(tally.pairs.get(i));
-    }
-  }
-
-  private static void add(SimulatedUser person, Counts counts) {
-    long[] own = {person.visits(), person.impressions(), person.positives()};
-    for (int metric = 0; metric < own.length; metric++) {
-      counts.totals[metric] += own[metric];
-      if (counts.byUser[metric].length > 0) {
-        counts.byUser[metric][person.index() - counts.firstUser] = (float) own[metric];
-      }
-    }
   }
 }

@@ -3,9 +3,13 @@ package accordion.simulate.engine;
 import accordion.InputException;
 import accordion.core.Seeds;
 import accordion.model.parts.Parts;
+import accordion.model.response.ResponseModel;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
+import accordion.model.visits.VisitPlan;
+import accordion.simulate.metrics.Metrics;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -43,11 +47,12 @@ public final class SimulatedUser {
   private final double end;
   private final double activity;
   private double ownRate = Double.NaN;
-  private @Nullable SlotObserver watcher;
+  private @Nullable SlotObserver observer;
   private boolean due;
   private int visits;
-  private long impressions;
-  private long positives;
+  // [metrics, their widths]
+  private final double[][] observed =
+      Metrics.ALL.stream().map(metric -> new double[metric.width()]).toArray(double[][]::new);
 
   SimulatedUser(
       Parts parts,
@@ -96,16 +101,16 @@ public final class SimulatedUser {
    * time.
    */
   public boolean isDue(double before) {
-    return due && state.time < before && (watcher == null || !watcher.isDone());
+    return due && state.time < before && (observer == null || !observer.isDone());
   }
 
   /** Shows every later slot to {@code follower}. */
   public void watch(SlotObserver follower) {
-    watcher = follower;
+    observer = follower;
   }
 
-  @Nullable SlotObserver watcher() {
-    return watcher;
+  @Nullable SlotObserver observer() {
+    return observer;
   }
 
   /** Once the run is over: the chance that the user ever visits again. */
@@ -116,46 +121,64 @@ public final class SimulatedUser {
         -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
   }
 
-  /** Takes in an impression of the visit that is due, at a position counted from 0. */
-  public void see(int item, int position, boolean positive) {
-    parts.selection().record(state, item, position, positive);
-    impressions++;
-    if (positive) {
-      positives++;
-      parts.visits().excite(state, item);
-      ownRate = Double.NaN;
-    }
+  ResponseModel response() {
+    return parts.response();
   }
 
-  /** Ends the visit, which had this layout, and finds the next. */
-  public void leave(int layout) {
+  /** The plan of the visit that is due: the same however often it is asked for. */
+  public VisitPlan plan() {
+    return plan(stream(Purpose.LAYOUT));
+  }
+
+  VisitPlan plan(UniformRandomProvider routing) {
+    return parts.layouts().plan(state, routing);
+  }
+
+  /** The user's time, in days of the run. */
+  public double day() {
+    return state.time - parts.end();
+  }
+
+  /** Ends the visit that was due, and finds the next. */
+  void leave(Visit visit, double duration) {
+    for (int m = 0; m < observed.length; m++) {
+      Metrics.ALL.get(m).observe(visit, day(), end - parts.end(), observed[m]);
+    }
+    ownRate = visit.positives > 0 ? Double.NaN : ownRate;
+    parts.visits().excite(visit, 0);
     if (++visits > MAX_VISITS) {
       throw new InputException(
           "A simulated user passed the limit of 2,000,000 visits. Lower --days.");
     }
     parts.visits().endVisit(state);
-    state.time += parts.layouts().duration()[layout] + parts.layouts().gap() + MARGIN;
+    state.time += duration + parts.layouts().gap() + MARGIN;
     await();
   }
 
   /** Writes all that a run changes. */
   void save(DataOutput out) throws IOException {
-    state.save(out);
+    state.save(out, parts.columns());
     out.writeDouble(ownRate);
     out.writeBoolean(due);
     out.writeInt(visits);
-    out.writeLong(impressions);
-    out.writeLong(positives);
+    for (double[] numbers : observed) {
+      for (double number : numbers) {
+        out.writeDouble(number);
+      }
+    }
   }
 
   /** Takes up where the same user was {@link #save saved}, perhaps in another process. */
   void restore(DataInput in) throws IOException {
-    state.restore(in);
+    state.restore(in, parts.columns());
     ownRate = in.readDouble();
     due = in.readBoolean();
     visits = in.readInt();
-    impressions = in.readLong();
-    positives = in.readLong();
+    for (double[] numbers : observed) {
+      for (int i = 0; i < numbers.length; i++) {
+        numbers[i] = in.readDouble();
+      }
+    }
   }
 
   /** The id of the visit that is due, unique in the run. */
@@ -177,15 +200,8 @@ public final class SimulatedUser {
     return state;
   }
 
-  public int visits() {
-    return visits;
-  }
-
-  public long impressions() {
-    return impressions;
-  }
-
-  public long positives() {
-    return positives;
+  /** What this one of {@link Metrics#ALL} has made of their visits. */
+  double[] observed(int metric) {
+    return observed[metric];
   }
 }

@@ -1,12 +1,15 @@
 package accordion.simulate.engine;
 
-import accordion.model.response.Selection;
-import accordion.policy.slate.SlateSampler;
+import java.util.function.IntToDoubleFunction;
 
 /** Follows one user's future slot by slot, and may rule out positives on some items. */
 public interface SlotObserver {
-  /** A slot is about to be drawn, in a visit that began {@code day} days into the run. */
-  void beforeSlot(double day, SlateSampler slate, Selection.Taste taste, int position);
+  /**
+   * A slot is about to be drawn, in a visit that began {@code day} days into the run.
+   *
+   * @param chance for an item, that the slot shows it and gets a positive
+   */
+  void beforeSlot(double day, IntToDoubleFunction chance);
 
   /** Whether a positive on this item must be drawn again, item and outcome together. */
   boolean forbids(int item);

@@ -3,7 +3,7 @@ package accordion.simulate.engine;
 import accordion.core.Seeds;
 import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
-import accordion.model.response.Selection;
+import accordion.model.response.Responder;
 import accordion.model.state.UserState;
 import accordion.policy.Visitor;
 import java.util.Arrays;
@@ -14,7 +14,7 @@ import org.apache.commons.rng.UniformRandomProvider;
 public final class VisitorView implements Visitor {
   private final Parts parts;
   private final ImitatorBatch imitation;
-  private final Selection.Taste taste;
+  private final Responder responder;
   private UserState state = new UserState();
   private String user = "";
   private int index;
@@ -26,7 +26,7 @@ public final class VisitorView implements Visitor {
   public VisitorView(Parts parts, ImitatorBatch imitation) {
     this.parts = parts;
     this.imitation = imitation;
-    taste = parts.selection().taste();
+    responder = new Responder(parts.response(), Responder.Hidden.BELIEVED);
   }
 
   /** Points at a user, who stands in this row of the imitation. */
@@ -79,9 +79,10 @@ public final class VisitorView implements Visitor {
 
   @Override
   public void predictedRewards(float[] probabilities) {
-    taste.of(state);
+    responder.beginVisit(state, state.time);
+    responder.visit().source = source;
     for (int item = 0; item < parts.items().size(); item++) {
-      probabilities[item] = (float) taste.probability(item, 0);
+      probabilities[item] = (float) responder.probability(item);
     }
   }
 

@@ -1,9 +1,11 @@
 package accordion.train.common;
 
-import accordion.log.visits.Impressions;
-import accordion.model.response.Selection;
+import accordion.model.response.Responder;
+import accordion.model.response.ResponseModel;
 import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;
+import accordion.replay.Alignment;
+import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.train.visits.VisitPosterior;
 import java.util.BitSet;
@@ -12,15 +14,15 @@ import java.util.BitSet;
 public final class EndStates {
   private final Timeline timeline;
   private final VisitModel model;
-  private final Selection selection;
+  private final Replay replay;
   private final BitSet bots;
   private double highestExcitation;
 
-  public EndStates(Timeline timeline, VisitModel model, Selection selection, BitSet bots) {
+  public EndStates(Timeline timeline, VisitModel model, ResponseModel response, BitSet bots) {
     this.bots = bots;
     this.timeline = timeline;
     this.model = model;
-    this.selection = selection;
+    replay = new Replay(response, Responder.Hidden.BELIEVED, Alignment.ofTraining(timeline.log));
   }
 
   /** The most excitation that any user replayed so far has held, bots aside. */
@@ -29,17 +31,11 @@ public final class EndStates {
   }
 
   public UserState of(int u, VisitPosterior posterior) {
-    Impressions log = timeline.log;
+
     UserState user = new UserState();
     double waiting = timeline.start[timeline.first(u)] - timeline.begin;
     for (int v = timeline.first(u); v < timeline.first(u + 1); v++) {
-      for (int row = log.firstRow()[v]; row < log.firstRow()[v + 1]; row++) {
-        boolean positive = log.positive().get(row);
-        selection.record(user, log.item()[row], row - log.firstRow()[v], positive);
-        if (positive) {
-          model.excite(user, log.item()[row]);
-        }
-      }
+      model.excite(replay.visit(user, v, Replay.Listener.NONE), 0);
       model.endVisit(user);
       highestExcitation = Math.max(highestExcitation, bots.get(u) ? 0 : model.rate(user, 0));
       user.time = timeline.waitEnd(v);

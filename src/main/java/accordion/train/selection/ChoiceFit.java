@@ -1,7 +1,9 @@
 package accordion.train.selection;
 
-import accordion.model.response.Appetite;
-import accordion.model.response.Selection;
+import accordion.model.response.Responder;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.bag.Appetite;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.UserState;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
@@ -65,16 +67,16 @@ public final class ChoiceFit implements Batch.Slates {
 
   /** The scale at which the log's impressions bring the log's share of positives. */
   private double scale(Selection unscaled) {
-    Selection.Taste taste = unscaled.taste();
+    Responder responder = new Responder(ResponseModel.of(unscaled), Responder.Hidden.BELIEVED);
     DoubleStream.Builder found = DoubleStream.builder();
     for (int run : TrainingContext.thin(runs.all(), CALIBRATION_RUNS)) {
       UserState user = new UserState();
       int bagEnd = timeline.likedBefore[runs.visit[run]];
       Arrays.stream(timeline.liked, timeline.bagStart(runs.visit[run], bagEnd), bagEnd)
           .forEach(user::like);
-      taste.of(user);
+      responder.beginVisit(user, 0);
       for (int row = runs.from[run]; row < runs.to[run]; row++) {
-        found.add(-Math.log1p(-taste.probability(timeline.log.item()[row], 0)));
+        found.add(-Math.log1p(-responder.probability(timeline.log.item()[row])));
       }
     }
     double[] shares = found.build().toArray();

@@ -2,8 +2,9 @@ package accordion.train.selection;
 
 import accordion.core.Lbfgs;
 import accordion.log.visits.Impressions;
-import accordion.model.response.Appetite;
-import accordion.model.response.Selection;
+import accordion.model.response.LogisticNormal;
+import accordion.model.response.bag.Appetite;
+import accordion.model.response.bag.Selection;
 import accordion.model.state.UserState;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
@@ -36,7 +37,7 @@ public final class SelectionFit implements Batch.Scored {
   private final ItemBiases items;
   private final float[] slots = new float[Selection.SLOTS];
   // [visits] the user's expected positives before each visit.
-  private final float[] expected;
+  private float[] expected;
   private Appetite appetite = Appetite.NONE;
   private Weights network = Weights.none();
   private float[] bagShifts = new float[UserState.BAG + 1];
@@ -101,15 +102,7 @@ public final class SelectionFit implements Batch.Scored {
   }
 
   private void countExpected() {
-    Selection selection = selection();
-    double sum = 0;
-    for (int v = 0; v < log.visits(); v++) {
-      sum = v == timeline.first(timeline.user[v]) ? 0 : sum;
-      expected[v] = (float) sum;
-      for (int row = log.firstRow()[v]; row < log.firstRow()[v + 1]; row++) {
-        sum += selection.average(log.item()[row], row - log.firstRow()[v]);
-      }
-    }
+    expected = ExpectedPositives.of(timeline, selection()).beforeVisit();
   }
 
   private double impressionsBefore(int visit) {
@@ -153,7 +146,8 @@ public final class SelectionFit implements Batch.Scored {
       float[] preferences = preferences(run);
       double shift = shift(appetite, runs.visit[run]);
       for (int row = runs.from[run]; row < runs.to[run]; row++) {
-        double p = Selection.sigmoid(bias(run, row) + shift + preferences[row - runs.from[run]]);
+        double p =
+            LogisticNormal.sigmoid(bias(run, row) + shift + preferences[row - runs.from[run]]);
         int key = byItem ? log.item()[row] : slot(run, row);
         sums[0][key] += (log.positive().get(row) ? 1 : 0) - p;
         sums[1][key] += p * (1 - p);
@@ -229,7 +223,7 @@ public final class SelectionFit implements Batch.Scored {
     double likelihood = 1;
     double loss = 0;
     for (int row = runs.from[run], i = from; row < runs.to[run]; row++, i++) {
-      double p = Selection.sigmoid(bias(run, row) + shift + outputs[i]);
+      double p = LogisticNormal.sigmoid(bias(run, row) + shift + outputs[i]);
       boolean positive = log.positive().get(row);
       outputs[i] = (float) (positive ? p - 1 : p);
       likelihood *= Math.max(1e-15, positive ? p : 1 - p);

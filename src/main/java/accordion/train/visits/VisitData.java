@@ -1,7 +1,6 @@
 package accordion.train.visits;
 
 import accordion.log.visits.Impressions;
-import accordion.model.response.Selection;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import java.util.Arrays;
@@ -28,20 +27,14 @@ final class VisitData {
 
   private final BitSet bots;
 
-  VisitData(Waits waits, Selection selection, BitSet bots) {
+  VisitData(Waits waits, double[] expectedPositives, BitSet bots) {
     this.bots = bots;
     this.waits = waits;
     timeline = waits.timeline;
     Impressions log = timeline.log;
     stateFactor = new float[log.visits()];
     Arrays.fill(stateFactor, 1);
-    expectedPositives = new double[timeline.users()];
-    for (int v = 0; v < log.visits(); v++) {
-      for (int row = log.firstRow()[v]; row < log.firstRow()[v + 1]; row++) {
-        expectedPositives[timeline.user[v]] +=
-            selection.average(log.item()[row], row - log.firstRow()[v]);
-      }
-    }
+    this.expectedPositives = expectedPositives;
   }
 
   int visits(int user) {

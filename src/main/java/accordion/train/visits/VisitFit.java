@@ -2,7 +2,6 @@ package accordion.train.visits;
 
 import accordion.core.Lbfgs;
 import accordion.model.Term;
-import accordion.model.response.Selection;
 import accordion.model.visits.Clock;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
@@ -40,11 +39,11 @@ public final class VisitFit {
   private double[] x;
   private int turns;
 
-  public VisitFit(TrainingContext job, Selection selection, BitSet bots) {
+  public VisitFit(TrainingContext job, double[] expectedPositives, BitSet bots) {
     this.job = job;
     options = job.options();
     Timeline timeline = job.timeline();
-    data = new VisitData(waits(ClockFit.start(timeline)), selection, bots);
+    data = new VisitData(waits(ClockFit.start(timeline)), expectedPositives, bots);
     double returns =
         IntStream.range(0, timeline.users())
             .mapToDouble(u -> data.weight(u) * (data.visits(u) - 1))

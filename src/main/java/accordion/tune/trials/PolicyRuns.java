@@ -12,14 +12,16 @@ import accordion.policy.spec.PolicyVariant;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.RunResult;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
+import accordion.tensor.Loops;
 import accordion.tune.Study;
 import accordion.tune.UserSimulator;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** A study's policy in Accordion's own simulator. */
 public final class PolicyRuns implements UserSimulator, AutoCloseable {
@@ -89,14 +91,26 @@ public final class PolicyRuns implements UserSimulator, AutoCloseable {
               PolicyVariant.of(PolicySpec.parse(study.policyAt(settings.get(user))), policy));
     }
     RunResult outcome = run.play(workers);
-    visits += outcome.total(RunResult.Metric.VISITS);
-    Map<String, double[]> metrics = new HashMap<>();
-    for (RunResult.Metric metric : RunResult.Metric.values()) {
-      double[] values = new double[size()];
-      Arrays.setAll(values, user -> outcome.of(metric, user));
-      metrics.put(metric.name().toLowerCase(Locale.ROOT), values);
-    }
-    return metrics;
+    visits += outcome.totals().visits();
+    return Metrics.each(metric -> byUser(outcome, metric));
+  }
+
+  /**
+   * Values whose mean is the metric. For a ratio, each is the user's share of it to first order.
+   */
+  private static double[] byUser(RunResult outcome, Metric metric) {
+    float[] values = outcome.values(metric);
+    float[] weights = outcome.weights(metric);
+    double weight = Math.max(1, Loops.sum(weights, weights.length));
+    double mean = outcome.total(metric) / weight;
+    boolean isRatio = IntStream.range(0, weights.length).anyMatch(user -> weights[user] != 1);
+    return IntStream.range(0, values.length)
+        .mapToDouble(
+            user ->
+                isRatio
+                    ? mean + (values[user] - mean * weights[user]) * values.length / weight
+                    : values[user])
+        .toArray();
   }
 
   /** Over all runs so far. */

@@ -11,7 +11,7 @@ import accordion.demo.World;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Models;
-import accordion.model.response.Selection;
+import accordion.model.response.bag.Selection;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
@@ -19,6 +19,7 @@ import accordion.train.TrainOptions;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
+import accordion.train.selection.ExpectedPositives;
 import accordion.train.selection.SelectionFit;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -58,7 +59,10 @@ class GradientsTest {
 
   private static VisitData data(TrainOptions.Loss loss) {
     VisitData data =
-        new VisitData(new Waits(timeline, Models.clock(), loss, 1), selection, new BitSet());
+        new VisitData(
+            new Waits(timeline, Models.clock(), loss, 1),
+            ExpectedPositives.of(timeline, selection).byUser(),
+            new BitSet());
     double[] relative =
         IntStream.range(0, timeline.items()).mapToDouble(item -> 0.5 + item % 3).toArray();
     data.setItems(

@@ -1,4 +1,4 @@
-package accordion.model.response;
+package accordion.model.response.bag;
 
 /**
  * How much more readily than others a user gives positives, as log-odds, from their running counts.

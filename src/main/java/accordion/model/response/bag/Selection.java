@@ -1,9 +1,15 @@
-package accordion.model.response;
+package accordion.model.response.bag;
 
+import accordion.core.Archive;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.TermScorer;
+import accordion.model.state.BagSums;
 import accordion.model.state.UserState;
-import accordion.tensor.RunningBag;
+import accordion.model.state.Visit;
+import accordion.onnx.Graph;
 import accordion.tensor.Weights;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The probability of a positive on a shown item. Its log-odds are the sum of the item's bias, the
@@ -13,7 +19,7 @@ import java.util.stream.IntStream;
  * <p>With {@code choiceScale} above zero it is the paper's choice model instead: q is a softmax
  * over all items of bias and network, and the probability is 1 - exp(-choiceScale * q).
  */
-public final class Selection {
+public final class Selection implements ResponseTerm {
   /** Later slots share the last one's bias. */
   public static final int SLOTS = 32;
 
@@ -51,10 +57,6 @@ public final class Selection {
     return Math.min(position, SLOTS - 1);
   }
 
-  public static double sigmoid(double logit) {
-    return 1 / (1 + Math.exp(-logit));
-  }
-
   public float[] bias() {
     return bias;
   }
@@ -86,38 +88,57 @@ public final class Selection {
     return odds / (1 + odds);
   }
 
-  /** Adds an impression to the user's running counts, and a positive to their bag. */
-  public void record(UserState user, int item, int position, boolean positive) {
-    user.impressions++;
-    user.expected += average(item, position);
-    if (positive) {
-      user.positives++;
-      user.like(item);
-    }
+  @Override
+  public String name() {
+    return "selection";
   }
 
-  public Taste taste() {
-    return new Taste();
+  @Override
+  public TermScorer scorer() {
+    return new Scorer();
   }
 
-  /** One user's responses, as they stand at the start of a visit. Reusable, by one thread. */
-  public final class Taste {
+  /** Its scalars are in {@code model.json}. */
+  @Override
+  public void save(Archive out) {
+    out.put("selection/slots.f32", slots);
+    out.put("selection/bag-shifts.f32", bagShifts);
+    out.put("selection/network.f32", network.flat());
+  }
+
+  @Override
+  public String export(Graph graph) {
+    return SelectionGraph.add(graph, this);
+  }
+
+  private final class Scorer implements TermScorer {
     private final float[] hidden = new float[network.hidden()];
     private double shift;
+    // Whose running bag the hidden layer was computed from, and after how many positives.
+    private @Nullable BagSums activated;
+    private double positives;
 
-    /** Reads the user's bag and counts. */
-    public Taste of(UserState user) {
-      network.activate(user.bag, 0, user.bagSize, hidden);
-      return activated(user);
+    @Override
+    @SuppressWarnings("ReferenceEquality")
+    public void beginVisit(Visit visit) {
+      UserState user = visit.user;
+      if (user.bagSums == null || user.bagSums != activated || user.positives != positives) {
+        activate(user);
+      }
+      if (choiceScale == 0) {
+        shift =
+            bagShifts[user.bagSize] + appetite.of(user.impressions, user.positives, user.expected);
+      }
     }
 
-    /** The same, through the user's own running bag of {@link Selection#network}. */
-    public Taste of(UserState user, RunningBag running) {
-      running.activate(user.bag, user.bagSize, Math.round(user.positives), hidden);
-      return activated(user);
-    }
-
-    private Taste activated(UserState user) {
+    private void activate(UserState user) {
+      activated = user.bagSums;
+      positives = user.positives;
+      if (activated == null) {
+        network.activate(user.bag, 0, user.bagSize, hidden);
+      } else {
+        activated.of(network).activate(user.bag, user.bagSize, Math.round(positives), hidden);
+      }
       if (choiceScale > 0) {
         double sum = 0;
         for (int item = 0; item < bias.length; item++) {
@@ -125,22 +146,21 @@ public final class Selection {
         }
         shift = Math.log(choiceScale / sum);
       }
-      return recount(user);
     }
 
-    /** Reads the counts alone, which is enough when the bag is as it was. */
-    public Taste recount(UserState user) {
-      if (choiceScale == 0) {
-        shift =
-            bagShifts[user.bagSize] + appetite.of(user.impressions, user.positives, user.expected);
+    @Override
+    public double score(Visit visit, int item) {
+      double logit = bias[item] + slots[slot(visit.size)] + shift + network.output(hidden, item);
+      return choiceScale > 0 ? Math.log(Math.expm1(Math.exp(logit))) : logit;
+    }
+
+    @Override
+    public void endVisit(Visit visit) {
+      for (int slot = 0; slot < visit.size; slot++) {
+        if (visit.items[slot] != Visit.UNKNOWN) {
+          visit.user.expected += average(visit.items[slot], slot);
+        }
       }
-      return this;
-    }
-
-    /** The probability of a positive, at a position counted from 0. */
-    public double probability(int item, int position) {
-      double logit = bias[item] + slots[slot(position)] + shift + network.output(hidden, item);
-      return choiceScale > 0 ? -Math.expm1(-Math.exp(logit)) : sigmoid(logit);
     }
   }
 }

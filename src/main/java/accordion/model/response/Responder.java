@@ -1,0 +1,125 @@
+package accordion.model.response;
+
+import accordion.model.state.UserState;
+import accordion.model.state.Visit;
+
+/**
+ * The one step: score a slot, take its response, update the state. A replay feeds it logged
+ * responses and the visit loop drawn ones, so training and simulation cannot disagree. For one
+ * thread.
+ */
+public final class Responder {
+  /** What is done about the parts of a user that no log shows. */
+  public enum Hidden {
+    /** They have been drawn for this future. */
+    DRAWN,
+    /** Predictions average over the belief about them. */
+    BELIEVED,
+    /** The same, and each response updates the belief. */
+    LEARNED
+  }
+
+  private final Visit visit = new Visit();
+  private final Hidden hidden;
+  private final TermScorer[] scorers;
+  private final double[] scores;
+  private final LogisticNormal link = new LogisticNormal();
+  private double logOdds;
+  private double variance;
+
+  public Responder(ResponseModel model, Hidden hidden) {
+    this.hidden = hidden;
+    visit.drawn = hidden == Hidden.DRAWN;
+    scorers = model.terms().stream().map(ResponseTerm::scorer).toArray(TermScorer[]::new);
+    scores = new double[scorers.length];
+  }
+
+  public Visit visit() {
+    return visit;
+  }
+
+  /** In the order of the model's terms. */
+  public TermScorer scorer(int term) {
+    return scorers[term];
+  }
+
+  /** This changes nothing in the user's state, so it also serves to ask about a first slot. */
+  public void beginVisit(UserState user, double day) {
+    visit.begin(user, day);
+    for (TermScorer scorer : scorers) {
+      scorer.beginVisit(visit);
+    }
+  }
+
+  /** The probability of a positive if the next slot shows this item. */
+  public double probability(int item) {
+    return probability(item, 0);
+  }
+
+  /** The same, with log-odds added that come from outside the model. */
+  public double probability(int item, double offset) {
+    logOdds = offset;
+    variance = 0;
+    for (int term = 0; term < scorers.length; term++) {
+      scores[term] = scorers[term].score(visit, item);
+      logOdds += scores[term];
+      variance += visit.drawn ? 0 : scorers[term].variance(visit, item);
+    }
+    return link.at(logOdds, variance).probability;
+  }
+
+  /** The mean log-odds behind the latest {@link #probability}. */
+  public double logOdds() {
+    return logOdds;
+  }
+
+  public double variance() {
+    return variance;
+  }
+
+  /** One term's part of {@link #logOdds}. */
+  public double score(int term) {
+    return scores[term];
+  }
+
+  /** Fills the next slot. The item may be {@link Visit#UNKNOWN}. */
+  public void observe(int item, boolean positive) {
+    if (item != Visit.UNKNOWN) {
+      if (hidden == Hidden.LEARNED) {
+        learn(item, positive);
+      }
+      for (TermScorer scorer : scorers) {
+        scorer.observe(visit, item, positive);
+      }
+    }
+    visit.add(item, positive);
+  }
+
+  /** Assumed-density filtering, linearised around the prediction. */
+  private void learn(int item, boolean positive) {
+    double p = probability(item);
+    if (variance > 0) {
+      double gain = link.slope / Math.max(1e-12, p * (1 - p));
+      for (TermScorer scorer : scorers) {
+        scorer.learn(visit, item, gain * ((positive ? 1 : 0) - p), gain * link.slope);
+      }
+    }
+  }
+
+  /** Adds the visit to the user's counts, and its positives to their bag. */
+  public void endVisit() {
+    for (TermScorer scorer : scorers) {
+      scorer.endVisit(visit);
+    }
+    UserState user = visit.user;
+    for (int slot = 0; slot < visit.size; slot++) {
+      if (visit.items[slot] != Visit.UNKNOWN) {
+        user.impressions++;
+        if (visit.positive[slot]) {
+          user.positives++;
+          user.like(visit.items[slot]);
+        }
+      }
+    }
+  }
+}

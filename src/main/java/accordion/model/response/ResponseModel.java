@@ -1,0 +1,51 @@
+package accordion.model.response;
+
+import accordion.model.state.Column;
+import accordion.model.state.Stateful;
+import accordion.model.state.UserState;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * The probability of a positive on a shown item: the logistic function of a sum of terms.
+ *
+ * @param randomSource the source that showed items at random, or -1
+ */
+public record ResponseModel(List<ResponseTerm> terms, int randomSource) implements Stateful {
+  public ResponseModel {
+    terms = List.copyOf(terms);
+  }
+
+  public static ResponseModel of(ResponseTerm... terms) {
+    return new ResponseModel(List.of(terms), -1);
+  }
+
+  public <T> Optional<T> find(Class<T> type) {
+    return terms.stream().filter(type::isInstance).map(type::cast).findFirst();
+  }
+
+  /** {@link Visit#loggedShare} for what this source itself picks. */
+  public double loggedShare(int source) {
+    return source == randomSource ? 0 : 1;
+  }
+
+  public boolean looksAhead() {
+    return terms.stream().anyMatch(ResponseTerm::looksAhead);
+  }
+
+  @Override
+  public List<Column> columns() {
+    return terms.stream().flatMap(term -> term.columns().stream()).toList();
+  }
+
+  @Override
+  public boolean accepts(UserState user) {
+    return terms.stream().allMatch(term -> term.accepts(user));
+  }
+
+  @Override
+  public void drawHidden(UserState user, UniformRandomProvider random) {
+    terms.forEach(term -> term.drawHidden(user, random));
+  }
+}

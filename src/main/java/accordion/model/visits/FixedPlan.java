@@ -1,0 +1,58 @@
+package accordion.model.visits;
+
+import accordion.model.state.Visit;
+
+/** A visit that follows one of the {@link Layouts}, whatever the responses are. */
+final class FixedPlan implements VisitPlan {
+  private final Layouts layouts;
+  private final int layout;
+  private int part;
+  private int filled;
+
+  FixedPlan(Layouts layouts, int layout) {
+    this.layouts = layouts;
+    this.layout = layout;
+    part = layouts.first()[layout];
+  }
+
+  @Override
+  public boolean hasPart() {
+    return part < layouts.first()[layout + 1];
+  }
+
+  @Override
+  public void nextPart() {
+    part++;
+    filled = 0;
+  }
+
+  @Override
+  public int source() {
+    return layouts.source()[part];
+  }
+
+  @Override
+  public boolean opensSlate() {
+    return part == layouts.first()[layout];
+  }
+
+  @Override
+  public int slotsLeft() {
+    return layouts.size()[part] - filled;
+  }
+
+  @Override
+  public void afterSlot(Visit visit) {
+    filled++;
+  }
+
+  @Override
+  public int mostSlots() {
+    return layouts.impressions(layout);
+  }
+
+  @Override
+  public double duration(int slots) {
+    return layouts.duration()[layout];
+  }
+}

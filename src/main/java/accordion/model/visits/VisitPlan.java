@@ -1,0 +1,31 @@
+package accordion.model.visits;
+
+import accordion.model.state.Visit;
+
+/**
+ * Says how one visit goes on, as its responses come in. A visit is a run of slates, and a slate a
+ * run of parts, each served by one source.
+ */
+public interface VisitPlan {
+  /** Whether there is a present part. A new plan stands at its first. */
+  boolean hasPart();
+
+  void nextPart();
+
+  int source();
+
+  /** Whether the present part begins a slate. */
+  boolean opensSlate();
+
+  /** The slots that the present part is sure to have left. It ends when there are none. */
+  int slotsLeft();
+
+  /** Takes in the visit's latest slot. */
+  void afterSlot(Visit visit);
+
+  /** The most slots that the whole visit can have. */
+  int mostSlots();
+
+  /** Days from the first impression to the last, for a visit that came to this many. */
+  double duration(int slots);
+}

@@ -1,0 +1,69 @@
+package accordion.replay;
+
+import accordion.log.visits.Impressions;
+import accordion.model.response.Responder;
+import accordion.model.response.ResponseModel;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.model.state.Visit;
+
+/** The one replay: feeds logged visits to a {@link Responder}, slot by slot. For one thread. */
+public final class Replay {
+  /** Sees each row as the model did when it was shown. */
+  public interface Listener {
+    Listener NONE = (row, item, responder) -> {};
+
+    /** The responder's next slot is this row. The item may be {@link Visit#UNKNOWN}. */
+    void beforeSlot(int row, int item, Responder responder);
+  }
+
+  private final ResponseModel model;
+  private final Responder responder;
+  private final Alignment known;
+  private final Impressions log;
+
+  public Replay(ResponseModel model, Responder.Hidden hidden, Alignment known) {
+    this.model = model;
+    this.known = known;
+    log = known.log();
+    responder = new Responder(model, hidden);
+  }
+
+  /** Plays a whole visit of the log. The result holds until the next call. */
+  public Visit visit(UserState user, int visit, Listener listener) {
+    int first = log.firstRow()[visit];
+    return rows(user, first, first, log.firstRow()[visit + 1], listener);
+  }
+
+  /** Plays the rows {@code from} to {@code to - 1} of a visit that began at row {@code first}. */
+  public Visit rows(UserState user, int first, int from, int to, Listener listener) {
+    responder.beginVisit(user, Days.of(log.time()[first]));
+    Visit visit = responder.visit();
+    for (int row = first; row < from; row++) {
+      visit.add(Visit.UNKNOWN, false);
+    }
+    for (int row = from; row < to; row++) {
+      if (visit.planned == visit.size) {
+        planPart(visit, row, to);
+      }
+      int item = visit.items[visit.size];
+      listener.beforeSlot(row, item, responder);
+      responder.observe(item, log.positive().get(row));
+    }
+    responder.endVisit();
+    return visit;
+  }
+
+  /** A part is what one source shows of one slate. */
+  private void planPart(Visit visit, int from, int to) {
+    if (log.slateStart().get(from)) {
+      visit.slateStart = visit.size;
+    }
+    visit.source = known.source(from);
+    visit.loggedShare = model.loggedShare(visit.source);
+    int row = from;
+    do {
+      visit.plan(known.item(row++));
+    } while (row < to && !log.slateStart().get(row) && known.source(row) == visit.source);
+  }
+}

@@ -1,0 +1,34 @@
+package accordion.simulate.engine;
+
+import accordion.log.visits.Rows;
+import accordion.model.state.Visit;
+import org.jspecify.annotations.Nullable;
+
+/** Counts what one block does in one stage of a run, and keeps its rows if they are wanted. */
+final class BlockListener implements VisitLoop.Listener {
+  private final RunResult counts;
+  private final boolean learns;
+  private final @Nullable RowRecorder recorder;
+
+  /** With {@code learns}, each positive is kept for a policy to learn from. */
+  BlockListener(RunResult counts, boolean learns, @Nullable Rows rows) {
+    this.counts = counts;
+    this.learns = learns;
+    recorder = rows == null ? null : new RowRecorder(rows);
+  }
+
+  @Override
+  public void drawn(Visit visit, int item, SlateSource slates) {
+    if (recorder != null) {
+      recorder.drawn(visit, slates.probability(item), slates.label());
+    }
+  }
+
+  @Override
+  public void ended(SimulatedUser user, Visit visit, double duration) {
+    counts.add(user, visit, learns);
+    if (recorder != null) {
+      recorder.ended(user, visit, duration);
+    }
+  }
+}

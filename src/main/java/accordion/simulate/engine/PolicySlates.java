@@ -1,0 +1,113 @@
+package accordion.simulate.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import accordion.model.parts.Parts;
+import accordion.policy.Policies;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.SlateSampler;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Slates from a policy and the logged recommenders beside it. Scores are reused while they hold.
+ */
+final class PolicySlates implements SlateSource {
+  private static final ExploringPolicy LOGGED = ExploringPolicy.of(Policies.logged());
+
+  private final Parts parts;
+  private final VisitorView view;
+  private final Scored own;
+  private final Scored logged;
+  private ExploringPolicy policy = LOGGED;
+  private @Nullable SimulatedUser user;
+  private Scored current;
+  private int label;
+
+  PolicySlates(Parts parts, VisitorView view) {
+    this.parts = parts;
+    this.view = view;
+    own = new Scored();
+    logged = new Scored();
+    current = own;
+  }
+
+  /** Drops the scores that were made for any one user. */
+  void forgetUsers() {
+    own.user = null;
+    logged.user = null;
+  }
+
+  /** The view must already point at the user. */
+  void serve(SimulatedUser visitor, ExploringPolicy theirs) {
+    user = visitor;
+    policy = theirs;
+  }
+
+  @Override
+  public void start(int source, UniformRandomProvider routing) {
+    boolean serves = routing.nextDouble() < policy.shareOf(parts.imitators().get(source).source());
+    current = serves ? own : logged;
+    current.start(serves ? policy : LOGGED, requireNonNull(user), source);
+    label = serves && !Policies.isLogged(policy) ? parts.imitators().size() : source;
+  }
+
+  @Override
+  public boolean isOver() {
+    return current.sampler.isOver();
+  }
+
+  @Override
+  public int draw(UniformRandomProvider random) {
+    return current.sampler.draw(random);
+  }
+
+  @Override
+  public double probability(int item) {
+    return current.sampler.probability(item);
+  }
+
+  @Override
+  public void take(int item) {
+    current.sampler.take(item);
+  }
+
+  @Override
+  public int label() {
+    return label;
+  }
+
+  /** A sampler, and what its scores were computed for. */
+  private final class Scored {
+    private static final int ANY_SOURCE = -1;
+
+    private final SlateSampler sampler = new SlateSampler(parts.items().size());
+    private @Nullable ExploringPolicy policy;
+    private @Nullable SimulatedUser user;
+    private double positives;
+    private int source;
+
+    void start(ExploringPolicy wanted, SimulatedUser visitor, int loggedSource) {
+      if (holds(wanted, visitor) && (source == ANY_SOURCE || source == loggedSource)) {
+        sampler.restart();
+        return;
+      }
+      sampler.fill(wanted, view.at(loggedSource, visitor.stream(SimulatedUser.Purpose.POLICY)));
+      policy = wanted;
+      user = visitor;
+      positives = visitor.state().positives;
+      source = view.usedSource() ? loggedSource : ANY_SOURCE;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private boolean holds(ExploringPolicy wanted, SimulatedUser visitor) {
+      return policy == wanted
+          && switch (wanted.scope()) {
+            case EVERYONE -> true;
+            case USER -> user == visitor;
+            case HISTORY -> user == visitor && positives == visitor.state().positives;
+            case VISIT -> false;
+          };
+    }
+  }
+}

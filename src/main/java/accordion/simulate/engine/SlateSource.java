@@ -1,0 +1,35 @@
+package accordion.simulate.engine;
+
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** What fills the slots of a visit: a policy, or an agent's list. */
+public interface SlateSource {
+  /** Begins slots that {@code source} served in the log. */
+  void start(int source, UniformRandomProvider routing);
+
+  /** Whether it has nothing more to show until the next {@link #start}. */
+  boolean isOver();
+
+  /** Draws for the next slot, which {@link #take} then fills. */
+  int draw(UniformRandomProvider random);
+
+  /** The chance that the next slot shows this item. */
+  double probability(int item);
+
+  void take(int item);
+
+  /** The number, among {@link Engine#sources}, of what serves these slots. */
+  default int label() {
+    return 0;
+  }
+
+  /** As {@link Visit#loggedShare}. */
+  default double loggedShare() {
+    return 0;
+  }
+
+  /** The log-odds that an item gains by what its recommender knows and the model does not. */
+  default double premium(int item) {
+    return 0;
+  }
+}

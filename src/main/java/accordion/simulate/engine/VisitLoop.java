@@ -1,0 +1,104 @@
+package accordion.simulate.engine;
+
+import accordion.model.response.Responder;
+import accordion.model.response.ResponseModel;
+import accordion.model.state.Visit;
+import accordion.model.visits.VisitPlan;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/** The one visit loop, under simulations, experiments, queries and stepping. For one thread. */
+public final class VisitLoop {
+  /** Hears of each visit. */
+  public interface Listener {
+    Listener NONE = new Listener() {};
+
+    /** The visit's first slot with no item is about to get this one. */
+    default void drawn(Visit visit, int item, SlateSource slates) {}
+
+    /** The responder has just given this probability for the next slot's item. */
+    default void scored(Responder responder, double probability, double premium) {}
+
+    /** The visit is over, though the user has not yet left it. */
+    default void ended(SimulatedUser user, Visit visit, double duration) {}
+  }
+
+  private final Responder responder;
+  private final Visit visit;
+  private final boolean looksAhead;
+
+  public VisitLoop(ResponseModel model) {
+    responder = new Responder(model, Responder.Hidden.DRAWN);
+    visit = responder.visit();
+    looksAhead = model.looksAhead();
+  }
+
+  /** Plays the visit that is due, and finds the next. The result holds until the next call. */
+  public Visit play(SimulatedUser user, SlateSource slates, Listener listener) {
+    UniformRandomProvider routing = user.stream(SimulatedUser.Purpose.LAYOUT);
+    UniformRandomProvider slots = user.stream(SimulatedUser.Purpose.SLATE);
+    UniformRandomProvider responses = user.stream(SimulatedUser.Purpose.RESPONSE);
+    VisitPlan plan = user.plan(routing);
+    responder.beginVisit(user.state(), user.state().time);
+    for (; plan.hasPart(); plan.nextPart()) {
+      slates.start(plan.source(), routing);
+      visit.slateStart = plan.opensSlate() ? visit.size : visit.slateStart;
+      visit.source = plan.source();
+      visit.loggedShare = slates.loggedShare();
+      while (looksAhead && visit.planned - visit.size < plan.slotsLeft() && !slates.isOver()) {
+        choose(slates.draw(slots), slates, listener);
+      }
+      while (plan.slotsLeft() > 0 && (visit.planned > visit.size || !slates.isOver())) {
+        show(user, slates, slots, responses, listener);
+        plan.afterSlot(visit);
+      }
+    }
+    double duration = plan.duration(visit.size);
+    listener.ended(user, visit, duration);
+    responder.endVisit();
+    user.leave(visit, duration);
+    return visit;
+  }
+
+  private void choose(int item, SlateSource slates, Listener listener) {
+    listener.drawn(visit, item, slates);
+    visit.plan(item);
+    slates.take(item);
+  }
+
+  private void show(
+      SimulatedUser user,
+      SlateSource slates,
+      UniformRandomProvider slots,
+      UniformRandomProvider responses,
+      Listener listener) {
+    boolean chosen = visit.planned > visit.size;
+    SlotObserver observer = user.observer();
+    if (observer != null) {
+      observer.beforeSlot(user.day(), item -> chanceOfPositive(item, chosen, slates));
+    }
+    int item;
+    double premium;
+    double probability;
+    boolean positive;
+    do {
+      item = chosen ? visit.items[visit.size] : slates.draw(slots);
+      premium = slates.premium(item);
+      probability = responder.probability(item, premium);
+      positive = responses.nextDouble() < probability;
+    } while (observer != null && positive && observer.forbids(item));
+    if (observer != null && positive) {
+      observer.positive(item);
+    }
+    if (!chosen) {
+      choose(item, slates, listener);
+    }
+    listener.scored(responder, probability, premium);
+    responder.observe(item, positive);
+  }
+
+  /** The chance that the next slot shows this item and gets a positive. */
+  private double chanceOfPositive(int item, boolean chosen, SlateSource slates) {
+    double shown = !chosen ? slates.probability(item) : item == visit.items[visit.size] ? 1 : 0;
+    return shown == 0 ? 0 : shown * responder.probability(item, slates.premium(item));
+  }
+}

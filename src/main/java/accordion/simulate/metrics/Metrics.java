@@ -1,0 +1,58 @@
+package accordion.simulate.metrics;
+
+import accordion.InputException;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** The metrics of every run. */
+public final class Metrics {
+  public static final Metric VISITS = new Count("visits", visit -> 1);
+  public static final Metric IMPRESSIONS = new Count("impressions", visit -> visit.size);
+  public static final Metric POSITIVES = new Count("positives", visit -> visit.positives);
+
+  /** In the order in which results list them. */
+  public static final List<Metric> ALL = List.of(VISITS, IMPRESSIONS, POSITIVES);
+
+  private Metrics() {}
+
+  public static Metric named(String name) {
+    return ALL.stream()
+        .filter(metric -> metric.name().equals(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new InputException(
+                    "There is no metric '%s'. Choose one of: %s."
+                        .formatted(
+                            name, String.join(", ", ALL.stream().map(Metric::name).toList()))));
+  }
+
+  /** A figure for each metric, by name. */
+  public static <T> Map<String, T> each(Function<Metric, T> figure) {
+    Map<String, T> figures = new LinkedHashMap<>();
+    ALL.forEach(metric -> figures.put(metric.name(), figure.apply(metric)));
+    return Collections.unmodifiableMap(figures);
+  }
+
+  /** The same figures without the three that results have a component for. */
+  public static <T> Map<String, T> others(Map<String, T> figures) {
+    Map<String, T> others = new LinkedHashMap<>(figures);
+    Stream.of(VISITS, IMPRESSIONS, POSITIVES).map(Metric::name).forEach(others::remove);
+    return Collections.unmodifiableMap(others);
+  }
+
+  /** The inverse of {@link #others}. */
+  public static <T> Map<String, T> all(
+      T visits, T impressions, T positives, Map<String, T> others) {
+    Map<String, T> all = new LinkedHashMap<>();
+    all.put(VISITS.name(), visits);
+    all.put(IMPRESSIONS.name(), impressions);
+    all.put(POSITIVES.name(), positives);
+    all.putAll(others);
+    return Collections.unmodifiableMap(all);
+  }
+}
