@@ -15,7 +15,8 @@ public final class Metrics {
   public static final Metric POSITIVES = new Count("positives", visit -> visit.positives);
 
   /** In the order in which results list them. */
-  public static final List<Metric> ALL = List.of(VISITS, IMPRESSIONS, POSITIVES);
+  public static final List<Metric> ALL =
+      List.of(VISITS, IMPRESSIONS, POSITIVES, new PositiveRate());
 
   private Metrics() {}
 
