@@ -15,9 +15,11 @@ import accordion.sequence.EventSequence;
 import accordion.sequence.Hawkes;
 import accordion.sequence.Processes;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.hipparchus.analysis.integration.SimpsonIntegrator;
+import org.hipparchus.distribution.continuous.ChiSquaredDistribution;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -206,7 +208,7 @@ class QueriesTest {
     Agreement agreement = new Agreement(2000);
     IntStream.range(0, 8).forEach(i -> agreement.add(Processes.randomHawkes(3 + i, i), i));
     IntStream.range(0, 2).forEach(i -> agreement.add(Processes.randomNeural(4, 4, i), i));
-    assertThat(spread(agreement)).isCloseTo(1, within(0.3));
+    assertStandardNormal(agreement);
   }
 
   @Test
@@ -214,11 +216,15 @@ class QueriesTest {
   void everyQuestionAgreesWithCountingOnTwoHundredModels() {
     Agreement agreement = new Agreement(1000);
     IntStream.range(0, 200).forEach(i -> agreement.add(Processes.randomHawkes(3 + i % 8, i), i));
-    assertThat(spread(agreement)).isCloseTo(1, within(0.06));
+    assertStandardNormal(agreement);
   }
 
-  /** The root mean square of the z scores, once none is far out and no kind is shifted. */
-  static double spread(Agreement agreement) {
+  /**
+   * No z score is far out, no kind is shifted, and their spread is neither too wide nor too narrow,
+   * which would mean that errors are overstated. Each question has its own seeds, so the sum of n
+   * squares is chi-squared with n degrees of freedom. It must lie in the central 99.9%.
+   */
+  static void assertStandardNormal(Agreement agreement) {
     agreement
         .results()
         .forEach(
@@ -229,12 +235,16 @@ class QueriesTest {
                   .as(kind)
                   .allMatch(r -> Math.abs(r.z()) < 4.5 && r.efficiency() > 1);
             });
-    double meanSquare =
+    DoubleSummaryStatistics squares =
         agreement.results().values().stream()
             .flatMap(List::stream)
             .mapToDouble(r -> r.z() * r.z())
-            .average()
-            .orElseThrow();
-    return Math.sqrt(meanSquare);
+            .summaryStatistics();
+    var expected = new ChiSquaredDistribution((double) squares.getCount());
+    assertThat(squares.getSum())
+        .as("sum of %d squared z scores", squares.getCount())
+        .isBetween(
+            expected.inverseCumulativeProbability(0.0005),
+            expected.inverseCumulativeProbability(0.9995));
   }
 }

@@ -73,9 +73,10 @@ class SimulatorQueriesTest {
             "random:share=0.5",
             "popular:inverse-temperature=3,epsilon=0.1",
             "nmf:rank=2");
-    for (int i = 0; i < specs.size(); i++) {
-      Policy policy = Policies.parse(specs.get(i));
-      String user = "u" + i;
+    // One seed for each policy gives 30 scores, whose spread varies by 13%. Three give 7%.
+    for (int seed = 0; seed < 3 * specs.size(); seed++) {
+      Policy policy = Policies.parse(specs.get(seed % specs.size()));
+      String user = "u" + seed % specs.size();
       Map<String, Question> questions = Agreement.questions(A, B, 2);
       questions.put("no visit", new NoVisit(1));
       if (policy.learns()) {
@@ -85,9 +86,9 @@ class SimulatorQueriesTest {
       agreement.add(
           questions,
           (question, options) -> Queries.ask(simulator, user, policy, question, options),
-          i);
+          seed);
     }
-    assertThat(QueriesTest.spread(agreement)).isLessThan(1.35);
+    QueriesTest.assertStandardNormal(agreement);
   }
 
   @Test
