@@ -61,7 +61,7 @@ public final class StandardNormal {
     return z > EDGE ? 0 : LOG_CDF.at(z);
   }
 
-  /** The log of P(low < Z < high). */
+  /** The log of {@code P(low < Z < high)}. */
   public static double logBetween(double low, double high) {
     if (low == Double.NEGATIVE_INFINITY) {
       return logCdf(high);
