@@ -118,3 +118,25 @@ def test_from_upload_to_report(page, client, root, tmp_path):
     look("1-stored-phone")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.locator("img").count() == 0
+
+
+def test_the_column_screen_joins_a_second_table(page, client, root):
+    tables = root / "src/test/resources/accordion/cases/two-files/log"
+    page.get_by_label("Token").fill(client.token)
+    page.get_by_role("button", name="Sign in").click()
+    page.get_by_label("Log file").set_input_files(tables / "impressions.csv")
+    page.get_by_role("button", name="Upload", exact=True).click()
+    values = page.locator("#summary .value")
+    expect(values).to_have_text(["240", "12", "20", "60", "240"])
+
+    page.get_by_text("Responses in rows or a table of their own").click()
+    page.get_by_label("Or upload one").set_input_files(tables / "clicks.csv")
+    expect(values).to_have_text(["240", "12", "20", "60", "43", "0"])
+    expect(page.locator("#summary")).to_contain_text("joined by request")
+
+    page.get_by_text("Lists, counts and other layouts").click()
+    page.get_by_label("Drop exact repeats").check()
+    page.get_by_label("Ids to ignore").fill("500,501")
+    page.get_by_label("Ids to ignore").blur()
+    expect(values.nth(2)).to_have_text("18")
+    page.screenshot(path=root / "target/screens/2-columns-joined.png", full_page=True)

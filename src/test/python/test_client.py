@@ -123,3 +123,16 @@ def test_the_openapi_document_is_valid_and_describes_a_real_job(client, model):
         (job.record, operation["responses"]["202"]),
     ]:
         jsonschema.validate(value, body["content"]["application/json"]["schema"])
+
+
+def test_responses_are_joined_from_a_second_table(client, root):
+    cases = root / "src/test/resources/accordion/cases"
+    shown = client.upload_log(cases / "two-files/log/impressions.csv")
+    clicks = client.upload_log(pd.read_csv(cases / "two-files/log/clicks.csv"))
+    summary = client.inspect(shown, responses=clicks, attribution="1h", drop_repeats=True)
+    assert (summary["rows"], summary["positives"], summary["unmatched_responses"]) == (240, 43, 0)
+
+    padded = client.upload_log(cases / "finn/slates.parquet")
+    assert client.inspect(padded, clicked="click", ignore_items=[0, 1])["items"] == 20
+    with pytest.raises(accordion.AccordionError):
+        client.inspect(shown, responses=str(cases / "two-files/log/clicks.csv"))

@@ -94,6 +94,10 @@ class Client:
         self._http.json("DELETE", f"/models/{_segment(model)}")
 
     def inspect(self, log: Id, **options: Any) -> dict[str, Any]:
+        """Say how a log is understood, as in `inspect(shown, responses=clicks, attribution="1h")`.
+
+        `responses` is a stored table. `impression` and `ignore_items` take lists.
+        """
         return dict(self._http.json("POST", "/inspect", {"log": log, **options}))
 
     def describe(self, model: Id) -> dict[str, Any]:

@@ -42,6 +42,13 @@ final class EstimateCommand implements Runnable {
   @Option(names = "--clip", paramLabel = "W", description = "Cut weights down to W.")
   double clip = Double.POSITIVE_INFINITY;
 
+  @Option(
+      names = "--per-position",
+      description =
+          "A propensity is that of the item at its position, whatever came before (default: only"
+              + " with no user or visit column).")
+  @Nullable Boolean perPosition;
+
   @Mixin ReportFlag report;
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
@@ -50,7 +57,7 @@ final class EstimateCommand implements Runnable {
   @Override
   public void run() {
     report.check(RunFlags.inputs(path, policy));
-    report.check(model, flags.transform);
+    report.check(model, flags.transform, flags.responses);
     Policy parsed = common.policy(policy);
     OffPolicyEstimate estimate;
     try (ConsoleProgress progress = common.progress()) {
@@ -62,6 +69,7 @@ final class EstimateCommand implements Runnable {
               .withUserOptional();
       OffPolicy offPolicy =
           OffPolicy.on(Log.read(path, options, progress)).withClip(clip).withSeed(common.seed);
+      offPolicy = perPosition == null ? offPolicy : offPolicy.withPerPosition(perPosition);
       estimate = (simulator == null ? offPolicy : offPolicy.withModel(simulator)).estimate(parsed);
       estimate.warnings().forEach(progress::warn);
     }
@@ -75,9 +83,12 @@ final class EstimateCommand implements Runnable {
     return table
         .row("Rows", estimate.rows())
         .row("Effective sample size", estimate.ess())
+        .row("Mean weight", estimate.meanWeight())
         .row("Largest weight", estimate.largestWeight())
         .row("Weights clipped", estimate.clipped())
         .row(
-            "Propensities", estimate.propensities().equals("logged") ? "logged" : "the imitator's");
+            "Propensities",
+            (estimate.propensities().equals("logged") ? "logged" : "the imitator's")
+                + (estimate.perPosition() ? ", per position" : ""));
   }
 }

@@ -51,7 +51,7 @@ final class EvaluateCommand implements Runnable {
       SequenceCommands.evaluate(model, path, common, report.file);
       return;
     }
-    report.check(model, path, rows, flags.transform);
+    report.check(model, path, rows, flags.transform, flags.responses);
     Evaluation evaluation;
     try (ConsoleProgress progress = common.progress()) {
       device.apply(progress);

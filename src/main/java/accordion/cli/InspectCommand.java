@@ -5,6 +5,7 @@ import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.LogSummary;
 import accordion.log.Role;
+import accordion.log.cell.ColumnNames;
 import accordion.report.LogReport;
 import java.nio.file.Path;
 import java.util.List;
@@ -20,7 +21,7 @@ import picocli.CommandLine.Parameters;
 final class InspectCommand implements Runnable {
   @Parameters(
       paramLabel = "LOG",
-      description = "A CSV, TSV, JSON Lines, Parquet or Arrow file, or a folder of them.")
+      description = "A CSV, TSV, JSON Lines, Parquet, Arrow or .xlsx file, or a folder of them.")
   Path path;
 
   @Mixin ReportFlag report;
@@ -30,14 +31,21 @@ final class InspectCommand implements Runnable {
   @Override
   public void run() {
     LogOptions options = flags.over(LogOptions.defaults());
-    report.check(path, flags.transform);
+    report.check(path, flags.transform, flags.responses);
     Log log;
     try (ConsoleProgress progress = common.progress()) {
       log = Log.read(path, options, progress);
     }
     report.write(() -> LogReport.of(String.valueOf(path.getFileName()), log));
     LogSummary summary = log.summary();
-    common.print(summary, () -> counts(summary) + "\n" + understanding(summary, log.options()));
+    common.print(
+        summary,
+        () ->
+            counts(summary)
+                + "\n"
+                + understanding(summary, log.options())
+                + "\n"
+                + sample(summary));
   }
 
   private static TextTable counts(LogSummary log) {
@@ -56,6 +64,10 @@ final class InspectCommand implements Runnable {
             .row("Start", log.start())
             .row("End", log.end())
             .row("Skipped rows", log.skippedRows());
+    LogSummary.Join join = log.reading().join();
+    if (join != null) {
+      table.row("Joined responses", join.matched()).row("Unmatched responses", join.unmatched());
+    }
     return log.filteredRows() == 0 ? table : table.row("Filtered rows", log.filteredRows());
   }
 
@@ -69,7 +81,9 @@ final class InspectCommand implements Runnable {
                 name,
                 switch (role) {
                   case TIME -> log.reading().times();
-                  case REWARD -> "positive if " + options.positive();
+                  case REWARD -> reward(log.reading(), options);
+                  case EVENT -> "types";
+                  case COUNT -> "the impressions of a row";
                   case USER, ITEM, VISIT, REQUEST -> "text";
                   case POSITION, PROPENSITY -> "numbers";
                   case SHOWN, CLICKED -> "lists";
@@ -84,8 +98,38 @@ final class InspectCommand implements Runnable {
               + Figures.of(options.visitGap().toMillis() / 60_000.0)
               + " minutes of silence");
     }
+    LogSummary.Join join = log.reading().join();
+    if (join != null) {
+      table.row("responses", "-", join.rule());
+    }
     List<String> unused = log.reading().unusedColumns();
     return unused.isEmpty() ? table : table.row("unused", some(unused));
+  }
+
+  private static String reward(LogSummary.Reading reading, LogOptions options) {
+    if (reading.columns().containsKey(Role.COUNT)) {
+      return "the positives of a row";
+    }
+    return reading.join() != null && !options.hasPositiveRule()
+        ? "of the responses"
+        : "positive if " + options.positive();
+  }
+
+  private static TextTable sample(LogSummary log) {
+    TextTable table = new TextTable().row("Time", "User", "Item", "Positive");
+    log.sample()
+        .forEach(
+            row ->
+                table.row(
+                    row.time(),
+                    printable(row.user()),
+                    printable(row.item()),
+                    row.positive() ? "yes" : "no"));
+    return table;
+  }
+
+  private static String printable(String id) {
+    return id.isEmpty() ? "-" : ColumnNames.quote(id);
   }
 
   private static String some(List<String> names) {

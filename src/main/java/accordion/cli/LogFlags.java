@@ -88,6 +88,59 @@ final class LogFlags {
   @Nullable String positive;
 
   @Option(
+      names = "--event",
+      paramLabel = "COLUMN",
+      description = "The event's type, where impressions and responses are separate rows.")
+  @Nullable String event;
+
+  @Option(
+      names = "--impression",
+      paramLabel = "LIST",
+      split = ",",
+      description = "The event types that are impressions. Common words are found unaided.")
+  @Nullable List<String> impression;
+
+  @Option(
+      names = "--responses",
+      paramLabel = "FILE",
+      description = "A second table, whose rows are the responses.")
+  @Nullable Path responses;
+
+  @Option(
+      names = "--attribution",
+      paramLabel = "TIME",
+      description = "How long after an impression a response still belongs to it (default: 24h).")
+  @Nullable String attribution;
+
+  @Option(names = "--no-join", description = "Every row is an impression.")
+  boolean noJoin;
+
+  @Option(
+      names = "--count",
+      paramLabel = "COLUMN",
+      description =
+          "Each row stands for this many impressions, and its reward counts their positives.")
+  @Nullable String count;
+
+  @Option(
+      names = "--ignore-items",
+      paramLabel = "LIST",
+      split = ",",
+      description = "Ids that are padding, or that mean \"no click\".")
+  @Nullable List<String> ignoreItems;
+
+  @Option(
+      names = "--drop-repeats",
+      description = "Leave out rows that equal another in every column.")
+  boolean dropRepeats;
+
+  @Option(
+      names = "--separator",
+      paramLabel = "C",
+      description = "One character, or tab, space or blank (default: found unaided).")
+  @Nullable String separator;
+
+  @Option(
       names = "--columns",
       paramLabel = "NAMES",
       description = "Names for a file with no header, as in user,item,reward,time.")
@@ -164,12 +217,23 @@ final class LogFlags {
     require(
         timeUnit == null || timeFormat == null,
         "Give --time-unit for numbers or --time-format for dates, but not both.");
+    require(
+        !noJoin || (impression == null && responses == null && attribution == null),
+        "--no-join does not go with --impression, --responses or --attribution.");
     LogOptions options = withColumns(base);
+    options = set(options, impression, LogOptions::withImpressionTypes);
+    options = set(options, responses, LogOptions::withResponses);
+    options =
+        set(options, attribution, (o, text) -> o.withAttribution(duration("--attribution", text)));
+    options = noJoin ? options.withoutJoin() : options;
+    options = set(options, ignoreItems, LogOptions::withIgnoredItems);
+    options = dropRepeats ? options.withoutRepeats() : options;
+    options = set(options, separator, LogOptions::withSeparator);
     options = set(options, positive, LogOptions::withPositive);
     options = set(options, columns, (o, names) -> o.withHeader(List.of(names.split(",", -1))));
     options = set(options, format, LogOptions::withFormat);
     options = set(options, encoding, (o, name) -> o.withEncoding(charset(name)));
-    options = set(options, visitGap, (o, text) -> o.withVisitGap(gap(text)));
+    options = set(options, visitGap, (o, text) -> o.withVisitGap(duration("--visit-gap", text)));
     options = set(options, timeUnit, (o, name) -> o.withTimeUnit(unit("--time-unit", name)));
     options = set(options, timeFormat, LogOptions::withTimeFormat);
     options = set(options, timeZone, (o, name) -> o.withTimeZone(zone(name)));
@@ -198,6 +262,8 @@ final class LogFlags {
             case SHOWN -> shown;
             case CLICKED -> clicked;
             case REQUEST -> request;
+            case EVENT -> event;
+            case COUNT -> count;
           };
       options = name == null ? options : options.withColumn(role, name);
     }
@@ -224,15 +290,15 @@ final class LogFlags {
     };
   }
 
-  private static Duration gap(String text) {
+  private static Duration duration(String flag, String text) {
     Matcher amount = AMOUNT.matcher(text.strip());
     require(
         amount.matches(),
-        "--visit-gap '%s' is not a length of time. Write it like 30m, 90s or 1.5h.",
+        "%s '%s' is not a length of time. Write it like 30m, 90s or 1.5h.",
+        flag,
         text);
     double nanos =
-        Double.parseDouble(amount.group(1))
-            * unit("--visit-gap", amount.group(2)).getDuration().toNanos();
+        Double.parseDouble(amount.group(1)) * unit(flag, amount.group(2)).getDuration().toNanos();
     return Duration.ofMillis(Math.round(nanos / 1e6));
   }
 

@@ -95,7 +95,10 @@ final class TrainCommand implements Runnable {
     TrainOptions options = options().withCheckpoint(checkpoint, resume);
     for (Path output : List.of(out, checkpoint)) {
       AtomicFile.checkWritable(
-          output, Stream.of(path, flags.transform).filter(Objects::nonNull).toArray(Path[]::new));
+          output,
+          Stream.of(path, flags.transform, flags.responses)
+              .filter(Objects::nonNull)
+              .toArray(Path[]::new));
     }
     Simulator simulator;
     try (ConsoleProgress progress = common.progress()) {

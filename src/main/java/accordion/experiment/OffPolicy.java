@@ -2,18 +2,23 @@ package accordion.experiment;
 
 import static accordion.InputException.require;
 
+import accordion.Estimate;
 import accordion.InputException;
 import accordion.core.Figures;
 import accordion.core.Seeds;
 import accordion.experiment.offpolicy.ImportanceWeighting;
+import accordion.experiment.offpolicy.LoggedSlates;
 import accordion.experiment.offpolicy.UnitSums;
 import accordion.experiment.offpolicy.UnitSums.Sum;
 import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.log.Role;
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -21,14 +26,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * Off-policy estimates. An impression's weight is the policy's probability of that item in that
  * slot, given the slots logged before it, over the logged propensity, which has the same meaning.
+ * With propensities {@linkplain #withPerPosition per position}, both ignore the slots before.
  */
 public final class OffPolicy {
+  /** Propensities that were rounded move the mean weight by less than this. */
+  private static final double WEIGHT_TOLERANCE = 0.01;
+
   private final Log log;
   private final @Nullable Simulator model;
   private final double clip;
   private final long seed;
+  private final @Nullable Boolean perPosition;
 
-  private OffPolicy(Log log, @Nullable Simulator model, double clip, long seed) {
+  private OffPolicy(
+      Log log, @Nullable Simulator model, double clip, long seed, @Nullable Boolean perPosition) {
+    this.perPosition = perPosition;
     this.log = log;
     this.model = model;
     this.clip = clip;
@@ -37,22 +49,30 @@ public final class OffPolicy {
 
   /** The log needs no user column: see {@link accordion.log.LogOptions#withUserOptional}. */
   public static OffPolicy on(Log log) {
-    return new OffPolicy(log, null, Double.POSITIVE_INFINITY, Seeds.DEFAULT);
+    return new OffPolicy(log, null, Double.POSITIVE_INFINITY, Seeds.DEFAULT, null);
   }
 
   /** Adds the direct and doubly robust estimates, and propensities if the log has none. */
   public OffPolicy withModel(Simulator simulator) {
-    return new OffPolicy(log, simulator, clip, seed);
+    return new OffPolicy(log, simulator, clip, seed, perPosition);
   }
 
   /** Cuts weights down to this, trading variance for bias. */
   public OffPolicy withClip(double largest) {
     require(largest > 0, "--clip must be above 0, not %s.", largest);
-    return new OffPolicy(log, model, largest, seed);
+    return new OffPolicy(log, model, largest, seed, perPosition);
   }
 
   public OffPolicy withSeed(long value) {
-    return new OffPolicy(log, model, clip, value);
+    return new OffPolicy(log, model, clip, value, perPosition);
+  }
+
+  /**
+   * Whether a propensity is the probability of the item at its position, whatever was shown before
+   * it. Unless this is called, it is so in a log that has positions but neither users nor visits.
+   */
+  public OffPolicy withPerPosition(boolean value) {
+    return new OffPolicy(log, model, clip, seed, value);
   }
 
   public OffPolicyEstimate estimate(Policy policy) {
@@ -66,9 +86,18 @@ public final class OffPolicy {
       check(rows, logged);
     }
     List<String> warnings = new ArrayList<>();
+    var slates = new LoggedSlates(rows);
+    boolean byPosition = isPerPosition(slates, warnings);
     var weighting =
         new ImportanceWeighting(
-            rows, model == null ? null : model.parts(), policy, clip, seed, warnings);
+            rows,
+            slates,
+            byPosition,
+            model == null ? null : model.parts(),
+            policy,
+            clip,
+            seed,
+            warnings);
     weighting.run();
     UnitSums sums = weighting.sums();
     require(
@@ -81,6 +110,8 @@ public final class OffPolicy {
           "The effective sample size is under 1% of the rows. The intervals are likely too"
               + " narrow.");
     }
+    Estimate meanWeight = sums.ratio(Sum.FULL_WEIGHT, Sum.ROWS);
+    checkWeights(meanWeight, byPosition, warnings);
     return new OffPolicyEstimate(
         sums.ratio(Sum.WEIGHTED_REWARD, Sum.ROWS),
         sums.ratio(Sum.WEIGHTED_REWARD, Sum.WEIGHT),
@@ -92,7 +123,60 @@ public final class OffPolicy {
         sums.ratio(Sum.REWARD, Sum.ROWS),
         weighting.largestWeight(),
         (long) sums.total(Sum.CLIPPED),
-        warnings);
+        warnings,
+        meanWeight,
+        byPosition);
+  }
+
+  private boolean isPerPosition(LoggedSlates slates, List<String> warnings) {
+    boolean logged = log.impressions().propensity() != null;
+    boolean unusable =
+        log.options().column(Role.POSITION) != null
+            && !slates.hasPositions()
+            && !LogOptions.NONE.equals(log.options().column(Role.POSITION));
+    if (perPosition == null) {
+      if (slates.isLoose() && unusable) {
+        warnings.add(
+            "Some positions are missing or not whole numbers, so each row is scored as the first of"
+                + " a slate.");
+      }
+      return slates.isLoose() && slates.hasPositions() && logged;
+    }
+    require(
+        !perPosition || logged,
+        "--per-position needs a propensity column. Name it with --propensity.");
+    require(
+        !perPosition || !unusable,
+        "--per-position needs a whole number as each row's position. Mend them, or give --position"
+            + " none to count the rows of each slate. In Java, read the log with"
+            + " LogOptions.withUserOptional.");
+    return perPosition;
+  }
+
+  /**
+   * Right propensities make the weights average 1, if the log could show all that the policy does.
+   */
+  private void checkWeights(Estimate mean, boolean byPosition, List<String> warnings) {
+    double[] logged = log.impressions().propensity();
+    if (logged != null
+        && log.impressions().items().size() > 1
+        && Arrays.stream(logged).allMatch(p -> p == 1)) {
+      warnings.add(
+          "Every propensity is 1, as if the log had left nothing to chance. If that is a filler,"
+              + " these estimates are wrong: give --model with --propensity none to use the"
+              + " imitator's.");
+    }
+    // Three standard errors, so that right propensities seldom draw the warning.
+    double tolerance = Math.max(WEIGHT_TOLERANCE, 3 / 1.96 * (mean.high() - mean.estimate()));
+    if (Math.abs(mean.estimate() - 1) > tolerance) {
+      String other =
+          byPosition
+              ? "If they are given the slots before, give --per-position=false."
+              : "If they are of an item at a position, whatever came before, give --per-position.";
+      warnings.add(
+          "The weights average %s and not 1, so ips is off. Either the policy shows what the log could not, or the propensities are wrong.%s"
+              .formatted(Figures.of(mean.estimate()), logged == null ? "" : " " + other));
+    }
   }
 
   private static void check(Impressions rows, double[] propensity) {

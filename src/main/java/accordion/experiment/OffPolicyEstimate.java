@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  * @param propensities "logged" or "imitator"
  * @param logged the log's own positives per impression
  * @param clipped how many weights were cut down
+ * @param meanWeight before clipping; 1 within its error if the propensities are right
+ * @param perPosition whether a propensity was taken to be that of the item at its position,
+ *     whatever came before
  */
 public record OffPolicyEstimate(
     Estimate ips,
@@ -27,4 +30,6 @@ public record OffPolicyEstimate(
     Estimate logged,
     double largestWeight,
     long clipped,
-    List<String> warnings) {}
+    List<String> warnings,
+    Estimate meanWeight,
+    boolean perPosition) {}

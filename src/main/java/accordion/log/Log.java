@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -26,6 +27,8 @@ import org.datavec.api.transform.schema.Schema;
  * empty. Whatever is wrong with an input is reported as an {@link accordion.InputException}.
  */
 public final class Log {
+  private static final int SAMPLE_ROWS = 5;
+
   private final Impressions impressions;
   private final LogOptions options;
   private final LogSummary.Reading reading;
@@ -47,7 +50,8 @@ public final class Log {
 
   /** As {@link #read(Path, LogOptions)}; {@code progress} also hears each warning. */
   public static Log read(Path path, LogOptions options, Progress progress) {
-    return new LogReader(path.toString(), LogReader.files(path, options), progress).read(options);
+    return new LogReader(path.toString(), each -> LogReader.files(path, each), progress)
+        .read(options);
   }
 
   /** Reads an initialised DataVec reader, whose columns {@code schema} names. It is left open. */
@@ -61,15 +65,16 @@ public final class Log {
             if (started) {
               require(
                   reader.resetSupported(),
-                  "The record reader's dates put day and month in an order that shows too late."
-                      + " State it with LogOptions.withTimeFormat.");
+                  "The record reader cannot be reset, and its rows show too late how to read them."
+                      + " State the form of its dates with LogOptions.withTimeFormat, or that every"
+                      + " row is an impression with withoutJoin.");
               reader.reset();
             }
             started = true;
             consumer.read(new ReaderRecords(reader, schema));
           }
         };
-    return new LogReader(ReaderRecords.NAME, input, Progress.SILENT).read(options);
+    return new LogReader(ReaderRecords.NAME, each -> input, Progress.SILENT).read(options);
   }
 
   /** Wraps columns that were made in memory. */
@@ -131,12 +136,32 @@ public final class Log {
         log.positive().cardinality(),
         reading.skipped().stream().mapToLong(LogSummary.Skipped::rows).sum(),
         filteredRows,
+        reading.join() == null ? 0 : reading.join().unmatched(),
         Instant.ofEpochMilli(log.start()),
         Instant.ofEpochMilli(
             IntStream.range(0, log.visits()).mapToLong(log::endOf).max().orElse(log.start())),
         log.sources(),
         log.cells(),
-        reading);
+        reading,
+        sample());
+  }
+
+  private List<LogSummary.SampleRow> sample() {
+    Impressions log = impressions;
+    List<LogSummary.SampleRow> sample = new ArrayList<>();
+    int user = 0;
+    for (int row = 0; row < Math.min(SAMPLE_ROWS, log.rows()); row++) {
+      while (user + 1 < log.users().size() && log.firstRow()[log.firstVisit()[user + 1]] <= row) {
+        user++;
+      }
+      sample.add(
+          new LogSummary.SampleRow(
+              Instant.ofEpochMilli(log.time()[row]),
+              log.users().isEmpty() ? "" : log.users().get(user),
+              log.items().get(log.item()[row]),
+              log.positive().get(row)));
+    }
+    return List.copyOf(sample);
   }
 
   /** SHA-256 of the content in hex, whatever the file type and row order. Computed on each call. */

@@ -11,21 +11,19 @@ import accordion.log.cell.ColumnNames;
 import accordion.log.cell.PositiveRule;
 import accordion.log.cell.Times;
 import accordion.log.table.TransformedRecords;
-import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.nio.charset.Charset;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -34,84 +32,11 @@ public final class LogOptions {
   /** In place of a column's name, says that the log is to be read without that column. */
   public static final String NONE = "none";
 
-  private static final Duration DEFAULT_GAP = Duration.ofMinutes(30);
-  private static final Duration MAX_GAP = Duration.ofDays(36_500);
-  private static final Instant EARLIEST = Instant.parse("0000-01-01T00:00:00Z");
-  private static final Instant LATEST = Instant.parse("+10000-01-02T00:00:00Z");
-  private static final Set<ChronoUnit> UNITS =
-      EnumSet.complementOf(EnumSet.range(ChronoUnit.WEEKS, ChronoUnit.FOREVER));
-
-  /** The stored form. Null stands for the default. It is changed only while a copy is made. */
-  @JsonAutoDetect(fieldVisibility = JsonAutoDetect.Visibility.ANY)
-  private static final class Values implements Cloneable {
-    Map<Role, String> columns = Map.of();
-
-    /** The columns that an earlier file had. Unlike chosen ones, a later file may lack them. */
-    Map<Role, String> found = Map.of();
-
-    List<String> header = List.of();
-    @Nullable LogFormat format;
-    @Nullable String positive;
-    @Nullable String encoding;
-    Duration visitGap = DEFAULT_GAP;
-    @Nullable ChronoUnit timeUnit;
-    @Nullable String timeFormat;
-    @Nullable ZoneId timeZone;
-
-    /** The order of an earlier file's dates, for a later one whose own dates do not tell. */
-    @Nullable Boolean dayFirst;
-
-    @Nullable Instant from;
-    @Nullable Instant until;
-    int minVisits;
-    int minImpressions;
-    int minPositives;
-    @Nullable String transform;
-    boolean userOptional;
-
-    @Override
-    public Values clone() {
-      try {
-        return (Values) super.clone();
-      } catch (CloneNotSupportedException e) {
-        throw new AssertionError(e);
-      }
-    }
-  }
-
-  @JsonValue private final Values values;
+  @JsonValue private final StoredLogOptions values;
 
   @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
-  private LogOptions(Values v) {
-    v.columns = Map.copyOf(v.columns);
-    v.found = Map.copyOf(v.found);
-    v.header = List.copyOf(v.header);
-    require(
-        !v.visitGap.isNegative() && v.visitGap.compareTo(MAX_GAP) <= 0 && v.visitGap.toMillis() > 0,
-        "--visit-gap must be from 1 millisecond to 100 years, not %s.",
-        v.visitGap);
-    require(
-        v.timeUnit == null || UNITS.contains(v.timeUnit),
-        "The time unit must be from nanoseconds to days, not %s.",
-        v.timeUnit);
-    require(
-        v.timeUnit == null || v.timeFormat == null,
-        "Give --time-unit for numbers or --time-format for dates, but not both.");
-    for (Instant bound : new Instant[] {v.from, v.until}) {
-      require(
-          bound == null || (!bound.isBefore(EARLIEST) && !bound.isAfter(LATEST)),
-          "--from and --until must be in the years 0 to 9999, not %s.",
-          bound);
-    }
-    require(
-        v.from == null || v.until == null || v.from.isBefore(v.until),
-        "--from %s must be before --until %s.",
-        v.from,
-        v.until);
-    require(v.minVisits >= 0, "--min-visits must be 0 or more, not %s.", v.minVisits);
-    require(
-        v.minImpressions >= 0, "--min-impressions must be 0 or more, not %s.", v.minImpressions);
-    require(v.minPositives >= 0, "--min-positives must be 0 or more, not %s.", v.minPositives);
+  private LogOptions(StoredLogOptions v) {
+    v.check();
     values = v;
     new PositiveRule(positive());
     Times.pattern(Objects.toString(v.timeFormat, ""));
@@ -120,11 +45,11 @@ public final class LogOptions {
 
   /** Finds the columns by their names, and starts a visit after 30 minutes of silence. */
   public static LogOptions defaults() {
-    return new LogOptions(new Values());
+    return new LogOptions(new StoredLogOptions());
   }
 
-  private LogOptions with(Consumer<Values> change) {
-    Values copy = values.clone();
+  private LogOptions with(Consumer<StoredLogOptions> change) {
+    StoredLogOptions copy = values.clone();
     change.accept(copy);
     return new LogOptions(copy);
   }
@@ -133,7 +58,64 @@ public final class LogOptions {
   public LogOptions withColumn(Role role, String name) {
     Map<Role, String> columns = new HashMap<>(values.columns);
     columns.put(role, name);
-    return with(v -> v.columns = columns);
+    return (role == Role.EVENT ? joining() : this).with(v -> v.columns = columns);
+  }
+
+  /** Asking for a join overrules what a model remembers. */
+  private LogOptions joining() {
+    return with(
+        v -> {
+          v.version = StoredLogOptions.VERSION;
+          v.noJoin = null;
+        });
+  }
+
+  /** The event types that are impressions. Rows of other types are responses to them. */
+  public LogOptions withImpressionTypes(List<String> types) {
+    return joining().with(v -> v.impression = types);
+  }
+
+  /** A second table, whose rows are the responses. A model does not remember its path. */
+  public LogOptions withResponses(Path table) {
+    return joining()
+        .with(
+            v -> {
+              v.responses = table;
+              v.responsesApart = true;
+            });
+  }
+
+  /**
+   * How long after an impression a response still belongs to it. Unless this is given, that is 24
+   * hours, or any time for a response that names its request or visit.
+   */
+  public LogOptions withAttribution(Duration window) {
+    return with(v -> v.attribution = window);
+  }
+
+  /** Reads every row as an impression. */
+  public LogOptions withoutJoin() {
+    return with(
+        v -> {
+          v.noJoin = true;
+          v.responses = null;
+          v.responsesApart = null;
+        });
+  }
+
+  /** Leaves out these ids, which are padding or mean "no click". */
+  public LogOptions withIgnoredItems(List<String> ids) {
+    return with(v -> v.ignoreItems = ids);
+  }
+
+  /** Leaves out each row that equals another in every column. */
+  public LogOptions withoutRepeats() {
+    return with(v -> v.dropRepeats = true);
+  }
+
+  /** One character, or tab, space, or blank for any run of those two. */
+  public LogOptions withSeparator(String separator) {
+    return with(v -> v.separator = separator);
   }
 
   /** Names the columns of a text file that has no header. */
@@ -233,12 +215,26 @@ public final class LogOptions {
 
   @Internal
   public LogOptions withFound(Map<Role, String> columns) {
-    return with(v -> v.found = columns);
+    return with(
+        v -> {
+          v.version = isFirstVersion() ? null : StoredLogOptions.VERSION;
+          v.found = columns;
+        });
   }
 
   @Internal
   public LogOptions withDayFirst(@Nullable Boolean dayFirst) {
     return with(v -> v.dayFirst = dayFirst);
+  }
+
+  @Internal
+  public LogOptions withResponsesApart() {
+    return with(v -> v.responsesApart = true);
+  }
+
+  @Internal
+  public LogOptions withLabelledIds() {
+    return with(v -> v.labelledIds = true);
   }
 
   /** The column that was chosen for the role, or else the one that was found for it. */
@@ -254,8 +250,9 @@ public final class LogOptions {
   }
 
   public List<String> header() {
-    boolean ratings = values.header.isEmpty() && values.format == LogFormat.MOVIELENS;
-    return ratings ? List.of("user_id", "movie_id", "rating", "timestamp") : values.header;
+    return values.header.isEmpty() && values.format != null
+        ? values.format.header()
+        : values.header;
   }
 
   public @Nullable LogFormat format() {
@@ -263,7 +260,8 @@ public final class LogOptions {
   }
 
   public String positive() {
-    return Objects.toString(values.positive, values.format == LogFormat.MOVIELENS ? ">=4" : ">0");
+    String ofFormat = values.format == null ? null : values.format.positive();
+    return Objects.toString(values.positive, Objects.toString(ofFormat, ">0"));
   }
 
   @Internal
@@ -293,7 +291,7 @@ public final class LogOptions {
 
   @Internal
   public @Nullable Boolean dayFirst() {
-    return values.dayFirst;
+    return values.format == LogFormat.MIND ? Boolean.FALSE : values.dayFirst;
   }
 
   public @Nullable Instant from() {
@@ -324,6 +322,60 @@ public final class LogOptions {
     return values.userOptional;
   }
 
+  /** Whether release 0.1.0 stored these options, so that a log is read by its rules. */
+  @Internal
+  public boolean isFirstVersion() {
+    return values.version == null && !values.found.isEmpty();
+  }
+
+  @Internal
+  public boolean joins() {
+    return !isFirstVersion() && values.noJoin == null;
+  }
+
+  /** Empty if they are to be found. */
+  @Internal
+  public List<String> impressionTypes() {
+    List<String> ofFormat = values.format == null ? List.of() : values.format.impressionTypes();
+    return values.impression == null ? ofFormat : values.impression;
+  }
+
+  @Internal
+  public @Nullable Path responses() {
+    return values.responses;
+  }
+
+  @Internal
+  public boolean hadResponsesApart() {
+    return values.responsesApart != null;
+  }
+
+  @Internal
+  public @Nullable Duration attribution() {
+    return values.attribution;
+  }
+
+  @Internal
+  public List<String> ignoredItems() {
+    return values.ignoreItems == null ? List.of() : values.ignoreItems;
+  }
+
+  @Internal
+  public boolean dropsRepeats() {
+    return values.dropRepeats != null;
+  }
+
+  @Internal
+  public @Nullable String separator() {
+    return values.separator;
+  }
+
+  /** Whether each shown id ends in its label, as N504-1 does. */
+  @Internal
+  public boolean hasLabelledIds() {
+    return values.labelledIds != null || values.format == LogFormat.MIND;
+  }
+
   /** A time that a user typed after {@code flag}, in these options' zone or unit. */
   @Internal
   public Instant instant(String flag, String text) {
@@ -344,7 +396,9 @@ public final class LogOptions {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof LogOptions && toString().equals(other.toString());
+    return other instanceof LogOptions options
+        && toString().equals(options.toString())
+        && Objects.equals(responses(), options.responses());
   }
 
   @Override

@@ -5,6 +5,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a log holds, and how it was understood.
@@ -12,10 +13,12 @@ import java.util.stream.Collectors;
  * @param rows impressions; a row with a whole slate counts once for each item
  * @param skippedRows rows of the file that could not be used; {@code reading} says why
  * @param filteredRows rows left out on request: by the period, activity filters or a transform
+ * @param unmatchedResponses responses that belong to no impression, and so were left out
  * @param start the first row's time
  * @param end the last row's time
  * @param sources the recommenders' names; empty without a source column
  * @param cells the names of A/B cells; empty without a cell column
+ * @param sample the first few impressions, as they were understood
  */
 public record LogSummary(
     int rows,
@@ -25,11 +28,51 @@ public record LogSummary(
     int positives,
     long skippedRows,
     long filteredRows,
+    long unmatchedResponses,
     Instant start,
     Instant end,
     List<String> sources,
     List<String> cells,
-    Reading reading) {
+    Reading reading,
+    List<SampleRow> sample) {
+
+  /** A summary with no unmatched responses and no sample. */
+  public LogSummary(
+      int rows,
+      int users,
+      int items,
+      int visits,
+      int positives,
+      long skippedRows,
+      long filteredRows,
+      Instant start,
+      Instant end,
+      List<String> sources,
+      List<String> cells,
+      Reading reading) {
+    this(
+        rows,
+        users,
+        items,
+        visits,
+        positives,
+        skippedRows,
+        filteredRows,
+        0,
+        start,
+        end,
+        sources,
+        cells,
+        reading,
+        List.of());
+  }
+
+  /**
+   * One impression.
+   *
+   * @param user empty if the log has no user column
+   */
+  public record SampleRow(Instant time, String user, String item, boolean positive) {}
 
   /**
    * How the file was understood.
@@ -37,13 +80,35 @@ public record LogSummary(
    * @param columns the name of the column in each role
    * @param times the kind of its times, in words
    * @param warnings everything that was skipped or assumed, in words
+   * @param join how responses were joined to impressions; null if they were not
    */
   public record Reading(
       Map<Role, String> columns,
       List<String> unusedColumns,
       String times,
       List<Skipped> skipped,
-      List<String> warnings) {}
+      List<String> warnings,
+      @Nullable Join join) {
+
+    /** A reading with no join. */
+    public Reading(
+        Map<Role, String> columns,
+        List<String> unusedColumns,
+        String times,
+        List<Skipped> skipped,
+        List<String> warnings) {
+      this(columns, unusedColumns, times, skipped, warnings, null);
+    }
+  }
+
+  /**
+   * How responses were joined to impressions.
+   *
+   * @param rule in words
+   * @param matched the responses that were joined to an impression
+   * @param unmatched those that belong to none
+   */
+  public record Join(String rule, long matched, long unmatched) {}
 
   /**
    * The rows that were skipped for one reason.

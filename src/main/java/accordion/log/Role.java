@@ -26,6 +26,8 @@ public enum Role {
       "created_at",
       "occurred_at",
       "event_ts",
+      "derived_tstamp",
+      "collector_tstamp",
       "event_date",
       "date"),
   USER(
@@ -41,7 +43,10 @@ public enum Role {
       "account_id",
       "profile_id",
       "client_id",
-      "username"),
+      "username",
+      "user_pseudo_id",
+      "domain_userid",
+      "anonymous_id"),
   ITEM(
       "item",
       "item_id",
@@ -129,7 +134,37 @@ public enum Role {
       "recommendation_id",
       "rec_id",
       "impression_id",
-      "imp_id");
+      "imp_id"),
+  /** Where impressions and responses are separate rows, the column that tells them apart. */
+  EVENT(
+      "event",
+      "event_type",
+      "event_name",
+      "action",
+      "action_type",
+      "interaction_type",
+      "interaction",
+      "behavior",
+      "behavior_type",
+      "behaviour",
+      "behaviour_type",
+      "activity_type"),
+  /** How many impressions a row stands for. Its reward then counts their positives. */
+  COUNT(
+      "impressions",
+      "impression_count",
+      "impressions_count",
+      "n_impressions",
+      "num_impressions",
+      "total_impressions",
+      "imps",
+      "views",
+      "view_count",
+      "n_views",
+      "num_views",
+      "shows",
+      "exposures",
+      "count");
 
   @SuppressWarnings("ImmutableEnumChecker")
   private final List<String> commonNames;

@@ -54,6 +54,27 @@ public final class LogReport {
         .reading()
         .columns()
         .forEach((role, column) -> columns.add(List.of(role.toString(), column)));
+    LogSummary.Join join = summary.reading().join();
+    if (join != null) {
+      columns.add(
+          List.of(
+              "responses",
+              "%s matched and %s unmatched: %s"
+                  .formatted(
+                      Figures.of(join.matched()), Figures.of(join.unmatched()), join.rule())));
+    }
+    page.section("First impressions, as they were understood")
+        .table(
+            List.of("Time", "User", "Item", "Positive"),
+            summary.sample().stream()
+                .map(
+                    row ->
+                        List.of(
+                            row.time().toString(),
+                            row.user(),
+                            row.item(),
+                            row.positive() ? "yes" : "no"))
+                .toList());
     return page.section("Columns").table(List.of("Role", "Column"), columns);
   }
 

@@ -11,14 +11,21 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Reads and writes a study's observations, in any file type that a log may have. */
 public final class ObservationTable {
+  private static final Pattern FAILED =
+      Pattern.compile("(?i)fail(ed|ure)?|error|abandoned|infeasible|pruned|running|pending");
+
   private final Study study;
   private final Table table;
   private final int[] parameters;
@@ -40,7 +47,9 @@ public final class ObservationTable {
    * observations.
    */
   public static List<Observation> read(Study study, Path file, Progress progress) {
-    return isEmpty(file) ? List.of() : new ObservationTable(study, file, progress).observations();
+    return isEmpty(file)
+        ? List.of()
+        : new ObservationTable(study, file, progress).observations(progress);
   }
 
   /** Reads a table with one column per parameter. */
@@ -90,7 +99,7 @@ public final class ObservationTable {
     }
   }
 
-  private List<Observation> observations() {
+  private List<Observation> observations(Progress progress) {
 
     boolean isWide =
         table.find("metric") < 0 && study.metrics().stream().allMatch(m -> table.find(m) >= 0);
@@ -100,19 +109,44 @@ public final class ObservationTable {
     int mean = isWide ? -1 : table.column("mean");
     int sem = isWide ? -1 : table.find("sem");
     List<Observation> observations = new ArrayList<>();
+    Set<Long> failed = new LinkedHashSet<>();
     for (int row = 0; row < table.rows(); row++) {
       Task kind = task < 0 ? Task.ONLINE : task(row, task);
       String name = batch < 0 ? "0" : batch(row, batch);
       Map<String, Double> setting = setting(row);
       double error = sem < 0 || table.isMissing(row, sem) ? Double.NaN : table.number(row, sem);
       for (String measured : isWide ? study.metrics() : List.of(metric(row, metric))) {
-        double value = table.number(row, isWide ? table.column(measured) : mean);
+        int column = isWide ? table.column(measured) : mean;
+        if (table.isMissing(row, column)
+            || FAILED.matcher(table.text(row, column).strip()).matches()) {
+          failed.add(table.line(row));
+          continue;
+        }
+        double value = table.number(row, column);
         try {
           observations.add(new Observation(kind, name, setting, measured, value, error));
         } catch (InputException e) {
           throw table.error(row, String.valueOf(e.getMessage()));
         }
       }
+    }
+    if (!failed.isEmpty()) {
+      if (observations.isEmpty()) {
+        throw table.error(
+            0,
+            "in column '"
+                + (isWide ? study.metrics().get(0) : "mean")
+                + "' there is no result, nor in any other row. Fill them in.");
+      }
+      String lines =
+          failed.stream().limit(10).map(String::valueOf).collect(Collectors.joining(", "));
+      progress.warn(
+          failed.size() == 1
+              ? "%s, line %s has no result, and was left out as a failed trial."
+                  .formatted(table.name(), lines)
+              : "%s has %s rows with no result, which were left out as failed trials: lines %s%s."
+                  .formatted(
+                      table.name(), failed.size(), lines, failed.size() > 10 ? " and others" : ""));
     }
     return observations;
   }

@@ -1,7 +1,8 @@
 // The steps from a log to a report. Whatever comes from the service is set as text, never as markup.
 
 const POLL_MILLIS = 300;
-const ROLES = ["time", "user", "item", "reward"];
+const ROLES = ["time", "user", "item", "reward", "event", "request", "shown", "clicked", "count", "visit", "position"];
+const NEEDED = ["time", "user", "item"];
 const JOB_TITLES = { train: "Training", compare: "Comparing", evaluate: "Checking the model" };
 
 const state = { log: null, header: [], reading: {}, model: null, heldOut: null, job: null, report: null };
@@ -31,10 +32,10 @@ const notes = (warnings) => warnings.map((text) => element("p", { className: "no
 
 /** The form's filled fields, as a request. */
 function fields(form) {
-  const filled = [...form.elements].filter((input) => input.name && input.value !== "");
-  return Object.fromEntries(
-    filled.map((input) => [input.name, input.type === "number" ? input.valueAsNumber : input.value]),
-  );
+  const isFilled = (input) => (input.type === "checkbox" ? input.checked : input.value !== "");
+  const value = (input) => ({ checkbox: true, number: input.valueAsNumber })[input.type] ?? input.value;
+  const filled = [...form.elements].filter((input) => input.name && isFilled(input));
+  return Object.fromEntries(filled.map((input) => [input.name, value(input)]));
 }
 
 async function send(method, path, body) {
@@ -127,6 +128,7 @@ async function openLog(log) {
   byId("columns-form").reset();
   byId("train-form").elements.name.value = `${log.name.replace(/\..*/, "").slice(0, 100)}.model`;
   offerColumns(state.header);
+  await offerResponses("");
   show("columns");
   await inspect();
 }
@@ -134,9 +136,18 @@ async function openLog(log) {
 function offerColumns(names) {
   for (const role of ROLES) {
     const options = names.map((name) => new Option(name, name));
-    byId("columns-form").elements.namedItem(role).replaceChildren(new Option("Find it", ""), ...options);
+    const none = NEEDED.includes(role) ? [] : [new Option("There is none", "none")];
+    byId("columns-form").elements.namedItem(role).replaceChildren(new Option("Find it", ""), ...options, ...none);
   }
 }
+
+async function offerResponses(chosen) {
+  const others = (await get("logs")).filter((log) => log.id !== state.log.id);
+  const options = others.map((log) => new Option(log.name, log.id, false, log.id === chosen));
+  byId("columns-form").elements.responses.replaceChildren(new Option("None", ""), ...options);
+}
+
+const upload = (file) => post(`logs?name=${encodeURIComponent(file.name.slice(-200))}`, file);
 
 /** Reads the log as the form says, and shows what was understood. */
 async function inspect() {
@@ -158,11 +169,18 @@ async function inspect() {
     const found = summary.reading.columns[role];
     form.elements.namedItem(role).options[0].text = found && !reading[role] ? `${found} (found)` : "Find it";
   }
-  const { rows, users, items, visits, positives, start, end } = summary;
+  const { rows, users, items, visits, positives, start, end, sample } = summary;
+  const { join, warnings } = summary.reading;
+  const unmatched = join ? { "Unmatched responses": join.unmatched } : {};
+  const joined = join ? ` Responses: ${join.rule}.` : "";
   byId("summary").replaceChildren(
-    tiles({ Rows: rows, Users: users, Items: items, Visits: visits, Positives: positives }),
-    element("p", { className: "remark" }, `From ${start.slice(0, 10)} to ${end.slice(0, 10)}, UTC.`),
-    ...notes(summary.reading.warnings),
+    tiles({ Rows: rows, Users: users, Items: items, Visits: visits, Positives: positives, ...unmatched }),
+    element("p", { className: "remark" }, `From ${start.slice(0, 10)} to ${end.slice(0, 10)}, UTC.${joined}`),
+    ...notes(warnings),
+    table(
+      ["Understood as time", "User", "Item", "Positive"],
+      sample.map((row) => [row.time, row.user, row.item, row.positive ? "yes" : "no"]),
+    ),
   );
   Object.assign(byId("train-form").elements.until, { min: start.slice(0, 10), max: end.slice(0, 10) });
   byId("confirm").disabled = false;
@@ -185,7 +203,8 @@ async function follow(job, from) {
     show(from);
     showError(job.error ?? "");
   } else if (job.kind === "train") {
-    await openModel(await get(`models/${job.model}`), job.request.until ? job.request.log : null);
+    const { until, log, responses } = job.request;
+    await openModel(await get(`models/${job.model}`), until ? { log, responses } : null);
   } else if (job.files.includes("report.html")) {
     state.report = `jobs/${job.id}/files/report.html`;
     const html = await (await send("GET", state.report)).text();
@@ -232,9 +251,12 @@ on("token-form", "submit", ({ target }) => {
 });
 on("upload-form", "submit", async ({ target }) => {
   const [file] = target.elements.file.files;
-  await openLog(await post(`logs?name=${encodeURIComponent(file.name.slice(-200))}`, file));
+  await openLog(await upload(file));
 });
-on("columns-form", "change", ({ target }) => {
+on("columns-form", "change", async ({ target }) => {
+  if (target.files?.length) {
+    await offerResponses((await upload(target.files[0])).id);
+  }
   if (target.name === "columns") {
     offerColumns(target.value ? target.value.split(",").map((name) => name.trim()) : state.header);
   }
@@ -246,7 +268,7 @@ on("train-form", "submit", async ({ target }) =>
 on("compare-form", "submit", async ({ target }) =>
   follow(await post("jobs/compare", { model: state.model.id, ...fields(target) }), "compare"));
 on("evaluate", "click", async () =>
-  follow(await post("jobs/evaluate", { model: state.model.id, log: state.heldOut }), "compare"));
+  follow(await post("jobs/evaluate", { model: state.model.id, ...state.heldOut }), "compare"));
 on("cancel", "click", () => post(`jobs/${state.job}/cancel`));
 on("save-model", "click", () => save(`models/${state.model.id}/file`, state.model.name));
 on("save-report", "click", () => save(state.report, "report.html"));

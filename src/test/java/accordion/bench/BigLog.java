@@ -102,6 +102,10 @@ public final class BigLog {
         log.rows(),
         log.visits(),
         (System.nanoTime() - before) / 1e9);
+    printPeakMemory();
+  }
+
+  static void printPeakMemory() throws IOException {
     Path status = Path.of("/proc/self/status");
     if (Files.exists(status)) {
       Files.readAllLines(status).stream()

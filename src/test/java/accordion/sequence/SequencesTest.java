@@ -94,7 +94,7 @@ class SequencesTest {
           s.csv   | sequence,time,type~a,1,x~a,2,                             | no type
           s.csv   | sequence,time,type,end~a,1,x,5~a,2,x,6                    | another end
           s.csv   | sequence;time;type~a;0,5;x~a;1.300;x                      | line 3
-          s.csv   | sequence,time~a,1                                         | no column
+          s.csv   | sequence,time,what~a,1,x                                  | no column
           """)
   void aBadFileIsRefusedWithItsCause(String name, String text, String cause) {
     assertThatThrownBy(() -> read(name, text.replace('~', '\n')))

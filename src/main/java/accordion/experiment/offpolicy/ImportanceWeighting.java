@@ -47,12 +47,19 @@ public final class ImportanceWeighting {
   private final SlateSampler imitated;
   private final boolean unchanged;
   private final UnitSums sums;
+  private final LoggedSlates slates;
+
+  /** Null if propensities are given the slots before. */
+  private final @Nullable PositionProbabilities byPosition;
+
   private final BitSet seen = new BitSet();
   private boolean scored;
   private double largestWeight;
 
   public ImportanceWeighting(
       Impressions log,
+      LoggedSlates slates,
+      boolean perPosition,
       @Nullable Parts parts,
       Policy given,
       double clip,
@@ -61,6 +68,7 @@ public final class ImportanceWeighting {
     this.log = log;
     this.parts = parts;
     this.clip = clip;
+    this.slates = slates;
     this.warnings = warnings;
     random = Seeds.stream(seed, "estimate");
     ExploringPolicy.of(given)
@@ -71,7 +79,12 @@ public final class ImportanceWeighting {
     items = (parts == null ? log.items() : parts.items()).size();
     own = new SlateSampler(items);
     imitated = new SlateSampler(items);
-    sums = new UnitSums(log.users().isEmpty() ? slates() : log.users().size());
+    sums = new UnitSums(log.users().isEmpty() ? slates.groups() : log.users().size());
+    byPosition =
+        perPosition
+            ? new PositionProbabilities(
+                own, items, slates.slots(), policy.scope() == Policy.Scope.EVERYONE, random)
+            : null;
     if (policy.learns()) {
       warnings.add(
           "The policy "
@@ -101,13 +114,8 @@ public final class ImportanceWeighting {
     return new Catalog(log.items(), log.users(), shown, liked, listener);
   }
 
-  /** With no visits, each row is a slate of its own. */
-  private int slates() {
-    return log.visits() == 0 ? log.rows() : log.visits();
-  }
-
   private int firstRow(int slate) {
-    return log.visits() == 0 ? slate : log.firstRow()[slate];
+    return slates.firstRow(slate);
   }
 
   private String userId(int unit) {
@@ -189,7 +197,7 @@ public final class ImportanceWeighting {
       Supplier<Visitor> visitor,
       @Nullable Responder responder) {
     // A new source, or an item shown again, means that a new slate has begun.
-    if (row == firstRow(slate)
+    if (slates.startsSlate(slate, row)
         || log.sourceOf(row) != log.sourceOf(row - 1)
         || (item >= 0 && seen.get(item))) {
       seen.clear();
@@ -203,11 +211,16 @@ public final class ImportanceWeighting {
     double weight =
         1
             - share
-            + (share == 0 || item < 0 ? 0 : share * own.probability(item) / propensity(row, item));
+            + (share == 0 || item < 0 ? 0 : share * probability(row, item) / propensity(row, item));
     largestWeight = Math.max(largestWeight, weight);
+    sums.add(Sum.FULL_WEIGHT, unit, weight);
     sums.add(Sum.CLIPPED, unit, weight > clip ? 1 : 0);
     count(unit, row, Math.min(weight, clip));
     if (responder != null) {
+      if (byPosition != null) {
+        PositionProbabilities.advance(own, slates.slot(row), random);
+        PositionProbabilities.advance(imitated, slates.slot(row), random);
+      }
       double loggedShare = responder.visit().loggedShare;
       responder.visit().loggedShare *= Policies.isLogged(policy) ? 1 : 1 - share;
       double direct =
@@ -219,7 +232,7 @@ public final class ImportanceWeighting {
       sums.add(Sum.DIRECT, unit, direct);
       sums.add(Sum.ROBUST, unit, direct + Math.min(weight, clip) * residual);
     }
-    if (item >= 0) {
+    if (item >= 0 && byPosition == null) {
       seen.set(item);
       own.take(item);
       imitated.take(item);
@@ -236,6 +249,10 @@ public final class ImportanceWeighting {
     if (parts != null) {
       imitated.fill(LOGGED, visitor);
     }
+  }
+
+  private double probability(int row, int item) {
+    return byPosition == null ? own.probability(item) : byPosition.of(item, slates.slot(row));
   }
 
   private double propensity(int row, int item) {

@@ -13,6 +13,8 @@ public final class UnitSums {
     ROWS,
     REWARD,
     WEIGHT,
+    /** Before clipping. */
+    FULL_WEIGHT,
     SQUARED_WEIGHT,
     WEIGHTED_REWARD,
     DIRECT,

@@ -8,6 +8,7 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** One value of the current row. It is reused from row to row, so big logs make no garbage. */
 public final class Cell {
@@ -34,6 +35,11 @@ public final class Cell {
   public long integer;
   double real;
   public List<String> list = List.of();
+
+  /**
+   * For a list gathered from lists inside a list, each entry's place in the outer one; else null.
+   */
+  public int @Nullable [] outer;
 
   /** UTF-8. The first {@code length} bytes hold the value of a text, or after {@link #spell}. */
   public byte[] bytes = new byte[32];
@@ -89,6 +95,7 @@ public final class Cell {
   public void setList(List<String> values) {
     kind = Kind.LIST;
     list = values;
+    outer = null;
   }
 
   public boolean isEmpty() {

@@ -83,9 +83,7 @@ public final class PositiveRule {
     double value = value(reward);
     if (comparison != null) {
       if (Double.isNaN(value)) {
-        throw new BadValue(
-            reward.text(),
-            "is not a numeric reward. List the positive events, as in --positive LIKE,BOOKMARK.");
+        throw notNumeric(reward);
       }
       return comparison.test(value);
     }
@@ -97,6 +95,19 @@ public final class PositiveRule {
       }
     }
     return false;
+  }
+
+  public static BadValue notNumeric(Cell reward) {
+    return new BadValue(
+        reward.text(),
+        "is not a numeric reward. List the positive events, as in --positive LIKE,BOOKMARK. If rows"
+            + " of one type are the impressions that the others respond to, name it with"
+            + " --impression.");
+  }
+
+  /** Whether the rule lists values, and does not compare. */
+  public boolean isList() {
+    return comparison == null;
   }
 
   /** The listed values that no reward has had, which may be misspelt. */

@@ -52,6 +52,7 @@ public final class Times {
   private final DateSpellings spellings;
   private final IsoTimes iso = new IsoTimes();
   private final Set<ChronoUnit> unitsSeen = EnumSet.noneOf(ChronoUnit.class);
+  private final CompactDates digits = new CompactDates();
   private long values;
   private long zeros;
   private long compact;
@@ -125,6 +126,9 @@ public final class Times {
       ChronoUnit known = unit == null ? epochUnit(whole) : unit;
       if (known != null) {
         unitsSeen.add(known);
+        if (unit == null && digits.isOpen()) {
+          digits.add(Long.toString(whole));
+        }
         likeHours += unit == null && isLikeDateAndHour(whole) ? 1 : 0;
         long nanos = known.getDuration().toNanos();
         return nanos >= 1_000_000
@@ -193,6 +197,9 @@ public final class Times {
       unitsSeen.add(known);
       return scale(number, known);
     }
+    if (whole != 0 && whole != -1) {
+      digits.add(cell.text().replaceFirst("\\.0+$", ""));
+    }
     Matcher date = COMPACT.matcher(number.toPlainString());
     if (date.matches()) {
       compact++;
@@ -226,12 +233,15 @@ public final class Times {
    * @return whether its dates put the day first; null if it has no such dates
    */
   public @Nullable Boolean settle(String file) {
-    boolean relative =
-        unplaced > Math.max(2, values / 100)
-            || (values > 0 && 2 * (unplaced + zeros) > values)
-            || (unplaced > 0 && compact > 0);
     require(
-        !relative,
+        !isRelative() || digits.patterns().isEmpty(),
+        "%s has times such as %s, which may be dates without separators. If so, give --time-format"
+            + " %s. If they are counts, give --time-unit.",
+        file,
+        ColumnNames.quote(example),
+        String.join(" or ", digits.patterns()));
+    require(
+        !isRelative(),
         "%s has times such as %s, which are not dates since 1990 in any unit. Give --time-unit (ns,"
             + " us, ms, s, m, h or d), or --time-format excel for a spreadsheet's day numbers.",
         file,
@@ -254,6 +264,22 @@ public final class Times {
         file,
         format);
     return order;
+  }
+
+  private boolean isRelative() {
+    return unplaced > Math.max(2, values / 100)
+        || (values > 0 && 2 * (unplaced + zeros) > values)
+        || (unplaced > 0 && compact > 0);
+  }
+
+  /** The pattern of digits to read the column again with, if it is readable only so. */
+  public @Nullable String compactPattern() {
+    return isRelative() && format.isEmpty() ? digits.certain() : null;
+  }
+
+  /** A pattern of digits that fits all times, although they were read as counts since 1970. */
+  public @Nullable String rivalPattern() {
+    return unitsSeen.isEmpty() ? null : digits.certain();
   }
 
   /** Whether the column must be read again, now that the order of day and month is known. */

@@ -11,8 +11,8 @@ import accordion.log.cell.CellLists;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.InputFile;
 import accordion.log.table.InputFiles;
+import accordion.log.table.ReadHints;
 import accordion.log.table.Records;
-import accordion.log.table.TextHints;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -26,8 +26,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,13 +36,8 @@ final class ContentWise implements LogReader.Input {
   private static final String LIST = "recommended_series_list";
   private static final String RECOMMENDATION = "recommendation_id";
   private static final String USER = "user_id";
-  private static final TextHints HINTS =
-      new TextHints(
-          null,
-          List.of(),
-          Stream.of(LIST, RECOMMENDATION, USER, "series_id", "row_position")
-              .map(ColumnNames::key)
-              .collect(Collectors.toSet()));
+  private static final ReadHints HINTS =
+      ReadHints.expecting(LIST, RECOMMENDATION, USER, "series_id", "row_position");
 
   private final List<InputFile> unlinked;
   private final ContentWiseInteractions interactions;
@@ -52,7 +45,7 @@ final class ContentWise implements LogReader.Input {
   private final String name;
 
   ContentWise(Path folder, LogOptions options) {
-    List<InputFile> parts = InputFiles.of(folder);
+    List<InputFile> parts = InputFiles.of(folder, HINTS);
     List<InputFile> linked = table(folder, parts, "impressions-direct-link");
     unlinked = table(folder, parts, "impressions-non-direct-link");
     name = folder.resolve("interactions").toString();

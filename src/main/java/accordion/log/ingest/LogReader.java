@@ -3,32 +3,42 @@ package accordion.log.ingest;
 import static accordion.InputException.require;
 
 import accordion.Progress;
+import accordion.core.Figures;
 import accordion.log.Log;
 import accordion.log.LogFormat;
 import accordion.log.LogOptions;
 import accordion.log.LogSummary;
-import accordion.log.table.InputFile;
+import accordion.log.Role;
+import accordion.log.ingest.ColumnRoles.Content;
+import accordion.log.join.FileRoles;
+import accordion.log.join.JoinPlan;
+import accordion.log.join.ResponseJoin;
 import accordion.log.table.InputFiles;
+import accordion.log.table.InputLimits;
+import accordion.log.table.ReadHints;
 import accordion.log.table.Records;
-import accordion.log.table.TextHints;
 import accordion.log.table.TransformedRecords;
+import accordion.log.visits.IdDictionary;
 import accordion.log.visits.Impressions;
 import accordion.log.visits.LogSubset;
 import accordion.log.visits.TimeRange;
+import accordion.log.visits.UnsortedRows;
 import accordion.log.visits.VisitSorter;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.datavec.api.transform.TransformProcess;
+import org.jspecify.annotations.Nullable;
 
-/** The steps from files to a {@link Log}: decode, settle what was ambiguous, select, and sort. */
+/** The steps from files to a {@link Log}: decode, settle what was ambiguous, join, select, sort. */
 public final class LogReader {
-
   private static final String STAGE = "Reading the log";
   private static final int STEPS = 1000;
 
@@ -38,90 +48,199 @@ public final class LogReader {
       return 1;
     }
 
-    /** Hands each table to {@code reader}. May be called a second time. */
+    /** Hands each table, apart from those of responses, to {@code reader}. May be called again. */
     void read(InputFiles.Reader reader) throws IOException;
+
+    default FileRoles roles() {
+      return new FileRoles(List.of(), List.of(), false, List.of());
+    }
   }
 
   private final String name;
-  private final Input input;
+  private final Function<LogOptions, Input> inputs;
   private final Progress progress;
-  private int tablesRead;
-  private long filtered;
 
-  public LogReader(String name, Input input, Progress progress) {
+  /** Why the log is being read again with other options. */
+  private final List<String> assumptions = new ArrayList<>();
+
+  private int tablesRead;
+
+  public LogReader(String name, Function<LogOptions, Input> inputs, Progress progress) {
     this.name = name;
-    this.input = input;
+    this.inputs = inputs;
     this.progress = progress;
   }
 
   public static Input files(Path path, LogOptions options) {
-    if (options.format() == LogFormat.CONTENTWISE) {
-      return new ContentWise(path, options);
-    }
-    List<InputFile> parts = InputFiles.of(path);
-    TextHints hints = TextHints.forLog(options);
-    return new Input() {
-      @Override
-      public int tables() {
-        return parts.size();
-      }
-
-      @Override
-      public void read(InputFiles.Reader reader) {
-        parts.forEach(part -> InputFiles.read(part, hints, reader));
-      }
-    };
+    return options.format() == LogFormat.CONTENTWISE
+        ? new ContentWise(path, options)
+        : new LogTables(path, options);
   }
 
   public Log read(LogOptions options) {
-    Boolean dayFirst;
-    try (RowDecoder decoder = new RowDecoder(options)) {
-      decode(decoder, options);
-      dayFirst = decoder.times.settle(name);
-      if (!decoder.times.misread(dayFirst)) {
-        decoder.checkReadable(name);
-        return finish(decoder, options.withDayFirst(dayFirst).withFound(decoder.layout().names()));
+    Input input = inputs.apply(options);
+    require(
+        options.responses() == null || !input.roles().responses().isEmpty(),
+        "--responses needs a log that is a file or a folder of one table.");
+    LogOptions again;
+    try (DecodedLog log = new DecodedLog(options)) {
+      decode(input, log);
+      again = correction(log);
+      if (again == null) {
+        if (options.dropsRepeats()) {
+          RowRewrites.dropRepeats(log);
+        }
+        LogSummary.Join join = join(log, input.roles());
+        if (join != null || !reliesOnJoin(log)) {
+          return finish(log, join, input.roles());
+        }
+        again = options.withoutJoin();
       }
     } catch (IOException e) {
       throw InputFiles.failure(name, e);
     }
-    return read(options.withDayFirst(dayFirst));
+    return read(again);
   }
 
-  private void decode(RowDecoder decoder, LogOptions options) throws IOException {
+  private void decode(Input input, DecodedLog log) throws IOException {
     tablesRead = 0;
-    filtered = 0;
-    String json = options.transform();
+    String json = log.options.transform();
     TransformProcess process = json == null ? null : TransformedRecords.parse(json);
+    List<FileRoles.Responses> responses = input.roles().responses();
+    Content content = responses.isEmpty() ? Content.LOG : Content.IMPRESSIONS;
     input.read(
         records -> {
-          Runnable tick = () -> report(decoder, records);
+          Runnable tick = () -> report(input, log, records);
           if (process == null) {
-            decoder.read(records, tick);
+            log.read(records, content, "", tick);
           } else {
-            var transformed = new TransformedRecords(records, process, decoder.times);
-            decoder.read(transformed, tick);
-            filtered += transformed.removed();
+            var transformed = new TransformedRecords(records, process, log.times);
+            log.read(transformed, content, "", tick);
+            log.filtered += transformed.removed();
           }
           tablesRead++;
         });
+    ReadHints hints = ReadHints.forLog(log.options);
+    for (FileRoles.Responses table : responses) {
+      InputFiles.read(
+          table.file(),
+          hints,
+          records ->
+              log.read(
+                  records, Content.RESPONSES, table.type(), () -> report(input, log, records)));
+      tablesRead++;
+    }
   }
 
-  private void report(RowDecoder decoder, Records records) {
-    if (decoder.rows().rows() + decoder.outsidePeriod() > VisitSorter.QUIET_ROWS) {
+  private void report(Input input, DecodedLog log, Records records) {
+    if (log.rows().rows() + log.outsidePeriod() > VisitSorter.QUIET_ROWS) {
       progress.update(
           STAGE, (long) (STEPS * (tablesRead + records.progress()) / input.tables()), STEPS);
     }
   }
 
-  private Log finish(RowDecoder decoder, LogOptions options) {
-    TimeRange body = decoder.days.body();
+  /** The options to read the log again with, if it shows as a whole that these were wrong. */
+  private @Nullable LogOptions correction(DecodedLog log) {
+    LogOptions options = log.options;
+    String pattern = log.times.compactPattern();
+    if (pattern != null) {
+      assumptions.add(
+          "The times were read as dates of the form "
+              + pattern
+              + ". If they are counts, give --time-unit.");
+      return options.withTimeFormat(pattern);
+    }
+    Boolean dayFirst = log.times.settle(name);
+    if (log.times.misread(dayFirst)) {
+      return options.withDayFirst(dayFirst);
+    }
+    log.checkReadable(name);
+    if (!options.isFirstVersion()
+        && log.layout().lacksReward()
+        && log.layout().has(Role.SHOWN)
+        && areLabelled(log.rows().items)) {
+      assumptions.add(
+          "Each shown id ends in 0 or 1, which was read as its reward. If that is part of the id,"
+              + " give --reward none.");
+      return options.withLabelledIds();
+    }
+    return null;
+  }
+
+  /** Two ids alone, such as item-0 and item-1, may well be ids. */
+  private static boolean areLabelled(IdDictionary items) {
+    return IntStream.range(0, items.size()).mapToObj(items::text).allMatch(SlateRow::isLabelled)
+        && IntStream.range(0, items.size()).mapToObj(items::text).anyMatch(id -> id.endsWith("0"))
+        && items.size() > 2;
+  }
+
+  /** Null if every row stays an impression. */
+  private LogSummary.@Nullable Join join(DecodedLog log, FileRoles roles) {
+    JoinPlan plan = plan(log, roles);
+    if (plan == null) {
+      return null;
+    }
+    var join = new ResponseJoin(plan, log.options, log.period);
+    UnsortedRows joined = join.run(log.rows(), log.incomplete, () -> log.newTable(false));
+    assumptions.addAll(join.warnings());
+    if (joined != null) {
+      log.replaceRows(joined);
+    }
+    return join.summary();
+  }
+
+  private @Nullable JoinPlan plan(DecodedLog log, FileRoles roles) {
+    LogOptions options = log.options;
+    RewardDecoder rewards = log.rewards;
+    ColumnRoles layout = log.layout();
+    boolean tables = layout.content == Content.IMPRESSIONS;
+    if (rewards.hasTooManyTypes()) {
+      require(
+          !tables && options.impressionTypes().isEmpty() && options.chosen(Role.EVENT) == null,
+          "%s has more than %s event types, which is the limit. Check --event.",
+          name,
+          Figures.of(InputLimits.EVENT_TYPES));
+      return null;
+    }
+    if (tables) {
+      return JoinPlan.ofTables(rewards.types(), roles.certain(), options);
+    }
+    if (rewards.types().isEmpty()) {
+      return null;
+    }
+    JoinPlan.Rewards kind =
+        layout.has(Role.EVENT) && layout.column(Role.EVENT) != layout.feedback()
+            ? JoinPlan.Rewards.COLUMN
+            : JoinPlan.Rewards.TYPE;
+    return JoinPlan.ofEvents(
+        rewards.types(),
+        rewards.hasUntyped(),
+        layout.feedback() < 0 && !layout.hasLabelledIds() ? JoinPlan.Rewards.NONE : kind,
+        options);
+  }
+
+  /** Whether rows were decoded in a way that only a join would have made right. */
+  private static boolean reliesOnJoin(DecodedLog log) {
+    boolean tables = log.layout().content == Content.IMPRESSIONS;
+    if (!tables) {
+      log.checkRare(log.rewards.undecided(), log.rewards.firstUndecided());
+    }
+    return tables || log.rewards.undecided() > 0 || !log.incomplete.isEmpty();
+  }
+
+  private Log finish(DecodedLog log, LogSummary.@Nullable Join join, FileRoles roles) {
+    RowRewrites.expandWithinPeriod(log, name);
+    log.checkNotEmpty(name);
+    Map<Role, String> columns = log.columns(join != null);
+    LogOptions options = log.options.withDayFirst(log.times.settle(name)).withFound(columns);
+    options = roles.responses().isEmpty() ? options : options.withResponsesApart();
+    TimeRange body = log.days.body();
     // A bound that the user gave decides alone on its side.
     var period =
         new TimeRange(
             options.from() == null ? body.from() : Long.MIN_VALUE,
             options.until() == null ? body.until() : Long.MAX_VALUE);
-    VisitSorter sorter = new VisitSorter(decoder.rows(), period, options);
+    VisitSorter sorter = new VisitSorter(log.rows(), period, options);
     require(
         sorter.rows() + sorter.inactiveRows() > 0,
         "%s has no rows in the period asked for. Check --from and --until.",
@@ -131,28 +250,33 @@ public final class LogReader {
         "No item of %s passes --min-impressions and --min-positives. Lower them.",
         name);
     Impressions all =
-        sorter.sort(decoder.firstAfterPeriod() < body.until() ? options.until() : null, progress);
+        sorter.sort(log.firstAfterPeriod() < body.until() ? options.until() : null, progress);
     Impressions kept = withoutInactiveUsers(all, options.minVisits());
 
     List<LogSummary.Skipped> skipped =
-        Stream.concat(decoder.skipped().stream(), Stream.of(decoder.days.outside(period)))
+        Stream.concat(log.skipped().stream(), Stream.of(log.days.outside(period)))
             .filter(counter -> counter.rows() > 0)
             .map(RowCounter::summary)
             .toList();
     List<String> warnings = new ArrayList<>();
     skipped.forEach(rows -> warnings.add("Skipped " + rows + "."));
-    warnings.addAll(decoder.warnings());
-    warnings.addAll(LogWarnings.about(kept, decoder.layout(), options));
+    warnings.addAll(roles.warnings());
+    warnings.addAll(log.warnings(join != null));
+    warnings.addAll(assumptions);
+    warnings.addAll(LogWarnings.about(kept, log.layout(), options));
+    warnings.addAll(ShapeWarnings.about(all, log, sorter.repeats(), join != null));
     warnings.forEach(progress::warn);
+
     long leftOut =
-        filtered + decoder.outsidePeriod() + sorter.inactiveRows() + all.rows() - kept.rows();
+        log.filtered + log.outsidePeriod() + sorter.inactiveRows() + all.rows() - kept.rows();
     var reading =
         new LogSummary.Reading(
-            decoder.layout().names(),
-            decoder.unusedColumns(),
-            decoder.times.description(),
+            columns,
+            log.layout().unused(columns.values(), log.joinedDates),
+            log.times.description(),
             skipped,
-            List.copyOf(warnings));
+            List.copyOf(warnings),
+            join);
     return new Log(kept, options, reading, leftOut);
   }
 

@@ -11,8 +11,10 @@ import accordion.log.visits.Impressions;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 
@@ -35,6 +37,13 @@ final class LogWarnings {
   private LogWarnings() {}
 
   static List<String> about(Impressions log, ColumnRoles layout, LogOptions options) {
+    require(
+        options.isFirstVersion()
+            || !log.items().stream()
+                .allMatch(item -> item.startsWith("{") && item.endsWith("}") && item.contains(":")),
+        "The items are objects, such as %s. Save the log as JSON, Parquet or Arrow, and name their"
+            + " field, as in --item item.id.",
+        ColumnNames.quote(log.items().get(0)));
     if (!layout.has(Role.SHOWN) && options.chosen(Role.ITEM) == null) {
       refuseLists(log.items());
     }
@@ -53,10 +62,25 @@ final class LogWarnings {
     }
     aboutIds(log.users(), Role.USER, warnings);
     aboutIds(log.items(), Role.ITEM, warnings);
+    aboutCase(log.sources(), Role.SOURCE, warnings);
+    aboutCase(log.cells(), Role.CELL, warnings);
     if (log.gap() > 0 && Arrays.stream(log.time()).allMatch(time -> time % IsoTimes.DAY == 0)) {
       warnings.add("The times are whole days, so all of a user's rows on one day form one visit.");
     }
     return warnings;
+  }
+
+  private static void aboutCase(List<String> names, Role role, List<String> warnings) {
+    Map<String, String> seen = new HashMap<>();
+    for (String name : names) {
+      String other = seen.putIfAbsent(name.strip().toLowerCase(Locale.ROOT), name);
+      if (other != null) {
+        warnings.add(
+            "The %ss %s and %s differ only in letter case or spaces, and were kept apart. If they are one, write them alike."
+                .formatted(role, ColumnNames.quote(other), ColumnNames.quote(name)));
+        return;
+      }
+    }
   }
 
   private static void refuseLists(List<String> items) {

@@ -1,9 +1,7 @@
 package accordion.log.ingest;
 
-import static accordion.InputException.require;
 import static java.util.Objects.requireNonNull;
 
-import accordion.InputException;
 import accordion.core.Figures;
 import accordion.log.LogOptions;
 import accordion.log.Role;
@@ -12,155 +10,152 @@ import accordion.log.cell.Cell;
 import accordion.log.cell.ColumnNames;
 import accordion.log.cell.Numbers;
 import accordion.log.cell.PositiveRule;
-import accordion.log.cell.Times;
+import accordion.log.ingest.ColumnRoles.Content;
+import accordion.log.join.IncompleteResponses;
+import accordion.log.table.InputLimits;
 import accordion.log.table.Records;
-import accordion.log.visits.TimeRange;
 import accordion.log.visits.UnsortedRows;
-import java.io.IOException;
-import java.time.Instant;
+import accordion.log.visits.UnsortedRows.Row;
 import java.util.ArrayList;
-import java.util.EnumSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Decodes the rows of a log's files into codes, and accounts for each row that it leaves out. */
-final class RowDecoder implements AutoCloseable {
+/** Turns the rows of one table into codes. A row goes in whole or not at all. */
+final class RowDecoder {
   private static final Pattern TIME_OF_DAY =
       Pattern.compile(
           "\\d{1,2}:\\d\\d(:\\d\\d([.,]\\d+)?)?(\\h?[AaPp][Mm])?(Z|[+-]\\d\\d:?\\d\\d)?");
-  private static final int EARLY_CHECK = 1000;
+  private static final int SCALAR = -1;
 
+  private final DecodedLog log;
+  private final UnsortedRows rows;
+  private final Records records;
+  private final ColumnRoles layout;
   private final LogOptions options;
-  private final PositiveRule rule;
-  private final TimeRange period;
-  private final UnsortedRows.Row row = new UnsortedRows.Row();
-  private final Cell scratch = new Cell();
+  private final RewardDecoder rewards;
+  private final SlateRow slate;
+  private final Set<String> ignored;
+  private final boolean responses;
+  private final String tableType;
 
-  final Times times;
-  final DayHistogram days = new DayHistogram();
-  private final RowCounter noUser = new RowCounter("no user");
-  private final RowCounter noTime = new RowCounter("no time");
-  private final RowCounter noItem = new RowCounter("no item");
-  private final RowCounter unreadable = new RowCounter("a value that cannot be read");
-  private final RowCounter noReward = new RowCounter("an empty reward, taken as not positive");
-  private final RowCounter noVisit = new RowCounter("no visit id, split into visits by silence");
-  private final RowCounter notShown =
-      new RowCounter("a clicked item that was not shown, added to the end of the slate");
-  private final Set<String> warnings = new LinkedHashSet<>();
+  /** [column] a hash of its name, or 0 if it has none; empty unless repeats are dropped. */
+  private final long[] nameHashes;
 
-  private @Nullable ColumnRoles first;
-  private @Nullable UnsortedRows rows;
-  private String firstFault = "";
-  private boolean joinedDates;
-  private long seen;
-  private long outsidePeriod;
-  private long firstAfterPeriod = Long.MAX_VALUE;
+  private final Cell absent = new Cell();
+  private final Cell joinedTime = new Cell();
+  private final Cell listedItem = new Cell();
+  private final List<Row> pending = new ArrayList<>();
+  private int pendingRows;
 
-  RowDecoder(LogOptions options) {
-    this.options = options;
-    rule = new PositiveRule(options.positive());
-    times = new Times(options);
-    Instant from = options.from();
-    Instant until = options.until();
-    period =
-        new TimeRange(
-            from == null ? Long.MIN_VALUE : from.toEpochMilli(),
-            until == null ? Long.MAX_VALUE : until.toEpochMilli());
+  /** {@code tableType} is the word for an event in the name of a table of responses. */
+  RowDecoder(DecodedLog log, Records records, ColumnRoles layout, String tableType) {
+    this.log = log;
+    this.records = records;
+    this.layout = layout;
+    this.tableType = tableType;
+    rows = log.rows();
+    options = log.options;
+    rewards = log.rewards;
+    slate = new SlateRow(layout, options);
+    ignored = Set.copyOf(options.ignoredItems());
+    responses = layout.content == Content.RESPONSES;
+    nameHashes =
+        records.header().stream()
+            .filter(name -> options.dropsRepeats())
+            .map(ColumnNames::key)
+            // pandas writes its row numbers under no name, and reads them back under this one.
+            .mapToLong(key -> key.isEmpty() || key.equals("unnamed0") ? 0 : Cell.of(key).hash())
+            .toArray();
   }
 
-  /** Calls {@code tick} now and then. */
-  void read(Records records, Runnable tick) throws IOException {
-    ColumnRoles layout = new ColumnRoles(records.header(), options, records.name());
-    if (first == null) {
-      first = layout;
-    }
-    require(
-        layout.names().keySet().equals(first.names().keySet()),
-        "%s has columns for %s, but the files before it have %s. Move it away, or make them agree.",
-        records.name(),
-        layout.names().keySet(),
-        first.names().keySet());
-    records.select(layout.used());
-    SlateRow slate = new SlateRow(layout, rule);
-    while (records.next()) {
-      if (rows == null) {
-        start(records, layout);
-      }
-      try {
-        decode(records, layout, slate);
-      } catch (BadValue e) {
-        if (unreadable.rows() == 0) {
-          firstFault = records.locate(e);
-        }
-        unreadable.add(records);
-      }
-      seen++;
-      if (seen == EARLY_CHECK && unreadable.rows() == seen) {
-        throw new InputException(firstFault);
-      }
-      if (seen % (1 << 18) == 0) {
-        tick.run();
-      }
-    }
-    warnings.addAll(layout.warnings());
-    warnings.addAll(records.warnings());
-  }
-
-  private void start(Records records, ColumnRoles layout) {
-    Set<Role> roles = EnumSet.copyOf(layout.names().keySet());
-    // A list's order gives positions. A first row with no item leaves open whether lists follow.
-    Cell.Kind item = records.fault() == null ? records.cell(layout.items()).kind : Cell.Kind.EMPTY;
-    if (layout.has(Role.SHOWN) || item == Cell.Kind.LIST || item == Cell.Kind.EMPTY) {
-      roles.add(Role.POSITION);
-    }
-    rows = new UnsortedRows(roles);
-  }
-
-  private void decode(Records records, ColumnRoles layout, SlateRow slate) {
+  void decode() {
     Records.checkRow(records);
-    Cell user = layout.has(Role.USER) ? records.cell(layout.column(Role.USER)) : null;
-    Cell time = timeCell(records, layout);
-    Cell item = records.cell(layout.items());
+    Cell user = rows.has(Role.USER) ? cell(Role.USER) : absent;
+    Cell time = timeCell();
+    Role items = cell(Role.ITEM).isEmpty() && layout.has(Role.SHOWN) ? Role.SHOWN : Role.ITEM;
+    Cell item = cell(items);
     RowCounter missing = missing(user, time, item);
-    if (missing != null) {
+    if (missing != null && !canBeCompleted(user, item)) {
       missing.add(records);
       return;
     }
-    row.time = times.millis(time);
-    if (period.contains(row.time)) {
-      row.user = user == null ? 0 : rows().users.code(user);
-      row.visit = visit(records, layout);
-      row.request = request(records, layout);
-      if (layout.has(Role.SHOWN) || item.kind == Cell.Kind.LIST) {
-        addSlate(records, layout, slate);
-      } else {
-        addImpression(records, layout, item);
-      }
+    boolean lists = !item.isEmpty() && (items == Role.SHOWN || item.kind == Cell.Kind.LIST);
+    boolean oneTime = !time.isMissing() && !(lists && isList(time));
+    long millis = oneTime ? log.times.millis(time) : IncompleteResponses.NO_TIME;
+    if (oneTime && !log.period.contains(millis) && !mayBeJoined()) {
+      log.leaveOut(millis, 1);
     } else {
-      outsidePeriod++;
-      firstAfterPeriod =
-          row.time < period.until() ? firstAfterPeriod : Math.min(firstAfterPeriod, row.time);
+      pendingRows = 0;
+      if (lists) {
+        decodeSlate(layout.column(items), time, millis);
+      } else {
+        decodeImpression(item, millis);
+      }
+      commit(user, missing == null);
     }
-    days.add(row.time, records);
+    if (oneTime && !responses) {
+      log.days.add(millis, records);
+      if (layout.otherTime >= 0 && log.otherTimes.wantsMore()) {
+        log.otherTimes.add(millis, records.cell(layout.otherTime));
+      }
+    }
   }
 
-  private @Nullable RowCounter missing(@Nullable Cell user, Cell time, Cell item) {
-    if (user != null && user.isEmpty()) {
-      return noUser;
+  private Cell cell(Role role) {
+    return layout.has(role) ? records.cell(layout.column(role)) : absent;
+  }
+
+  /** The role's value for entry {@code index} of a slate, or for a row of one item. */
+  private Cell cell(Role role, int index) {
+    return index == SCALAR || !layout.has(role) ? cell(role) : slate.entry(cell(role), index);
+  }
+
+  /** As that, for a role whose text may be bracketed without being a list. */
+  private Cell id(Role role, int index) {
+    Cell cell = cell(role);
+    return index != SCALAR && cell.kind == Cell.Kind.LIST && !options.isFirstVersion()
+        ? slate.entry(cell, index)
+        : cell;
+  }
+
+  private static boolean isList(Cell cell) {
+    return cell.kind == Cell.Kind.LIST || (cell.kind == Cell.Kind.TEXT && cell.bytes[0] == '[');
+  }
+
+  private @Nullable RowCounter missing(Cell user, Cell time, Cell item) {
+    if (rows.has(Role.USER) && user.isEmpty()) {
+      return log.noUser;
     }
     if (time.isMissing()) {
-      return noTime;
+      return log.noTime;
     }
-    return item.isEmpty() ? noItem : null;
+    return item.isEmpty() ? log.noItem : null;
   }
 
-  private Cell timeCell(Records records, ColumnRoles layout) {
-    Cell time = records.cell(layout.column(Role.TIME));
+  /** Whether this is a response that says enough to find its impression. */
+  private boolean canBeCompleted(Cell user, Cell item) {
+    boolean response =
+        responses
+            || (layout.has(Role.EVENT)
+                && cell(Role.EVENT).kind != Cell.Kind.LIST
+                && rewards.isPositiveType(cell(Role.EVENT)));
+    boolean request = rows.has(Role.REQUEST) && !cell(Role.REQUEST).isEmpty();
+    boolean visit = rows.has(Role.VISIT) && !cell(Role.VISIT).isEmpty();
+    return response
+        && (request || (!item.isEmpty() && (visit || (!layout.has(Role.TIME) && !user.isEmpty()))));
+  }
+
+  /** A response and its impression may lie on either side of a bound, so both must be kept. */
+  private boolean mayBeJoined() {
+    return layout.content != Content.LOG
+        || layout.has(Role.EVENT)
+        || (options.joins() && RewardDecoder.isWord(cell(Role.REWARD)));
+  }
+
+  private Cell timeCell() {
+    Cell time = cell(Role.TIME);
     boolean mayBeClock =
         layout.date >= 0
             && time.kind == Cell.Kind.TEXT
@@ -173,89 +168,159 @@ final class RowDecoder implements AutoCloseable {
     if (date.isMissing()) {
       return date;
     }
-    joinedDates = true;
-    scratch.setText(date.text().replaceFirst("T00:00$", "") + " " + time.text());
-    return scratch;
+    log.joinedDates = true;
+    joinedTime.setText(date.text().replaceFirst("T00:00$", "") + " " + time.text());
+    return joinedTime;
   }
 
-  private long visit(Records records, ColumnRoles layout) {
-    if (!layout.has(Role.VISIT)) {
-      return UnsortedRows.NO_VISIT;
+  private Row nextRow(long time) {
+    if (pendingRows == pending.size()) {
+      pending.add(new Row());
     }
-    Cell visit = records.cell(layout.column(Role.VISIT));
-    if (visit.isEmpty()) {
-      noVisit.add(records);
-      return UnsortedRows.NO_VISIT;
-    }
-    return visit.hash() | 1;
-  }
-
-  private static long request(Records records, ColumnRoles layout) {
-    Cell id = layout.has(Role.REQUEST) ? records.cell(layout.column(Role.REQUEST)) : null;
-    return id == null || id.isEmpty() ? 0 : id.hash() | 1;
-  }
-
-  private void addImpression(Records records, ColumnRoles layout, Cell item) {
-    row.positive = true;
-    if (layout.feedback() >= 0) {
-      Cell reward = records.cell(layout.feedback());
-      if (reward.isMissing()) {
-        noReward.add(records);
-        row.positive = false;
-      } else {
-        row.positive = rule.test(reward);
-      }
-    }
-    row.position = 0;
+    Row row = pending.get(pendingRows++);
+    row.time = time;
     row.opensList = false;
-    details(records, layout, UnaryOperator.identity());
-    row.item = rows().items.code(item);
-    rows().add(row);
+    row.position = 0;
+    row.count = 1;
+    return row;
   }
 
-  private void addSlate(Records records, ColumnRoles layout, SlateRow slate) {
-    slate.read(records);
-    if (slate.items.isEmpty()) {
-      noItem.add(records);
-    } else if (slate.items.size() > slate.shown) {
-      notShown.add(records);
+  private void decodeImpression(Cell item, long millis) {
+    if (!ignored.isEmpty() && ignored.contains(item.text())) {
+      log.filtered++;
+      return;
     }
+    Row row = nextRow(millis);
+    Cell reward = layout.feedback() < 0 ? null : records.cell(layout.feedback());
+    if (reward != null
+        && reward.isMissing()
+        && !(layout.has(Role.EVENT) && layout.column(Role.EVENT) != layout.feedback())) {
+      log.noReward.add(records);
+    }
+    if (layout.has(Role.COUNT)) {
+      decodeCounts(row, item, millis, reward);
+    } else {
+      decodeFeedback(row, reward, true, SCALAR);
+      decodeDetails(row, item, SCALAR);
+    }
+  }
 
-    // The first pass finds any fault, so that a slate goes in whole or not at all.
-    for (int pass = 0; pass < 2; pass++) {
-      for (int i = 0; i < slate.items.size(); i++) {
-        int index = i;
-        row.position = i + 1;
-        row.opensList = i == 0;
-        details(records, layout, cell -> slate.entry(cell, index));
-        scratch.setText(slate.items.get(i));
-        row.item = rows().items.code(scratch);
-        row.positive = slate.positive.get(i);
-        if (pass == 1) {
-          rows().add(row);
-        }
+  /** Makes one row of the positives and one of the rest. */
+  private void decodeCounts(Row row, Cell item, long millis, @Nullable Cell reward) {
+    double count = Numbers.of(cell(Role.COUNT));
+    if (!(count >= 0 && count <= InputLimits.COUNT && count == Math.rint(count))) {
+      throw new BadValue(
+          cell(Role.COUNT).text(),
+          "is not a count of impressions, from 0 to the limit of "
+              + Figures.of(InputLimits.COUNT)
+              + ". Correct it, or give --count none if each row is one impression.");
+    }
+    double positives = count;
+    if (reward != null) {
+      positives = reward.isMissing() ? 0 : PositiveRule.value(reward);
+      if (!(positives >= 0 && positives <= count && positives == Math.rint(positives))) {
+        throw new BadValue(
+            reward.text(),
+            "is not a count of positives among "
+                + Figures.of((long) count)
+                + " impressions. Correct it, or give --count none if each row is one impression.");
+      }
+    }
+    if (count == 0) {
+      log.noCount.add(records);
+    }
+    row.positive = true;
+    row.count = (int) positives;
+    decodeDetails(row, item, SCALAR);
+    Row rest = nextRow(millis);
+    rest.positive = false;
+    rest.count = (int) (count - positives);
+    decodeDetails(rest, item, SCALAR);
+  }
+
+  private void decodeSlate(int column, Cell time, long millis) {
+    if (layout.has(Role.COUNT)) {
+      throw new BadValue("the row has a list of items, but --count needs one item a row.");
+    }
+    slate.read(records, column);
+    if (slate.items.isEmpty()) {
+      log.noItem.add(records);
+    } else if (slate.items.size() > slate.shown) {
+      log.notShown.add(records);
+    }
+    boolean ownTimes = isList(time);
+    boolean opens = false;
+    int place = 0;
+    for (int i = 0; i < slate.items.size(); i++) {
+      opens |= slate.opensList(i);
+      place = slate.opensList(i) ? 1 : place + 1;
+      String item = slate.items.get(i);
+      Cell own = ownTimes ? slate.entry(time, i) : time;
+      if (ignored.contains(item)) {
+        log.filtered++;
+      } else if (item.isEmpty() || (ownTimes && own.isMissing())) {
+        (item.isEmpty() ? log.noItem : log.noTime).add(records);
+      } else {
+        Row row = nextRow(ownTimes ? listedTime(own) : millis);
+        row.position = place;
+        row.opensList = opens;
+        opens = false;
+        listedItem.setText(item);
+        decodeFeedback(row, slate.reward(i), slate.isClicked(i), i);
+        decodeDetails(row, listedItem, i);
       }
     }
   }
 
-  private void details(Records records, ColumnRoles layout, UnaryOperator<Cell> entry) {
+  private long listedTime(Cell time) {
+    long millis = log.times.millis(time);
+    if (!responses) {
+      log.days.add(millis, records);
+    }
+    return millis;
+  }
+
+  /** {@code otherwise} is whether the row is positive if it has no reward. */
+  private void decodeFeedback(Row row, @Nullable Cell reward, boolean otherwise, int index) {
+    boolean rewardIsType = layout.has(Role.EVENT) && layout.column(Role.EVENT) == layout.feedback();
+    if (reward == null) {
+      row.positive = otherwise && (!responses || rewards.isPositiveTable(tableType));
+    } else {
+      row.positive = !reward.isMissing() && rewards.isPositive(reward, rewardIsType, records);
+    }
+    if (layout.has(Role.EVENT)) {
+      row.type = rewards.type(rewardIsType && reward != null ? reward : id(Role.EVENT, index));
+    } else {
+      boolean word = reward != null && options.joins() && RewardDecoder.isWord(reward);
+      row.type = word ? rewards.type(requireNonNull(reward)) : 0;
+    }
+    if (responses && row.type == 0) {
+      row.type = rewards.typeOfTable(reward == null ? tableType : "0");
+    }
+  }
+
+  private void decodeDetails(Row row, Cell item, int index) {
+    Cell visit = rows.has(Role.VISIT) ? id(Role.VISIT, index) : absent;
+    row.visit = visit.isEmpty() ? UnsortedRows.NO_VISIT : visit.hash() | 1;
+    Cell request = rows.has(Role.REQUEST) ? id(Role.REQUEST, index) : absent;
+    row.request = request.isEmpty() ? 0 : request.hash() | 1;
     if (layout.has(Role.POSITION)) {
-      Cell cell = records.cell(layout.column(Role.POSITION));
-      Cell own = entry.apply(cell);
+      Cell whole = cell(Role.POSITION);
+      Cell own = index == SCALAR ? whole : slate.entry(whole, index);
       // One position for a whole slate places the slate, and leaves the order within it.
-      boolean ofSlate = row.position > 0 && own == cell;
-      row.position = ofSlate ? row.position : (float) number(own, Role.POSITION);
+      row.position =
+          index != SCALAR && own == whole ? row.position : (float) number(own, Role.POSITION);
     }
     if (layout.has(Role.PROPENSITY)) {
-      row.propensity =
-          number(entry.apply(records.cell(layout.column(Role.PROPENSITY))), Role.PROPENSITY);
+      row.propensity = number(cell(Role.PROPENSITY, index), Role.PROPENSITY);
     }
     if (layout.has(Role.SOURCE)) {
-      row.source = rows().sources.code(entry.apply(records.cell(layout.column(Role.SOURCE))));
+      row.source = rows.sources.code(cell(Role.SOURCE, index));
     }
     if (layout.has(Role.CELL)) {
-      row.cell = rows().cells.code(records.cell(layout.column(Role.CELL)));
+      row.cell = rows.cells.code(id(Role.CELL, index));
     }
+    row.item = item.isEmpty() ? IncompleteResponses.UNKNOWN : rows.items.code(item);
   }
 
   private static double number(Cell cell, Role role) {
@@ -268,78 +333,36 @@ final class RowDecoder implements AutoCloseable {
     return value;
   }
 
-  /** A rare bad line is reported. More than 1% of them mean that the file was misunderstood. */
-  void checkReadable(String name) {
-    if (unreadable.rows() > seen / 100) {
-      throw new InputException(
-          firstFault
-              + (unreadable.rows() == 1
-                  ? ""
-                  : " In all, "
-                      + Figures.of(unreadable.rows())
-                      + " of "
-                      + Figures.of(seen)
-                      + " rows cannot be read."));
+  private void commit(Cell user, boolean complete) {
+    if (user.kind == Cell.Kind.LIST && !options.isFirstVersion()) {
+      throw new BadValue(
+          user.text(), "is a list, where the row's one user should be. Check --user.");
     }
-    require(seen > 0, "%s is empty: it has no rows. Give a log with at least one.", name);
-    require(
-        rows().rows() + outsidePeriod > 0,
-        "%s has no row with a user, a time and an item. Check the columns %s.",
-        name,
-        ColumnNames.list(layout().names().values()));
-    require(
-        rows().rows() > 0,
-        "%s has no rows in the period asked for. Check --from and --until against `accordion"
-            + " inspect`.",
-        name);
-  }
-
-  ColumnRoles layout() {
-    return requireNonNull(first);
-  }
-
-  List<String> unusedColumns() {
-    return layout().unused(joinedDates);
-  }
-
-  UnsortedRows rows() {
-    return requireNonNull(rows);
-  }
-
-  long outsidePeriod() {
-    return outsidePeriod;
-  }
-
-  /** The time of the first row that --until cut off; the largest long if there is none. */
-  long firstAfterPeriod() {
-    return firstAfterPeriod;
-  }
-
-  List<RowCounter> skipped() {
-    return List.of(noUser, noTime, noItem, unreadable);
-  }
-
-  List<String> warnings() {
-    List<String> all = new ArrayList<>(warnings.stream().limit(10).toList());
-    if (!firstFault.isEmpty()) {
-      all.add(firstFault);
+    int unnamed = rows.has(Role.USER) ? IncompleteResponses.UNKNOWN : 0;
+    int code = user.isEmpty() ? unnamed : rows.users.code(user);
+    long content = contentHash();
+    if (complete && !responses && layout.has(Role.VISIT) && cell(Role.VISIT).isEmpty()) {
+      log.noVisit.add(records);
     }
-    Stream.of(noReward, noVisit, notShown)
-        .filter(counter -> counter.rows() > 0)
-        .forEach(counter -> all.add("Kept " + counter.summary() + "."));
-    if (!rule.unmatched().isEmpty()) {
-      all.add(
-          "No reward is "
-              + ColumnNames.list(rule.unmatched())
-              + ". Check the spelling in --positive.");
+    for (int i = 0; i < pendingRows; i++) {
+      Row row = pending.get(i);
+      row.user = code;
+      row.content = Cell.mix(content + i);
+      if (complete) {
+        log.add(row);
+      } else {
+        log.incomplete.add(row, layout.has(Role.POSITION) && rows.has(Role.POSITION));
+      }
     }
-    return all;
   }
 
-  @Override
-  public void close() {
-    if (rows != null) {
-      rows.close();
+  /** The same for equal rows of files whose columns come in different orders. */
+  private long contentHash() {
+    long hash = responses ? 1 + tableType.hashCode() : 0;
+    for (int c = 0; c < nameHashes.length; c++) {
+      Cell cell = records.cell(c);
+      hash += nameHashes[c] == 0 || cell.isEmpty() ? 0 : Cell.mix(nameHashes[c] + cell.hash());
     }
+    return hash;
   }
 }

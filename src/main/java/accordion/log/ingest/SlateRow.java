@@ -1,11 +1,13 @@
 package accordion.log.ingest;
 
 import accordion.core.Figures;
+import accordion.log.LogOptions;
 import accordion.log.Role;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.CellLists;
 import accordion.log.cell.PositiveRule;
+import accordion.log.join.EventWords;
 import accordion.log.table.InputLimits;
 import accordion.log.table.Records;
 import java.util.ArrayList;
@@ -16,61 +18,139 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The impressions of a row that holds a whole slate, as lists. */
 final class SlateRow {
-  private final PositiveRule rule;
+  private static final Pattern LABELLED = Pattern.compile("(?s).+[-:][01]");
+
   private final ColumnRoles layout;
+  private final boolean firstVersion;
+  private final Set<String> ignored;
   private final Map<Cell, Optional<List<String>>> listOfCell = new HashMap<>();
 
+  /** [column of the items] whether it, and whether the feedback, lies in the objects of a list. */
+  private final BitSet inObjects = new BitSet();
+
+  private final BitSet besideFeedback = new BitSet();
+
+  private final BitSet clicked = new BitSet();
+  private @Nullable List<String> rewards;
+  private @Nullable Cell rewardCell;
+  private int @Nullable [] outer;
+
+  /** An entry is empty where an object has no item. */
   final List<String> items = new ArrayList<>();
-  final BitSet positive = new BitSet();
 
   /** How many of the items were shown. The rest were clicked, but not in the list. */
   int shown;
 
-  SlateRow(ColumnRoles layout, PositiveRule rule) {
+  SlateRow(ColumnRoles layout, LogOptions options) {
     this.layout = layout;
-    this.rule = rule;
+    firstVersion = options.isFirstVersion();
+    ignored = Set.copyOf(options.ignoredItems());
+    for (Role role : List.of(Role.ITEM, Role.SHOWN)) {
+      int column = layout.column(role);
+      if (column >= 0) {
+        inObjects.set(column, layout.isBeside(column, column));
+        besideFeedback.set(column, layout.isBeside(layout.feedback(), column));
+      }
+    }
   }
 
-  void read(Records records) {
+  /** Whether the id ends in a label, as N504-1 does. */
+  static boolean isLabelled(String id) {
+    return LABELLED.matcher(id).matches();
+  }
+
+  void read(Records records, int column) {
     items.clear();
-    positive.clear();
+    clicked.clear();
     listOfCell.clear();
-    items.addAll(list(records.cell(layout.items())));
+    rewards = null;
+    rewardCell = null;
+    Cell list = records.cell(column);
+    items.addAll(list(list));
+    outer = list.kind == Cell.Kind.LIST ? list.outer : null;
     shown = items.size();
-    if (items.contains("")) {
-      throw new BadValue(items.toString(), "has an entry that is not an id. Give a flat list.");
+    if ((items.contains("") && !inObjects.get(column))
+        || (!firstVersion && items.stream().anyMatch(SlateRow::isStructure))) {
+      throw new BadValue(
+          items.toString(),
+          "has an entry that is not an id. Give a flat list, or save lists of objects as JSON,"
+              + " Parquet or Arrow.");
     }
-    if (layout.feedback() < 0) {
-      positive.set(0, shown);
-      return;
+    if (layout.hasLabelledIds()) {
+      splitLabels();
+    } else if (layout.feedback() < 0) {
+      clicked.set(0, shown);
+    } else if (besideFeedback.get(column)) {
+      rewardCell = records.cell(layout.feedback());
+    } else {
+      readFeedback(records.cell(layout.feedback()));
     }
-    Cell feedback = records.cell(layout.feedback());
+  }
+
+  /** An object or a list, or the first piece of one that was split at its commas. */
+  private static boolean isStructure(String entry) {
+    return (entry.startsWith("{") && (entry.contains(":") || entry.contains("=")))
+        || (entry.startsWith("[")
+            && (CellLists.isBracketed(entry) ? entry.contains(",") : !entry.contains("]")));
+  }
+
+  private void splitLabels() {
+    List<String> labels = new ArrayList<>();
+    for (int i = 0; i < shown; i++) {
+      String id = items.get(i);
+      if (!isLabelled(id)) {
+        throw new BadValue(
+            id, "does not end in a label, as N504-1 does. For ids without, give --reward none.");
+      }
+      items.set(i, id.substring(0, id.length() - 2));
+      labels.add(id.substring(id.length() - 1));
+    }
+    rewards = labels;
+  }
+
+  private void readFeedback(Cell feedback) {
     if (feedback.isEmpty() || (feedback.isMissing() && !items.contains(feedback.text()))) {
       return;
     }
     List<String> entries = list(feedback);
+    boolean areRewards = layout.has(Role.REWARD);
+    if (areRewards && !firstVersion && isOneForAll(feedback, entries)) {
+      rewardCell = feedback;
+      return;
+    }
     // [0, 1] may be two flags or two ids. It is ids if the slate has them, once each.
     boolean areItems =
         new HashSet<>(items).containsAll(entries) && Set.copyOf(entries).size() == entries.size();
-    boolean rewards = layout.has(Role.REWARD);
     if (entries.size() == shown
-        && (rewards ? !areItems || areFlags(entries) : !areItems && areFlags(entries))) {
-      for (int i = 0; i < shown; i++) {
-        Cell reward = Cell.of(entries.get(i));
-        positive.set(i, !reward.isMissing() && rule.test(reward));
-      }
-    } else if (rewards && !entries.isEmpty()) {
+        && (areRewards ? !areItems || areFlags(entries) : !areItems && areFlags(entries))) {
+      rewards = entries;
+    } else if (areRewards && !entries.isEmpty()) {
       throw new BadValue(
           feedback.text(),
           "is not one reward for each of "
               + shown
               + " items. If it lists the clicked items, name its column with --clicked.");
     } else {
-      entries.stream().filter(entry -> !entry.isEmpty()).forEach(this::click);
+      entries.stream()
+          .filter(entry -> !entry.isEmpty() && !ignored.contains(entry))
+          .forEach(this::click);
     }
+  }
+
+  /** The type of an event, or a response's reward, holds for every item of its row. */
+  private boolean isOneForAll(Cell feedback, List<String> entries) {
+    if (feedback.kind == Cell.Kind.LIST || CellLists.isBracketed(feedback.text())) {
+      return false;
+    }
+    boolean single = entries.size() == 1;
+    return EventWords.of(feedback.text()) != EventWords.UNKNOWN
+        || (layout.column(Role.EVENT) == layout.feedback() && (single || entries.size() != shown))
+        || (single && layout.content == ColumnRoles.Content.RESPONSES);
   }
 
   private static List<String> list(Cell cell) {
@@ -100,7 +180,24 @@ final class SlateRow {
     if (!items.contains(item)) {
       items.add(item);
     }
-    positive.set(items.indexOf(item));
+    clicked.set(items.indexOf(item));
+  }
+
+  /** The item's reward; null if the row only lists its positive items. */
+  @Nullable Cell reward(int index) {
+    if (rewardCell != null) {
+      return entry(rewardCell, index);
+    }
+    return rewards == null ? null : Cell.of(rewards.get(index));
+  }
+
+  boolean isClicked(int index) {
+    return clicked.get(index);
+  }
+
+  /** Whether the item is the first of its list, which may be one of several in the row. */
+  boolean opensList(int index) {
+    return index == 0 || (outer != null && index < shown && outer[index] != outer[index - 1]);
   }
 
   /** The value for item {@code index}: an entry if the cell lists one for each, else the cell. */
@@ -108,6 +205,10 @@ final class SlateRow {
     List<String> entries = listOfCell.computeIfAbsent(cell, SlateRow::listIfAny).orElse(null);
     if (entries == null) {
       return cell;
+    }
+    // A field of the outer objects holds for each item of their inner lists.
+    if (outer != null && index < shown && cell.outer == null && entries.size() > outer[shown - 1]) {
+      return Cell.of(entries.get(outer[index]));
     }
     if (entries.size() != shown) {
       throw new BadValue(

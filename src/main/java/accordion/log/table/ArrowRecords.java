@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.arrow.compression.CommonsCompressionFactory;
@@ -26,6 +27,17 @@ final class ArrowRecords implements Records {
   interface Batches extends Closeable {
     List<String> header() throws IOException;
 
+    /** The type of each column of the header. */
+    List<Field> fields() throws IOException;
+
+    /**
+     * For each value that is no struct or list, depth first: whether it is a time in UTC that says
+     * no zone. Empty if none is.
+     */
+    default List<Boolean> utcLeaves() throws IOException {
+      return List.of();
+    }
+
     /** Called once. The batches have these columns, or else all of them. */
     ArrowReader read(int[] columns) throws IOException;
 
@@ -38,6 +50,9 @@ final class ArrowRecords implements Records {
   private final String name;
   private final Batches batches;
   private final List<String> header;
+  private final List<ArrowColumn> columns;
+  private final int roots;
+  private final BitSet utc = new BitSet();
   private final Cell[] cells;
   private final ArrowCells.Getter[] getters;
   private int[] selected;
@@ -46,12 +61,19 @@ final class ArrowRecords implements Records {
   private int batchRows;
   private long row;
 
-  ArrowRecords(String name, Batches batches) throws IOException {
+  ArrowRecords(String name, Batches batches, ReadHints hints) throws IOException {
     this.name = name;
     this.batches = batches;
     try {
-      header = batches.header();
-      InputLimits.checkColumns(header.size(), name);
+      List<String> names = batches.header();
+      InputLimits.checkColumns(names.size(), name);
+      roots = names.size();
+      boolean nested = !hints.firstVersion();
+      columns = ArrowColumn.of(nested ? batches.fields() : List.of(), names, nested, name);
+      header = columns.stream().map(ArrowColumn::name).toList();
+      if (nested) {
+        markUtc(batches.utcLeaves());
+      }
     } catch (IOException | RuntimeException | VirtualMachineError e) {
       batches.close();
       throw damaged(e);
@@ -59,6 +81,13 @@ final class ArrowRecords implements Records {
     cells = Records.cells(header.size());
     getters = new ArrowCells.Getter[header.size()];
     selected = IntStream.range(0, header.size()).toArray();
+  }
+
+  private void markUtc(List<Boolean> leaves) {
+    int[] own = IntStream.range(0, columns.size()).filter(c -> !columns.get(c).holder()).toArray();
+    for (int leaf = 0; leaves.size() == own.length && leaf < own.length; leaf++) {
+      utc.set(own[leaf], leaves.get(leaf));
+    }
   }
 
   static Batches ofFile(Path file) throws IOException {
@@ -86,6 +115,11 @@ final class ArrowRecords implements Records {
       }
 
       @Override
+      public List<Field> fields() throws IOException {
+        return reader.getVectorSchemaRoot().getSchema().getFields();
+      }
+
+      @Override
       public ArrowReader read(int[] columns) {
         return reader;
       }
@@ -108,6 +142,11 @@ final class ArrowRecords implements Records {
   }
 
   @Override
+  public boolean holdsObjects(int column) {
+    return columns.get(column).holder();
+  }
+
+  @Override
   public void select(int[] columns) {
     selected = Arrays.stream(columns).distinct().sorted().toArray();
   }
@@ -126,16 +165,19 @@ final class ArrowRecords implements Records {
 
   private boolean nextBatch() {
     try {
+      int[] needed = Arrays.stream(selected).map(c -> columns.get(c).root()).distinct().toArray();
       if (reader == null) {
-        reader = batches.read(selected);
+        reader = batches.read(needed);
       }
       if (!reader.loadNextBatch()) {
         return false;
       }
       VectorSchemaRoot batch = reader.getVectorSchemaRoot();
-      boolean all = batch.getFieldVectors().size() == header.size();
-      for (int s = 0; s < selected.length; s++) {
-        getters[selected[s]] = ArrowCells.of(batch.getVector(all ? selected[s] : s), reader);
+      boolean all = batch.getFieldVectors().size() == roots;
+      for (int c : selected) {
+        ArrowColumn column = columns.get(c);
+        int vector = all ? column.root() : Arrays.binarySearch(needed, column.root());
+        getters[c] = column.getter(batch.getVector(vector), reader, utc.get(c));
       }
       index = 0;
       batchRows = batch.getRowCount();

@@ -31,6 +31,7 @@ final class DelimitedRecords implements Records {
     this.in = in;
     header = dialect.header();
     scanner = new FieldScanner(in, dialect.separator(), name);
+    scanner.skipLines(dialect.comments());
     for (int row = 0; row < dialect.skip(); row++) {
       scanner.next();
     }

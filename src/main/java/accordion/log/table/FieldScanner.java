@@ -1,6 +1,7 @@
 package accordion.log.table;
 
 import static accordion.InputException.require;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import accordion.InputException;
 import accordion.log.cell.Cell;
@@ -13,7 +14,7 @@ import java.util.List;
 
 /**
  * Splits UTF-8 text into rows and fields by RFC 4180. It works on bytes and allocates nothing per
- * row, takes separators of two characters, and bounds the length of a row.
+ * row, takes separators of several bytes, and bounds the length of a row.
  */
 final class FieldScanner {
   private static final int END = -1;
@@ -22,7 +23,8 @@ final class FieldScanner {
   private final InputStream in;
   private final String file;
   private final int separator;
-  private final boolean doubled;
+  private final byte[] separatorTail;
+  private final boolean blanks;
   private final byte[] buffer = new byte[1 << 16];
   private int at;
   private int filled;
@@ -38,12 +40,14 @@ final class FieldScanner {
   private long line;
   private long firstWindowsLine;
 
-  /** {@code separator} is one ASCII character, or the same one twice. */
+  /** {@code separator} is any text, or {@link Dialect#BLANKS}. */
   FieldScanner(InputStream in, String separator, String file) {
     this.in = in;
     this.file = file;
-    this.separator = separator.charAt(0);
-    doubled = separator.length() == 2;
+    blanks = separator.equals(Dialect.BLANKS);
+    byte[] bytes = (blanks ? " " : separator).getBytes(UTF_8);
+    this.separator = bytes[0] & 0xff;
+    separatorTail = Arrays.copyOfRange(bytes, 1, bytes.length);
   }
 
   /** Moves to the next row that is not blank. */
@@ -61,6 +65,14 @@ final class FieldScanner {
       }
     }
     return false;
+  }
+
+  /** Passes over lines without looking for quotes in them. */
+  void skipLines(int count) throws IOException {
+    while (nextLine <= count && peek() != END) {
+      int c = read();
+      nextLine += c == '\n' || (c == '\r' && peek() != '\n') ? 1 : 0;
+    }
   }
 
   long line() {
@@ -148,18 +160,31 @@ final class FieldScanner {
     if (c == '\n' || c == '\r') {
       nextLine++;
     }
-    return c == separator;
+    return c == separator || (blanks && c == '\t');
   }
 
   private boolean isPadding(int c) {
-    return (c == ' ' || c == '\t' || c == 0 || c == DOS_END) && c != separator;
+    return (c == ' ' || c == '\t' || c == 0 || c == DOS_END) && (c != separator || blanks);
   }
 
   private boolean isSeparator(int c) throws IOException {
-    if (c != separator || (doubled && peek() != separator)) {
+    if (c != separator) {
+      return blanks && c == '\t';
+    }
+    int size = separatorTail.length;
+    if (size == 0) {
+      return true;
+    }
+    if (filled - at < size) {
+      int left = filled - at;
+      System.arraycopy(buffer, at, buffer, 0, left);
+      filled = left + in.readNBytes(buffer, left, buffer.length - left);
+      at = 0;
+    }
+    if (!Arrays.equals(buffer, at, Math.min(filled, at + size), separatorTail, 0, size)) {
       return false;
     }
-    at += doubled ? 1 : 0;
+    at += size;
     return true;
   }
 

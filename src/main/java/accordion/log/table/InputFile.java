@@ -24,10 +24,15 @@ import org.jspecify.annotations.Nullable;
  * One file of an input, which may lie in a folder or a zip archive. Its type is told by its
  * content, never by its name.
  *
- * @param entry the name inside {@code file}, if that is a zip archive
+ * @param entry the name inside {@code file}, if that is a zip archive or a workbook
  * @param partitions the folders named key=value between the input's root and the file
+ * @param sheet null unless {@code file} is a workbook
  */
-public record InputFile(Path file, @Nullable String entry, List<String> partitions) {
+public record InputFile(
+    Path file, @Nullable String entry, List<String> partitions, @Nullable SheetChoice sheet) {
+  /** A sheet to read, and what to say about those of its workbook that are not. */
+  public record SheetChoice(Workbook.Sheet sheet, List<String> warnings) {}
+
   private static final byte[] GZIP = {0x1f, (byte) 0x8b};
   private static final byte[] ARROW_STREAM = {-1, -1, -1, -1};
   private static final byte[] OLD_EXCEL = {(byte) 0xd0, (byte) 0xcf, 0x11, (byte) 0xe0};
@@ -64,7 +69,11 @@ public record InputFile(Path file, @Nullable String entry, List<String> partitio
 
   private InputStream openEntry(String name) throws IOException {
     ZipFile zip = InputFiles.openZip(file);
-    ZipEntry found = zip.getEntry(name);
+    return checked(zip, zip.getEntry(name));
+  }
+
+  /** Closing the stream closes the archive. */
+  static InputStream checked(ZipFile zip, ZipEntry found) throws IOException {
     CRC32 checksum = new CRC32();
     return new CheckedInputStream(zip.getInputStream(found), checksum) {
       @Override
@@ -83,43 +92,52 @@ public record InputFile(Path file, @Nullable String entry, List<String> partitio
     };
   }
 
-  Records records(TextHints hints) throws IOException {
+  Records records(ReadHints hints) throws IOException {
     Records own = byContent(hints);
     return partitions.isEmpty() ? own : new PartitionedRecords(own, partitions);
   }
 
-  private Records byContent(TextHints hints) throws IOException {
+  private Records byContent(ReadHints hints) throws IOException {
+    if (sheet != null) {
+      return SheetRecords.open(name(), new Workbook(file), sheet.sheet, hints, sheet.warnings);
+    }
     byte[] start;
     try (InputStream in = open()) {
       start = in.readNBytes(8);
     }
     if (startsWith(start, "PAR1".getBytes(US_ASCII))) {
-      return new ArrowRecords(name(), new ParquetBatches(seekable(start)));
+      return new ArrowRecords(name(), new ParquetBatches(seekable(start)), hints);
     }
     if (startsWith(start, "ARROW1".getBytes(US_ASCII))) {
-      return new ArrowRecords(name(), ArrowRecords.ofFile(seekable(start)));
+      return new ArrowRecords(name(), ArrowRecords.ofFile(seekable(start)), hints);
     }
     if (startsWith(start, ARROW_STREAM)) {
-      return new ArrowRecords(name(), ArrowRecords.ofStream(open()));
+      return new ArrowRecords(name(), ArrowRecords.ofStream(open()), hints);
     }
     require(
-        !startsWith(start, OLD_EXCEL), "%s is an Excel workbook. Save the sheet as CSV.", name());
+        !startsWith(start, OLD_EXCEL),
+        "%s is an Excel workbook, old or encrypted. Save it as .xlsx or CSV.",
+        name());
     return text(hints);
   }
 
-  private Records text(TextHints hints) throws IOException {
+  private Records text(ReadHints hints) throws IOException {
     byte[] sample;
     try (InputStream raw = open()) {
       sample = Utf8.from(raw, hints.encoding()).readNBytes(SAMPLE);
     }
     String start = new String(sample, 0, Math.min(sample.length, 4096), ISO_8859_1);
     require(
-        start.chars().filter(InputFile::isControl).count() <= 2 + start.length() / 50,
+        start
+                .chars()
+                .filter(c -> isControl(c) && !Character.toString(c).equals(hints.separator()))
+                .count()
+            <= 2 + start.length() / 50,
         "%s is not a table that Accordion reads. Give CSV, TSV, JSON Lines, Parquet or Arrow, plain"
             + " or in gzip or zip.",
         name());
     if (JSON.matcher(start).lookingAt()) {
-      return new JsonRecords(this, hints.encoding());
+      return new JsonRecords(this, hints);
     }
     Dialect dialect = Dialect.detect(sample, hints, name());
     double size = entry == null ? (double) Files.size(file) : Double.POSITIVE_INFINITY;

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.InputException;
 import accordion.core.Figures;
+import accordion.log.cell.ColumnNames;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -38,7 +39,7 @@ public final class InputFiles {
   private InputFiles() {}
 
   /** The file itself, or the data files of a folder or zip archive in the order of their names. */
-  public static List<InputFile> of(Path path) {
+  public static List<InputFile> of(Path path, ReadHints hints) {
     require(Files.exists(path), "There is no file %s. Check the path.", path);
     List<InputFile> parts = new ArrayList<>();
     try {
@@ -49,8 +50,9 @@ public final class InputFiles {
             file);
         parts.addAll(
             isZip(file)
-                ? entries(file)
-                : List.of(new InputFile(file, null, partitions(path.relativize(file).toString()))));
+                ? entries(file, hints)
+                : List.of(
+                    new InputFile(file, null, partitions(path.relativize(file).toString()), null)));
         require(
             parts.size() <= InputLimits.FILES,
             "%s holds more than %s files, which is the limit. Merge them.",
@@ -66,7 +68,7 @@ public final class InputFiles {
     return parts;
   }
 
-  public static void read(InputFile part, TextHints hints, Reader reader) {
+  public static void read(InputFile part, ReadHints hints, Reader reader) {
     try (Records records = part.records(hints)) {
       reader.read(records);
     } catch (IOException e) {
@@ -110,21 +112,60 @@ public final class InputFiles {
     return new ZipFile(file.toFile(), ISO_8859_1);
   }
 
-  private static List<InputFile> entries(Path file) throws IOException {
+  private static List<InputFile> entries(Path file, ReadHints hints) throws IOException {
     try (ZipFile zip = openZip(file)) {
+      if (zip.getEntry(Workbook.MAIN_PART) != null
+          && zip.getEntry("xl/_rels/workbook.xml.rels") != null) {
+        return sheets(file, hints);
+      }
       require(
           zip.getEntry("[Content_Types].xml") == null && zip.getEntry("content.xml") == null,
-          "%s is a spreadsheet workbook. Save the sheet as CSV.",
+          "%s is a spreadsheet workbook of a kind that is not read. Save it as .xlsx, or the sheet"
+              + " as CSV.",
           file);
       return zip.stream()
           .filter(entry -> !entry.isDirectory() && entry.getSize() != 0 && isData(entry.getName()))
           .map(ZipEntry::getName)
           .sorted()
-          .map(name -> new InputFile(file, name, partitions(name)))
+          .map(name -> new InputFile(file, name, partitions(name), null))
           .toList();
     } catch (IllegalArgumentException badName) {
       throw new IOException("an entry's name is damaged", badName);
     }
+  }
+
+  /** The visible sheets whose headers have expected names, or else the first that has any cell. */
+  private static List<InputFile> sheets(Path file, ReadHints hints) throws IOException {
+    Workbook workbook = new Workbook(file);
+    List<Workbook.Sheet> filled = new ArrayList<>();
+    List<Workbook.Sheet> named = new ArrayList<>();
+    for (Workbook.Sheet sheet : workbook.sheets) {
+      SheetRecords.Header header = SheetRecords.findHeader(workbook, sheet, hints);
+      if (header.line() > 0) {
+        filled.add(sheet);
+      }
+      if (header.names() >= 2) {
+        named.add(sheet);
+      }
+    }
+    require(!filled.isEmpty(), "%s is empty. Give a workbook with a header and rows.", file);
+    List<Workbook.Sheet> taken = named.isEmpty() ? filled.subList(0, 1) : named;
+    List<String> others =
+        filled.stream().filter(sheet -> !taken.contains(sheet)).map(Workbook.Sheet::name).toList();
+    List<String> warnings =
+        others.isEmpty()
+            ? List.of()
+            : List.of(
+                file
+                    + " has sheets with no known column names, which were left out: "
+                    + ColumnNames.list(others)
+                    + ".");
+    return taken.stream()
+        .map(
+            sheet ->
+                new InputFile(
+                    file, sheet.name(), List.of(), new InputFile.SheetChoice(sheet, warnings)))
+        .toList();
   }
 
   public static InputException failure(String name, IOException cause) {

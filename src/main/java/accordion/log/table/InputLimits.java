@@ -21,6 +21,25 @@ public final class InputLimits {
   static final long ARROW_BATCH_BYTES = 2L << 30;
   static final int TABLE_CELLS = 100_000_000;
 
+  /** The entries of one JSON row's lists, times their keys. */
+  static final int LIST_CELLS = 10_000_000;
+
+  public static final int EVENT_TYPES = 2000;
+
+  /** The impressions that one row of counts may stand for. */
+  public static final int COUNT = 10_000_000;
+
+  static final long WORKBOOK_BYTES = 1L << 30;
+
+  /** Each part of a workbook that is held in memory, such as its shared texts. */
+  static final int WORKBOOK_PART_BYTES = 64 << 20;
+
+  static final int SHEETS = 100;
+
+  // These two are Excel's own.
+  static final int SHEET_ROWS = 1 << 20;
+  static final int SHEET_CELL_CHARS = 32_767;
+
   private InputLimits() {}
 
   static void checkColumns(int count, String where) {

@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import accordion.InputException;
+import accordion.core.Figures;
 import accordion.log.cell.Cell;
 import accordion.log.cell.ColumnNames;
 import com.fasterxml.jackson.core.JsonFactory;
@@ -19,11 +20,16 @@ import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** JSON Lines, or one array of objects. Keys of inner objects become columns such as user.id. */
+/**
+ * JSON Lines, or one array of objects. Keys of inner objects become columns such as user.id, and
+ * those of objects in an array become columns of lists.
+ */
 final class JsonRecords implements Records {
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
@@ -41,16 +47,23 @@ final class JsonRecords implements Records {
   private final List<String> header = new ArrayList<>();
   private final List<Cell> cells = new ArrayList<>();
   private final Map<String, Integer> columnOfKey = new HashMap<>();
-  private final Map<String, Integer> columnOfSpelling = new HashMap<>();
+  private final Map<String, Integer> plainColumns = new HashMap<>();
+  private final Map<String, Integer> columnsInLists = new HashMap<>();
   private final BitSet filled = new BitSet();
   private final List<String> warnings = new ArrayList<>();
+  private final Map<String, JsonList> lists = new HashMap<>();
+  private final Set<Cell> holders = new HashSet<>();
+  private final boolean nested;
   private JsonParser parser;
+  private long listCells;
   private long line;
   private long rowStart;
   private @Nullable String fault;
 
   /** Reads the file once for its keys, as any row may be the first to have one. */
-  JsonRecords(InputFile part, @Nullable Charset encoding) throws IOException {
+  JsonRecords(InputFile part, ReadHints hints) throws IOException {
+    Charset encoding = hints.encoding();
+    nested = !hints.firstVersion();
     name = part.name();
     Charset charset = UTF_8;
     parser = open(part, encoding, charset);
@@ -93,6 +106,11 @@ final class JsonRecords implements Records {
   }
 
   @Override
+  public boolean holdsObjects(int column) {
+    return holders.contains(cells.get(column));
+  }
+
+  @Override
   public boolean next() throws IOException {
     try {
       JsonToken token = parser.nextToken();
@@ -113,7 +131,10 @@ final class JsonRecords implements Records {
       cells.forEach(Cell::clear);
       filled.clear();
       fault = null;
+      lists.clear();
+      listCells = 0;
       object("", 1);
+      lists.values().forEach(JsonList::finish);
       return true;
     } catch (JsonProcessingException e) {
       throw new InputException(
@@ -133,8 +154,15 @@ final class JsonRecords implements Records {
       JsonToken token = advance(depth);
       if (token == JsonToken.START_OBJECT) {
         object(key + ".", depth + 1);
+      } else if (token == JsonToken.START_ARRAY && nested && !filled.get(column(key))) {
+        filled.set(column(key));
+        entries(key, cells.get(column(key)), null, depth + 1);
       } else if (token != JsonToken.VALUE_NULL) {
         int column = column(key);
+        JsonList earlier = lists.remove(key);
+        if (earlier != null) {
+          earlier.finish();
+        }
         String before = filled.get(column) ? cells.get(column).text() : null;
         filled.set(column);
         if (token == JsonToken.START_ARRAY) {
@@ -148,6 +176,58 @@ final class JsonRecords implements Records {
       } else {
         column(key);
       }
+    }
+  }
+
+  /** Reads an array. Its own column gets an empty value for each object or array in it. */
+  private void entries(String key, Cell own, @Nullable JsonList enclosing, int depth)
+      throws IOException {
+    JsonList list = lists.computeIfAbsent(key, k -> new JsonList(enclosing));
+    long before = list.cells();
+    list.include(own);
+    for (JsonToken token = advance(depth); !token.isStructEnd(); token = advance(depth)) {
+      list.startEntry();
+      if (token == JsonToken.START_OBJECT) {
+        holders.add(own);
+        entry(key + ".", list, depth + 1);
+      } else if (token == JsonToken.START_ARRAY) {
+        array(depth + 1);
+      } else if (token != JsonToken.VALUE_NULL) {
+        list.put(own, parser.getText());
+      }
+      checkCells(list.cells() - before);
+    }
+    listCells += list.cells() - before;
+  }
+
+  private void entry(String prefix, JsonList list, int depth) throws IOException {
+    while (advance(depth) == JsonToken.FIELD_NAME) {
+      String key = prefix + parser.currentName();
+      JsonToken token = advance(depth);
+      if (token == JsonToken.START_OBJECT) {
+        entry(key + ".", list, depth + 1);
+        continue;
+      }
+      Cell cell = cells.get(column(key, true));
+      if (token == JsonToken.START_ARRAY) {
+        entries(key, cell, list, depth + 1);
+      } else if (token != JsonToken.VALUE_NULL && !list.put(cell, parser.getText())) {
+        fault = "the key " + ColumnNames.quote(key) + " has two values. Remove one.";
+      }
+      checkCells(list.cells());
+    }
+  }
+
+  /** Objects that each have keys of their own would fill a table far larger than their text. */
+  private void checkCells(long open) {
+    if (listCells + open > InputLimits.LIST_CELLS) {
+      throw new InputException(
+          name
+              + ", line "
+              + line
+              + " has lists whose entries times keys pass the limit of "
+              + Figures.of(InputLimits.LIST_CELLS)
+              + ". Split the row.");
     }
   }
 
@@ -188,13 +268,18 @@ final class JsonRecords implements Records {
 
   /** Rows may spell one key in several ways, as userId and user_id. */
   private int column(String key) {
+    return column(key, false);
+  }
+
+  private int column(String key, boolean inList) {
+    Map<String, Integer> columnOfSpelling = inList ? columnsInLists : plainColumns;
     Integer column = columnOfSpelling.get(key);
     if (column == null) {
-      InputLimits.checkColumns(columnOfSpelling.size() + 1, name);
+      InputLimits.checkColumns(plainColumns.size() + columnsInLists.size() + 1, name);
       // A leading underscore marks a store's own field, as _id beside id.
-      column =
-          columnOfKey.computeIfAbsent(
-              key.startsWith("_") ? key : ColumnNames.key(key), k -> header.size());
+      String same =
+          key.startsWith("_") || (inList && key.contains("._")) ? key : ColumnNames.key(key);
+      column = columnOfKey.computeIfAbsent(inList ? "[]" + same : same, k -> header.size());
       columnOfSpelling.put(key, column);
       if (column == header.size()) {
         header.add(key);

@@ -13,6 +13,7 @@ import java.util.Properties;
 import java.util.stream.Collectors;
 import org.apache.arrow.memory.RootAllocator;
 import org.apache.arrow.vector.ipc.ArrowReader;
+import org.apache.arrow.vector.types.pojo.Field;
 import org.duckdb.DuckDBDriver;
 import org.duckdb.DuckDBResultSet;
 import org.jspecify.annotations.Nullable;
@@ -64,6 +65,35 @@ final class ParquetBatches implements ArrowRecords.Batches {
       throw new IOException(e.getMessage(), e);
     }
     return names;
+  }
+
+  @Override
+  public List<Field> fields() throws IOException {
+    try (PreparedStatement none =
+            prepare("SELECT " + String.join(", ", expressions) + FROM + " LIMIT 0");
+        DuckDBResultSet result = none.executeQuery().unwrap(DuckDBResultSet.class);
+        ArrowReader empty = (ArrowReader) result.arrowExportStream(new RootAllocator(), 1)) {
+      return empty.getVectorSchemaRoot().getSchema().getFields();
+    } catch (SQLException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+  }
+
+  /** Spark and Hive write instants as INT96, which DuckDB gives no zone. */
+  @Override
+  public List<Boolean> utcLeaves() throws IOException {
+    List<Boolean> leaves = new ArrayList<>();
+    try (PreparedStatement schema =
+            prepare(
+                "SELECT type = 'INT96' FROM parquet_schema(?) WHERE coalesce(num_children, 0) = 0");
+        ResultSet types = schema.executeQuery()) {
+      while (types.next()) {
+        leaves.add(types.getBoolean(1));
+      }
+    } catch (SQLException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+    return leaves;
   }
 
   @Override

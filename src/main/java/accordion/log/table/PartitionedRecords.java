@@ -54,6 +54,11 @@ final class PartitionedRecords implements Records {
   }
 
   @Override
+  public boolean holdsObjects(int column) {
+    return column < own && source.holdsObjects(column);
+  }
+
+  @Override
   public void select(int[] columns) {
     // A file is read by at least one column, even if only its rows are to be counted.
     int[] inFile = Arrays.stream(columns).filter(column -> column < own).toArray();

@@ -18,6 +18,11 @@ public interface Records extends Closeable {
   /** Promises, before the first row, that only these columns will be asked for. */
   default void select(int[] columns) {}
 
+  /** Whether the column is a list of objects, whose fields are the columns under its name. */
+  default boolean holdsObjects(int column) {
+    return false;
+  }
+
   boolean next() throws IOException;
 
   /** Valid until the next row. */

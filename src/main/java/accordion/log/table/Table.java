@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -51,22 +50,17 @@ public final class Table {
   /** The first rows of the first file, without those that are malformed. */
   public static Table head(Path path, int rows) {
     Table table = new Table(path.toString());
+    ReadHints hints = ReadHints.forLog(LogOptions.defaults());
     InputFiles.read(
-        InputFiles.of(path).get(0),
-        TextHints.forLog(LogOptions.defaults()),
-        records -> table.append(records, rows));
+        InputFiles.of(path, hints).get(0), hints, records -> table.append(records, rows));
     return table;
   }
 
   /** {@code expected} are likely column names, which help to find a header under a title. */
   public static Table read(Path path, String... expected) {
     Table table = new Table(path.toString());
-    var hints =
-        new TextHints(
-            null,
-            List.of(),
-            Arrays.stream(expected).map(ColumnNames::key).collect(Collectors.toSet()));
-    for (InputFile part : InputFiles.of(path)) {
+    ReadHints hints = ReadHints.expecting(expected);
+    for (InputFile part : InputFiles.of(path, hints)) {
       InputFiles.read(part, hints, records -> table.append(records, ALL));
     }
     return table;

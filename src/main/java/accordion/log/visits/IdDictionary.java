@@ -80,7 +80,7 @@ public final class IdDictionary {
     }
   }
 
-  int size() {
+  public int size() {
     return size;
   }
 

@@ -5,15 +5,24 @@ import accordion.core.Figures;
 import accordion.log.Role;
 import accordion.log.cell.Cell;
 import accordion.log.table.InputLimits;
+import java.util.EnumSet;
 import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A log's rows as codes, in the order they were read, packed into a {@link RowBuckets}. */
 public final class UnsortedRows implements AutoCloseable {
   /** The visit of a row that names none. */
   public static final long NO_VISIT = 0;
 
+  /** All rows of a user are in one bucket. */
+  public static final int BUCKETS = RowBuckets.BUCKETS;
+
+  private static final int TYPE_SHIFT = 2;
+
   private static final int USER_SHIFT = 37;
   private static final int ITEM_SHIFT = 13;
+  private static final int TYPE_MASK = (1 << (ITEM_SHIFT - TYPE_SHIFT)) - 1;
   private static final int ITEM_MASK = (1 << (USER_SHIFT - ITEM_SHIFT)) - 1;
 
   /** A row on its way in. Codes index the {@link IdDictionary} of the same name. */
@@ -36,19 +45,30 @@ public final class UnsortedRows implements AutoCloseable {
     public int source;
     public int cell;
     public double propensity;
+
+    /** The code of its event type plus one, or 0 if it has none. */
+    public int type;
+
+    /** How many impressions it stands for. */
+    public int count = 1;
+
+    /** A hash of all cells of the file's row, if repeats are to be dropped. */
+    public long content;
   }
 
-  public final IdDictionary users = new IdDictionary("users", InputLimits.USERS);
-  public final IdDictionary items = new IdDictionary("items", InputLimits.ITEMS);
-  public final IdDictionary sources = new IdDictionary("sources", InputLimits.LABELS);
-  public final IdDictionary cells = new IdDictionary("A/B cells", InputLimits.LABELS);
+  public final IdDictionary users;
+  public final IdDictionary items;
+  public final IdDictionary sources;
+  public final IdDictionary cells;
   private final Set<Role> roles;
 
-  // A row's longs: user, item and reward; time; then only those of these that the log has.
+  // A row's longs: user, item, type and flags; time; then only those of these that the log has.
   private final int visitAt;
   private final int requestAt;
   private final int detailAt;
   private final int propensityAt;
+  private final int countAt;
+  private final int contentAt;
   private final int width;
 
   private final RowBuckets buckets;
@@ -56,13 +76,24 @@ public final class UnsortedRows implements AutoCloseable {
   private long[] loaded = new long[0];
   private int rows;
 
-  public UnsortedRows(Set<Role> roles) {
+  /** Holds these roles, and each row's {@link Row#content} if {@code hashed}. */
+  public UnsortedRows(Set<Role> roles, boolean hashed) {
+    this(roles, hashed, null);
+  }
+
+  private UnsortedRows(Set<Role> roles, boolean hashed, @Nullable UnsortedRows ids) {
+    users = ids == null ? new IdDictionary("users", InputLimits.USERS) : ids.users;
+    items = ids == null ? new IdDictionary("items", InputLimits.ITEMS) : ids.items;
+    sources = ids == null ? new IdDictionary("sources", InputLimits.LABELS) : ids.sources;
+    cells = ids == null ? new IdDictionary("A/B cells", InputLimits.LABELS) : ids.cells;
     this.roles = roles;
     int next = 2;
     visitAt = has(Role.VISIT) ? next++ : -1;
     requestAt = has(Role.REQUEST) ? next++ : -1;
     detailAt = has(Role.POSITION) || has(Role.SOURCE) || has(Role.CELL) ? next++ : -1;
     propensityAt = has(Role.PROPENSITY) ? next++ : -1;
+    countAt = has(Role.COUNT) ? next++ : -1;
+    contentAt = hashed ? next++ : -1;
     width = next;
     buckets = new RowBuckets(width);
     packed = new long[width];
@@ -86,6 +117,7 @@ public final class UnsortedRows implements AutoCloseable {
     packed[0] =
         (long) row.user << USER_SHIFT
             | (long) row.item << ITEM_SHIFT
+            | (long) row.type << TYPE_SHIFT
             | (row.opensList ? 2 : 0)
             | (row.positive ? 1 : 0);
     packed[1] = row.time;
@@ -102,11 +134,56 @@ public final class UnsortedRows implements AutoCloseable {
     if (propensityAt >= 0) {
       packed[propensityAt] = Double.doubleToLongBits(row.propensity);
     }
+    if (countAt >= 0) {
+      packed[countAt] = row.count;
+    }
+    if (contentAt >= 0) {
+      packed[contentAt] = row.content;
+    }
     buckets.add(row.user, packed);
   }
 
+  /** No rows yet, with the same ids. It holds no content hashes, and counts only if asked to. */
+  public UnsortedRows emptyCopy(boolean counts) {
+    Set<Role> kept = EnumSet.copyOf(roles);
+    if (!counts) {
+      kept.remove(Role.COUNT);
+    }
+    return new UnsortedRows(kept, false, this);
+  }
+
+  /** Copies out a loaded row. */
+  public Row get(int row, Row into) {
+    into.user = user(row);
+    into.item = item(row);
+    into.type = type(row);
+    into.opensList = opensList(row);
+    into.positive = positive(row);
+    into.time = time(row);
+    into.visit = visit(row);
+    into.request = request(row);
+    into.position = position(row);
+    into.source = source(row);
+    into.cell = cell(row);
+    into.propensity = propensity(row);
+    into.count = countAt < 0 ? 1 : (int) loaded[row * width + countAt];
+    into.content = contentAt < 0 ? 0 : loaded[row * width + contentAt];
+    return into;
+  }
+
+  /** Hands over every row, bucket by bucket, in an object that is reused. */
+  public void forEach(Consumer<Row> action) {
+    Row row = new Row();
+    for (int bucket = 0; bucket < BUCKETS; bucket++) {
+      int size = load(bucket);
+      for (int i = 0; i < size; i++) {
+        action.accept(get(i, row));
+      }
+    }
+  }
+
   /** Loads one bucket for the accessors below, and returns its number of rows. */
-  int load(int bucket) {
+  public int load(int bucket) {
     int length = buckets.length(bucket);
     if (loaded.length < length) {
       loaded = new long[(int) Math.min(InputLimits.ROWS, length * 5L / 4)];
@@ -127,11 +204,15 @@ public final class UnsortedRows implements AutoCloseable {
     return (loaded[row * width] & 1) == 1;
   }
 
-  public boolean opensList(int row) {
+  public int type(int row) {
+    return (int) loaded[row * width] >>> TYPE_SHIFT & TYPE_MASK;
+  }
+
+  boolean opensList(int row) {
     return (loaded[row * width] & 2) != 0;
   }
 
-  long time(int row) {
+  public long time(int row) {
     return loaded[row * width + 1];
   }
 
@@ -139,7 +220,7 @@ public final class UnsortedRows implements AutoCloseable {
     return visitAt < 0 ? NO_VISIT : loaded[row * width + visitAt];
   }
 
-  long request(int row) {
+  public long request(int row) {
     return requestAt < 0 ? 0 : loaded[row * width + requestAt];
   }
 
@@ -160,7 +241,7 @@ public final class UnsortedRows implements AutoCloseable {
   }
 
   /** Orders one user's rows by time and position, then by content, never by place in the file. */
-  int compare(int a, int b) {
+  public int compare(int a, int b) {
     int order = Long.compare(time(a), time(b));
     if (order == 0) {
       order = Float.compare(position(a), position(b));

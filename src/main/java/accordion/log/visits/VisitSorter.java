@@ -37,6 +37,7 @@ public final class VisitSorter {
   private final BitSet usedCells = new BitSet();
   private int rows;
   private long inactiveRows;
+  private int repeats;
 
   /** [row of the bucket] the number of its visit within its user. */
   private int[] visitOfRow = new int[0];
@@ -101,6 +102,11 @@ public final class VisitSorter {
     return inactiveRows;
   }
 
+  /** After the sort: the rows that equal the one before them in all that was read. */
+  public int repeats() {
+    return repeats;
+  }
+
   public int rows() {
     return rows;
   }
@@ -130,6 +136,8 @@ public final class VisitSorter {
             visitStarts.set(at);
           } else {
             slates.compare(order[i - 1], row, at);
+            repeats +=
+                in.item(row) == in.item(order[i - 1]) && in.compare(order[i - 1], row) == 0 ? 1 : 0;
           }
           int source = in.has(Role.SOURCE) ? sources.rank()[in.source(row)] : 0;
           int cell = in.has(Role.CELL) ? cells.rank()[in.cell(row)] : 0;

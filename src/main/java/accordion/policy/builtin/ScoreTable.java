@@ -4,7 +4,6 @@ import static accordion.InputException.require;
 import static java.util.Objects.requireNonNull;
 
 import accordion.core.Figures;
-import accordion.log.Role;
 import accordion.log.table.Table;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
@@ -49,48 +48,42 @@ public final class ScoreTable implements Policy {
   }
 
   public static ScoreTable read(Path path) {
-    Table table = Table.read(path, "user", "item", "score");
-    int user = table.find(Role.USER);
-    int item = table.find(Role.ITEM) >= 0 ? table.find(Role.ITEM) : table.column("item");
-    int score = table.column("score");
-    require(table.rows() > 0, "%s has no scores.", path);
+    ScoreRows rows = ScoreRows.read(path);
+    Table table = rows.table();
     Map<String, Integer> places = new LinkedHashMap<>();
-    Map<String, List<Integer>> rowsOf = new HashMap<>();
-    for (int row = 0; row < table.rows(); row++) {
-      if (table.text(row, item).isEmpty()) {
-        throw table.error(row, "the item is missing.");
+    Map<String, List<ScoreRows.Entry>> entriesOf = new HashMap<>();
+    for (ScoreRows.Entry entry : rows.entries()) {
+      if (entry.item().isEmpty()) {
+        throw table.error(entry.row(), "the item is missing.");
       }
-      if (table.number(row, score) < 0) {
+      if (entry.score() < 0) {
         throw table.error(
-            row,
+            entry.row(),
             "the score is negative. Items are drawn in proportion to their scores, so take exp() of"
                 + " logits.");
       }
-      places.putIfAbsent(table.text(row, item), places.size());
-      rowsOf
-          .computeIfAbsent(user < 0 ? EVERYONE : table.text(row, user), id -> new ArrayList<>())
-          .add(row);
+      places.putIfAbsent(entry.item(), places.size());
+      entriesOf.computeIfAbsent(entry.user(), id -> new ArrayList<>()).add(entry);
     }
     Map<String, Listing> listings = new HashMap<>();
-    rowsOf.forEach((id, rows) -> listings.put(id, listing(table, rows, item, score, places)));
+    entriesOf.forEach((id, entries) -> listings.put(id, listing(rows, entries, places)));
     return new ScoreTable(
         table.name(), List.copyOf(places.keySet()), listings, table.warnings(), new int[0]);
   }
 
   private static Listing listing(
-      Table table, List<Integer> rows, int item, int score, Map<String, Integer> places) {
-    Listing listing = new Listing(new int[rows.size()], new float[rows.size()]);
+      ScoreRows rows, List<ScoreRows.Entry> entries, Map<String, Integer> places) {
+    Listing listing = new Listing(new int[entries.size()], new float[entries.size()]);
     // Only ratios matter, and a float holds them once the largest is one.
-    double top = rows.stream().mapToDouble(row -> table.number(row, score)).max().orElseThrow();
+    double top = entries.stream().mapToDouble(ScoreRows.Entry::score).max().orElseThrow();
     BitSet seen = new BitSet();
-    for (int i = 0; i < rows.size(); i++) {
-      int row = rows.get(i);
-      listing.items[i] = requireNonNull(places.get(table.text(row, item)));
-      double value = table.number(row, score);
+    for (int i = 0; i < entries.size(); i++) {
+      ScoreRows.Entry entry = entries.get(i);
+      listing.items[i] = requireNonNull(places.get(entry.item()));
+      double value = entry.score();
       listing.scores[i] = value == 0 ? 0 : (float) Math.max(Float.MIN_NORMAL, value / top);
       if (seen.get(listing.items[i])) {
-        throw table.error(
-            row, "the item " + table.text(row, item) + " is scored twice. Keep one row.");
+        throw rows.repeated(entry);
       }
       seen.set(listing.items[i]);
     }

@@ -1,7 +1,10 @@
 package accordion.sequence.files;
 
+import static accordion.InputException.require;
+
 import accordion.Progress;
 import accordion.log.Role;
+import accordion.log.cell.ColumnNames;
 import accordion.log.table.Table;
 import accordion.log.write.TableWriter;
 import accordion.log.write.TableWriter.Field;
@@ -18,11 +21,15 @@ import java.util.stream.IntStream;
 
 /**
  * Sequences as a table of {@code sequence,time,type}, with optional {@code start} and {@code end}.
- * A row with no time and no type only names a sequence, which may be empty. Dates become days.
+ * A row with no time and no type only names a sequence, which may be empty. Dates become days. With
+ * no column for them, all events are of one sequence, or of one type.
  */
 public final class SequenceTable {
   private static final double MILLIS_PER_DAY = 86_400_000;
   private static final Pattern DATE = Pattern.compile("\\d[-/:]\\d|\\d\\.\\d+\\.\\d{4}|\\p{L}{3}");
+
+  private static final String ONLY_SEQUENCE = "1";
+  private static final String ONLY_TYPE = "event";
 
   private final Table table;
   private final int type;
@@ -34,7 +41,7 @@ public final class SequenceTable {
 
   private SequenceTable(Table table) {
     this.table = table;
-    type = table.column("type", "type_event", "event_type", "event", "mark");
+    type = table.find("type", "type_event", "event_type", "event", "mark");
     int time = table.find("time", "time_since_start");
     int found = time >= 0 ? time : table.find(Role.TIME);
     int column = found >= 0 ? found : table.column("time");
@@ -49,13 +56,35 @@ public final class SequenceTable {
     table.warnings().forEach(progress::warn);
     int named = table.find("sequence", "sequence_id", "seq_idx", "seq_id", "seq");
     int found = named >= 0 ? named : table.find(Role.USER);
-    int id = found >= 0 ? found : table.column("sequence");
     SequenceTable reader = new SequenceTable(table);
+    // A column that is not understood may be the one that is missing, under another name.
+    long understood =
+        1
+            + IntStream.of(found, reader.type, table.find("start"), table.find("end"))
+                .filter(c -> c >= 0)
+                .count();
+    if (table.header().stream().filter(name -> !name.isEmpty()).count() > understood) {
+      require(
+          found >= 0,
+          "%s has no column 'sequence'. Its columns are %s. Rename one, or keep only the times and"
+              + " types of a single sequence.",
+          table.name(),
+          ColumnNames.list(table.header()));
+      require(
+          reader.type >= 0,
+          "%s has no column 'type'. Its columns are %s. Rename one, or remove the others if all"
+              + " events are of one type.",
+          table.name(),
+          ColumnNames.list(table.header()));
+    }
     Map<String, List<Integer>> rows = new LinkedHashMap<>();
     for (int row = 0; row < table.rows(); row++) {
-      String name = table.text(row, id).strip();
+      String name = found < 0 ? ONLY_SEQUENCE : table.text(row, found).strip();
       if (name.isEmpty()) {
         throw table.error(row, "the sequence has no id. Fill it in, or remove the row.");
+      }
+      if (found < 0 && reader.type < 0 && Double.isNaN(reader.times[row])) {
+        throw table.error(row, "the event has no time. Fill it in, or remove the row.");
       }
       rows.computeIfAbsent(name, none -> new ArrayList<>()).add(row);
     }
@@ -93,7 +122,9 @@ public final class SequenceTable {
         EventSequence.of(
             id,
             events.stream().mapToDouble(row -> times[row]).toArray(),
-            events.stream().map(row -> table.text(row, type).strip()).toList());
+            events.stream()
+                .map(row -> type < 0 ? ONLY_TYPE : table.text(row, type).strip())
+                .toList());
     double start = limit(starts, rows, "start");
     double end = limit(ends, rows, "end");
     sequence = Double.isNaN(start) ? sequence : sequence.withStart(start);
@@ -101,6 +132,9 @@ public final class SequenceTable {
   }
 
   private boolean isEvent(int row) {
+    if (type < 0) {
+      return !Double.isNaN(times[row]);
+    }
     boolean typed = !table.text(row, type).isBlank();
     if (typed == Double.isNaN(times[row])) {
       throw table.error(

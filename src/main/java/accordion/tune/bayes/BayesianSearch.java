@@ -82,8 +82,26 @@ public final class BayesianSearch {
     List<double[]> baseline =
         Observations.points(study, online.isEmpty() && task == Task.OFFLINE ? offline : online);
     var acquisition = new NoisyImprovement(fit(rows), baseline, random(rows, "improve"));
-    batch.addAll(acquisition.batch(count - batch.size(), Observations.points(study, rows)));
+    batch.addAll(
+        acquisition.batch(
+            count - batch.size(), Observations.points(study, rows), settled(rows, task)));
     return batch;
+  }
+
+  /** The settings at which this task has measured every metric without noise. */
+  private List<double[]> settled(List<Observation> rows, Task task) {
+    List<Observation> exact =
+        Observations.on(task, rows).stream().filter(row -> row.sem() == 0).toList();
+    List<List<double[]>> byMetric =
+        study.metrics().stream()
+            .map(
+                metric ->
+                    Observations.points(
+                        study, exact.stream().filter(row -> row.metric().equals(metric)).toList()))
+            .toList();
+    return byMetric.get(0).stream()
+        .filter(x -> byMetric.stream().allMatch(points -> UnitCube.contains(points, x)))
+        .toList();
   }
 
   /** Lines 7 and 8. */

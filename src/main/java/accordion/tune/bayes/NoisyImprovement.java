@@ -67,12 +67,17 @@ public final class NoisyImprovement {
     baseline.forEach(this::include);
   }
 
-  /** Chooses {@code count} points. Searches also start near the best of {@code known}. */
-  List<double[]> batch(int count, List<double[]> known) {
+  /**
+   * Chooses {@code count} points. Searches also start near the best of {@code known}. None is one
+   * of {@code settled}, where measuring again would teach nothing.
+   */
+  List<double[]> batch(int count, List<double[]> known, List<double[]> settled) {
+    List<double[]> taken = new ArrayList<>(settled);
     List<double[]> anchors = new ArrayList<>(ScoredPoint.best(known, surrogate::quality, STARTS));
     List<double[]> batch = new ArrayList<>();
     while (batch.size() < count) {
-      double[] next = maximise(anchors, batch);
+      double[] next = maximise(anchors, taken);
+      taken.add(next);
       include(next);
       batch.add(next);
       anchors.add(next);

@@ -1,0 +1,139 @@
+package accordion.log;
+
+import static accordion.InputException.require;
+
+import accordion.log.cell.ColumnNames;
+import accordion.log.table.Dialect;
+import com.fasterxml.jackson.annotation.JsonAutoDetect;
+import com.fasterxml.jackson.annotation.JsonIgnore;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stored form of {@link LogOptions}. Null stands for the default. It is changed only while a
+ * copy is made.
+ */
+@JsonAutoDetect(fieldVisibility = JsonAutoDetect.Visibility.ANY)
+final class StoredLogOptions implements Cloneable {
+  static final int VERSION = 2;
+
+  private static final Duration MAX_GAP = Duration.ofDays(36_500);
+  private static final Instant EARLIEST = Instant.parse("0000-01-01T00:00:00Z");
+  private static final Instant LATEST = Instant.parse("+10000-01-02T00:00:00Z");
+  private static final Set<ChronoUnit> UNITS =
+      EnumSet.complementOf(EnumSet.range(ChronoUnit.WEEKS, ChronoUnit.FOREVER));
+
+  /** The version of the rules by which a log was read. Release 0.1.0 stored none. */
+  @Nullable Integer version;
+
+  Map<Role, String> columns = Map.of();
+
+  /** The columns that an earlier file had. Unlike chosen ones, a later file may lack them. */
+  Map<Role, String> found = Map.of();
+
+  List<String> header = List.of();
+  @Nullable LogFormat format;
+  @Nullable String positive;
+  @Nullable String encoding;
+  Duration visitGap = Duration.ofMinutes(30);
+  @Nullable ChronoUnit timeUnit;
+  @Nullable String timeFormat;
+  @Nullable ZoneId timeZone;
+
+  /** The order of an earlier file's dates, for a later one whose own dates do not tell. */
+  @Nullable Boolean dayFirst;
+
+  @Nullable Instant from;
+  @Nullable Instant until;
+  int minVisits;
+  int minImpressions;
+  int minPositives;
+  @Nullable String transform;
+  boolean userOptional;
+  @Nullable List<String> impression;
+  @Nullable Duration attribution;
+  @Nullable Boolean noJoin;
+  @Nullable List<String> ignoreItems;
+  @Nullable Boolean dropRepeats;
+  @Nullable String separator;
+  @Nullable Boolean labelledIds;
+
+  /** Not stored: a model from a stranger must not name a file of whoever loads it. */
+  @JsonIgnore @Nullable Path responses;
+
+  /** Whether the responses came from a table of their own. */
+  @Nullable Boolean responsesApart;
+
+  /** Refuses values out of range, and makes the collections immutable. */
+  void check() {
+    require(
+        version == null || version <= VERSION,
+        "The log options are of version %s, from a later release. Upgrade Accordion.",
+        version);
+    columns = Map.copyOf(columns);
+    found = Map.copyOf(found);
+    header = List.copyOf(header);
+    require(
+        !visitGap.isNegative() && visitGap.compareTo(MAX_GAP) <= 0 && visitGap.toMillis() > 0,
+        "--visit-gap must be from 1 millisecond to 100 years, not %s.",
+        visitGap);
+    require(
+        timeUnit == null || UNITS.contains(timeUnit),
+        "The time unit must be from nanoseconds to days, not %s.",
+        timeUnit);
+    require(
+        timeUnit == null || timeFormat == null,
+        "Give --time-unit for numbers or --time-format for dates, but not both.");
+    for (Instant bound : new Instant[] {from, until}) {
+      require(
+          bound == null || (!bound.isBefore(EARLIEST) && !bound.isAfter(LATEST)),
+          "--from and --until must be in the years 0 to 9999, not %s.",
+          bound);
+    }
+    require(
+        from == null || until == null || from.isBefore(until),
+        "--from %s must be before --until %s.",
+        from,
+        until);
+    require(minVisits >= 0, "--min-visits must be 0 or more, not %s.", minVisits);
+    require(minImpressions >= 0, "--min-impressions must be 0 or more, not %s.", minImpressions);
+    require(minPositives >= 0, "--min-positives must be 0 or more, not %s.", minPositives);
+    require(
+        attribution == null || (!attribution.isNegative() && attribution.compareTo(MAX_GAP) <= 0),
+        "--attribution must be from 0 to 100 years, not %s.",
+        attribution);
+    require(
+        separator == null || Dialect.isSeparator(separator),
+        "--separator takes one character other than a quote or a line break, or tab, space or"
+            + " blank, not %s.",
+        ColumnNames.quote(String.valueOf(separator)));
+    impression = entries(impression, "--impression");
+    ignoreItems = entries(ignoreItems, "--ignore-items");
+  }
+
+  private static @Nullable List<String> entries(@Nullable List<String> given, String flag) {
+    if (given == null) {
+      return null;
+    }
+    List<String> entries = given.stream().map(String::strip).filter(e -> !e.isEmpty()).toList();
+    require(!entries.isEmpty(), "%s is empty. Give values separated by commas.", flag);
+    return entries;
+  }
+
+  @Override
+  public StoredLogOptions clone() {
+    try {
+      return (StoredLogOptions) super.clone();
+    } catch (CloneNotSupportedException e) {
+      throw new AssertionError(e);
+    }
+  }
+}
