@@ -195,6 +195,15 @@ class JoinTest extends LogFiles {
   }
 
   @Test
+  void responsesKeepTheirOwnHeaderWhenTheLogHasNone() {
+    LogOptions options =
+        DEFAULTS
+            .withHeader(List.of("time", "user", "item"))
+            .withResponses(save("r.csv", table("time,item,user", "1,b,u")));
+    assertThat(visits(read(table("", "0,u,a", "1,u,b"), options))).containsExactly("u: a", "u: b+");
+  }
+
+  @Test
   void storedOptionsNameNoFileAndAskForTheResponses() throws IOException {
     String shown = table("time,user,item", "0,u,a", "1,u,b");
     String stored =

@@ -108,8 +108,7 @@ class LayoutsAgreeTest extends LogFiles {
         .formatted(request.time, request.user, more, items.collect(Collectors.joining(",")));
   }
 
-  private Map<String, Log> layouts(LogOptions options, boolean parquet) throws SQLException {
-    Map<String, Path> files = new LinkedHashMap<>();
+  private void addFlatLayouts(Map<String, Path> files) {
     files.put(
         "joined",
         shuffled(
@@ -140,6 +139,11 @@ class LayoutsAgreeTest extends LogFiles {
             Stream.concat(
                 impressions((r, s) -> csv(r.time, r.user, s.item, s.position, "VIEW")),
                 responses((r, s) -> csv(r.time, r.user, s.item, "", "CLICK")))));
+  }
+
+  private Map<String, Log> layouts(LogOptions options, boolean parquet) throws SQLException {
+    Map<String, Path> files = new LinkedHashMap<>();
+    addFlatLayouts(files);
     Path shown =
         shuffled(
             "two/impressions.csv",

@@ -372,7 +372,7 @@ final class ColumnRoles {
       require(
           !options.hadResponsesApart(),
           "%s has no reward column, and the model's log had its responses in another table. Give"
-              + " them with --responses.",
+              + " them with --responses, or give a folder with both tables.",
           file);
       need(
           !options.hasPositiveRule()

@@ -124,7 +124,7 @@ public final class LogReader {
     for (FileRoles.Responses table : responses) {
       InputFiles.read(
           table.file(),
-          hints,
+          hints.preferringHeaderOf(table.file()),
           records ->
               log.read(
                   records, Content.RESPONSES, table.type(), () -> report(input, log, records)));

@@ -15,6 +15,7 @@ final class RewardDecoder {
   private static final String RESPONSE = "response";
 
   private final LogOptions options;
+  private final Cell anyNumber = Cell.of("-1e300");
   private final PositiveRule rule;
   private final IdDictionary types = new IdDictionary("event types", InputLimits.EVENT_TYPES + 1);
   private boolean tooManyTypes;
@@ -52,6 +53,11 @@ final class RewardDecoder {
   /** The type of a table's rows where no column gives one; {@code word} is from its name. */
   int typeOfTable(String word) {
     return type(Cell.of(word.isEmpty() ? RESPONSE : word));
+  }
+
+  /** The type of responses whose reward is a number: itself a number, which no rule would list. */
+  int typeOfNumbers() {
+    return type(anyNumber);
   }
 
   /** Whether the rows of a table of responses with no reward column are positive. */

@@ -295,7 +295,7 @@ final class RowDecoder {
       row.type = word ? rewards.type(requireNonNull(reward)) : 0;
     }
     if (responses && row.type == 0) {
-      row.type = rewards.typeOfTable(reward == null ? tableType : "0");
+      row.type = reward == null ? rewards.typeOfTable(tableType) : rewards.typeOfNumbers();
     }
   }
 

@@ -40,6 +40,17 @@ public record ReadHints(
         false);
   }
 
+  /** These hints, but without names for the columns if the file has a header of its own. */
+  public ReadHints preferringHeaderOf(InputFile file) {
+    if (columns.isEmpty()) {
+      return this;
+    }
+    var own = new ReadHints(encoding, List.of(), expected, separator, firstVersion);
+    long[] names = {0};
+    InputFiles.read(file, own, records -> names[0] = namesIn(records.header()));
+    return names[0] >= 2 ? own : this;
+  }
+
   /** How many different expected names there are among the cells. */
   long namesIn(List<String> cells) {
     return cells.stream()
