@@ -9,6 +9,7 @@ import accordion.log.table.InputFile;
 import accordion.log.table.InputFiles;
 import accordion.log.table.ReadHints;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 
 /** The files of a log, in their roles. */
 final class LogTables implements LogReader.Input {
@@ -26,11 +27,14 @@ final class LogTables implements LogReader.Input {
         file,
         hints,
         records -> {
-          // A reward that was named may be a column of the responses alone.
-          String named = options.chosen(Role.REWARD);
-          if (named == null
-              || named.equals(LogOptions.NONE)
-              || ColumnNames.find(records.header(), named, records.name()) >= 0) {
+          // A column that was named may be one of the responses alone.
+          if (Stream.of(Role.REWARD, Role.EVENT)
+              .map(options::chosen)
+              .allMatch(
+                  name ->
+                      name == null
+                          || name.equals(LogOptions.NONE)
+                          || ColumnNames.find(records.header(), name, records.name()) >= 0)) {
             found[0] = !new ColumnRoles(records, options, Content.LOG).lacksReward();
           }
         });

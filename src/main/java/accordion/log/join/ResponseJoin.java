@@ -105,7 +105,10 @@ public final class ResponseJoin {
     return (plan.impressionNames().isEmpty()
             ? ""
             : "impressions are " + plan.impressionNames() + "; ")
-        + (plan.positiveNames().isEmpty() ? "" : "positives are " + plan.positiveNames() + "; ")
+        + (plan.positiveNames().isEmpty()
+                || (plan.impressionNames().isEmpty() && plan.otherNames().isEmpty())
+            ? ""
+            : "positives are " + plan.positiveNames() + "; ")
         + "joined "
         + String.join(", else ", ways);
   }
