@@ -120,8 +120,8 @@ public final class ResponseJoin {
           matcher.firstUnmatched.isEmpty() ? "" : ", such as that " + matcher.firstUnmatched;
       String advice =
           4 * unmatched > matcher.matched
-              ? " Check --attribution, --request and the times, or give --no-join if every row is"
-                  + " an impression."
+              ? " Check --attribution, --request, the times and that ids are spelt alike, or give"
+                  + " --no-join if every row is an impression."
               : "";
       warnings.add(
           "Left out %s of %s responses, which belong to no impression%s.%s"
