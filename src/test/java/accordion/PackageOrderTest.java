@@ -21,12 +21,11 @@ class PackageOrderTest {
           "log",
           "model",
           "replay",
-          "train",
           "policy",
           "simulate",
           "sequence",
           "evaluate experiment export query",
-          "tune",
+          "train tune",
           "demo",
           "report",
           "cli service spark");

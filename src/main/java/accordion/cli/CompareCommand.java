@@ -15,9 +15,11 @@ import accordion.model.state.Days;
 import accordion.policy.Policy;
 import accordion.report.ExperimentReport;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.metrics.Metrics;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -62,6 +64,12 @@ final class CompareCommand implements Runnable {
       description = "The two cells of that log to measure.")
   @Nullable List<String> cells;
 
+  @Option(
+      names = "--metric",
+      paramLabel = "NAME",
+      description = "The metric to decide by (default: positives).")
+  String metric = Metrics.POSITIVES.name();
+
   @Mixin ExperimentFlags flags;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
@@ -90,17 +98,23 @@ final class CompareCommand implements Runnable {
       comparison =
           flags
               .experiment(common.backend(), simulator, options, progress)
+              .withMetric(metric)
               .compare(first, second)
               .beside(measured, snips);
-      comparison.warnings().stream()
-          .skip(simulator.provenance().assumptions().size())
-          .forEach(progress::warn);
+      comparison.warnings().stream().skip(simulator.cautions().size()).forEach(progress::warn);
     }
     report.write(() -> ExperimentReport.of(comparison, control, treatment));
     common.print(
         comparison,
         () ->
-            ExperimentReport.size(comparison.users(), comparison.days(), comparison.replicates())
+            ExperimentReport.decision(comparison)
+                + "\n"
+                + comparison.reasons().stream()
+                    .map(reason -> "- " + reason + "\n")
+                    .collect(Collectors.joining())
+                + "\n"
+                + ExperimentReport.size(
+                    comparison.users(), comparison.days(), comparison.replicates())
                 + "\n\n"
                 + new TextTable().rows(ExperimentReport.table(comparison)));
   }

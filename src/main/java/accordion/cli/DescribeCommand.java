@@ -1,11 +1,14 @@
 package accordion.cli;
 
+import accordion.Estimate;
 import accordion.core.Archive;
 import accordion.core.Figures;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
+import accordion.model.Targeting;
 import accordion.model.parts.Description;
 import accordion.model.parts.ModelFile;
+import accordion.model.response.latent.TargetingTerm;
 import java.nio.file.Path;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
@@ -42,7 +45,7 @@ final class DescribeCommand implements Runnable {
                   .row("Data hash", made.dataHash())
                   .row("Log options", made.logOptions())
                   .row("Train options", made.trainOptions());
-          made.assumptions().forEach(assumption -> table.row("Note", assumption));
+          description.cautions().forEach(caution -> table.row("Note", caution));
           return table;
         });
   }
@@ -63,10 +66,20 @@ final class DescribeCommand implements Runnable {
         .row("Visits per positive", model.visitsPerPositiveInterval())
         .row("Its half-life in days", model.boostHalfLifeDays())
         .row("Visits per visit (habit)", model.visitsPerVisit())
+        .row("Found in the log", String.join(", ", model.traits()))
+        .row("Targeting premium", targeting(model.targeting()))
         .row(
             "Hidden units",
             model.hiddenUnits().entrySet().stream()
                 .map(net -> net.getKey() + " " + (net.getValue() == 0 ? "none" : net.getValue()))
                 .collect(Collectors.joining(", ")));
+  }
+
+  private static String targeting(Targeting premium) {
+    return premium.evidence().equals(TargetingTerm.Evidence.NONE.toString())
+        ? "unknown: the log has no random rows or usable propensities, and no past test was given"
+        : Figures.of(new Estimate(premium.estimate(), premium.low(), premium.high()))
+            + ", evidence: "
+            + premium.evidence();
   }
 }

@@ -89,7 +89,9 @@ final class EvaluateCommand implements Runnable {
             finding -> verdict.row(finding.grade(), finding.finding()).row("", finding.evidence()));
     return counts
         + "\n"
-        + new TextTable().row("", "Model", "Baseline").rows(EvaluationReport.scores(evaluation))
+        + new TextTable()
+            .row("", "Model", "Baseline", "Difference")
+            .rows(EvaluationReport.scores(evaluation))
         + "\n"
         + verdict;
   }

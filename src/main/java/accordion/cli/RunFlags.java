@@ -76,7 +76,7 @@ final class RunFlags {
   Simulator load(Path model, Progress progress) {
     device.apply(progress);
     Simulator simulator = Simulator.load(model);
-    simulator.provenance().assumptions().forEach(progress::warn);
+    simulator.cautions().forEach(progress::warn);
     return simulator;
   }
 

@@ -56,7 +56,10 @@ final class TrainCommand implements Runnable {
           "Terms of the visit rate to keep (default: global,state,hawkes,clock,habit,activity).")
   @Nullable List<Term> terms;
 
-  @Option(names = "--paper", description = "The paper's rectangle loss and its three terms.")
+  @Option(
+      names = "--paper",
+      description =
+          "The paper's model: its rectangle loss, its three terms and a selection network.")
   boolean paper;
 
   @Option(names = "--hidden", paramLabel = "N", description = "Hidden units (default: 64).")
@@ -81,6 +84,18 @@ final class TrainCommand implements Runnable {
   double heldOutUsers;
 
   @Option(
+      names = "--random-source",
+      paramLabel = "NAME",
+      description = "The source that showed items at random (default: one named random).")
+  @Nullable String randomSource;
+
+  @Option(
+      names = "--past-tests",
+      paramLabel = "FILE",
+      description = "Live tests against the logged recommender: policy,days,metric,lift,se.")
+  @Nullable Path pastTests;
+
+  @Option(
       names = "--resume",
       description = "Continue from MODEL.checkpoint, which a killed run leaves.")
   boolean resume;
@@ -96,7 +111,7 @@ final class TrainCommand implements Runnable {
     for (Path output : List.of(out, checkpoint)) {
       AtomicFile.checkWritable(
           output,
-          Stream.of(path, flags.transform, flags.responses)
+          Stream.of(path, pastTests, flags.transform, flags.responses)
               .filter(Objects::nonNull)
               .toArray(Path[]::new));
     }
@@ -109,7 +124,7 @@ final class TrainCommand implements Runnable {
     }
     simulator.save(out);
     checkpoint.toFile().delete();
-    Description description = Description.of(simulator, ModelFile.FORMAT_VERSION);
+    Description description = Description.of(simulator, ModelFile.formatVersion(simulator.parts()));
     common.print(description, () -> DescribeCommand.table(description).row("Saved to", out));
   }
 
@@ -123,6 +138,11 @@ final class TrainCommand implements Runnable {
     options = loss == null ? options : options.withLoss(loss);
     options = terms == null ? options : options.withTerms(Set.copyOf(terms));
     options = hidden == null ? options : options.withHidden(hidden);
+    options = randomSource == null ? options : options.withRandomSource(randomSource);
+    options = pastTests == null ? options : options.withPastTests(pastTests);
+    // A service decides which files a policy may read.
+    options =
+        common.ownBackend == null ? options : options.withPastPolicies(common.ownBackend::policy);
     return epochs == null ? options : options.withEpochs(epochs);
   }
 }

@@ -3,6 +3,7 @@ package accordion.core;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /**
  * Unconstrained minimisation by limited-memory BFGS with a backtracking line search. A step into a
@@ -38,6 +39,16 @@ public final class Lbfgs {
   /** The same, where {@code scale} guesses the diagonal of the inverse Hessian. */
   public static Point minimize(
       Objective objective, double[] start, double[] scale, int iterations, double tolerance) {
+    return minimize(objective, start, vector -> times(scale, vector), iterations, tolerance);
+  }
+
+  /** The same, where {@code scale} multiplies by a guess of the whole inverse Hessian. */
+  public static Point minimize(
+      Objective objective,
+      double[] start,
+      UnaryOperator<double[]> scale,
+      int iterations,
+      double tolerance) {
     Point point = at(objective, start.clone());
     List<Curvature> memory = new ArrayList<>();
     for (int i = 0, quiet = 0; i < iterations && quiet < QUIET_STEPS; i++) {
@@ -67,7 +78,8 @@ public final class Lbfgs {
     return point;
   }
 
-  private static double[] direction(double[] gradient, double[] scale, List<Curvature> memory) {
+  private static double[] direction(
+      double[] gradient, UnaryOperator<double[]> scale, List<Curvature> memory) {
     double[] q = plus(new double[gradient.length], -1, gradient);
     double[] alpha = new double[memory.size()];
     for (int k = memory.size() - 1; k >= 0; k--) {
@@ -77,9 +89,9 @@ public final class Lbfgs {
     double gamma = 1;
     if (!memory.isEmpty()) {
       Curvature last = memory.get(memory.size() - 1);
-      gamma = last.product / dot(last.change, times(scale, last.change));
+      gamma = last.product / dot(last.change, scale.apply(last.change));
     }
-    q = plus(new double[q.length], gamma, times(scale, q));
+    q = plus(new double[q.length], gamma, scale.apply(q));
     for (int k = 0; k < memory.size(); k++) {
       double beta = dot(memory.get(k).change, q) / memory.get(k).product;
       q = plus(q, alpha[k] - beta, memory.get(k).step);

@@ -44,6 +44,7 @@ public record Evaluation(
    * @param shares of the visits that each term explains
    * @param forecast the total of a simulation that sees nothing after training
    * @param forecastError the mean absolute error of each user's forecast count
+   * @param difference the log-likelihood less the baseline's
    */
   public record Visits(
       long observed,
@@ -55,15 +56,21 @@ public record Evaluation(
       Map<Term, Double> shares,
       @Nullable Estimate forecast,
       @Nullable Double forecastError,
-      @Nullable Double baselineForecastError) {}
+      @Nullable Double baselineForecastError,
+      Estimate difference) {}
 
   /**
    * The imitator, per impression, beside the items' popularity in training.
    *
    * @param popularityCorrelation between forecast and real impressions of each item
+   * @param difference the negative log-likelihood less the baseline's
    */
   public record Shown(
-      long rows, double nll, double baselineNll, @Nullable Double popularityCorrelation) {}
+      long rows,
+      double nll,
+      double baselineNll,
+      @Nullable Double popularityCorrelation,
+      Estimate difference) {}
 
   /**
    * Selection, per impression, beside smoothed item and user rates.
@@ -71,6 +78,10 @@ public record Evaluation(
    * @param auc absent unless there are both positives and negatives
    * @param predictedRate the mean prediction for the impressions that were really shown
    * @param forecastRate the positive rate of the forecast
+   * @param difference the log-loss less the baseline's
+   * @param runningLogLoss of the same rates when they keep counting through the held-out rows
+   * @param runningDifference the log-loss less that
+   * @param calibrationBy source, repeats and week
    */
   public record Chosen(
       double logLoss,
@@ -79,7 +90,14 @@ public record Evaluation(
       double observedRate,
       double predictedRate,
       @Nullable Double forecastRate,
-      List<Bin> calibration) {}
+      List<Bin> calibration,
+      Estimate difference,
+      double runningLogLoss,
+      Estimate runningDifference,
+      Map<String, List<Stratum>> calibrationBy) {}
+
+  /** The impressions of one source, count of repeats or week. */
+  public record Stratum(String name, long rows, double predicted, Estimate observed) {}
 
   /** A tenth of the impressions, by predicted probability. */
   public record Bin(double predicted, Estimate observed) {}

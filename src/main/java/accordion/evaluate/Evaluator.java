@@ -10,6 +10,8 @@ import accordion.evaluate.scoring.Forecast;
 import accordion.evaluate.scoring.HeldOut;
 import accordion.evaluate.scoring.HeldOutScorer;
 import accordion.evaluate.scoring.RateCurve;
+import accordion.evaluate.scoring.RunningLevels;
+import accordion.evaluate.scoring.ScoredRow;
 import accordion.evaluate.scoring.Scores;
 import accordion.evaluate.scoring.Verdict;
 import accordion.log.Log;
@@ -118,13 +120,15 @@ public final class Evaluator {
               workers,
               late.length,
               (replay, i, scores) -> replay.score(late[i], null, end, scores));
+      RunningLevels.apply(data, weeks, newcomers);
+      RunningLevels.apply(data, users);
       Forecast forecast = weeks.isEmpty() ? null : new Forecast(data, seed, workers, progress);
       return conclude(
           data,
           forecast == null ? users : weeks,
           forecast,
-          forecast == null ? null : users.group(),
-          newcomers.group());
+          forecast == null ? null : users.group(data.log()),
+          newcomers.group(data.log()));
     }
   }
 
@@ -142,6 +146,7 @@ public final class Evaluator {
           Scores scores = new Scores();
           try (HeldOutScorer replay = new HeldOutScorer(data)) {
             for (long i = (long) count * task / tasks; i < (long) count * (task + 1) / tasks; i++) {
+              scores.begin((int) i);
               scoring.score(replay, (int) i, scores);
             }
             replay.finish();
@@ -164,13 +169,15 @@ public final class Evaluator {
     Provenance made = simulator.provenance();
     Evaluation.Visits visits = scores.visits(forecast);
     Evaluation.Shown shown = scores.shown(forecast);
-    Evaluation.Chosen chosen = scores.chosen(forecast);
+    Evaluation.Chosen chosen = scores.chosen(forecast, data.log());
     Evaluation.Unknown unknown = unknown(data);
     Verdict verdict = new Verdict();
     verdict.judge(visits);
     verdict.judge(shown, chosen);
     verdict.judge(unknown, shown.rows());
-    made.assumptions()
+    verdict.judge(simulator.targeting());
+    simulator
+        .cautions()
         .forEach(
             assumption ->
                 verdict.caution("Training had to assume or limit something.", assumption));
@@ -229,7 +236,7 @@ public final class Evaluator {
     return new Evaluation.Unknown(users.cardinality(), items.cardinality(), ofUsers, ofItems);
   }
 
-  private static void write(Path file, Impressions log, List<Scores.Row> rows) {
+  private static void write(Path file, Impressions log, List<ScoredRow> rows) {
     try (TableWriter out =
         TableWriter.open(
             file,
@@ -239,14 +246,14 @@ public final class Evaluator {
             new TableWriter.Field("reward", TableWriter.Type.INT),
             new TableWriter.Field("p_reward", TableWriter.Type.DOUBLE),
             new TableWriter.Field("p_item", TableWriter.Type.DOUBLE))) {
-      for (Scores.Row row : rows) {
+      for (ScoredRow row : rows) {
         out.row(
-            Instant.ofEpochMilli(log.time()[row.row()]),
-            log.users().get(row.user()),
-            log.items().get(log.item()[row.row()]),
-            row.positive(),
-            (double) row.reward(),
-            (double) row.item());
+            Instant.ofEpochMilli(log.time()[row.row]),
+            log.users().get(row.user),
+            log.items().get(log.item()[row.row]),
+            row.positive,
+            (double) row.reward,
+            (double) row.shown);
       }
       out.commit();
     }

@@ -2,7 +2,9 @@ package accordion.experiment;
 
 import accordion.Estimate;
 import accordion.Internal;
+import accordion.model.Targeting;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,6 +14,11 @@ import org.jspecify.annotations.Nullable;
  * @param rarelyShown the share of the treatment's impressions on items that the log barely covers
  * @param measured the lift between two cells of a real test, if one was given
  * @param snipsLift the lift in positives by normalised IPS, if a log was given
+ * @param metric the one that the decision is by
+ * @param range of each metric's lift, by name
+ * @param reasons why the range is as wide as it is, and what would narrow it
+ * @param flipsAt the targeting premium at which the metric's lift is zero, if the log leaves it
+ *     open
  */
 public record Comparison(
     double days,
@@ -23,11 +30,32 @@ public record Comparison(
     double rarelyShown,
     List<String> warnings,
     @Nullable Lifts measured,
-    @Nullable Estimate snipsLift) {
+    @Nullable Estimate snipsLift,
+    String metric,
+    Decision decision,
+    Map<String, Range> range,
+    List<String> reasons,
+    Targeting targeting,
+    @Nullable Double flipsAt) {
 
   @Internal
   public Comparison beside(@Nullable Lifts realTest, @Nullable Estimate snips) {
     return new Comparison(
-        days, users, replicates, control, treatment, lift, rarelyShown, warnings, realTest, snips);
+        days,
+        users,
+        replicates,
+        control,
+        treatment,
+        lift,
+        rarelyShown,
+        warnings,
+        realTest,
+        snips,
+        metric,
+        decision,
+        range,
+        reasons,
+        targeting,
+        flipsAt);
   }
 }

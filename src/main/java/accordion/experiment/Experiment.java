@@ -11,6 +11,8 @@ import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -23,13 +25,16 @@ public final class Experiment {
   private final Progress progress;
   private final int replicates;
   private final @Nullable Runner runner;
+  private final Metric metric;
 
   private Experiment(
       Simulator simulator,
       SimulateOptions options,
       int replicates,
       Progress progress,
-      @Nullable Runner runner) {
+      @Nullable Runner runner,
+      Metric metric) {
+    this.metric = metric;
     this.simulator = simulator;
     this.options = options;
     this.replicates = replicates;
@@ -39,7 +44,7 @@ public final class Experiment {
 
   /** An experiment with as many replicates as make its noise small. */
   public static Experiment on(Simulator simulator, SimulateOptions options) {
-    return new Experiment(simulator, options, 0, Progress.SILENT, null);
+    return new Experiment(simulator, options, 0, Progress.SILENT, null, Metrics.POSITIVES);
   }
 
   public Experiment withReplicates(int count) {
@@ -47,21 +52,26 @@ public final class Experiment {
         count >= 1 && count <= MAX_REPLICATES,
         "--replicates must be from 1 to 10,000, not %s.",
         count);
-    return new Experiment(simulator, options, count, progress, runner);
+    return new Experiment(simulator, options, count, progress, runner, metric);
   }
 
   public Experiment withProgress(Progress listener) {
-    return new Experiment(simulator, options, replicates, listener, runner);
+    return new Experiment(simulator, options, replicates, listener, runner, metric);
   }
 
   @Internal
   public Experiment withRunner(Runner elsewhere) {
-    return new Experiment(simulator, options, replicates, progress, elsewhere);
+    return new Experiment(simulator, options, replicates, progress, elsewhere, metric);
+  }
+
+  /** The metric that a comparison's decision is by. The default is positives. */
+  public Experiment withMetric(String name) {
+    return new Experiment(simulator, options, replicates, progress, runner, Metrics.named(name));
   }
 
   /** Predicts an A/B test. */
   public Comparison compare(Policy control, Policy treatment) {
-    return new AbTest(plan(), control, treatment).predict();
+    return AbTest.predict(plan(), control, treatment, metric);
   }
 
   /** Runs the policy of each value, in the map's order. */

@@ -1,15 +1,18 @@
 package accordion.experiment;
 
 import accordion.Estimate;
+import com.fasterxml.jackson.annotation.JsonAnyGetter;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The outcomes of several settings of one policy. Intervals hold the simulation's noise.
+ * The outcomes of several settings of one policy. Intervals hold the simulation's noise and, unless
+ * the model has format 1, its error.
  *
  * @param leader the value with the most positives
- * @param best the same, but only if it is ahead of every other beyond noise
+ * @param best the same, but only if it is ahead of every other beyond doubt
  */
 public record Sweep(
     String parameter,
@@ -23,5 +26,10 @@ public record Sweep(
     List<String> warnings) {
 
   /** Means per user. The value is a number where it reads as one, and else text. */
-  public record Arm(Object value, Estimate visits, Estimate impressions, Estimate positives) {}
+  public record Arm(
+      Object value,
+      Estimate visits,
+      Estimate impressions,
+      Estimate positives,
+      @JsonAnyGetter Map<String, Estimate> others) {}
 }

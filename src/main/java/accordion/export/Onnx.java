@@ -5,9 +5,14 @@ import accordion.core.Json;
 import accordion.export.graphs.Networks;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
+import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
+import accordion.model.response.Responder;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.linear.SourceTerm;
 import accordion.model.state.UserState;
 import accordion.model.visits.Clock;
+import accordion.model.visits.Mood;
 import accordion.model.visits.VisitModel;
 import java.io.IOException;
 import java.io.Writer;
@@ -16,15 +21,24 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Writes a simulator for use outside Java. */
 public final class Onnx {
-  private static final int FORMAT_VERSION = 1;
 
   private record Source(String name, String file) {}
 
   private record Visits(
-      double fade, double[] habit, double[] decay, double[] boost, int[] channel, double ceiling) {}
+      double fade,
+      double[] habit,
+      double[] decay,
+      double[] boost,
+      int[] channel,
+      double ceiling,
+      @Nullable Mood mood,
+      double @Nullable [] churn) {}
 
   private record Model(
       int formatVersion,
@@ -34,7 +48,8 @@ public final class Onnx {
       List<Source> imitators,
       Clock.Factors clock,
       Visits visits,
-      List<String> items) {}
+      List<String> items,
+      List<String> terms) {}
 
   private record User(
       String user,
@@ -43,7 +58,11 @@ public final class Onnx {
       double activity,
       double day,
       double presence,
-      double[] excitation) {}
+      double[] excitation,
+      double present,
+      double mood,
+      double[] churnState,
+      Map<String, float[]> inputs) {}
 
   private Onnx() {}
 
@@ -70,7 +89,7 @@ public final class Onnx {
     }
     Model model =
         new Model(
-            FORMAT_VERSION,
+            ModelFile.formatVersion(parts),
             parts.provenance(),
             parts.anonymous(),
             UserState.BAG,
@@ -82,16 +101,21 @@ public final class Onnx {
                 visits.decay(),
                 visits.boost(),
                 visits.channel(),
-                visits.ceiling()),
-            parts.items());
+                visits.ceiling(),
+                visits.mood().exists() ? visits.mood() : null,
+                visits.churn().exists() ? visits.churn().weights().mean() : null),
+            parts.items(),
+            parts.response().terms().stream().map(ResponseTerm::name).toList());
     Files.writeString(folder.resolve("model.json"), Json.write(model) + "\n");
     writeUsers(parts, folder.resolve("users.jsonl"));
   }
 
   private static void writeUsers(Parts parts, Path file) throws IOException {
+    Responder responder = new Responder(parts.response(), Responder.Hidden.BELIEVED);
     try (Writer out = Files.newBufferedWriter(file)) {
       for (int index = 0; index < parts.users().size(); index++) {
         UserState state = parts.states().get(index);
+        responder.beginVisit(state, state.time);
         User user =
             new User(
                 parts.users().get(index),
@@ -100,9 +124,23 @@ public final class Onnx {
                 parts.visits().hasActivity() ? state.activity() : 1,
                 state.time,
                 state.presence,
-                state.excitation);
+                state.excitation,
+                state.present,
+                state.mood,
+                new double[] {state.misses, state.newness, state.liking},
+                ownInputs(responder));
         out.write(Json.MAPPER.writeValueAsString(user) + "\n");
       }
     }
+  }
+
+  /** The graphs' optional inputs that describe the user, and not the slot. */
+  private static Map<String, float[]> ownInputs(Responder responder) {
+    Map<String, float[]> inputs = responder.inputs();
+    inputs.remove(SourceTerm.NAME);
+    inputs
+        .values()
+        .removeIf(values -> IntStream.range(0, values.length).allMatch(i -> values[i] == 0));
+    return inputs;
   }
 }

@@ -1,5 +1,6 @@
 package accordion.model;
 
+import accordion.Estimate;
 import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Archive;
@@ -7,6 +8,7 @@ import accordion.core.Json;
 import accordion.log.LogOptions;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
+import accordion.model.parts.ScoredRows;
 import accordion.model.state.UserState;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -21,6 +23,12 @@ import java.util.stream.IntStream;
 public final class Simulator {
   private static final int ANONYMOUS_USERS = 1000;
   private static final int USERS_PER_AVERAGE = 10;
+
+  private static final String FIRST_FORMAT =
+      "This model has format 1, from an earlier release or with the paper's settings. It knows"
+          + " nothing of tiring, competing items, scrolling, mood or leaving, so its lifts can be"
+          + " far too high and its intervals too narrow. Retraining with the defaults would improve"
+          + " them.";
 
   private final Parts parts;
 
@@ -74,6 +82,25 @@ public final class Simulator {
     return sum / Math.max(1, Arrays.stream(liked).asLongStream().sum());
   }
 
+  /** What the logged recommender knew that its log does not show. */
+  public Targeting targeting() {
+    Estimate premium = parts.targeting().estimate();
+    return new Targeting(
+        premium.estimate(), premium.low(), premium.high(), parts.targeting().evidence().toString());
+  }
+
+  /**
+   * What every use of the model should repeat: what training assumed, and whether it is outdated.
+   */
+  @Internal
+  public List<String> cautions() {
+    List<String> cautions = new ArrayList<>(provenance().assumptions());
+    if (parts.isFirstFormat()) {
+      cautions.add(FIRST_FORMAT);
+    }
+    return cautions;
+  }
+
   /**
    * The same model with no user's id or history. In their place stand cold users, each with the
    * mean activity of a group of similarly active real ones.
@@ -99,7 +126,7 @@ public final class Simulator {
             parts.imitators(),
             parts.response(),
             parts.layouts().poolOnly(),
-            parts.coverage(),
+            parts.coverage().with(ScoredRows.NONE),
             IntStream.rangeClosed(1, groups).mapToObj(i -> "cold-" + i).toList(),
             states,
             true));
@@ -111,6 +138,7 @@ public final class Simulator {
     state.shape = group.stream().collect(Collectors.averagingDouble(user -> user.shape));
     state.rate =
         state.shape / group.stream().collect(Collectors.averagingDouble(UserState::activity));
+    state.newness = group.stream().collect(Collectors.averagingDouble(user -> user.newness));
     state.fixedRate = group.stream().collect(Collectors.averagingDouble(user -> user.fixedRate));
     return state;
   }

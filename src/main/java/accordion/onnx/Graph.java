@@ -6,6 +6,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 import onnx.Onnx.AttributeProto;
 import onnx.Onnx.GraphProto;
 import onnx.Onnx.ModelProto;
@@ -130,5 +131,61 @@ public final class Graph {
         .setGraph(graph)
         .build()
         .toByteArray();
+  }
+
+  /** A float input [batch, length] that a caller may leave out. It is then {@code otherwise}. */
+  public String optional(String name, float... otherwise) {
+    if (graph.getInputList().stream().noneMatch(input -> input.getName().equals(name))) {
+      input(name, DataType.FLOAT, name + "_batch", name + "_length");
+      matrix(name, new float[][] {otherwise});
+    }
+    return name;
+  }
+
+  public boolean hasOutput(String name) {
+    return graph.getOutputList().stream().anyMatch(output -> output.getName().equals(name));
+  }
+
+  public String toFloat(String value) {
+    return apply("Cast", "to", DataType.FLOAT_VALUE, value);
+  }
+
+  /** The entries {@code from} to {@code to - 1} of the last axis. */
+  public String slice(String value, int from, int to) {
+    return apply("Slice", value, integer(from), integer(to), integer(-1));
+  }
+
+  /** Joins values along their last axis. */
+  public String join(String... values) {
+    return apply("Concat", "axis", -1, values);
+  }
+
+  /** A size of 0 keeps the dimension, and one of -1 takes what is left. */
+  public String reshape(String value, long... sizes) {
+    TensorProto.Builder shape = constant(DataType.INT64).addDims(sizes.length);
+    Arrays.stream(sizes).forEach(shape::addInt64Data);
+    return apply("Reshape", value, shape.getName());
+  }
+
+  /** Widens a last axis of one entry to {@code count}, with a one where that entry points. */
+  public String oneHot(String value, int count) {
+    float[] places = new float[count];
+    IntStream.range(0, count).forEach(place -> places[place] = place);
+    return toFloat(apply("Equal", value, vector("places_" + graph.getInitializerCount(), places)));
+  }
+
+  /** log(1 + value). */
+  public String log1p(String value) {
+    return apply("Log", apply("Add", value, scalar(1)));
+  }
+
+  /** Of a value with three axes. */
+  public String swapLastAxes(String value) {
+    NodeProto.Builder node = node("Transpose", value);
+    node.addAttributeBuilder()
+        .setName("perm")
+        .setType(AttributeProto.AttributeType.INTS)
+        .addAllInts(List.of(0L, 2L, 1L));
+    return node.getOutput(0);
   }
 }

@@ -8,6 +8,7 @@ import accordion.policy.builtin.ScoreTable;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.spec.PolicySpec;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Arrays;
 
 /** The built-in policies, and exploration on top of any policy. */
@@ -68,29 +69,33 @@ public final class Policies {
   /** Draws in proportion to score ^ inverseTemperature: 0 is uniform, and infinity greedy. */
   public static Policy boltzmann(Policy policy, double inverseTemperature) {
     ExploringPolicy was = ExploringPolicy.of(policy);
-    return new ExploringPolicy(
-        was.base(), inverseTemperature, was.epsilon(), was.share(), was.replace());
+    return was.exploring(inverseTemperature, was.epsilon());
   }
 
   /** Fills each slot, with probability {@code epsilon}, uniformly from the whole catalogue. */
   public static Policy epsilon(Policy policy, double epsilon) {
     ExploringPolicy was = ExploringPolicy.of(policy);
-    return new ExploringPolicy(
-        was.base(), was.inverseTemperature(), epsilon, was.share(), was.replace());
+    return was.exploring(was.inverseTemperature(), epsilon);
   }
 
   /** Serves this share of the slates, and leaves the rest to the logged recommenders. */
   public static Policy share(Policy policy, double share) {
     ExploringPolicy was = ExploringPolicy.of(policy);
-    return new ExploringPolicy(
-        was.base(), was.inverseTemperature(), was.epsilon(), share, was.replace());
+    return was.serving(share, was.replace());
   }
 
   /** Serves only the slates of one of the log's sources. */
   public static Policy replace(Policy policy, String source) {
     ExploringPolicy was = ExploringPolicy.of(policy);
-    return new ExploringPolicy(
-        was.base(), was.inverseTemperature(), was.epsilon(), was.share(), source);
+    return was.serving(was.share(), source);
+  }
+
+  /**
+   * Says that the policy's scores used no row of the log from {@code time} on. Those rows then test
+   * whether the scores know something that the simulator does not.
+   */
+  public static Policy fittedUntil(Policy policy, Instant time) {
+    return ExploringPolicy.of(policy).tested(time, null);
   }
 
   /** Whether the scores are the imitator's, however they are explored. */

@@ -15,7 +15,12 @@ public final class Replay {
 
     /** The responder's next slot is this row. The item may be {@link Visit#UNKNOWN}. */
     void beforeSlot(int row, int item, Responder responder);
+
+    /** The visit now holds this row. */
+    default void afterSlot(int row, Visit visit) {}
   }
+
+  private static final int FARTHEST_COPY = 64;
 
   private final ResponseModel model;
   private final Responder responder;
@@ -48,7 +53,12 @@ public final class Replay {
       }
       int item = visit.items[visit.size];
       listener.beforeSlot(row, item, responder);
-      responder.observe(item, log.positive().get(row));
+      if (original(log, row) < 0) {
+        responder.observe(item, log.positive().get(row));
+      } else {
+        visit.add(item, log.positive().get(row));
+      }
+      listener.afterSlot(row, visit);
     }
     responder.endVisit();
     return visit;
@@ -57,7 +67,7 @@ public final class Replay {
   /** A part is what one source shows of one slate. */
   private void planPart(Visit visit, int from, int to) {
     if (log.slateStart().get(from)) {
-      visit.slateStart = visit.size;
+      visit.beginSlate();
     }
     visit.source = known.source(from);
     visit.loggedShare = model.loggedShare(visit.source);
@@ -65,5 +75,23 @@ public final class Replay {
     do {
       visit.plan(known.item(row++));
     } while (row < to && !log.slateStart().get(row) && known.source(row) == visit.source);
+  }
+
+  /**
+   * The earlier row of the same slate that has this row's item and time, or -1. Such a copy is the
+   * same impression logged twice. Its response is no news, and no evidence on repeats.
+   */
+  public static int original(Impressions log, int row) {
+    for (int later = row;
+        later > row - FARTHEST_COPY
+            && later > 0
+            && !log.slateStart().get(later)
+            && log.time()[later - 1] == log.time()[row];
+        later--) {
+      if (log.item()[later - 1] == log.item()[row]) {
+        return later - 1;
+      }
+    }
+    return -1;
   }
 }

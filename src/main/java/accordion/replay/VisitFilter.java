@@ -59,21 +59,19 @@ public final class VisitFilter {
   /** Takes in that there was none. */
   public void waitUntil(double day) {
     double age = age(day);
-    if (model.hasActivity()) {
-      state.rate += model.baseRate(state) * state.presence * VisitModel.area(model.fade(), age);
-    }
+    model.condition(state, age);
     model.age(state, age);
     state.time = Math.max(state.time, day);
   }
 
   /** The present rate per day from each of {@link #TERMS}. */
   public double[] rates() {
-    double own = state.activity() * state.presence;
+    double own = state.activity() * state.presence * model.mood().factor(state.mood);
     double base = model.baseRate(state);
     double global = Math.min(base, emptyBagRate);
     double habit = Arrays.stream(state.excitation, 0, VisitModel.HABITS).sum();
     double hawkes = Arrays.stream(state.excitation, VisitModel.HABITS, VisitModel.CHANNELS).sum();
-    double clock = model.clock().at(state.time);
+    double clock = model.clock().at(state.time) * Math.max(1e-12, state.present);
     return DoubleStream.of(own * global + Double.MIN_NORMAL, own * (base - global), hawkes, habit)
         .map(rate -> rate * clock)
         .toArray();
@@ -87,16 +85,21 @@ public final class VisitFilter {
       double scale = mean / (mean + own * (1 - own));
       state.shape = mean * scale;
       state.rate *= scale;
+      double gain = model.mood().factor(1) / model.mood().factor(state.mood);
+      state.mood = Math.min(1, state.mood * (own * gain + 1 - own));
     }
+    state.present = 1;
   }
 
   /**
    * Ends a visit, or the rest of one that had already begun, which stays open until {@code close}.
    */
   public void leave(Visit visit, double close, boolean wholeVisit) {
-    model.excite(visit, meanBoost);
+
     if (wholeVisit) {
-      model.endVisit(state);
+      model.endVisit(visit, meanBoost);
+    } else {
+      model.excite(visit, meanBoost);
     }
     state.time = Math.max(state.time, close);
   }

@@ -11,6 +11,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +43,7 @@ public final class EvaluationReport {
     return evidence(page, evaluation);
   }
 
-  /** The scores as rows of a label, the model's figure and the baseline's. */
+  /** The scores as rows of a label, the model's figure, the baseline's and their difference. */
   public static List<List<Object>> scores(Evaluation evaluation) {
     Evaluation.Visits visits = evaluation.visits();
     List<List<Object>> rows =
@@ -52,7 +53,8 @@ public final class EvaluationReport {
           List.of(
               "Error of each user's forecast visits (lower is better)",
               visits.forecastError(),
-              visits.baselineForecastError()));
+              visits.baselineForecastError(),
+              ""));
     }
     addGroup(rows, "Held-out users. ", evaluation.heldOutUsers());
     addGroup(rows, "New users. ", evaluation.newUsers());
@@ -72,12 +74,23 @@ public final class EvaluationReport {
         List.of(
             prefix + "Visit log-likelihood (higher is better)",
             visits.logLikelihood(),
-            visits.baselineLogLikelihood()),
-        List.of(prefix + "Impression NLL (lower is better)", shown.nll(), shown.baselineNll()),
+            visits.baselineLogLikelihood(),
+            visits.difference()),
+        List.of(
+            prefix + "Impression NLL (lower is better)",
+            shown.nll(),
+            shown.baselineNll(),
+            shown.difference()),
         List.of(
             prefix + "Reward log-loss (lower is better)",
             chosen.logLoss(),
-            chosen.baselineLogLoss()));
+            chosen.baselineLogLoss(),
+            chosen.difference()),
+        List.of(
+            prefix + "The same beside running means",
+            chosen.logLoss(),
+            chosen.runningLogLoss(),
+            chosen.runningDifference()));
   }
 
   static Page evidence(Page page, Evaluation evaluation) {
@@ -93,7 +106,7 @@ public final class EvaluationReport {
     }
     List<Evaluation.Bin> bins = evaluation.selection().calibration();
     return page.section("Scores")
-        .table(List.of("Score", "Model", "Baseline"), scores(evaluation))
+        .table(List.of("Score", "Model", "Baseline", "Difference"), scores(evaluation))
         .charts(
             new Chart("Calibration", Axis.percent("Predicted"), Axis.percent("Observed"))
                 .caption("Impressions in tenths, by predicted chance of a positive.")
@@ -101,7 +114,26 @@ public final class EvaluationReport {
                 .points(
                     "Impressions",
                     bins.stream().mapToDouble(Evaluation.Bin::predicted).toArray(),
-                    bins.stream().map(Evaluation.Bin::observed).toList()));
+                    bins.stream().map(Evaluation.Bin::observed).toList()))
+        .charts(
+            new TreeMap<>(evaluation.selection().calibrationBy())
+                .entrySet().stream()
+                    .filter(by -> by.getValue().size() > 1)
+                    .map(by -> strata(by.getKey(), by.getValue()))
+                    .toArray(Chart[]::new));
+  }
+
+  private static Chart strata(String by, List<Evaluation.Stratum> strata) {
+    return new Chart(
+            "Calibration by " + by,
+            Axis.category(by, strata.stream().map(Evaluation.Stratum::name).toList()),
+            Axis.percent("Positives"))
+        .caption("A policy that shifts impressions between these groups inherits any gap.")
+        .points("Observed", strata.stream().map(Evaluation.Stratum::observed).toList())
+        .points(
+            "Predicted",
+            IntStream.range(0, strata.size()).asDoubleStream().toArray(),
+            strata.stream().mapToDouble(Evaluation.Stratum::predicted).toArray());
   }
 
   private static String label(Term term) {

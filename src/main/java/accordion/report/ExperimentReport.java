@@ -1,17 +1,22 @@
 package accordion.report;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.Estimate;
 import accordion.Internal;
 import accordion.core.Figures;
 import accordion.demo.Demo;
 import accordion.experiment.Comparison;
+import accordion.experiment.Decision;
 import accordion.experiment.Lifts;
 import accordion.experiment.Means;
 import accordion.experiment.OffPolicyEstimate;
+import accordion.experiment.Range;
 import accordion.experiment.Sweep;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -35,11 +40,21 @@ public final class ExperimentReport {
                 + ". "
                 + size(comparison.users(), comparison.days(), comparison.replicates()));
     Lifts lift = comparison.lift();
+    Page.Grade grade =
+        switch (comparison.decision()) {
+          case BETTER -> Page.Grade.GOOD;
+          case WORSE -> Page.Grade.BAD;
+          case UNCLEAR -> Page.Grade.CAUTION;
+        };
+    page.verdicts(List.of(new Page.Verdict(grade, decision(comparison), "")));
+    comparison.reasons().forEach(page::note);
     page.tiles(
         Page.Tile.change("Visits", lift.visits()),
         Page.Tile.change("Impressions", lift.impressions()),
         Page.Tile.change("Positives", lift.positives()));
-    comparison.warnings().forEach(page::warning);
+    comparison.warnings().stream()
+        .filter(one -> !comparison.reasons().contains(one))
+        .forEach(page::warning);
     Chart chart = lifts(lift);
     if (comparison.measured() != null) {
       chart.points("Measured", list(comparison.measured()));
@@ -56,20 +71,38 @@ public final class ExperimentReport {
                 + " visits with a live test.");
   }
 
+  @Internal
+  public static String decision(Comparison comparison) {
+    String range = range(requireNonNull(comparison.range().get(comparison.metric())));
+    return comparison.decision() == Decision.UNCLEAR
+        ? "Unclear: the lift in %s may be anything from %s.".formatted(comparison.metric(), range)
+        : "The treatment is %s: the lift in %s is from %s."
+            .formatted(comparison.decision(), comparison.metric(), range);
+  }
+
+  private static String range(Range range) {
+    return Figures.change(range.low()) + " to " + Figures.change(range.high());
+  }
+
   /** A header, and then a row for each metric. */
   @Internal
   public static List<List<Object>> table(Comparison comparison) {
     List<List<Object>> rows = new ArrayList<>();
-    rows.add(new ArrayList<>(List.of("Per user", "Control", "Treatment", "Lift")));
-    for (int i = 0; i < METRICS.size(); i++) {
-      rows.add(
-          new ArrayList<>(
-              List.of(
-                  METRICS.get(i),
-                  list(comparison.control()).get(i),
-                  list(comparison.treatment()).get(i),
-                  Figures.change(list(comparison.lift()).get(i)))));
-    }
+    rows.add(new ArrayList<>(List.of("Per user", "Control", "Treatment", "Lift", "Range")));
+    comparison
+        .lift()
+        .byName()
+        .forEach(
+            (metric, lift) ->
+                rows.add(
+                    new ArrayList<>(
+                        List.of(
+                            metric.substring(0, 1).toUpperCase(Locale.ROOT)
+                                + metric.substring(1).replace('_', ' '),
+                            requireNonNull(comparison.control().byName().get(metric)),
+                            requireNonNull(comparison.treatment().byName().get(metric)),
+                            Figures.change(lift),
+                            range(requireNonNull(comparison.range().get(metric)))))));
     if (comparison.measured() != null) {
       addColumn(
           rows,
@@ -84,7 +117,8 @@ public final class ExperimentReport {
 
   private static void addColumn(List<List<Object>> rows, String header, List<String> cells) {
     rows.get(0).add(header);
-    IntStream.range(0, cells.size()).forEach(i -> rows.get(i + 1).add(cells.get(i)));
+    IntStream.range(1, rows.size())
+        .forEach(i -> rows.get(i).add(i <= cells.size() ? cells.get(i - 1) : ""));
   }
 
   private static List<Estimate> list(Lifts lifts) {
@@ -156,8 +190,7 @@ public final class ExperimentReport {
         + ": "
         + (sweep.best() == null
             ? value
-                + " leads, but not beyond noise, so no value is named best. More replicates may"
-                + " settle it."
+                + " leads, but not beyond noise and the model's error, so no value is named best."
             : value + " brings the most positives.");
   }
 

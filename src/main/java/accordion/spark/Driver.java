@@ -59,7 +59,7 @@ record Driver(
           engine.prepare(task.policy(), progress);
           policies.add(spec);
         }
-        runs.add(new RunGroup.Run(policies.indexOf(spec), task.replicate(), task.moreBoost()));
+        runs.add(new RunGroup.Run(policies.indexOf(spec), task.replicate(), task.scenario()));
       }
     }
     Broadcast<SharedInputs> setup = spark.broadcast(new SharedInputs(simulator, options, policies));

@@ -3,6 +3,7 @@ package accordion.spark;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Scenario;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,7 +21,7 @@ final class RunGroup implements Serializable {
   private static final long serialVersionUID = 1;
 
   /** {@code policy} is a place in the {@link SharedInputs}'s list. */
-  record Run(int policy, int replicate, double moreBoost) implements Serializable {}
+  record Run(int policy, int replicate, Scenario scenario) implements Serializable {}
 
   /** What each run's legs counted in one stage. */
   record StageCounts(List<List<RunResult>> byRun) implements Serializable {

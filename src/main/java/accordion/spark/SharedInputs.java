@@ -9,6 +9,7 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.Scenario;
 import com.fasterxml.jackson.annotation.JsonAutoDetect.Visibility;
 import com.fasterxml.jackson.annotation.PropertyAccessor;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -41,8 +42,8 @@ final class SharedInputs implements Serializable {
 
   /** The setup on an executor. */
   record Opened(Parts parts, SimulateOptions options, List<ExploringPolicy> policies) {
-    Engine engine(double moreBoost) {
-      return new Engine(parts.withVisits(parts.visits().withMoreBoost(moreBoost)), options);
+    Engine engine(Scenario scenario) {
+      return new Engine(parts, options, scenario);
     }
   }
 

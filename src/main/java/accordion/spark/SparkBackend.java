@@ -10,6 +10,7 @@ import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;
 import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Scenario;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -58,7 +59,7 @@ final class SparkBackend implements ExecutionBackend, AutoCloseable {
       @Nullable String out,
       Progress progress) {
     List<RunResult> outcomes = new ArrayList<>();
-    List<Runner.Task> tasks = List.of(new Runner.Task(policy, 0, 0));
+    List<Runner.Task> tasks = List.of(new Runner.Task(policy, 0, Scenario.FITTED));
     Driver driver = new Driver(spark(), simulator, options, specs, progress);
     if (out == null) {
       driver.play(tasks, false, null, outcomes::add);

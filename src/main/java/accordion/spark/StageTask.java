@@ -36,7 +36,7 @@ record StageTask(
   public TaskOutput call(TaskInput input) throws IOException {
     SharedInputs.Opened opened = setup.value().open();
     boolean keepUsers = group.value().keepsUsers();
-    try (Engine engine = opened.engine(group.value().runs().get(input.run).moreBoost())) {
+    try (Engine engine = opened.engine(group.value().runs().get(input.run).scenario())) {
       ExploringPolicy policy = group.value().policy(input.run, opened, engine, history);
       if (staging == null) {
         return new TaskOutput(input.run, input.leg.play(engine, policy, keepUsers, null), null);

@@ -8,7 +8,7 @@ public final class Forward implements AutoCloseable {
   private static final int MIN_ROWS = 32;
   private static final int MAX_ROWS = 256;
 
-  private final Weights weights;
+  private final int width;
   private final Kernels kernels = Backend.kernels();
   private final Matrix output;
   private final Matrix hidden;
@@ -17,13 +17,14 @@ public final class Forward implements AutoCloseable {
   private Kernels.@Nullable Download results;
   private int rows;
 
-  public Forward(Weights weights) {
-    this.weights = weights;
-    int outputs = weights.output().length;
-    output = Matrix.forKernels(outputs, weights.hidden());
-    kernels.upload(weights.output(), output);
-    activations = new float[capacity(outputs)][weights.hidden()];
-    hidden = Matrix.forKernels(activations.length, weights.hidden());
+  /** {@code table} is [outputs, hidden]. */
+  public Forward(float[][] table) {
+    width = table[0].length;
+    int outputs = table.length;
+    output = Matrix.forKernels(outputs, width);
+    kernels.upload(table, output);
+    activations = new float[capacity(outputs)][width];
+    hidden = Matrix.forKernels(activations.length, width);
     logits = Matrix.forKernels(activations.length, outputs);
   }
 
@@ -45,7 +46,7 @@ public final class Forward implements AutoCloseable {
   /** The outputs of one row. The first call after the last {@link #add} computes all rows. */
   public void get(int row, float[] values) {
     if (results == null) {
-      kernels.upload(activations, hidden.shape(rows, weights.hidden()));
+      kernels.upload(activations, hidden.shape(rows, width));
       kernels.product(hidden, false, output, true, logits.shape(rows, output.rows()));
       results = kernels.download(logits);
     }

@@ -7,6 +7,9 @@ import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.model.Term;
+import accordion.policy.Policy;
+import accordion.policy.spec.PolicySpec;
+import accordion.train.targeting.PastTests;
 import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -15,6 +18,7 @@ import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** How to train. The defaults need no tuning. Immutable. */
@@ -47,6 +51,10 @@ public final class TrainOptions {
   private int threads = Workers.allCores();
   private @Nullable Path checkpoint;
   private boolean resume;
+  private boolean paper;
+  private @Nullable String randomSource;
+  private @Nullable Path pastTests;
+  private @Nullable Function<PolicySpec, Policy> pastPolicies;
 
   private TrainOptions() {}
 
@@ -54,9 +62,12 @@ public final class TrainOptions {
     return new TrainOptions();
   }
 
-  /** The paper's loss and its three terms. */
+  /**
+   * The paper's model: its loss, its three terms of the visit rate, and a network for selection.
+   */
   public static TrainOptions paper() {
     return defaults()
+        .with(copy -> copy.paper = true)
         .withLoss(Loss.EVENT_RECTANGLE)
         .withTerms(Set.of(Term.GLOBAL, Term.STATE, Term.HAWKES));
   }
@@ -73,6 +84,10 @@ public final class TrainOptions {
     copy.threads = threads;
     copy.checkpoint = checkpoint;
     copy.resume = resume;
+    copy.paper = paper;
+    copy.randomSource = randomSource;
+    copy.pastTests = pastTests;
+    copy.pastPolicies = pastPolicies;
     change.accept(copy);
     return copy;
   }
@@ -114,6 +129,22 @@ public final class TrainOptions {
   public TrainOptions withHeldOutUsers(double share) {
     require(share >= 0 && share < 1, "--hold-out-users must be a share below 1, not %s.", share);
     return with(copy -> copy.heldOutUsers = share);
+  }
+
+  /** The source that showed items at random. One that is named "random" is taken without this. */
+  public TrainOptions withRandomSource(String name) {
+    return with(copy -> copy.randomSource = name);
+  }
+
+  /** A table of live tests against the logged recommender: policy, days, metric, lift and se. */
+  public TrainOptions withPastTests(Path table) {
+    return with(copy -> copy.pastTests = table);
+  }
+
+  /** Builds the policies of past tests, and so decides which files they may read. */
+  @Internal
+  public TrainOptions withPastPolicies(Function<PolicySpec, Policy> build) {
+    return with(copy -> copy.pastPolicies = build);
   }
 
   public TrainOptions withSeed(long value) {
@@ -186,6 +217,22 @@ public final class TrainOptions {
     return resume;
   }
 
+  @Internal
+  public @Nullable String randomSource() {
+    return randomSource;
+  }
+
+  /** Read and checked, so that a bad one is refused before any long work. */
+  PastTests pastTests() {
+    return pastTests == null ? PastTests.NONE : PastTests.read(pastTests, pastPolicies);
+  }
+
+  /** Whether the model is the paper's, which format 1 holds. */
+  @Internal
+  public boolean isFirstFormat() {
+    return paper || softmaxSelection;
+  }
+
   /** The options that shape the model. */
   JsonNode json() {
     ObjectNode json = Json.MAPPER.createObjectNode().put("loss", loss.toString());
@@ -193,6 +240,9 @@ public final class TrainOptions {
     json.put("hidden", hidden).put("selection", softmaxSelection ? "softmax" : "logistic");
     if (epochs > 0) {
       json.put("epochs", epochs);
+    }
+    if (randomSource != null) {
+      json.put("random_source", randomSource);
     }
     return json.put("hold_out_users", heldOutUsers);
   }

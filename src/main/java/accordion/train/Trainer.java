@@ -3,7 +3,6 @@ package accordion.train;
 import static accordion.InputException.require;
 
 import accordion.Progress;
-import accordion.core.Figures;
 import accordion.core.Json;
 import accordion.core.Version;
 import accordion.core.Workers;
@@ -11,48 +10,24 @@ import accordion.log.Log;
 import accordion.log.visits.Impressions;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
-import accordion.model.parts.Coverage;
-import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
-import accordion.model.response.ResponseModel;
-import accordion.model.response.bag.Selection;
+import accordion.model.response.linear.LinearTerms;
 import accordion.model.state.Days;
-import accordion.model.state.UserState;
-import accordion.model.visits.VisitModel;
 import accordion.replay.LogAdjustments;
 import accordion.replay.Timeline;
 import accordion.train.common.Checkpoint;
-import accordion.train.common.EndStates;
-import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
-import accordion.train.imitator.ImitatorFit;
-import accordion.train.selection.ChoiceFit;
-import accordion.train.selection.ExpectedPositives;
-import accordion.train.selection.SelectionFit;
-import accordion.train.visits.LayoutFit;
-import accordion.train.visits.VisitFit;
+import accordion.train.pipeline.Pipeline;
+import accordion.train.targeting.PastTests;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.function.Supplier;
-import java.util.stream.IntStream;
 
 /** Trains a simulator on a log. */
 public final class Trainer {
   private static final long MAX_WEIGHTS = 1L << 28;
   private static final int MAX_SOURCES = 200;
-  // From here on, one visit sets off a chain of more than six.
-  private static final double NEARLY_EXPLOSIVE = 0.85;
 
-  private final TrainingContext job;
-  private final Timeline timeline;
-  private final List<String> assumptions;
-
-  private Trainer(TrainingContext job, List<String> assumptions) {
-    this.job = job;
-    this.assumptions = assumptions;
-    timeline = job.timeline();
-  }
+  private Trainer() {}
 
   public static Simulator fit(Log log, TrainOptions options) {
     return fit(log, options, Progress.SILENT);
@@ -61,6 +36,11 @@ public final class Trainer {
   public static Simulator fit(Log log, TrainOptions options, Progress progress) {
     Impressions rows = log.impressions();
     check(rows, options);
+    PastTests tests = options.pastTests();
+    require(
+        !options.isFirstFormat() || (tests.isEmpty() && options.randomSource() == null),
+        "The paper's model has no targeting premium. Leave out --past-tests and --random-source, or"
+            + " --paper and --selection softmax.");
     List<String> assumptions = new ArrayList<>();
     if (options.heldOutUsers() > 0) {
       rows = LogAdjustments.withoutHeldOut(rows, options.heldOutUsers(), options.seed());
@@ -75,11 +55,10 @@ public final class Trainer {
         Checkpoint.open(options, hash + " " + options.seed() + " " + options.json(), progress);
     try (Workers workers = new Workers(options.threads())) {
       Timeline timeline = new Timeline(rows);
-      Trainer trainer =
-          new Trainer(
-              new TrainingContext(timeline, options, workers, progress, checkpoint), assumptions);
-      Simulator simulator =
-          trainer.fit(
+      Pipeline pipeline =
+          new Pipeline(
+              new TrainingContext(timeline, options, workers, progress, checkpoint),
+              assumptions,
               () ->
                   new Provenance(
                       Version.current(),
@@ -94,8 +73,10 @@ public final class Trainer {
                       Json.MAPPER.valueToTree(log.options()),
                       options.json(),
                       assumptions));
+      Parts parts =
+          options.isFirstFormat() ? pipeline.fitFirstFormat() : pipeline.fit(LinearTerms.KINDS);
       assumptions.forEach(progress::warn);
-      return simulator;
+      return new Simulator(tests.calibrate(parts, options.seed(), options.threads(), progress));
     }
   }
 
@@ -113,94 +94,5 @@ public final class Trainer {
             + " --hidden.",
         rows.items().size(),
         options.hidden());
-  }
-
-  private int[] countByItem(int[] items) {
-    int[] counts = new int[timeline.items()];
-    for (int item : items) {
-      counts[item]++;
-    }
-    return counts;
-  }
-
-  private Simulator fit(Supplier<Provenance> provenance) {
-    Impressions log = timeline.log;
-    int[] shown = countByItem(log.item());
-    int[] liked = countByItem(timeline.liked);
-    SlateExamples runs = new SlateExamples(timeline);
-    SelectionFit logistic = new SelectionFit(job, runs, shown);
-    Selection biases = logistic.fitBiases();
-    Selection selection =
-        job.options().softmaxSelection()
-            ? new ChoiceFit(job, runs, liked).fit()
-            : logistic.fitNetwork();
-    VisitFit.Result visits =
-        new VisitFit(job, ExpectedPositives.of(timeline, biases).byUser(), runs.capped).fit();
-    List<Imitator> imitators = ImitatorFit.fitAll(job, runs);
-    EndStates ends =
-        new EndStates(timeline, visits.model(), ResponseModel.of(selection), runs.capped);
-    LayoutFit layouts = new LayoutFit(timeline, runs);
-    List<UserState> states = new ArrayList<>();
-    for (int user = 0; user < timeline.users(); user++) {
-      states.add(ends.of(user, visits.posterior()));
-      states.get(user).layouts = layouts.own(user);
-    }
-    VisitModel model = visits.model().withCeiling(2 * ends.highestExcitation());
-    noteLimits(runs, model);
-    return new Simulator(
-        new Parts(
-            provenance.get(),
-            log.items(),
-            model,
-            imitators,
-            ResponseModel.of(selection),
-            layouts.layouts(),
-            new Coverage(shown, liked, logistic.biasError(), visits.boostError()),
-            log.users(),
-            List.copyOf(states),
-            false));
-  }
-
-  private void noteLimits(SlateExamples runs, VisitModel model) {
-    Impressions log = timeline.log;
-    if (timeline.resolution > 0) {
-      assumptions.add(
-          "All times are whole %s, so each visit is placed at random within its %s."
-              .formatted(
-                  timeline.resolution == Days.MILLIS ? "days" : "hours",
-                  timeline.resolution == Days.MILLIS ? "day" : "hour"));
-    }
-    if (!runs.capped.isEmpty()) {
-      assumptions.add(
-          "%s of the users, such as '%s', have over %s rows and may be bots. They are simulated, but the visit model does not learn from them, and the rest learns from only that many of their rows."
-              .formatted(
-                  runs.capped.cardinality(),
-                  log.users().get(runs.capped.nextSetBit(0)),
-                  Figures.of(runs.cap)));
-    }
-    if (timeline.liked.length == 0) {
-      assumptions.add(
-          "The log has no positives, so no policy can make a difference. Check --positive.");
-    }
-    if (log.visits() == timeline.users()) {
-      assumptions.add(
-          "Nobody in the log visits twice, so it says next to nothing about when people return.");
-    }
-    int[] visits =
-        IntStream.range(0, log.visits()).filter(v -> !runs.capped.get(timeline.user[v])).toArray();
-    double boosts =
-        Arrays.stream(visits)
-            .flatMap(
-                v ->
-                    Arrays.stream(
-                        timeline.liked, timeline.likedBefore[v], timeline.likedBefore[v + 1]))
-            .mapToDouble(item -> model.boost()[item])
-            .sum();
-    double offspring = Arrays.stream(model.habit()).sum() + boosts / visits.length;
-    if (offspring > NEARLY_EXPLOSIVE) {
-      assumptions.add(
-          "Each visit brings on %s more, so excitation is at or near explosive. Simulation holds it to twice the most seen in the log; do not trust long forecasts."
-              .formatted(Figures.of(offspring)));
-    }
   }
 }

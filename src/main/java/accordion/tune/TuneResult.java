@@ -42,4 +42,17 @@ public record TuneResult(
     return new TuneResult(
         best, feasible, metrics, simulations, visits, policy, proposal, observations, checks);
   }
+
+  TuneResult withMetrics(Map<String, Estimate> other) {
+    return new TuneResult(
+        best,
+        feasible,
+        other,
+        simulations,
+        simulatedVisits,
+        policy,
+        proposal,
+        observations,
+        checks);
+  }
 }

@@ -1,13 +1,18 @@
 package accordion.tune;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
 import accordion.Estimate;
 import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.experiment.runs.RunPlan;
+import accordion.experiment.runs.Runner;
+import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
+import accordion.model.response.latent.TargetingTerm;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
@@ -123,8 +128,43 @@ public final class Tuner {
     boolean randomised = options.method() == Method.SGIS || options.method() == Method.AMIS;
     try (var runs =
         new PolicyRuns(study, simulator, simulation, parser, randomised, options.progress())) {
-      return run(runs, observations).withSimulatedVisits(runs.visits());
+      TuneResult found = run(runs, observations).withSimulatedVisits(runs.visits());
+      boolean live = observations.stream().anyMatch(row -> row.task() == Task.ONLINE);
+      return live || simulator.parts().isFirstFormat()
+          ? found
+          : withModelError(found, simulator, simulation, parser);
     }
+  }
+
+  /** Adds to each interval what a sweep of the best setting would allow for the model's error. */
+  private TuneResult withModelError(
+      TuneResult found,
+      Simulator simulator,
+      SimulateOptions simulation,
+      Function<String, Policy> parser) {
+    RunPlan plan =
+        new RunPlan(
+            simulator, simulation, 0, Runner.local(simulator, simulation, options.progress()));
+    Map<String, Estimate> levels = Sweeps.levels(plan, parser.apply(study.policyAt(found.best())));
+    Map<String, Estimate> metrics = new LinkedHashMap<>();
+    found
+        .metrics()
+        .forEach(
+            (name, own) -> {
+              Estimate level = requireNonNull(levels.get(name));
+              double half =
+                  Math.hypot(own.high() - own.estimate(), level.high() - level.estimate());
+              metrics.put(
+                  name, new Estimate(own.estimate(), own.estimate() - half, own.estimate() + half));
+            });
+    if (simulator.parts().targeting().evidence() == TargetingTerm.Evidence.NONE) {
+      options
+          .progress()
+          .warn(
+              "The log cannot tell how much the logged recommender knew, and these intervals take"
+                  + " it as nothing. Compare the best setting with logged to see the range.");
+    }
+    return found.withMetrics(metrics);
   }
 
   /** Searches any simulator of users. */

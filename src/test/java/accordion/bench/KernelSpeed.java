@@ -33,7 +33,7 @@ public class KernelSpeed {
 
   private final Parts parts = Synthetic.model(ROWS, Synthetic.ITEMS).parts();
   private final Imitator imitator = parts.imitators().get(0);
-  private final Forward forward = new Forward(imitator.network());
+  private final Forward forward = new Forward(imitator.network().output());
   private final Responder responder = new Responder(parts.response(), Responder.Hidden.DRAWN);
   private final UniformRandomProvider random = Seeds.stream(1, 1);
   private final float[] weights = new float[Synthetic.ITEMS];

@@ -168,7 +168,7 @@ class NetworkTest {
   void aBatchGivesTheOutputsOfSingleRows(String kernels) {
     System.setProperty(Backend.KERNELS_PROPERTY, kernels);
     Weights weights = random(5);
-    try (Forward forward = new Forward(weights)) {
+    try (Forward forward = new Forward(weights.output())) {
       for (int rows : new int[] {5, 1}) {
         forward.clear();
         for (int row = 0; row < rows; row++) {

@@ -53,7 +53,12 @@ final class Baselines {
 
   /** The item's smoothed odds, times the user's over everyone's. */
   double rewardProbability(@Nullable UserState trained, int item) {
-    double odds = odds(coverage.liked()[item], coverage.shown()[item], ITEM_PRIOR);
+    return rewardProbability(trained, coverage.liked()[item], coverage.shown()[item]);
+  }
+
+  /** The same for an item with these counts. */
+  double rewardProbability(@Nullable UserState trained, int liked, int shown) {
+    double odds = odds(liked, shown, ITEM_PRIOR);
     if (trained != null) {
       odds *= odds(trained.positives, trained.impressions, USER_PRIOR) / odds(0, 0, 1);
     }

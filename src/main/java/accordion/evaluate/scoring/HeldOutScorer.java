@@ -4,13 +4,16 @@ import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
-import accordion.replay.Alignment;
 import accordion.replay.DeferredImitation;
 import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.replay.VisitFilter;
 import accordion.tensor.Loops;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +51,7 @@ public final class HeldOutScorer implements AutoCloseable {
         data.tracker(trained == null ? VisitFilter.newcomer(parts, from) : trained.copy());
     double rate = data.baselines().rate(trained);
     double constant = data.baselines().constantRate;
-    scores.users++;
+    int scoredBefore = scores.rows.size();
     scores.silence(0, until - from, rate, constant);
     for (int v = first; v < last && timeline.start(v) < until; v++) {
       int firstRow = trained == null ? log.firstRow()[v] : data.firstNewRow(v);
@@ -67,63 +70,62 @@ public final class HeldOutScorer implements AutoCloseable {
         scores.visit(rates, uniform, rate, constant);
         tracker.arrive(rates);
       }
-      int visit = v;
-      int to = log.firstRow()[v + 1];
-      float[] rewards = new float[to - firstRow];
+      List<ScoredRow> rows = new ArrayList<>();
       UserState before = tracker.state.copy();
+      Replay.Listener listener =
+          (row, item, responder) -> {
+            if (item != Visit.UNKNOWN) {
+              ScoredRow scored = new ScoredRow(row, user, log.positive().get(row), item, responder);
+              scored.baselineShown = data.baselines().itemProbability(item);
+              scored.baselineReward = data.baselines().rewardProbability(trained, item);
+              rows.add(scored);
+            }
+          };
       Visit played =
-          replay.rows(
-              tracker.state,
-              log.firstRow()[v],
-              firstRow,
-              to,
-              (row, item, responder) ->
-                  rewards[row - firstRow] = item < 0 ? 0 : (float) responder.probability(item));
+          replay.rows(tracker.state, log.firstRow()[v], firstRow, log.firstRow()[v + 1], listener);
       tracker.leave(played, timeline.close(v), whole);
-      backlog.add(
-          before,
-          (then, place) -> scoreRows(user, visit, firstRow, rewards, place, trained, scores));
+      backlog.add(before, (then, place) -> scoreShown(rows, place));
+      scores.rows.addAll(rows);
     }
+    countRepeats(log.firstRow()[first], scores.rows.subList(scoredBefore, scores.rows.size()));
     scores.silence(tracker.logSilence(until), 0, rate, constant);
   }
 
-  private void scoreRows(
-      int user,
-      int visit,
-      int from,
-      float[] rewards,
-      int place,
-      @Nullable UserState trained,
-      Scores scores) {
-    Alignment known = data.known();
-
+  private void scoreShown(List<ScoredRow> rows, int place) {
     Set<Integer> shown = new HashSet<>();
     int source = -1;
     double total = 0;
     double left = 0;
-    for (int row = from; row < log.firstRow()[visit + 1]; row++) {
-      int item = known.item(row);
-      if (item < 0) {
-        continue;
-      }
-      if (source != known.source(row)) {
-        source = known.source(row);
-        backlog.imitation().weights(place, source, weights);
-        total = Loops.sum(weights, weights.length);
+    for (ScoredRow row : rows) {
+      // Format 1 takes a visit as one slate.
+      boolean opens = log.slateStart().get(row.row) && !parts.isFirstFormat();
+      if (source != data.known().source(row.row) || opens) {
+        if (source != data.known().source(row.row)) {
+          source = data.known().source(row.row);
+          backlog.imitation().weights(place, source, weights);
+          total = Loops.sum(weights, weights.length);
+        }
         left = total;
         shown.clear();
       }
       double keep = parts.imitators().get(source).keep();
-      boolean fresh = shown.add(item);
-      double probability =
-          Math.min(1, weights[item] * (fresh ? 1 : keep) / Math.max(left, keep * total));
-      left -= fresh ? (1 - keep) * weights[item] : 0;
+      boolean fresh = shown.add(row.item);
+      row.shown =
+          (float)
+              Math.min(1, weights[row.item] * (fresh ? 1 : keep) / Math.max(left, keep * total));
+      left -= fresh ? (1 - keep) * weights[row.item] : 0;
+    }
+  }
 
-      scores.impression(
-          new Scores.Row(
-              row, user, log.positive().get(row), rewards[row - from], (float) probability),
-          data.baselines().itemProbability(item),
-          data.baselines().rewardProbability(trained, item));
+  /** Counts, for each of the user's scored rows, their earlier impressions of its item. */
+  private void countRepeats(int firstRow, List<ScoredRow> rows) {
+    Map<Integer, Integer> counts = new HashMap<>();
+    int next = firstRow;
+    for (ScoredRow row : rows) {
+      for (; next < row.row; next++) {
+        counts.merge(log.item()[next], 1, Integer::sum);
+      }
+      row.repeats = counts.getOrDefault(log.item()[row.row], 0);
     }
   }
 

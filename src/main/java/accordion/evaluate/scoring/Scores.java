@@ -2,6 +2,7 @@ package accordion.evaluate.scoring;
 
 import accordion.Estimate;
 import accordion.evaluate.Evaluation;
+import accordion.log.visits.Impressions;
 import accordion.model.Term;
 import accordion.replay.VisitFilter;
 import java.util.ArrayList;
@@ -21,10 +22,7 @@ public final class Scores {
   private static final int BINS = 10;
   private static final int QUANTILES = 100;
 
-  /** One scored impression. */
-  public record Row(int row, int user, boolean positive, float reward, float item) {}
-
-  public final List<Row> rows = new ArrayList<>();
+  public final List<ScoredRow> rows = new ArrayList<>();
   int users;
 
   private final List<Double> rescaled = new ArrayList<>();
@@ -32,10 +30,17 @@ public final class Scores {
   // The model's, the per-user baseline's and the constant rate's.
   private final double[] visitLikelihood = new double[3];
   private long visits;
-  private double baselineNll;
-  private double baselineLogLoss;
+  private final UserSums visitDifference = new UserSums();
+  private int user;
+
+  /** What follows is about this user. Any number will do that no other user has. */
+  public void begin(int number) {
+    user = number;
+    users++;
+  }
 
   void silence(double logProbability, double days, double baselineRate, double constantRate) {
+    visitDifference.add(user, logProbability + baselineRate * days, 0);
     visitLikelihood[0] += logProbability;
     visitLikelihood[1] -= baselineRate * days;
     visitLikelihood[2] -= constantRate * days;
@@ -45,6 +50,7 @@ public final class Scores {
   void visit(double[] rates, double uniform, double baselineRate, double constantRate) {
     double rate = Arrays.stream(rates).sum();
     visits++;
+    visitDifference.add(user, Math.log(rate / baselineRate), 1);
     visitLikelihood[0] += Math.log(rate);
     visitLikelihood[1] += Math.log(baselineRate);
     visitLikelihood[2] += Math.log(constantRate);
@@ -54,16 +60,6 @@ public final class Scores {
     }
   }
 
-  void impression(Row row, double baselineItem, double baselineReward) {
-    rows.add(row);
-    baselineNll -= Math.log(baselineItem);
-    baselineLogLoss += logLoss(row.positive, baselineReward);
-  }
-
-  private static double logLoss(boolean positive, double probability) {
-    return -Math.log(Math.max(1e-15, positive ? probability : 1 - probability));
-  }
-
   public void add(Scores other) {
     users += other.users;
     visits += other.visits;
@@ -71,8 +67,7 @@ public final class Scores {
     rescaled.addAll(other.rescaled);
     Arrays.setAll(explained, term -> explained[term] + other.explained[term]);
     Arrays.setAll(visitLikelihood, i -> visitLikelihood[i] + other.visitLikelihood[i]);
-    baselineNll += other.baselineNll;
-    baselineLogLoss += other.baselineLogLoss;
+    visitDifference.add(other.visitDifference);
   }
 
   public boolean isEmpty() {
@@ -102,7 +97,8 @@ public final class Scores {
         shares,
         forecast == null ? null : forecast.total(),
         forecast == null ? null : forecast.error(),
-        forecast == null ? null : forecast.baselineError());
+        forecast == null ? null : forecast.baselineError(),
+        visitDifference.ratio());
   }
 
   public double[] rescaledQuantiles() {
@@ -116,46 +112,54 @@ public final class Scores {
   public Evaluation.Shown shown(@Nullable Forecast forecast) {
     return new Evaluation.Shown(
         rows.size(),
-        mean(rows, row -> -Math.log(row.item)),
-        baselineNll / rows.size(),
-        forecast == null ? null : forecast.popularityCorrelation());
+        mean(rows, row -> -Math.log(row.shown)),
+        mean(rows, row -> -Math.log(row.baselineShown)),
+        forecast == null ? null : forecast.popularityCorrelation(),
+        UserSums.of(rows, row -> Math.log(row.baselineShown / row.shown)).ratio());
   }
 
-  public Evaluation.Chosen chosen(@Nullable Forecast forecast) {
-    List<Row> sorted = rows.stream().sorted(Comparator.comparingDouble(Row::reward)).toList();
+  public Evaluation.Chosen chosen(@Nullable Forecast forecast, Impressions log) {
+    List<ScoredRow> sorted =
+        rows.stream().sorted(Comparator.comparingDouble(row -> row.reward)).toList();
     List<Evaluation.Bin> bins = new ArrayList<>();
     long count = Math.min(BINS, sorted.size());
     for (int bin = 0; bin < count; bin++) {
-      List<Row> some =
+      List<ScoredRow> some =
           sorted.subList(
               (int) (bin * (long) sorted.size() / count),
               (int) ((bin + 1L) * sorted.size() / count));
       double rate = mean(some, row -> row.positive ? 1 : 0);
       bins.add(
           new Evaluation.Bin(
-              mean(some, Row::reward),
+              mean(some, row -> row.reward),
               Estimate.normal(rate, Math.sqrt(rate * (1 - rate) / some.size()))));
     }
     return new Evaluation.Chosen(
-        mean(rows, row -> logLoss(row.positive, row.reward)),
-        baselineLogLoss / rows.size(),
+        mean(rows, row -> row.logLoss(row.reward)),
+        mean(rows, row -> row.logLoss(row.baselineReward)),
         auc(sorted),
         mean(rows, row -> row.positive ? 1 : 0),
-        mean(rows, Row::reward),
+        mean(rows, row -> row.reward),
         forecast == null ? null : forecast.positiveRate(),
-        bins);
+        bins,
+        UserSums.of(rows, row -> row.logLoss(row.reward) - row.logLoss(row.baselineReward)).ratio(),
+        mean(rows, row -> row.logLoss(row.runningReward)),
+        UserSums.of(rows, row -> row.logLoss(row.reward) - row.logLoss(row.runningReward)).ratio(),
+        GroupCalibration.of(rows, log));
   }
 
-  public Evaluation.@Nullable Group group() {
-    return isEmpty() ? null : new Evaluation.Group(users, visits(null), shown(null), chosen(null));
+  public Evaluation.@Nullable Group group(Impressions log) {
+    return isEmpty()
+        ? null
+        : new Evaluation.Group(users, visits(null), shown(null), chosen(null, log));
   }
 
-  private static double mean(List<Row> some, ToDoubleFunction<Row> value) {
+  private static double mean(List<ScoredRow> some, ToDoubleFunction<ScoredRow> value) {
     return some.stream().mapToDouble(value).average().orElse(0);
   }
 
   /** The chance that a positive outranks a negative; a tie counts half. */
-  private static @Nullable Double auc(List<Row> sorted) {
+  private static @Nullable Double auc(List<ScoredRow> sorted) {
     double negatives = 0;
     double wins = 0;
     for (int i = 0; i < sorted.size(); ) {

@@ -5,11 +5,16 @@ import accordion.core.Figures;
 import accordion.evaluate.Evaluation;
 import accordion.evaluate.Evaluation.Finding;
 import accordion.evaluate.Evaluation.Grade;
+import accordion.model.Targeting;
+import accordion.model.response.latent.TargetingTerm;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.TreeMap;
+import java.util.function.ToDoubleFunction;
 
 /** Says in plain words where the scores support a model and where they do not. */
 public final class Verdict {
@@ -36,6 +41,11 @@ public final class Verdict {
                 Locale.ROOT, evidence, Arrays.stream(figures).map(Figures::of).toArray())));
   }
 
+  /** Good only if even the worse end of the difference's interval is better than the baseline. */
+  private static Grade versus(double worstExcess, double excess, double bad) {
+    return worstExcess < 0 ? Grade.GOOD : excess <= bad ? Grade.CAUTION : Grade.BAD;
+  }
+
   private static Grade grade(double fault, double caution, double bad) {
     return fault <= caution ? Grade.GOOD : fault <= bad ? Grade.CAUTION : Grade.BAD;
   }
@@ -46,12 +56,13 @@ public final class Verdict {
 
   public void judge(Evaluation.Visits visits) {
     add(
-        grade(visits.baselineLogLikelihood() - visits.logLikelihood(), 0, 0.02),
+        versus(-visits.difference().low(), -visits.difference().estimate(), 0.02),
         "It knows better than a rate per user when people return.",
         "Do not trust its timing of visits: a rate per user does as well.",
-        "Log-likelihood per visit %s, baseline %s.",
+        "Log-likelihood per visit %s, baseline %s: a difference of %s.",
         visits.logLikelihood(),
-        visits.baselineLogLikelihood());
+        visits.baselineLogLikelihood(),
+        visits.difference());
     add(
         visits.rescalingP() > 0.01 ? Grade.GOOD : grade(visits.rescalingDistance(), 0.03, 0.1),
         "The waits between visits have the right shape.",
@@ -65,7 +76,7 @@ public final class Verdict {
       add(
           grade(Math.abs(miss), 0.1, 0.25),
           "The forecast of total visits is close.",
-          "Do not trust its totals; use it for differences between policies.",
+          "Do not trust its totals. Nothing here shows that its lifts are any better.",
           "Forecast %s, observed %s: off by %s.",
           forecast,
           visits.observed(),
@@ -78,19 +89,25 @@ public final class Verdict {
 
   public void judge(Evaluation.Shown shown, Evaluation.Chosen chosen) {
     add(
-        grade(shown.nll() - shown.baselineNll(), 0, 0.05),
+        versus(shown.difference().high(), shown.difference().estimate(), 0.05),
         "It knows better than popularity what was shown.",
         "Do not trust the logged policy: popularity imitates it as well.",
-        "Negative log-likelihood %s, baseline %s.",
+        "Negative log-likelihood %s, baseline %s: a difference of %s.",
         shown.nll(),
-        shown.baselineNll());
+        shown.baselineNll(),
+        shown.difference());
     add(
-        grade(chosen.logLoss() / chosen.baselineLogLoss() - 1, 0, 0.02),
-        "It knows better than item and user rates what people choose.",
-        "Do not trust it to rank policies: item and user rates predict positives as well.",
-        "Log-loss %s, baseline %s.",
+        versus(
+            chosen.runningDifference().high(),
+            chosen.runningDifference().estimate(),
+            0.02 * chosen.runningLogLoss()),
+        "It knows better than running user and item means what people choose.",
+        "Do not trust it to rank policies: running user and item means predict positives as well.",
+        "Log-loss %s, running means %s: a difference of %s.",
         chosen.logLoss(),
-        chosen.baselineLogLoss());
+        chosen.runningLogLoss(),
+        chosen.runningDifference());
+    new TreeMap<>(chosen.calibrationBy()).forEach(this::judge);
     double gap =
         chosen.calibration().stream()
             .mapToDouble(
@@ -122,6 +139,37 @@ public final class Verdict {
               .formatted(
                   Figures.percent((double) unknown.rowsOfUsers() / all),
                   Figures.percent((double) unknown.rowsOfItems() / all)));
+    }
+  }
+
+  private void judge(String by, List<Evaluation.Stratum> strata) {
+    if (strata.size() < 2) {
+      return;
+    }
+    // Some of many groups would miss their 95% intervals by chance, so these are three errors wide.
+    ToDoubleFunction<Evaluation.Stratum> fault =
+        one ->
+            (Math.abs(one.predicted() - one.observed().estimate())
+                    - 3 / Estimate.Z95 * (one.observed().high() - one.observed().estimate()))
+                / Math.max(1e-9, one.predicted());
+    Evaluation.Stratum worst = Collections.max(strata, Comparator.comparingDouble(fault));
+    add(
+        grade(fault.applyAsDouble(worst), 0.03, 0.15),
+        "Its probabilities are calibrated by " + by + ".",
+        "Do not trust its level of positives by " + by + ".",
+        "The furthest off is '%s': predicted %s, observed %s in %s impressions.",
+        worst.name(),
+        Figures.percent(worst.predicted()),
+        Figures.percent(worst.observed().estimate()),
+        worst.rows());
+  }
+
+  public void judge(Targeting targeting) {
+    if (targeting.evidence().equals(TargetingTerm.Evidence.NONE.toString())) {
+      caution(
+          "No score here can show how much the logged recommender knew beyond the log.",
+          "Other policies may do far worse than predicted; compare gives the range. Random"
+              + " impressions, propensities or --past-tests would settle it.");
     }
   }
 }

@@ -8,6 +8,7 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Scenario;
 import accordion.tune.Task;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -23,7 +24,7 @@ record LocalRunner(Parts parts, SimulateOptions options, Progress progress) impl
 
   @Override
   public void run(List<Task> tasks, Consumer<RunResult> sink) {
-    Map<Double, Engine> engines = new HashMap<>();
+    Map<Scenario, Engine> engines = new HashMap<>();
     IdentityHashMap<Policy, ExploringPolicy> prepared = new IdentityHashMap<>();
     try (Workers workers = new Workers(options.threads())) {
       List<Engine.Run> runs = new ArrayList<>();
@@ -34,8 +35,7 @@ record LocalRunner(Parts parts, SimulateOptions options, Progress progress) impl
       for (Task task : tasks) {
         Engine engine =
             engines.computeIfAbsent(
-                task.moreBoost(),
-                more -> new Engine(parts.withVisits(parts.visits().withMoreBoost(more)), options));
+                task.scenario(), scenario -> new Engine(parts, options, scenario));
         ExploringPolicy policy =
             prepared.computeIfAbsent(task.policy(), given -> engine.prepare(given, progress));
         runs.add(engine.run(policy, task.replicate()).telling(within));

@@ -2,61 +2,86 @@ package accordion.experiment.runs;
 
 import accordion.Estimate;
 import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Scenario;
+import accordion.simulate.engine.TermUse;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.hipparchus.distribution.continuous.TDistribution;
 import org.hipparchus.stat.StatUtils;
 
 /**
- * One arm's replicates, cut into independent cells whose spread measures the simulation's noise. A
- * cell is a group of users in one replicate, or a whole replicate if a learning policy ties its
- * users together.
+ * One arm's replicates, cut into independent cells. A cell is a group of users in one replicate, or
+ * a whole replicate if a learning policy ties its users together. The spread of the cells that
+ * share a set of parameters is the simulation's noise, and what the sets add to it is the model's
+ * error.
  */
 public final class ReplicateCells {
-  private static final int GROUPS = 16;
-
   final long[] shown;
   final long[] liked;
+  final TermUse termUse = new TermUse();
 
+  private final Scenario scenario;
   private final int groups;
-  private final List<double[]> cells = new ArrayList<>();
 
-  ReplicateCells(int items, boolean wholeReplicates) {
-    shown = new long[items];
-    liked = new long[items];
-    groups = wholeReplicates ? 1 : GROUPS;
+  /** [metrics, 2]: the sums of the users' values and weights. */
+  private record Cell(int set, double[] sums) {}
+
+  private final List<Cell> cells = new ArrayList<>();
+
+  /**
+   * A figure that the cells estimate.
+   *
+   * @param noise the half-width of Student's interval for the simulation's noise
+   * @param modelError the standard deviation over sets of parameters
+   */
+  record Figure(double value, double noise, double modelError) {
+    double halfWidth() {
+      return Math.hypot(noise, Estimate.Z95 * modelError);
+    }
   }
 
-  void add(RunResult outcome) {
+  ReplicateCells(int items, boolean wholeReplicates, Scenario scenario) {
+    this.scenario = scenario;
+    shown = new long[items];
+    liked = new long[items];
+    groups = wholeReplicates ? 1 : Scenario.GROUPS;
+  }
+
+  /** Replicates come in order, from 0. */
+  void add(RunResult result) {
     int metrics = Metrics.ALL.size();
     double[][] sums = new double[groups][2 * metrics];
     for (int m = 0; m < metrics; m++) {
-      float[] values = outcome.values(Metrics.ALL.get(m));
-      float[] weights = outcome.weights(Metrics.ALL.get(m));
-      for (int user = 0; user < outcome.users(); user++) {
-        // Users come busiest first, so dealing them back and forth makes the groups alike.
-        int turn = user % (2 * groups);
-        int group = turn < groups ? turn : 2 * groups - 1 - turn;
-        sums[group][2 * m] += values[user];
-        sums[group][2 * m + 1] += weights[user];
+      float[] values = result.values(Metrics.ALL.get(m));
+      float[] weights = result.weights(Metrics.ALL.get(m));
+      for (int user = 0; user < result.users(); user++) {
+        double[] own = sums[Scenario.group(user) % groups];
+        own[2 * m] += values[user];
+        own[2 * m + 1] += weights[user];
       }
     }
-    cells.addAll(List.of(sums));
-    Arrays.setAll(shown, item -> shown[item] + outcome.shown(item));
-    Arrays.setAll(liked, item -> liked[item] + outcome.liked(item));
+    int replicate = cells.size() / groups;
+    IntStream.range(0, groups)
+        .forEach(group -> cells.add(new Cell(scenario.set(group, replicate), sums[group])));
+    Arrays.setAll(shown, item -> shown[item] + result.shown(item));
+    Arrays.setAll(liked, item -> liked[item] + result.liked(item));
+    termUse.add(result.termUse());
   }
 
-  /** Each is an estimate of the mean per user. */
-  double[] values(Metric metric) {
+  /** Each cell's estimate of the metric, to first order. */
+  private double[] values(Metric metric) {
     int at = 2 * Metrics.ALL.indexOf(metric);
     double weight =
-        Math.max(1e-9, cells.stream().mapToDouble(cell -> cell[at + 1]).average().orElse(0));
-    double mean = cells.stream().mapToDouble(cell -> cell[at]).average().orElse(0) / weight;
+        Math.max(1e-9, cells.stream().mapToDouble(cell -> cell.sums[at + 1]).average().orElse(0));
+    double mean = cells.stream().mapToDouble(cell -> cell.sums[at]).average().orElse(0) / weight;
     return cells.stream()
-        .mapToDouble(cell -> mean + (cell[at] - mean * cell[at + 1]) / weight)
+        .mapToDouble(cell -> mean + (cell.sums[at] - mean * cell.sums[at + 1]) / weight)
         .toArray();
   }
 
@@ -64,38 +89,67 @@ public final class ReplicateCells {
     return StatUtils.mean(values(metric));
   }
 
-  /** The mean, with Student's interval. */
-  public static Estimate estimate(double[] values) {
-    double mean = StatUtils.mean(values);
-    double quantile =
-        new TDistribution(Math.max(1, values.length - 1)).inverseCumulativeProbability(0.975);
-    double half = quantile * Math.sqrt(StatUtils.variance(values) / values.length);
-    return new Estimate(mean, mean - half, mean + half);
+  Figure level(Metric metric) {
+    return figure(values(metric));
   }
 
   /**
    * This arm's mean over the control's, less one. Their cells are paired by their random numbers.
    */
-  Estimate liftOver(ReplicateCells control, Metric metric) {
+  Figure liftOver(ReplicateCells control, Metric metric) {
     double base = control.mean(metric);
     if (base == 0) {
-      return new Estimate(0, 0, 0);
+      return new Figure(0, 0, 0);
     }
     double ratio = mean(metric) / base;
     double[] own = values(metric);
     double[] other = control.values(metric);
     Arrays.setAll(own, cell -> ratio - 1 + (own[cell] - ratio * other[cell]) / base);
-    return estimate(own);
+    return figure(own);
   }
 
-  /** The first {@code count} cells alone. */
-  ReplicateCells first(int count) {
-    ReplicateCells some = new ReplicateCells(0, groups == 1);
-    some.cells.addAll(cells.subList(0, count));
+  /** A one-way analysis of variance. */
+  private Figure figure(double[] values) {
+    Map<Integer, List<Double>> bySet = new TreeMap<>();
+    for (int cell = 0; cell < values.length; cell++) {
+      bySet.computeIfAbsent(cells.get(cell).set, set -> new ArrayList<>()).add(values[cell]);
+    }
+    double mean = StatUtils.mean(values);
+    double within = 0;
+    double between = 0;
+    for (List<Double> set : bySet.values()) {
+      double own = set.stream().mapToDouble(Double::doubleValue).average().orElse(0);
+      within += set.stream().mapToDouble(value -> (value - own) * (value - own)).sum();
+      between += set.size() * (own - mean) * (own - mean);
+    }
+    int sets = bySet.size();
+    int freedom = Math.max(1, values.length - sets);
+    double noise = within / freedom;
+    double model = sets == 1 ? 0 : Math.max(0, between / (sets - 1) - noise) * sets / values.length;
+    // The mean itself is over only so many sets.
+    return new Figure(
+        mean,
+        quantile(freedom) * Math.sqrt(noise / values.length),
+        Math.sqrt(model * (1 + 1.0 / sets)));
+  }
+
+  private static double quantile(int freedom) {
+    return new TDistribution(freedom).inverseCumulativeProbability(0.975);
+  }
+
+  /** The mean of independent values, with Student's interval. */
+  public static Estimate estimate(double[] values) {
+    double mean = StatUtils.mean(values);
+    double half =
+        quantile(Math.max(1, values.length - 1))
+            * Math.sqrt(StatUtils.variance(values) / values.length);
+    return new Estimate(mean, mean - half, mean + half);
+  }
+
+  /** The cells that have the same luck as those of an arm with fewer replicates. */
+  ReplicateCells pairedWith(ReplicateCells fewer) {
+    ReplicateCells some = new ReplicateCells(0, groups == 1, scenario);
+    some.cells.addAll(cells.subList(0, fewer.cells.size()));
     return some;
-  }
-
-  int size() {
-    return cells.size();
   }
 }

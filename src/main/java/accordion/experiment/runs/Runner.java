@@ -5,17 +5,14 @@ import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.RunResult;
+import accordion.simulate.engine.Scenario;
 import java.util.List;
 import java.util.function.Consumer;
 
 /** Where an experiment's runs are played. */
 public interface Runner {
-  /**
-   * One replicate under a policy that is not yet prepared.
-   *
-   * @param moreBoost what to add to the model's visits per positive
-   */
-  record Task(Policy policy, int replicate, double moreBoost) {}
+  /** One replicate under a policy that is not yet prepared. */
+  record Task(Policy policy, int replicate, Scenario scenario) {}
 
   /**
    * Hands over each task's outcome, with its users' counts, in order and on the caller's thread.

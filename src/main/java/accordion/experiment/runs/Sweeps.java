@@ -1,21 +1,25 @@
 package accordion.experiment.runs;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
+import accordion.Estimate;
 import accordion.experiment.Experiment;
 import accordion.experiment.Sweep;
+import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Runs a sweep. */
 public final class Sweeps {
@@ -23,6 +27,8 @@ public final class Sweeps {
   public static final String PAPER_PARAMETER = "inverse-temperature=1,1/2,1/4,1/8,1/16";
 
   private static final double VISITS_PER_ARM = 150_000;
+
+  private static final int MOST_REPLICATES = 30;
 
   private Sweeps() {}
 
@@ -55,44 +61,74 @@ public final class Sweeps {
   }
 
   public static Sweep run(RunPlan experiment, String parameter, Map<?, Policy> policies) {
-    boolean learns = policies.values().stream().anyMatch(Policy::learns);
-    int replicates = experiment.replicates(VISITS_PER_ARM, learns ? 4 : 2, 30);
-    List<Runner.Task> tasks = new ArrayList<>();
-    List<ReplicateCells> cells = new ArrayList<>();
-    for (Policy policy : policies.values()) {
-      cells.add(new ReplicateCells(0, learns && replicates > 1));
-      IntStream.range(0, replicates)
-          .forEach(replicate -> tasks.add(new Runner.Task(policy, replicate, 0)));
-    }
-    AtomicInteger done = new AtomicInteger();
-    experiment
-        .runner()
-        .run(tasks, outcome -> cells.get(done.getAndIncrement() / replicates).add(outcome));
+    Arms arms = play(experiment, List.copyOf(policies.values()));
     List<?> values = List.copyOf(policies.keySet());
-    List<Sweep.Arm> arms = new ArrayList<>();
-    for (ReplicateCells arm : cells) {
-      arms.add(
+    List<Sweep.Arm> levels = new ArrayList<>();
+    for (Object value : values) {
+      int arm = levels.size();
+      Map<String, Estimate> all = Metrics.each(metric -> arms.level(arm, values.size(), metric));
+      levels.add(
           new Sweep.Arm(
-              values.get(arms.size()),
-              ReplicateCells.estimate(arm.values(Metrics.VISITS)),
-              ReplicateCells.estimate(arm.values(Metrics.IMPRESSIONS)),
-              ReplicateCells.estimate(arm.values(Metrics.POSITIVES))));
+              value,
+              requireNonNull(all.get("visits")),
+              requireNonNull(all.get("impressions")),
+              requireNonNull(all.get("positives")),
+              Metrics.others(all)));
     }
-    ReplicateCells top =
-        Collections.max(cells, Comparator.comparingDouble(arm -> arm.mean(Metrics.POSITIVES)));
-    Object leader = values.get(cells.indexOf(top));
+    int top =
+        IntStream.range(0, values.size())
+            .boxed()
+            .max(Comparator.comparingDouble(arm -> arms.arm(arm).mean(Metrics.POSITIVES)))
+            .orElseThrow();
+    int[] others = IntStream.range(0, values.size()).filter(arm -> arm != top).toArray();
+    List<String> warnings = new ArrayList<>(experiment.simulator().cautions());
     boolean separate =
-        cells.stream()
-            .allMatch(arm -> arm.equals(top) || arm.liftOver(top, Metrics.POSITIVES).high() < 0);
+        Arrays.stream(others).allMatch(arm -> arms.lift(arm, top, Metrics.POSITIVES).high() < 0);
+    // The premium matters to a ranking only where the arms keep different shares of it.
+    IntPredicate turns =
+        arm ->
+            Math.abs(arms.arm(arm).termUse.loggedShare() - arms.arm(top).termUse.loggedShare())
+                    > 0.01
+                && arms.range(arm, top, Metrics.POSITIVES).high() >= 0;
+    if (separate
+        && !experiment.simulator().parts().isFirstFormat()
+        && Arrays.stream(others).anyMatch(turns)) {
+      separate = false;
+      warnings.add(
+          "The order of the values depends on how much the logged recommender knew, which the log"
+              + " cannot tell. Log some random impressions or propensities, or train with"
+              + " --past-tests.");
+    }
     return new Sweep(
         parameter,
         experiment.options().days(),
         experiment.users(),
-        replicates,
+        arms.replicates,
         experiment.options().fixedVisits(),
-        arms,
-        leader,
-        separate ? leader : null,
-        experiment.simulator().provenance().assumptions());
+        levels,
+        values.get(top),
+        separate ? values.get(top) : null,
+        warnings);
+  }
+
+  /**
+   * Where there is a posterior, one more arm is the logged recommender, to measure distances from.
+   */
+  private static Arms play(RunPlan experiment, List<Policy> policies) {
+    if (experiment.simulator().parts().isFirstFormat()) {
+      Arms arms = new Arms(experiment, policies, VISITS_PER_ARM, MOST_REPLICATES);
+      arms.playPlain();
+      return arms;
+    }
+    List<Policy> all = Stream.concat(policies.stream(), Stream.of(Policies.logged())).toList();
+    Arms arms = new Arms(experiment, all, VISITS_PER_ARM, MOST_REPLICATES);
+    arms.playWithProbes();
+    return arms;
+  }
+
+  /** One policy's metrics, with the intervals that a sweep would give them. */
+  public static Map<String, Estimate> levels(RunPlan experiment, Policy policy) {
+    Arms arms = play(experiment, List.of(policy));
+    return Metrics.each(metric -> arms.level(0, 1, metric));
   }
 }

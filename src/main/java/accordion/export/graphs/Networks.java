@@ -3,10 +3,10 @@ package accordion.export.graphs;
 import accordion.model.parts.Imitator;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.visits.VisitModel;
 import accordion.onnx.BagNetwork;
 import accordion.onnx.Graph;
-import onnx.Onnx.TensorProto.DataType;
 
 /** The three learned parts as ONNX graphs. Each gives its network's output and what it means. */
 public final class Networks {
@@ -32,6 +32,9 @@ public final class Networks {
     int items = imitator.offsets().length;
     String output = BagNetwork.add(graph, imitator.network(), items, items);
     String logits = graph.apply("Add", output, graph.vector("offsets", imitator.offsets()));
+    if (imitator.rank() > 0) {
+      logits = graph.apply("Add", logits, TasteTerm.export(graph, "exposure", imitator.loadings()));
+    }
     graph.output("probability", graph.apply("Softmax", logits), Graph.BATCH, items);
     return graph;
   }
@@ -42,10 +45,13 @@ public final class Networks {
     // Every export takes these three, whether or not its terms read them.
     BagNetwork.bag(graph);
     graph.counts();
-    String position = graph.apply("Cast", "to", DataType.FLOAT_VALUE, graph.position());
+    String position = graph.toFloat(graph.position());
     String sum = graph.apply("Mul", position, graph.vector("zeros", new float[items]));
     for (ResponseTerm term : response.terms()) {
       sum = graph.apply("Add", sum, term.export(graph));
+    }
+    if (!graph.hasOutput("output")) {
+      graph.output("output", sum, Graph.BATCH, items);
     }
     graph.output("probability", graph.apply("Sigmoid", sum), Graph.BATCH, items);
     return graph;

@@ -3,7 +3,13 @@ package accordion.model.parts;
 import accordion.Estimate;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
+import accordion.model.Targeting;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.latent.TargetingTerm;
+import accordion.model.response.latent.TasteTerm;
+import accordion.model.response.linear.LinearTerm;
 import accordion.model.visits.VisitModel;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -16,6 +22,8 @@ import java.util.TreeMap;
  * @param boostHalfLifeDays of a typical positive's excitation
  * @param visitsPerVisit those that habit brings on
  * @param hiddenUnits of each network; 0 for one that did not help held-out users and was dropped
+ * @param traits the terms of the response model that the log gave evidence for, and scrolling and
+ *     churn if it did for those
  */
 public record Description(
     String kind,
@@ -29,7 +37,10 @@ public record Description(
     Estimate visitsPerPositiveInterval,
     double boostHalfLifeDays,
     double visitsPerVisit,
-    Map<String, Integer> hiddenUnits) {
+    Map<String, Integer> hiddenUnits,
+    List<String> traits,
+    Targeting targeting,
+    List<String> cautions) {
 
   public static Description of(Simulator simulator, int formatVersion) {
     Parts parts = simulator.parts();
@@ -57,6 +68,29 @@ public record Description(
                 "imitator",
                 imitator,
                 "selection",
-                parts.selection().map(one -> one.network().hidden()).orElse(0))));
+                parts.selection().map(one -> one.network().hidden()).orElse(0))),
+        traits(parts),
+        simulator.targeting(),
+        simulator.cautions());
+  }
+
+  private static List<String> traits(Parts parts) {
+    List<String> traits = new ArrayList<>();
+    for (ResponseTerm term : parts.response().terms()) {
+      boolean idle =
+          term instanceof TargetingTerm
+              || (term instanceof LinearTerm linear && !linear.isInForce())
+              || (term instanceof TasteTerm taste && taste.rank() == 1);
+      if (!idle) {
+        traits.add(term.name());
+      }
+    }
+    if (parts.layouts().scrolling() != null) {
+      traits.add("scrolling");
+    }
+    if (parts.visits().churn().exists()) {
+      traits.add("churn");
+    }
+    return traits;
   }
 }

@@ -1,31 +1,61 @@
 package accordion.model.parts;
 
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.UserState;
 import accordion.tensor.Loops;
 import accordion.tensor.Weights;
+import java.util.Arrays;
 
 /**
- * What one logged recommender shows: a softmax over items of their recent popularity and a network
- * over the user's bag.
+ * What one logged recommender shows: a softmax over items of their recent popularity, a network
+ * over the user's bag, and the user's taste, which that recommender may know better than the bag.
  *
  * @param offsets [items] log popularity at the end of training
  * @param keep the share of its weight that an item kept, in the log, after it was shown in a visit.
  *     Only likelihoods use it: a simulated slate has no repeats
+ * @param loadings [items, rank] on the factors of {@link TasteTerm}; empty if they do not matter
  */
-public record Imitator(String source, float[] offsets, Weights network, double keep) {
-  /** Turns the network's outputs into weights in proportion to the items' probabilities. */
+public record Imitator(
+    String source, float[] offsets, Weights network, double keep, float[][] loadings) {
+  public Imitator(String source, float[] offsets, Weights network, double keep) {
+    this(source, offsets, network, keep, new float[0][]);
+  }
+
+  public int rank() {
+    return loadings.length == 0 ? 0 : loadings[0].length;
+  }
+
+  /** [items, hidden + rank]: the network's output table, and the loadings beside it. */
+  float[][] outputTable() {
+    if (rank() == 0) {
+      return network.output();
+    }
+    float[][] table = new float[offsets.length][];
+    for (int item = 0; item < table.length; item++) {
+      table[item] =
+          Arrays.copyOf(
+              network.isNone() ? new float[0] : network.output()[item], network.hidden() + rank());
+      System.arraycopy(loadings[item], 0, table[item], network.hidden(), rank());
+    }
+    return table;
+  }
+
+  /** Turns the outputs into weights in proportion to the items' probabilities. */
   public void weigh(float[] outputs) {
     Loops.add(outputs, offsets, offsets.length);
     // The offsets are log shares, so the logits are in range without a search for their maximum.
     Loops.exp(outputs, 0, offsets.length);
   }
 
-  /** The weights for one user. For many, {@link accordion.tensor.Forward} is far faster. */
+  /** The weights for one user. For many, {@link ImitatorBatch} is far faster. */
   public void weights(UserState user, float[] weights) {
     float[] hidden = new float[network.hidden()];
     network.activate(user.bag, 0, user.bagSize, hidden);
+    float[] factors = Arrays.copyOf(TasteTerm.factors(user), rank());
     for (int item = 0; item < offsets.length; item++) {
-      weights[item] = network.output(hidden, item);
+      weights[item] =
+          network.output(hidden, item)
+              + (rank() == 0 ? 0 : Loops.dot(factors, loadings[item], rank()));
     }
     weigh(weights);
   }

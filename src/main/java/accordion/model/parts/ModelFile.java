@@ -7,17 +7,25 @@ import accordion.model.Provenance;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Days;
+import accordion.model.state.GaussianWeights;
 import accordion.model.state.UserColumns;
 import accordion.model.state.UserState;
+import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
 import accordion.model.visits.Layouts;
+import accordion.model.visits.Mood;
+import accordion.model.visits.Scrolling;
 import accordion.model.visits.VisitModel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A simulator as an {@link Archive}. Reading checks every size, index and range, so that a damaged
@@ -25,7 +33,7 @@ import java.util.stream.Stream;
  */
 public final class ModelFile {
   public static final String KIND = "simulator";
-  public static final int FORMAT_VERSION = 1;
+  public static final int FORMAT_VERSION = 2;
 
   private static final double HUGE = 1e9;
   private static final double SMALL = 1e-9;
@@ -43,13 +51,13 @@ public final class ModelFile {
       double[] newcomer,
       double boostError,
       List<Source> sources,
-      Appetite appetite,
-      double choiceScale,
+      @Nullable Appetite appetite,
+      @Nullable Double choiceScale,
       double layoutShrinkage,
       double visitGap,
       boolean anonymous) {
     Scalars {
-      Stream.of(clock, habit, decay, newcomer, appetite).forEach(Objects::requireNonNull);
+      Stream.of(clock, habit, decay, newcomer).forEach(Objects::requireNonNull);
       Stream.of(clock.hours(), clock.weekdays(), clock.trend()).forEach(Objects::requireNonNull);
       sources.forEach(source -> requireNonNull(source.name()));
     }
@@ -65,10 +73,15 @@ public final class ModelFile {
     scalars = in.archive().json("model.json", Scalars.class);
   }
 
+  /** The oldest format that holds the model. */
+  public static int formatVersion(Parts parts) {
+    return parts.isFirstFormat() ? 1 : FORMAT_VERSION;
+  }
+
   public static Archive write(Parts parts) {
-    Archive out = new Archive(KIND, FORMAT_VERSION);
+    Archive out = new Archive(KIND, formatVersion(parts));
     VisitModel visits = parts.visits();
-    Selection selection = parts.selection().orElseThrow();
+    Selection selection = parts.selection().orElse(null);
     Layouts layouts = parts.layouts();
     out.putJson("provenance.json", parts.provenance());
     out.putJson(
@@ -84,8 +97,8 @@ public final class ModelFile {
             visits.newcomer(),
             parts.coverage().boostError(),
             parts.imitators().stream().map(i -> new Source(i.source(), i.keep())).toList(),
-            selection.appetite(),
-            selection.choiceScale(),
+            selection == null ? null : selection.appetite(),
+            selection == null ? null : selection.choiceScale(),
             layouts.shrinkage(),
             layouts.gap(),
             parts.anonymous()));
@@ -100,9 +113,11 @@ public final class ModelFile {
       out.put(
           "imitators/" + source + "/network.f32", parts.imitators().get(source).network().flat());
     }
-    out.put("selection/bias.f32", selection.bias());
-    out.put("selection/bias-error.f32", parts.coverage().biasError());
-    selection.save(out);
+    if (selection != null) {
+      out.put("selection/bias.f32", selection.bias());
+      out.put("selection/bias-error.f32", parts.coverage().biasError());
+      selection.save(out);
+    }
     out.put("layouts/first.i32", layouts.first());
     out.put("layouts/source.i32", layouts.source());
     out.put("layouts/size.i32", layouts.size());
@@ -110,7 +125,28 @@ public final class ModelFile {
     out.put("layouts/pool.i32", layouts.pool());
     out.putJson("users/ids.json", parts.users());
     UserColumns.write(parts.states(), out);
+    if (selection == null) {
+      writeSecondFormat(parts, out);
+    }
     return out;
+  }
+
+  private static void writeSecondFormat(Parts parts, Archive out) {
+    ResponseFile.write(parts.response(), out);
+    Mood mood = parts.visits().mood();
+    out.put("visits/mood.f64", new double[] {mood.switching(), mood.swing()});
+    if (parts.visits().churn().exists()) {
+      parts.visits().churn().weights().save(out, "visits/churn");
+    }
+    for (int source = 0; source < parts.imitators().size(); source++) {
+      out.put(
+          "imitators/" + source + "/loadings.f32",
+          TasteTerm.flat(parts.imitators().get(source).loadings()));
+    }
+    out.put("layouts/opens.i32", parts.layouts().opens());
+    Optional.ofNullable(parts.layouts().scrolling()).ifPresent(scrolling -> scrolling.save(out));
+    parts.coverage().rows().save(out);
+    UserColumns.writeDeclared(parts.states(), parts.columns(), out);
   }
 
   public static Parts read(Archive archive) {
@@ -125,19 +161,47 @@ public final class ModelFile {
         HUGE * 300,
         (double) provenance.start().getEpochSecond(),
         (double) provenance.end().getEpochSecond());
+    boolean first = archive.formatVersion() == 1;
+    int sources = file.scalars.sources.size();
     Layouts layouts = file.layouts();
-    return new Parts(
-        provenance,
-        items,
-        file.visits(),
-        file.imitators(),
-        ResponseModel.of(file.selection()),
-        layouts,
-        file.coverage(),
-        users,
-        UserColumns.read(
-            in, users.size(), items.size(), layouts.duration().length, Days.of(provenance.end())),
-        file.scalars.anonymous);
+    ResponseModel response =
+        first ? ResponseModel.of(file.selection()) : ResponseFile.read(in, items.size(), sources);
+    Coverage coverage = file.coverage(response);
+    Parts parts =
+        new Parts(
+            provenance,
+            items,
+            first ? file.visits() : file.withHiddenStates(file.visits()),
+            file.imitators(response.find(TasteTerm.class).map(TasteTerm::rank).orElse(0)),
+            response,
+            first
+                ? layouts
+                : layouts.with(
+                    in.ints("layouts/opens.i32", layouts.source().length, 0, 1),
+                    Scrolling.load(in, sources)),
+            first ? coverage : coverage.with(ScoredRows.load(in, users.size(), items.size())),
+            users,
+            UserColumns.read(
+                in,
+                users.size(),
+                items.size(),
+                layouts.duration().length,
+                Days.of(provenance.end())),
+            file.scalars.anonymous);
+    if (!first) {
+      UserColumns.readDeclared(in, parts.states(), parts);
+    }
+    return parts;
+  }
+
+  private VisitModel withHiddenStates(VisitModel visits) {
+    double[] mood = in.doubles("visits/mood.f64", 2, -1, HUGE);
+    in.range("the mood", 0, visits.hasActivity() ? HUGE : 0, mood[0]);
+    in.range("the mood", -1 + SMALL, 1 - SMALL, mood[1]);
+    boolean leaves = in.archive().has("visits/churn/weights.f64");
+    return visits.with(
+        new Mood(mood[0], mood[1]),
+        leaves ? new Churn(GaussianWeights.load(in, "visits/churn", Churn.FEATURES)) : Churn.NONE);
   }
 
   private VisitModel visits() {
@@ -174,33 +238,44 @@ public final class ModelFile {
         scalars.newcomer);
   }
 
-  private List<Imitator> imitators() {
+  private List<Imitator> imitators(int rank) {
     List<Imitator> imitators = new ArrayList<>();
     for (Source source : scalars.sources) {
       String folder = "imitators/" + imitators.size();
       in.range("an imitator", SMALL, 1, source.keep);
+      float[] loadings =
+          rank == 0 ? new float[0] : in.logits(folder + "/loadings.f32", CheckedArchive.ANY);
+      in.archive()
+          .check(
+              loadings.length == 0 || loadings.length == items * rank,
+              "an imitator has the wrong size");
       imitators.add(
           new Imitator(
               source.name,
               in.logits(folder + "/offsets.f32", items),
               in.weights(folder + "/network.f32", items, items),
-              source.keep));
+              source.keep,
+              loadings.length == 0 ? new float[0][] : TasteTerm.rows(loadings, items)));
     }
     return List.copyOf(imitators);
   }
 
   private Selection selection() {
     Appetite appetite = scalars.appetite;
+    Double choiceScale = scalars.choiceScale;
+    if (appetite == null || choiceScale == null) {
+      throw in.archive().damaged("model.json is not valid");
+    }
     in.range("the appetite", SMALL, HUGE, appetite.positivePrior(), appetite.negativePrior());
     in.range("the appetite", -100, 100, appetite.weight());
-    in.range("the choice model", 0, HUGE, scalars.choiceScale);
+    in.range("the choice model", 0, HUGE, choiceScale);
     return new Selection(
         in.logits("selection/bias.f32", items),
         in.logits("selection/slots.f32", Selection.SLOTS),
         appetite,
         in.weights("selection/network.f32", items, items),
         in.logits("selection/bag-shifts.f32", UserState.BAG + 1),
-        scalars.choiceScale);
+        choiceScale);
   }
 
   private Layouts layouts() {
@@ -224,12 +299,15 @@ public final class ModelFile {
     return layouts;
   }
 
-  private Coverage coverage() {
+  private Coverage coverage(ResponseModel response) {
     in.range("the excitation's error", 0, HUGE, scalars.boostError);
     return new Coverage(
         in.ints("items/shown.i32", items, 0, Integer.MAX_VALUE),
         in.ints("items/liked.i32", items, 0, Integer.MAX_VALUE),
-        in.logits("selection/bias-error.f32", items),
+        response
+            .find(ItemTerm.class)
+            .map(ItemTerm::error)
+            .orElseGet(() -> in.logits("selection/bias-error.f32", items)),
         scalars.boostError);
   }
 }

@@ -3,13 +3,19 @@ package accordion.model.parts;
 import accordion.model.Provenance;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.TargetingTerm;
 import accordion.model.state.Column;
 import accordion.model.state.Days;
+import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
+import accordion.model.visits.Churn;
 import accordion.model.visits.Layouts;
+import accordion.model.visits.Scrolling;
 import accordion.model.visits.VisitModel;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.commons.rng.UniformRandomProvider;
 
 /**
  * All that a simulator consists of. Nobody changes it.
@@ -29,7 +35,8 @@ public record Parts(
     Coverage coverage,
     List<String> users,
     List<UserState> states,
-    boolean anonymous) {
+    boolean anonymous)
+    implements Stateful {
 
   /** The day on which simulation begins. */
   public double end() {
@@ -69,8 +76,50 @@ public record Parts(
     return response.find(Selection.class);
   }
 
-  /** Every column of a user's state. */
+  /** Whether it is a model of format 1, which has no posterior to draw from. */
+  public boolean isFirstFormat() {
+    return selection().isPresent();
+  }
+
+  public TargetingTerm targeting() {
+    return response.find(TargetingTerm.class).orElse(TargetingTerm.UNKNOWN);
+  }
+
+  /** The same model with parameters from their posterior. Users' states stay as they are. */
+  public Parts draw(UniformRandomProvider random) {
+    Scrolling scrolling = layouts.scrolling();
+    return new Parts(
+        provenance,
+        items,
+        visits.with(visits.mood(), new Churn(visits.churn().weights().draw(random))),
+        imitators,
+        response.draw(random),
+        layouts.with(layouts.opens(), scrolling == null ? null : scrolling.draw(random)),
+        coverage,
+        users,
+        states,
+        anonymous);
+  }
+
+  @Override
   public List<Column> columns() {
-    return response.columns();
+    return Stream.concat(response.columns().stream(), layouts.columns().stream()).toList();
+  }
+
+  @Override
+  public boolean accepts(UserState user) {
+    return response.accepts(user) && layouts.accepts(user);
+  }
+
+  @Override
+  public void drawHidden(UserState user, UniformRandomProvider random) {
+    visits.drawHidden(user, random);
+    response.drawHidden(user, random);
+    layouts.drawHidden(user, random);
+  }
+
+  public Parts with(Provenance other) {
+    return new Parts(
+        other, items, visits, imitators, response, layouts, coverage, users, states, anonymous);
   }
 }

@@ -32,9 +32,11 @@ public final class LogisticNormal {
     }
     double x = Math.min(-LOWEST_MEAN, Math.abs(mean)) * STEPS_PER_UNIT;
     double y = Math.min(WIDEST, Math.sqrt(variance)) * STEPS_PER_UNIT;
-    int cell = 2 * ((int) y * MEANS + (int) x);
-    double alongMean = x - (int) x;
-    double alongSpread = y - (int) y;
+    int row = (int) y;
+    int column = (int) x;
+    int cell = 2 * (row * MEANS + column);
+    double alongMean = x - column;
+    double alongSpread = y - row;
     double tail = between(cell, alongMean, alongSpread);
     probability = mean > 0 ? 1 - tail : tail;
     slope = between(cell + 1, alongMean, alongSpread);

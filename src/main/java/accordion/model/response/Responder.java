@@ -2,6 +2,9 @@ package accordion.model.response;
 
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
 
 /**
  * The one step: score a slot, take its response, update the state. A replay feeds it logged
@@ -36,6 +39,10 @@ public final class Responder {
 
   public Visit visit() {
     return visit;
+  }
+
+  public int terms() {
+    return scorers.length;
   }
 
   /** In the order of the model's terms. */
@@ -80,6 +87,13 @@ public final class Responder {
   /** One term's part of {@link #logOdds}. */
   public double score(int term) {
     return scores[term];
+  }
+
+  /** What the exported graph needs, by name, to score the next slot. */
+  public Map<String, float[]> inputs() {
+    Map<String, float[]> inputs = new TreeMap<>();
+    Arrays.stream(scorers).forEach(scorer -> scorer.addInputs(visit, inputs));
+    return inputs;
   }
 
   /** Fills the next slot. The item may be {@link Visit#UNKNOWN}. */

@@ -3,6 +3,7 @@ package accordion.model.response;
 import accordion.model.state.Column;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -47,5 +48,25 @@ public record ResponseModel(List<ResponseTerm> terms, int randomSource) implemen
   @Override
   public void drawHidden(UserState user, UniformRandomProvider random) {
     terms.forEach(term -> term.drawHidden(user, random));
+  }
+
+  /** The same model with its parameters drawn from their posterior. */
+  public ResponseModel draw(UniformRandomProvider random) {
+    return new ResponseModel(terms.stream().map(term -> term.draw(random)).toList(), randomSource);
+  }
+
+  /** The same model with {@code term} in place of the one of its name, or else added. */
+  public ResponseModel with(ResponseTerm term) {
+    List<ResponseTerm> changed = new ArrayList<>(terms);
+    changed.replaceAll(old -> old.name().equals(term.name()) ? term : old);
+    if (terms.stream().noneMatch(old -> old.name().equals(term.name()))) {
+      changed.add(term);
+    }
+    return new ResponseModel(changed, randomSource);
+  }
+
+  @Override
+  public void compact(UserState user) {
+    terms.forEach(term -> term.compact(user));
   }
 }

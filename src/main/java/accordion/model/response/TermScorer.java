@@ -11,6 +11,11 @@ public interface TermScorer {
   /** The term's log-odds for this item in the next slot. */
   double score(Visit visit, int item);
 
+  /** Whether the latest {@link #score} was for a case that the log hardly holds. */
+  default boolean extrapolated() {
+    return false;
+  }
+
   /** How unsure that score is, while the user's hidden state is a belief. */
   default double variance(Visit visit, int item) {
     return 0;

@@ -61,11 +61,15 @@ public record CheckedArchive(Archive archive) {
   }
 
   public float[] logits(String entry, int length) {
+    return floats(entry, length, MAX_LOGIT);
+  }
+
+  public float[] floats(String entry, long length, float largest) {
     float[] values = archive.floats(entry);
     length(entry, values.length, length);
     boolean inRange = true;
     for (float value : values) {
-      inRange &= Math.abs(value) <= MAX_LOGIT;
+      inRange &= Math.abs(value) <= largest;
     }
     archive.check(inRange, entry + " holds a number that is out of range");
     return values;

@@ -14,6 +14,9 @@ public interface Stateful {
     return true;
   }
 
+  /** Drops what need not be stored. */
+  default void compact(UserState user) {}
+
   /** Settles, for one simulated future, what is only believed about the user. */
   default void drawHidden(UserState user, UniformRandomProvider random) {}
 }

@@ -1,8 +1,11 @@
 package accordion.model.state;
 
+import static accordion.InputException.require;
+
 import accordion.core.Archive;
 import accordion.model.visits.VisitModel;
 import java.nio.DoubleBuffer;
+import java.nio.FloatBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -12,6 +15,7 @@ public final class UserColumns {
   // A user's numbers: time, then these eight, then the excitation.
   private static final int WIDTH = 9 + VisitModel.CHANNELS;
   private static final double HUGE = 1e12;
+  private static final int MOST_VALUES = 500_000_000;
 
   private UserColumns() {}
 
@@ -68,5 +72,48 @@ public final class UserColumns {
       users.add(user);
     }
     return users;
+  }
+
+  /** Writes what format 2 adds to {@link #write}. */
+  public static void writeDeclared(List<UserState> users, List<Column> columns, Archive out) {
+    out.put(
+        "users/hidden.f64",
+        users.stream().flatMapToDouble(user -> Arrays.stream(user.hiddenNumbers())).toArray());
+    for (Column column : columns) {
+      long total = users.stream().mapToLong(user -> user.get(column).length).sum();
+      require(
+          total < MOST_VALUES,
+          "The users' %s is over the limit of 2 GB for one array.",
+          column.name());
+      FloatBuffer values = FloatBuffer.allocate((int) total);
+      int[] first = new int[users.size() + 1];
+      for (int u = 0; u < users.size(); u++) {
+        first[u + 1] = values.put(users.get(u).get(column)).position();
+      }
+      out.put("users/" + column.name() + "-first.i32", first);
+      out.put("users/" + column.name() + ".f32", values.array());
+    }
+  }
+
+  /** The inverse of {@link #writeDeclared}, into users that {@link #read} gave. */
+  public static void readDeclared(CheckedArchive in, List<UserState> users, Stateful model) {
+    double[] hidden =
+        in.doubles("users/hidden.f64", (long) users.size() * UserState.HIDDEN_NUMBERS, -100, 100);
+    for (Column column : model.columns()) {
+      float[] values =
+          in.floats("users/" + column.name() + ".f32", CheckedArchive.ANY, MOST_VALUES);
+      int[] first =
+          in.starts(
+              "users/" + column.name() + "-first.i32", users.size(), values.length, values.length);
+      for (int u = 0; u < users.size(); u++) {
+        users.get(u).set(column, Arrays.copyOfRange(values, first[u], first[u + 1]));
+      }
+    }
+    for (int u = 0; u < users.size(); u++) {
+      UserState user = users.get(u);
+      user.setHiddenNumbers(hidden, u * UserState.HIDDEN_NUMBERS);
+      in.range("a user's state", 0, 1, user.present, user.mood, user.misses, user.newness);
+      in.archive().check(model.accepts(user), "a user's state does not fit the model");
+    }
   }
 }

@@ -13,6 +13,8 @@ public final class UserState {
   /** How many of the latest positives the networks see. */
   public static final int BAG = 32;
 
+  static final int HIDDEN_NUMBERS = 5;
+
   private static final float[] EMPTY = new float[0];
   private static final float[][] NO_COLUMNS = new float[0][];
 
@@ -39,6 +41,24 @@ public final class UserState {
 
   /** The positives that an average user would have given to the same impressions. */
   public double expected;
+
+  /** The chance that they have not left for good. In a simulation it is 0 or 1. */
+  public double present = 1;
+
+  /** The belief that their mood is high. */
+  public double mood = 0.5;
+
+  /** Whether it is, in a simulation. Only the world may read this, and no policy. */
+  public boolean inHighMood;
+
+  /** How much more readily than others they give positives, as log-odds. */
+  public double liking;
+
+  /** A running share of their recent visits that had no positive. */
+  public double misses;
+
+  /** One before their first visit, and less after each. */
+  public double newness = 1;
 
   /** Visits in the training log. */
   public int visits;
@@ -69,16 +89,29 @@ public final class UserState {
   }
 
   public UserState copy() {
+    UserState copy = withoutColumns();
+    copy.columns = columns.length == 0 ? NO_COLUMNS : new float[columns.length][];
+    Arrays.setAll(copy.columns, i -> columns[i].length == 0 ? EMPTY : columns[i].clone());
+    return copy;
+  }
+
+  /** A copy of all that the visit model reads. */
+  public UserState withoutColumns() {
     UserState copy = withoutHistory(time);
     System.arraycopy(excitation, 0, copy.excitation, 0, excitation.length);
     System.arraycopy(bag, 0, copy.bag, 0, bagSize);
     copy.bagSize = bagSize;
     copy.presence = presence;
+    copy.present = present;
+    copy.mood = mood;
+    copy.inHighMood = inHighMood;
+    copy.liking = liking;
+    copy.misses = misses;
+
     copy.impressions = impressions;
     copy.positives = positives;
     copy.expected = expected;
-    copy.columns = columns.length == 0 ? NO_COLUMNS : new float[columns.length][];
-    Arrays.setAll(copy.columns, i -> columns[i].length == 0 ? EMPTY : columns[i].clone());
+
     return copy;
   }
 
@@ -88,6 +121,7 @@ public final class UserState {
     fresh.time = day;
     fresh.shape = shape;
     fresh.rate = rate;
+    fresh.newness = newness;
     fresh.visits = visits;
     fresh.fixedRate = fixedRate;
     fresh.layouts = layouts;
@@ -99,6 +133,10 @@ public final class UserState {
     for (double value : new double[] {time, presence, impressions, positives, expected}) {
       out.writeDouble(value);
     }
+    for (double value : hiddenNumbers()) {
+      out.writeDouble(value);
+    }
+    out.writeBoolean(inHighMood);
     for (double level : excitation) {
       out.writeDouble(level);
     }
@@ -121,6 +159,12 @@ public final class UserState {
     impressions = in.readDouble();
     positives = in.readDouble();
     expected = in.readDouble();
+    double[] hidden = new double[HIDDEN_NUMBERS];
+    for (int i = 0; i < hidden.length; i++) {
+      hidden[i] = in.readDouble();
+    }
+    setHiddenNumbers(hidden, 0);
+    inHighMood = in.readBoolean();
     for (int c = 0; c < excitation.length; c++) {
       excitation[c] = in.readDouble();
     }
@@ -135,6 +179,19 @@ public final class UserState {
       }
       set(column, values);
     }
+  }
+
+  /** The numbers that format 2 added. */
+  double[] hiddenNumbers() {
+    return new double[] {present, mood, liking, misses, newness};
+  }
+
+  void setHiddenNumbers(double[] numbers, int from) {
+    present = numbers[from];
+    mood = numbers[from + 1];
+    liking = numbers[from + 2];
+    misses = numbers[from + 3];
+    newness = numbers[from + 4];
   }
 
   public double activity() {

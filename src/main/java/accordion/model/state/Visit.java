@@ -32,6 +32,8 @@ public final class Visit {
   /** How far the next item is picked by a logged recommender, from 0 to 1. */
   public double loggedShare;
 
+  private int beforeSlate;
+
   public int[] items = new int[64];
   public boolean[] positive = new boolean[64];
 
@@ -40,7 +42,7 @@ public final class Visit {
     day = start;
     size = 0;
     positives = 0;
-    slateStart = 0;
+    beginSlate();
     planned = 0;
   }
 
@@ -62,12 +64,14 @@ public final class Visit {
     positives += liked ? 1 : 0;
   }
 
-  /** The positives from this slot on. */
-  public int positivesSince(int slot) {
-    int count = 0;
-    for (int i = slot; i < size && count < positives; i++) {
-      count += positive[i] ? 1 : 0;
-    }
-    return count;
+  /** Makes the next slot the first of a slate. */
+  public void beginSlate() {
+    slateStart = size;
+    beforeSlate = positives;
+  }
+
+  /** The positives in the present slate. */
+  public int slatePositives() {
+    return positives - beforeSlate;
   }
 }

@@ -33,7 +33,7 @@ final class FixedPlan implements VisitPlan {
 
   @Override
   public boolean opensSlate() {
-    return part == layouts.first()[layout];
+    return layouts.opens()[part] == 1;
   }
 
   @Override

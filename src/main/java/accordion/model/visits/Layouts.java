@@ -1,9 +1,14 @@
 package accordion.model.visits;
 
+import accordion.core.Seeds;
+import accordion.model.state.Column;
+import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The shapes of visits: how many items each source showed, and how long that took. They are taken
@@ -18,6 +23,8 @@ import org.apache.commons.rng.UniformRandomProvider;
  * @param pool layouts, each as likely as the next
  * @param shrinkage the number of visits at which own layouts and the pool count the same
  * @param gap the days of silence that close a visit
+ * @param opens [parts] 1 for a part that begins another slate of its visit, and else 0
+ * @param scrolling sets the lengths in place of the layouts, if they depend on the responses
  */
 public record Layouts(
     int[] first,
@@ -26,18 +33,59 @@ public record Layouts(
     double[] duration,
     int[] pool,
     double shrinkage,
-    double gap) {
+    double gap,
+    int[] opens,
+    @Nullable Scrolling scrolling)
+    implements Stateful {
   /** The most impressions in one simulated visit. */
   public static final int MAX_SIZE = 10_000;
 
+  /** With one slate to a visit and no scrolling, as in format 1. */
+  public Layouts(
+      int[] first,
+      int[] source,
+      int[] size,
+      double[] duration,
+      int[] pool,
+      double shrinkage,
+      double gap) {
+    this(first, source, size, duration, pool, shrinkage, gap, new int[source.length], null);
+  }
+
+  public Layouts with(int[] slateOpens, @Nullable Scrolling other) {
+    return new Layouts(first, source, size, duration, pool, shrinkage, gap, slateOpens, other);
+  }
+
+  @Override
+  public List<Column> columns() {
+    return scrolling == null ? List.of() : scrolling.columns();
+  }
+
+  @Override
+  public boolean accepts(UserState user) {
+    return scrolling == null || scrolling.accepts(user);
+  }
+
+  @Override
+  public void drawHidden(UserState user, UniformRandomProvider random) {
+    if (scrolling != null) {
+      scrolling.drawHidden(user, random);
+    }
+  }
+
   /** The plan of the user's next visit. */
   public VisitPlan plan(UserState user, UniformRandomProvider random) {
-    return new FixedPlan(this, draw(user, random));
+    int layout = draw(user, random);
+    return scrolling == null
+        ? new FixedPlan(this, layout)
+        : new ScrollingPlan(scrolling, this, layout, Seeds.stream(random.nextLong(), 0));
   }
 
   /** The most slots that any visit can have. */
   public int mostSlots() {
-    return IntStream.range(0, duration.length).map(this::impressions).max().orElse(0);
+    return scrolling != null
+        ? scrolling.mostSlots()
+        : IntStream.range(0, duration.length).map(this::impressions).max().orElse(0);
   }
 
   public int draw(UserState user, UniformRandomProvider random) {
@@ -74,6 +122,8 @@ public record Layouts(
         Arrays.stream(kept).mapToDouble(layout -> duration[layout]).toArray(),
         Arrays.stream(pool).map(layout -> Arrays.binarySearch(kept, layout)).toArray(),
         shrinkage,
-        gap);
+        gap,
+        Arrays.stream(parts).map(part -> opens[part]).toArray(),
+        scrolling);
   }
 }

@@ -35,7 +35,9 @@ public record VisitModel(
     double[] boost,
     int[] channel,
     double ceiling,
-    double[] newcomer) {
+    double[] newcomer,
+    Mood mood,
+    Churn churn) {
   public static final int HABITS = 3;
   public static final int CHANNELS = HABITS + 5;
 
@@ -44,6 +46,38 @@ public record VisitModel(
 
   /** The state network's output is held within this of zero. */
   public static final double STATE_LIMIT = 5;
+
+  // A fading rate is not constant, so a long silence is taken in this many pieces.
+  private static final int PIECES = 8;
+
+  /** With no mood and no churn, as in format 1. */
+  public VisitModel(
+      Clock clock,
+      double base,
+      double stateShare,
+      Weights state,
+      double fade,
+      double[] habit,
+      double[] decay,
+      double[] boost,
+      int[] channel,
+      double ceiling,
+      double[] newcomer) {
+    this(
+        clock,
+        base,
+        stateShare,
+        state,
+        fade,
+        habit,
+        decay,
+        boost,
+        channel,
+        ceiling,
+        newcomer,
+        Mood.NONE,
+        Churn.NONE);
+  }
 
   public static double stateFactor(double share, double output) {
     return 1 - share + share * Math.exp(Math.max(-STATE_LIMIT, Math.min(STATE_LIMIT, output)));
@@ -98,7 +132,7 @@ public record VisitModel(
 
   /**
    * Advances the user to their next visit by thinning, or to {@code until} if there is none before.
-   * The rate only falls while they wait, so its present value is the bound.
+   * The rate only falls while they wait, so its present value, in the better mood, is the bound.
    *
    * @return whether a visit starts at the user's new time
    */
@@ -109,7 +143,8 @@ public record VisitModel(
     }
     double now = clock.warp(user.time);
     double end = clock.warp(until);
-    double bound = rate(user, own);
+    double most = own * (1 + Math.abs(mood.swing()));
+    double bound = rate(user, most);
     while (true) {
       double wait = -Math.log(1 - random.nextDouble()) / bound;
       if (!(now + wait < end)) {
@@ -119,20 +154,63 @@ public record VisitModel(
       }
       now += wait;
       age(user, wait);
-      double rate = rate(user, own);
+      mood.advance(user, wait, random);
+      double rate = rate(user, own * mood.factor(user.inHighMood ? 1 : 0));
       if (random.nextDouble() * bound < rate) {
         user.time = Math.max(user.time, clock.unwarp(now));
         return true;
       }
-      bound = rate;
+      bound = mood.exists() ? rate(user, most) : rate;
     }
   }
 
-  /** The chance of no visit during {@code age}, averaged over the belief about activity. */
+  /** The log chance of no visit during {@code age}, averaged over the beliefs about the user. */
   public double logSilence(UserState user, double age) {
-    double exposure = baseRate(user) * user.presence * area(fade, age);
-    double own = hasActivity() ? user.shape * Math.log1p(exposure / user.rate) : exposure;
-    return -own - area(user, 0, age);
+    return condition(user.withoutColumns(), age);
+  }
+
+  /** The same, and updates those beliefs by the silence. It does not {@link #age} the user. */
+  public double condition(UserState user, double age) {
+    double rate = baseRate(user) * user.presence;
+    double exposure = rate * area(fade, age);
+    double silence = -area(user, 0, age);
+    if (mood.exists() && age > 0) {
+      double[] pieces = new double[fade * age > 0.1 ? PIECES : 1];
+      double length = age / pieces.length;
+      Arrays.setAll(pieces, i -> rate * Math.exp(-fade * length * i) * area(fade, length));
+      silence += mood.condition(user, pieces, age);
+    } else if (hasActivity()) {
+      silence -= user.shape * Math.log1p(exposure / user.rate);
+      user.rate += exposure;
+    } else {
+      silence -= exposure;
+    }
+    if (user.present == 1) {
+      return silence;
+    }
+    double staying = user.present * Math.exp(silence);
+    double total = 1 - user.present + staying;
+    user.present = staying / total;
+    return Math.log(total);
+  }
+
+  /** Settles, for one simulated future, whether the user has left and what their mood is. */
+  public void drawHidden(UserState user, UniformRandomProvider random) {
+    user.present = random.nextDouble() < user.present ? 1 : 0;
+    user.inHighMood = random.nextDouble() < user.mood;
+    // The belief is not kept up in a simulation, and must not go stale where a policy reads it.
+    user.mood = 0.5;
+  }
+
+  /**
+   * Takes in a whole visit: its excitation, and the chance that the user stays after it.
+   *
+   * @param otherwise as in {@link #excite(Visit, double)}
+   */
+  public void endVisit(Visit visit, double otherwise) {
+    excite(visit, otherwise);
+    endVisit(visit.user);
+    visit.user.present = churn.stays(visit);
   }
 
   /** Adds the excitation of a positive. */
@@ -169,13 +247,54 @@ public record VisitModel(
 
   public VisitModel withCeiling(double most) {
     return new VisitModel(
-        clock, base, stateShare, state, fade, habit, decay, boost, channel, most, newcomer);
+        clock,
+        base,
+        stateShare,
+        state,
+        fade,
+        habit,
+        decay,
+        boost,
+        channel,
+        most,
+        newcomer,
+        mood,
+        churn);
   }
 
   /** The same model, with each positive bringing on {@code more} visits more. */
   public VisitModel withMoreBoost(double more) {
     double[] raised = Arrays.stream(boost).map(value -> Math.max(0, value + more)).toArray();
     return new VisitModel(
-        clock, base, stateShare, state, fade, habit, decay, raised, channel, ceiling, newcomer);
+        clock,
+        base,
+        stateShare,
+        state,
+        fade,
+        habit,
+        decay,
+        raised,
+        channel,
+        ceiling,
+        newcomer,
+        mood,
+        churn);
+  }
+
+  public VisitModel with(Mood otherMood, Churn otherChurn) {
+    return new VisitModel(
+        clock,
+        base,
+        stateShare,
+        state,
+        fade,
+        habit,
+        decay,
+        boost,
+        channel,
+        ceiling,
+        newcomer,
+        otherMood,
+        otherChurn);
   }
 }

@@ -14,7 +14,7 @@ public interface VisitPlan {
 
   int source();
 
-  /** Whether the present part begins a slate. */
+  /** Whether the present part begins a slate after the visit's first. */
   boolean opensSlate();
 
   /** The slots that the present part is sure to have left. It ends when there are none. */

@@ -6,6 +6,7 @@ import accordion.policy.Catalog;
 import accordion.policy.Feedback;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -16,9 +17,17 @@ import org.jspecify.annotations.Nullable;
  * @param epsilon the chance that a slot is filled uniformly from the whole catalogue
  * @param share of the slates that the policy serves; the logged recommenders serve the rest
  * @param replace the only source whose slates it serves
+ * @param fittedUntil its scores used no row of the log from then on
+ * @param knowledge what those rows made of its scores, once it is prepared for a simulation
  */
 public record ExploringPolicy(
-    Policy base, double inverseTemperature, double epsilon, double share, @Nullable String replace)
+    Policy base,
+    double inverseTemperature,
+    double epsilon,
+    double share,
+    @Nullable String replace,
+    @Nullable Instant fittedUntil,
+    @Nullable CandidateKnowledge knowledge)
     implements Policy {
   private static final double GREEDY = 1e6;
 
@@ -35,12 +44,27 @@ public record ExploringPolicy(
   public static ExploringPolicy of(Policy policy) {
     return policy instanceof ExploringPolicy explored
         ? explored
-        : new ExploringPolicy(policy, 1, 0, 1, null);
+        : new ExploringPolicy(policy, 1, 0, 1, null, null, null);
   }
 
   /** The same settings on another policy. */
   public ExploringPolicy around(Policy other) {
-    return new ExploringPolicy(other, inverseTemperature, epsilon, share, replace);
+    return new ExploringPolicy(
+        other, inverseTemperature, epsilon, share, replace, fittedUntil, knowledge);
+  }
+
+  public ExploringPolicy exploring(double otherTemperature, double otherEpsilon) {
+    return new ExploringPolicy(
+        base, otherTemperature, otherEpsilon, share, replace, fittedUntil, knowledge);
+  }
+
+  public ExploringPolicy serving(double otherShare, @Nullable String otherSource) {
+    return new ExploringPolicy(
+        base, inverseTemperature, epsilon, otherShare, otherSource, fittedUntil, knowledge);
+  }
+
+  public ExploringPolicy tested(@Nullable Instant from, @Nullable CandidateKnowledge found) {
+    return new ExploringPolicy(base, inverseTemperature, epsilon, share, replace, from, found);
   }
 
   /** The chance that this policy serves a slate that {@code source} served in the log. */

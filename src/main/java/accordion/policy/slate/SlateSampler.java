@@ -46,7 +46,7 @@ public final class SlateSampler {
   public void fill(ExploringPolicy policy, Visitor visitor) {
     policy.score(visitor, scores);
     if (!Policies.isLogged(policy)) {
-      check(policy);
+      check(policy, scores);
     }
     power = policy.inverseTemperature();
     epsilon = policy.epsilon();
@@ -55,7 +55,8 @@ public final class SlateSampler {
     weigh();
   }
 
-  private void check(Policy policy) {
+  /** Refuses scores that no slate can be drawn from. */
+  public static void check(Policy policy, float[] scores) {
     for (float score : scores) {
       if (!(score >= 0 && score <= Float.MAX_VALUE)) {
         throw new InputException(
@@ -91,6 +92,11 @@ public final class SlateSampler {
     }
     shown.stream().forEach(item -> weights[item] = 0);
     sampler.fill(weights);
+  }
+
+  /** The policy's own, before exploration. Do not change them. */
+  public float[] scores() {
+    return scores;
   }
 
   /** Starts another slate from the same scores. */

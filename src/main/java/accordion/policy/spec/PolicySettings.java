@@ -3,6 +3,11 @@ package accordion.policy.spec;
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeParseException;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
@@ -57,6 +62,24 @@ public final class PolicySettings {
           policy,
           key,
           String.join(", ", known));
+    }
+  }
+
+  /** A date, which is its midnight in UTC, or a time with its zone. */
+  @Nullable Instant time(String key) {
+    String value = text(key);
+    try {
+      if (value == null) {
+        return null;
+      }
+      return value.contains("T")
+          ? OffsetDateTime.parse(value).toInstant()
+          : LocalDate.parse(value).atStartOfDay(ZoneOffset.UTC).toInstant();
+    } catch (DateTimeParseException e) {
+      throw new InputException(
+          "%s must be a date such as 2025-04-28, or a time such as 2025-04-28T12:00Z, not '%s'."
+              .formatted(key, value),
+          e);
     }
   }
 }

@@ -108,12 +108,11 @@ public record PolicySpec(String name, Map<String, String> settings) {
     ExploringPolicy own = ExploringPolicy.of(base);
     String replace = given.text("replace");
     ExploringPolicy policy =
-        new ExploringPolicy(
-            own.base(),
-            given.number("inverse-temperature", own.inverseTemperature()),
-            given.number("epsilon", own.epsilon()),
-            given.number("share", own.share()),
-            replace == null ? own.replace() : replace);
+        own.exploring(
+                given.number("inverse-temperature", own.inverseTemperature()),
+                given.number("epsilon", own.epsilon()))
+            .serving(given.number("share", own.share()), replace == null ? own.replace() : replace)
+            .tested(given.time("fitted-until"), null);
     given.checkAllUsed();
     return policy;
   }

@@ -22,11 +22,11 @@ public final class PolicyVariant {
   /** {@code shared}, which is prepared, with each setting of {@code spec} that can vary. */
   public static Policy of(PolicySpec spec, ExploringPolicy shared) {
     PolicySettings own = new PolicySettings(spec.name(), spec.settings());
-    return new ExploringPolicy(
-        shared.base() instanceof ValueModel value ? value.reweighted(own) : shared.base(),
-        own.number("inverse-temperature", shared.inverseTemperature()),
-        own.number("epsilon", shared.epsilon()),
-        own.number("share", shared.share()),
-        shared.replace());
+    return shared
+        .around(shared.base() instanceof ValueModel value ? value.reweighted(own) : shared.base())
+        .exploring(
+            own.number("inverse-temperature", shared.inverseTemperature()),
+            own.number("epsilon", shared.epsilon()))
+        .serving(own.number("share", shared.share()), shared.replace());
   }
 }

@@ -1,6 +1,7 @@
 package accordion.simulate.engine;
 
 import accordion.log.visits.Rows;
+import accordion.model.response.Responder;
 import accordion.model.state.Visit;
 import org.jspecify.annotations.Nullable;
 
@@ -8,12 +9,14 @@ import org.jspecify.annotations.Nullable;
 final class BlockListener implements VisitLoop.Listener {
   private final RunResult counts;
   private final boolean learns;
+  private final boolean watchesTerms;
   private final @Nullable RowRecorder recorder;
 
   /** With {@code learns}, each positive is kept for a policy to learn from. */
-  BlockListener(RunResult counts, boolean learns, @Nullable Rows rows) {
+  BlockListener(RunResult counts, boolean learns, boolean watchesTerms, @Nullable Rows rows) {
     this.counts = counts;
     this.learns = learns;
+    this.watchesTerms = watchesTerms;
     recorder = rows == null ? null : new RowRecorder(rows);
   }
 
@@ -21,6 +24,13 @@ final class BlockListener implements VisitLoop.Listener {
   public void drawn(Visit visit, int item, SlateSource slates) {
     if (recorder != null) {
       recorder.drawn(visit, slates.probability(item), slates.label());
+    }
+  }
+
+  @Override
+  public void scored(Responder responder, double probability, double premium) {
+    if (watchesTerms) {
+      counts.termUse().add(responder, probability, premium);
     }
   }
 

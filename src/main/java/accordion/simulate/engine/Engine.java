@@ -38,12 +38,19 @@ public final class Engine implements AutoCloseable {
 
   private final Parts parts;
   private final SimulateOptions options;
+  private final Scenario scenario;
   private final Population population;
+  private final Map<Integer, Parts> drawn = new ConcurrentHashMap<>();
   private final Queue<BlockSimulator> idle = new ConcurrentLinkedQueue<>();
   private final Queue<Rows> spareRows = new ConcurrentLinkedQueue<>();
 
   public Engine(Parts parts, SimulateOptions options) {
-    this.parts = parts;
+    this(parts, options, Scenario.FITTED);
+  }
+
+  public Engine(Parts fitted, SimulateOptions options, Scenario scenario) {
+    parts = scenario.apply(fitted);
+    this.scenario = scenario;
     this.options = options;
     population = new Population(parts, options);
   }
@@ -64,7 +71,7 @@ public final class Engine implements AutoCloseable {
   public ExploringPolicy prepare(Policy policy, Progress progress) {
     ExploringPolicy explored = ExploringPolicy.of(policy);
     explored.checkSources(parts.sources());
-    return explored.prepare(Catalog.of(parts, progress));
+    return CandidateTest.apply(parts, explored.prepare(Catalog.of(parts, progress)), progress);
   }
 
   /** The names behind the rows' source numbers: the log's, and then the policy's. */
@@ -164,7 +171,10 @@ public final class Engine implements AutoCloseable {
       Rows rows = sink == null ? null : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
       RunResult counts = emptyResult(block, block + 1, keepUsers && last);
       Engine.this.advance(
-          people, until, user -> policies[user - first], new BlockListener(counts, !last, rows));
+          people,
+          until,
+          user -> policies[user - first],
+          new BlockListener(counts, !last, keepUsers, rows));
       if (last) {
         people.forEach(counts::add);
       }
@@ -185,8 +195,21 @@ public final class Engine implements AutoCloseable {
   /** The users of a block at the start of a replicate. */
   public List<SimulatedUser> people(int block, int replicate) {
     return IntStream.range(population.blockStart(block), population.blockStart(block + 1))
-        .mapToObj(user -> population.person(user, replicate))
+        .mapToObj(user -> population.person(user, replicate, parameters(user, replicate)))
         .toList();
+  }
+
+  private Parts parameters(int user, int replicate) {
+    if (scenario.setsPerReplicate() == 0) {
+      return parts;
+    }
+    if (drawn.size() > Scenario.GROUPS) {
+      // A set is as large as the model, and the same whenever it is drawn again.
+      drawn.clear();
+    }
+    return drawn.computeIfAbsent(
+        scenario.set(Scenario.group(user), replicate),
+        set -> parts.draw(Seeds.stream(Seeds.derive(options.seed(), "parameters"), set)));
   }
 
   /** For the users of the blocks {@code from} to {@code to - 1}. */

@@ -3,10 +3,13 @@ package accordion.simulate.engine;
 import static java.util.Objects.requireNonNull;
 
 import accordion.model.parts.Parts;
+import accordion.model.response.latent.TasteTerm;
 import accordion.policy.Policies;
+import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.SlateSampler;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.hipparchus.stat.regression.SimpleRegression;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +18,11 @@ import org.jspecify.annotations.Nullable;
 final class PolicySlates implements SlateSource {
   private static final ExploringPolicy LOGGED = ExploringPolicy.of(Policies.logged());
 
+  private static final int PROBES = 64;
+
   private final Parts parts;
+  private final @Nullable TasteTerm taste;
+  private final float[] loggedScores;
   private final VisitorView view;
   private final Scored own;
   private final Scored logged;
@@ -23,10 +30,13 @@ final class PolicySlates implements SlateSource {
   private @Nullable SimulatedUser user;
   private Scored current;
   private int label;
+  private double loggedShare;
 
   PolicySlates(Parts parts, VisitorView view) {
     this.parts = parts;
     this.view = view;
+    taste = parts.response().find(TasteTerm.class).orElse(null);
+    loggedScores = new float[parts.items().size()];
     own = new Scored();
     logged = new Scored();
     current = own;
@@ -49,6 +59,7 @@ final class PolicySlates implements SlateSource {
     boolean serves = routing.nextDouble() < policy.shareOf(parts.imitators().get(source).source());
     current = serves ? own : logged;
     current.start(serves ? policy : LOGGED, requireNonNull(user), source);
+    loggedShare = current.loggedShare * parts.response().loggedShare(source);
     label = serves && !Policies.isLogged(policy) ? parts.imitators().size() : source;
   }
 
@@ -77,6 +88,38 @@ final class PolicySlates implements SlateSource {
     return label;
   }
 
+  @Override
+  public double loggedShare() {
+    return loggedShare;
+  }
+
+  @Override
+  public double premium(int item) {
+    CandidateKnowledge knowledge = current.knowledge;
+    return knowledge == null || taste == null
+        ? 0
+        : knowledge.premium(
+            current.logScores, item, taste.preference(requireNonNull(user).state(), item));
+  }
+
+  /**
+   * How much of the logged scores is in a policy's: the slope of one's logarithm on the other's. A
+   * policy that only reweighs them keeps all that they know.
+   */
+  private double slopeOnLogged(float[] scores) {
+    view.loggedScores(loggedScores);
+    SimpleRegression line = new SimpleRegression();
+    int stride = Math.max(1, scores.length / PROBES);
+    for (int from = 0; from < stride && line.getN() < PROBES / 4; from++) {
+      for (int item = from; item < scores.length; item += stride) {
+        if (scores[item] > 0) {
+          line.addData(Math.log(loggedScores[item]), Math.log(scores[item]));
+        }
+      }
+    }
+    return line.getSlope() > 0 ? line.getSlope() : 0;
+  }
+
   /** A sampler, and what its scores were computed for. */
   private final class Scored {
     private static final int ANY_SOURCE = -1;
@@ -86,6 +129,9 @@ final class PolicySlates implements SlateSource {
     private @Nullable SimulatedUser user;
     private double positives;
     private int source;
+    private double loggedShare;
+    private @Nullable CandidateKnowledge knowledge;
+    private final CandidateKnowledge.LogScores logScores = new CandidateKnowledge.LogScores();
 
     void start(ExploringPolicy wanted, SimulatedUser visitor, int loggedSource) {
       if (holds(wanted, visitor) && (source == ANY_SOURCE || source == loggedSource)) {
@@ -97,6 +143,13 @@ final class PolicySlates implements SlateSource {
       user = visitor;
       positives = visitor.state().positives;
       source = view.usedSource() ? loggedSource : ANY_SOURCE;
+      double slope =
+          Policies.isLogged(wanted) ? 1 : view.usedSource() ? slopeOnLogged(sampler.scores()) : 0;
+      loggedShare = Math.min(1, slope * wanted.inverseTemperature()) * (1 - wanted.epsilon());
+      knowledge = wanted.knowledge();
+      if (knowledge != null) {
+        logScores.of(sampler.scores(), knowledge.itemMean());
+      }
     }
 
     @SuppressWarnings("ReferenceEquality")

@@ -100,10 +100,15 @@ public final class Population {
 
   /** The user as they stand at the start of a replicate. */
   public SimulatedUser person(int user, int replicate) {
+    return person(user, replicate, parts);
+  }
+
+  /** The same, under other parameters. */
+  SimulatedUser person(int user, int replicate, Parts parameters) {
     UserState stored = parts.states().get(origin(user));
     long seed = Seeds.derive(options.seed(), options.users() == 0 ? origin(user) : user);
     return new SimulatedUser(
-        parts,
+        parameters,
         user,
         origin(user),
         options.cold() ? stored.withoutHistory(parts.end()) : stored.copy(),

@@ -26,6 +26,7 @@ public final class RunResult implements Serializable {
   private final long[] shown;
   private final long[] liked;
   private final long[] dailyVisits;
+  private final TermUse termUse = new TermUse();
   // The user and the item of each positive, if a policy will learn from them.
   private int[] pairs = new int[0];
   private int paired;
@@ -80,6 +81,7 @@ public final class RunResult implements Serializable {
     Arrays.setAll(liked, item -> liked[item] + some.liked[item]);
     Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
     addPairs(some.pairs, some.paired);
+    termUse.add(some.termUse);
     for (int m = 0; m < totals.length; m++) {
       totals[m] += some.totals[m];
       if (some.values[m].length > 0) {
@@ -87,6 +89,11 @@ public final class RunResult implements Serializable {
         System.arraycopy(some.weights[m], 0, weights[m], some.firstUser - firstUser, some.users);
       }
     }
+  }
+
+  /** Empty unless users are kept. */
+  public TermUse termUse() {
+    return termUse;
   }
 
   public int users() {

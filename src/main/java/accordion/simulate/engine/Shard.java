@@ -59,7 +59,7 @@ public record Shard(int replicate, int stage, int fromBlock, int toBlock, byte[]
           people,
           until,
           user -> policy,
-          new BlockListener(counts, !last, sink == null ? null : rows));
+          new BlockListener(counts, !last, keepUsers, sink == null ? null : rows));
       if (sink != null) {
         sink.accept(rows);
         rows.size = 0;

@@ -29,7 +29,9 @@ public final class SimulatedUser {
     LAYOUT,
     POLICY,
     SLATE,
-    RESPONSE
+    RESPONSE,
+    HIDDEN,
+    LEAVING
   }
 
   private static final int VISIT_BITS = 21;
@@ -75,6 +77,7 @@ public final class SimulatedUser {
                     stream(Purpose.ACTIVITY), state.shape, 1 / state.rate)
                 .sample()
             : 1;
+    parts.drawHidden(state, stream(Purpose.HIDDEN));
     await();
   }
 
@@ -86,14 +89,16 @@ public final class SimulatedUser {
   private void await() {
     UniformRandomProvider random = stream(Purpose.WAIT);
     if (fixedVisits) {
-      state.time -= Math.log(1 - random.nextDouble()) / state.fixedRate;
+      double wait = -Math.log(1 - random.nextDouble()) / state.fixedRate;
+      state.time += wait;
+      parts.visits().mood().advance(state, wait, random);
       due = state.time < end;
       return;
     }
     if (Double.isNaN(ownRate)) {
       ownRate = activity * parts.visits().baseRate(state);
     }
-    due = parts.visits().awaitVisit(state, ownRate, end, random);
+    due = state.present > 0 && parts.visits().awaitVisit(state, ownRate, end, random);
   }
 
   /**
@@ -117,8 +122,9 @@ public final class SimulatedUser {
   public double chanceOfReturn() {
     VisitModel model = parts.visits();
     double own = activity * model.baseRate(state);
-    return -Math.expm1(
-        -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
+    return -state.present
+        * Math.expm1(
+            -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
   }
 
   ResponseModel response() {
@@ -145,12 +151,15 @@ public final class SimulatedUser {
       Metrics.ALL.get(m).observe(visit, day(), end - parts.end(), observed[m]);
     }
     ownRate = visit.positives > 0 ? Double.NaN : ownRate;
-    parts.visits().excite(visit, 0);
+    parts.visits().endVisit(visit, 0);
+    if (state.present < 1) {
+      state.present = stream(Purpose.LEAVING).nextDouble() < state.present ? 1 : 0;
+    }
     if (++visits > MAX_VISITS) {
       throw new InputException(
           "A simulated user passed the limit of 2,000,000 visits. Lower --days.");
     }
-    parts.visits().endVisit(state);
+
     state.time += duration + parts.layouts().gap() + MARGIN;
     await();
   }

@@ -41,7 +41,9 @@ public final class VisitLoop {
     responder.beginVisit(user.state(), user.state().time);
     for (; plan.hasPart(); plan.nextPart()) {
       slates.start(plan.source(), routing);
-      visit.slateStart = plan.opensSlate() ? visit.size : visit.slateStart;
+      if (plan.opensSlate()) {
+        visit.beginSlate();
+      }
       visit.source = plan.source();
       visit.loggedShare = slates.loggedShare();
       while (looksAhead && visit.planned - visit.size < plan.slotsLeft() && !slates.isOver()) {

@@ -7,7 +7,11 @@ import accordion.core.Archive;
 import accordion.train.TrainOptions;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,6 +62,33 @@ public final class Checkpoint {
       put(step, numbers, new float[0]);
     }
     return numbers;
+  }
+
+  /** A fit whose whole state can be written as numbers. */
+  public interface Resumable {
+    void save(DoubleConsumer out);
+
+    void restore(DoubleSupplier in);
+  }
+
+  /** Restores the fit as it was after this step, or else runs the step and stores the fit. */
+  public void remember(String step, Resumable fit, Runnable compute) {
+    if (archive.has(step + ".f64")) {
+      var stored = Arrays.stream(archive.doubles(step + ".f64")).iterator();
+      fit.restore(
+          () -> {
+            archive.check(stored.hasNext(), "a step is cut off");
+            return stored.nextDouble();
+          });
+      archive.check(!stored.hasNext(), step + " has the wrong size");
+      return;
+    }
+    compute.run();
+    if (file != null) {
+      DoubleStream.Builder numbers = DoubleStream.builder();
+      fit.save(numbers);
+      put(step, numbers.build().toArray(), new float[0]);
+    }
   }
 
   double @Nullable [] numbers(String step, int length) {

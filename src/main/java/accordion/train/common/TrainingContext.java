@@ -5,6 +5,7 @@ import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.replay.Timeline;
 import accordion.train.TrainOptions;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /** What every stage of one training shares. */
@@ -15,13 +16,15 @@ public record TrainingContext(
     Progress progress,
     Checkpoint checkpoint) {
   private static final int VALIDATION_ONE_IN = 8;
+  private static final int TASKS = 16;
+  private static final int FEWEST_PER_TASK = 8;
 
   /** Whether the networks do not learn from this user, so that they can stop on them. */
   public boolean validates(int user) {
     return Math.floorMod(Seeds.derive(seed("validation"), user), VALIDATION_ONE_IN) == 0;
   }
 
-  long seed(String purpose) {
+  public long seed(String purpose) {
     return Seeds.derive(options.seed(), purpose);
   }
 
@@ -33,5 +36,20 @@ public record TrainingContext(
     return IntStream.range(0, most)
         .map(i -> values[(int) ((long) i * values.length / most)])
         .toArray();
+  }
+
+  /** Work on a range of entries. */
+  public interface Range<T> {
+    T of(int from, int to);
+  }
+
+  /** Cuts {@code count} entries into ranges that do not depend on the number of threads. */
+  public <T> List<T> inRanges(int count, Range<T> work) {
+    int tasks = Math.max(1, Math.min(TASKS, count / FEWEST_PER_TASK));
+    return workers.map(
+        tasks,
+        task ->
+            work.of(
+                (int) ((long) count * task / tasks), (int) ((long) count * (task + 1) / tasks)));
   }
 }

@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
@@ -22,6 +23,13 @@ public final class ImitatorFit implements Batch.Slates {
   private static final double PRECISION = 3;
   private static final double LEAST_KEEP = 1e-3;
   private static final int RUNS_FOR_KEEP = 100_000;
+
+  /** Hears of each source while its popularity in every period is still at hand. */
+  public interface PopularityListener {
+    PopularityListener NONE = (source, imitator, logSharesOfVisit) -> {};
+
+    void fitted(int source, Imitator imitator, IntFunction<float[]> logSharesOfVisit);
+  }
 
   private final Timeline timeline;
   private final SlateExamples runs;
@@ -36,16 +44,18 @@ public final class ImitatorFit implements Batch.Slates {
     offsets = new float[popularity.periods()][];
   }
 
-  public static List<Imitator> fitAll(TrainingContext job, SlateExamples runs) {
+  public static List<Imitator> fitAll(
+      TrainingContext job, SlateExamples runs, PopularityListener listener) {
     Impressions log = job.timeline().log;
     List<String> names = log.sources().isEmpty() ? List.of("logged") : log.sources();
     return IntStream.range(0, names.size())
         .mapToObj(
-            source -> new ImitatorFit(job.timeline(), runs).fit(job, source, names.get(source)))
+            source ->
+                new ImitatorFit(job.timeline(), runs).fit(job, source, names.get(source), listener))
         .toList();
   }
 
-  private Imitator fit(TrainingContext job, int source, String name) {
+  private Imitator fit(TrainingContext job, int source, String name, PopularityListener listener) {
     String stage = "Learning what is shown";
     job.progress().update(stage, 0, 1);
     int[] own =
@@ -66,7 +76,10 @@ public final class ImitatorFit implements Batch.Slates {
     Arrays.stream(own)
         .filter(run -> job.validates(userOf.applyAsInt(run)))
         .forEach(run -> popularity.add(runs, run));
-    return new Imitator(name, popularity.offsets(popularity.periods() - 1, mixture), network, keep);
+    Imitator imitator =
+        new Imitator(name, popularity.offsets(popularity.periods() - 1, mixture), network, keep);
+    listener.fitted(source, imitator, visit -> offsets[popularity.period(visit)]);
+    return imitator;
   }
 
   /** Repeats within a slate, over the number that independent draws would give. */

@@ -11,7 +11,7 @@ import org.hipparchus.special.Gamma;
  * as a fitted power of z. Without that, busy users' liking more would pass for positives bringing
  * them back.
  */
-final class Activity {
+final class Activity implements UserEvidence.Integral {
   private static final int NODES = 24;
   private static final double STEP = 0.5;
   private static final double[] OFFSET = new double[NODES];
@@ -38,10 +38,7 @@ final class Activity {
   private final double[] product = new double[NODES];
   private int nodes = 1;
 
-  /** The posterior's mean and variance, after {@link #integrate}. */
-  double mean = 1;
-
-  double variance;
+  private double mean = 1;
 
   Activity(VisitParameters.Values values) {
     this.values = values;
@@ -54,24 +51,18 @@ final class Activity {
     weight[0] = 1;
   }
 
-  /** What is known of one user. The rate at return k is z * base[k] + excited[k]. */
-  static final class Evidence {
-    int returns;
-    double[] base = new double[16];
-    double[] excited = new double[16];
-
-    /** The area under the base rate. */
-    double exposure;
-
-    /** Warped time from the start of the log to the user's first visit. */
-    double lateness;
-
-    double positives;
-    double expectedPositives;
+  @Override
+  public double integrate(UserEvidence user, double[] score) {
+    double likelihood = integrateActivity(user, score);
+    user.mean = mean;
+    Arrays.fill(user.areaWeight, 0, user.returns + 1, mean);
+    for (int k = 0; k < user.returns; k++) {
+      user.inverseRate[k] = inverseRate(user.base[k], user.excited[k]);
+    }
+    return likelihood - user.lastExcitation;
   }
 
-  /** The log-likelihood, apart from the area under the excitation. Adds to the score. */
-  double integrate(Evidence user, double[] score) {
+  private double integrateActivity(UserEvidence user, double[] score) {
     if (values.shape() == 0) {
       double sum = -user.exposure;
       for (int k = 0; k < user.returns; k++) {
@@ -97,7 +88,7 @@ final class Activity {
   }
 
   /** Finds the mode by Newton's method, and returns the log of the grid's scale. */
-  private double placeNodes(Evidence user, double rate) {
+  private double placeNodes(UserEvidence user, double rate) {
     double shape = values.shape();
     double mode = (shape + user.returns / 2.0) / rate;
     double curvature = shape;
@@ -123,7 +114,7 @@ final class Activity {
   /**
    * Multiplies the rates into the log weights, makes them a distribution, and returns its log sum.
    */
-  private double normalise(Evidence user) {
+  private double normalise(UserEvidence user) {
     Arrays.fill(product, 1);
     for (int k = 0; k < user.returns; k++) {
       double base = user.base[k];
@@ -157,19 +148,19 @@ final class Activity {
     return top + Math.log(sum);
   }
 
-  private void addScore(Evidence user, double rate, double[] score) {
+  private void addScore(UserEvidence user, double rate, double[] score) {
     double shape = values.shape();
     double counts = tiltShape + user.positives;
     double byShape = Math.log(rate) + shape / rate - digammaShape - mean;
     double byTiltShape = Gamma.digamma(counts) - digammaTilt + Math.log(tiltShape) + 1;
-    variance = 0;
+    user.variance = 0;
     for (int j = 0; j < NODES; j++) {
       double byLiking = weight[j] * (user.positives - counts * liking[j] / (tiltShape + liking[j]));
       score[VisitParameters.TILT_LEVEL] += byLiking;
       score[VisitParameters.TILT_SLOPE] += byLiking * logZ[j];
       byTiltShape -= weight[j] * (logSpread[j] + counts / (tiltShape + liking[j]));
       byShape += weight[j] * logZ[j];
-      variance += weight[j] * (z[j] - mean) * (z[j] - mean);
+      user.variance += weight[j] * (z[j] - mean) * (z[j] - mean);
     }
     double byLateness = (shape / rate - mean) * (rate - shape);
     score[VisitParameters.SHAPE] += byShape * (shape - VisitParameters.LEAST_SHAPE);
@@ -179,7 +170,7 @@ final class Activity {
   }
 
   /** The posterior mean of one over the rate at a return. */
-  double inverseRate(double base, double excited) {
+  private double inverseRate(double base, double excited) {
     double sum = 0;
     for (int j = 0; j < nodes; j++) {
       sum += weight[j] / (z[j] * base + excited);

@@ -67,7 +67,7 @@ final class ClockFit {
     Pool base = new Pool(values.fade());
     for (int v = 0; v < timeline.start.length; v++) {
       int user = timeline.user[v];
-      base.addWait(v, posterior.mean()[user] * values.base() * data.stateFactor[v]);
+      base.addWait(v, posterior.areaWeight()[v] * values.base() * data.stateFactor[v]);
       if (timeline.returns(v)) {
         visits[hour(timeline.start[v + 1])] += data.weight(user);
       }
@@ -77,7 +77,8 @@ final class ClockFit {
       Pool pool = new Pool(values.decay()[channel]);
       double level = 0;
       for (int v = 0; v < timeline.start.length; v++) {
-        level = pool.addWait(v, level + values.jump(channel) * data.input(channel, v));
+        level += values.jump(channel) * data.input(channel, v);
+        level = pool.addWait(v, level * posterior.waited(timeline, v));
         level = timeline.returns(v) ? level : 0;
       }
       pool.drain();

@@ -110,7 +110,9 @@ final class ItemEffects {
         wait.over(v, values.decay()[c]);
         worth[c] =
             wait.left * worth[c]
-                + values.jump(c) * (wait.left * posterior.inverseRate()[v] - wait.area);
+                + values.jump(c)
+                    * (wait.left * posterior.inverseRate()[v]
+                        - posterior.waited(timeline, v) * wait.area);
       }
       for (int i = timeline.likedBefore[v]; i < timeline.likedBefore[v + 1]; i++) {
         int item = timeline.liked[i];

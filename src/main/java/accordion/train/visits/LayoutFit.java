@@ -5,26 +5,43 @@ import accordion.model.state.Days;
 import accordion.model.visits.Layouts;
 import accordion.replay.Timeline;
 import accordion.train.common.SlateExamples;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Collects the {@link Layouts} of a log. */
 public final class LayoutFit {
   private static final int OWN = 16;
   private static final int POOL = 8192;
 
-  private record Shape(Map<Integer, Integer> sizes, long millis) {}
+  /** Each slate is a size for each of its sources. */
+  private record Shape(List<Map<Integer, Integer>> slates, long millis) {
+    Stream<Map.Entry<Integer, Integer>> parts() {
+      return slates.stream().flatMap(slate -> slate.entrySet().stream());
+    }
+
+    IntStream opens() {
+      return IntStream.range(0, slates.size())
+          .flatMap(
+              s ->
+                  IntStream.range(0, slates.get(s).size()).map(part -> s > 0 && part == 0 ? 1 : 0));
+    }
+  }
 
   private final Timeline timeline;
   private final Impressions log;
   private final BitSet capped;
+  private final boolean severalSlates;
   private final Map<Shape, Integer> shapes = new LinkedHashMap<>();
 
-  public LayoutFit(Timeline timeline, SlateExamples runs) {
+  /** Without {@code severalSlates}, a visit is taken as one slate. */
+  public LayoutFit(Timeline timeline, SlateExamples runs, boolean severalSlates) {
+    this.severalSlates = severalSlates;
     this.timeline = timeline;
     log = timeline.log;
     capped = runs.capped;
@@ -45,12 +62,15 @@ public final class LayoutFit {
   }
 
   private int layout(int visit) {
-    Map<Integer, Integer> sizes = new LinkedHashMap<>();
+    List<Map<Integer, Integer>> slates = new ArrayList<>();
     int first = log.firstRow()[visit];
     for (int row = first; row < first + size(visit); row++) {
-      sizes.merge(log.sourceOf(row), 1, Integer::sum);
+      if (row == first || (severalSlates && log.slateStart().get(row))) {
+        slates.add(new LinkedHashMap<>());
+      }
+      slates.get(slates.size() - 1).merge(log.sourceOf(row), 1, Integer::sum);
     }
-    Shape shape = new Shape(sizes, log.time()[first + size(visit) - 1] - log.startOf(visit));
+    Shape shape = new Shape(slates, log.time()[first + size(visit) - 1] - log.startOf(visit));
     return shapes.computeIfAbsent(shape, key -> shapes.size());
   }
 
@@ -60,22 +80,18 @@ public final class LayoutFit {
     List<Shape> all = List.copyOf(shapes.keySet());
     int[] first = new int[all.size() + 1];
     for (int layout = 0; layout < all.size(); layout++) {
-      first[layout + 1] = first[layout] + all.get(layout).sizes.size();
+      first[layout + 1] = first[layout] + (int) all.get(layout).parts().count();
     }
     return new Layouts(
         first,
-        all.stream()
-            .flatMap(shape -> shape.sizes.keySet().stream())
-            .mapToInt(source -> source)
-            .toArray(),
-        all.stream()
-            .flatMap(shape -> shape.sizes.values().stream())
-            .mapToInt(size -> size)
-            .toArray(),
+        all.stream().flatMap(Shape::parts).mapToInt(Map.Entry::getKey).toArray(),
+        all.stream().flatMap(Shape::parts).mapToInt(Map.Entry::getValue).toArray(),
         all.stream().mapToDouble(shape -> Days.of(shape.millis)).toArray(),
         pool,
         shrinkage,
-        Days.of(log.gap()));
+        Days.of(log.gap()),
+        all.stream().flatMapToInt(Shape::opens).toArray(),
+        null);
   }
 
   /** The variance of visit sizes within users, over that between them. */

@@ -33,7 +33,7 @@ final class StateFit implements Batch.Scored {
     Waits.Decay wait = data.waits.new Decay();
     for (int v = 0; v < count.length; v++) {
       int user = timeline.user[v];
-      double rate = posterior.mean()[user] * posterior.values().base();
+      double rate = posterior.areaWeight()[v] * posterior.values().base();
       count[v] = (float) (data.weight(user) * posterior.fromBase()[v]);
       exposure[v] =
           (float) (data.weight(user) * rate * wait.over(v, posterior.values().fade()).area);

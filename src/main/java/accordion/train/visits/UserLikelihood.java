@@ -13,9 +13,9 @@ final class UserLikelihood {
   private static final int SLOPES = 2 * VisitParameters.GROUPS;
 
   /** The gradient for the latest user. */
-  final double[] score = new double[VisitParameters.COUNT];
+  final double[] score;
 
-  final Activity activity;
+  final UserEvidence.Integral integral;
 
   private final VisitData data;
   private final Timeline timeline;
@@ -23,84 +23,110 @@ final class UserLikelihood {
   private final int[] channels;
   private final double[] decaySlopes;
   private final Waits.Decay decay;
-  private final Activity.Evidence evidence = new Activity.Evidence();
-  // [returns, SLOPES] the excitation's derivatives by the log strengths and log decays.
-  private double[] slopes = new double[evidence.base.length * SLOPES];
+  private final UserEvidence evidence = new UserEvidence();
 
-  UserLikelihood(VisitData data, VisitParameters.Values values) {
+  // [returns, SLOPES] the excitation's derivatives by the log strengths and log decays.
+  private double[] slopes = new double[0];
+
+  // The same for the area under it during the last wait, which counts only if the user stayed.
+  private final double[] lastSlopes = new double[SLOPES];
+
+  // [waits] minus the derivative of the area under the base rate by the fade.
+  private double[] fadeMoment = new double[0];
+
+  UserLikelihood(VisitData data, VisitParameters.Values values, UserEvidence.Integral integral) {
     this.data = data;
     this.values = values;
+    this.integral = integral;
     timeline = data.timeline;
     channels = data.channels(values);
     decaySlopes =
         IntStream.range(0, VisitParameters.GROUPS).mapToDouble(values::decaySlope).toArray();
     decay = data.waits.new Decay();
-    activity = new Activity(values);
+    score = new double[values.x().length];
   }
 
   /** Also fills in the user's part of {@code posterior}, if given. */
   double of(int user, @Nullable VisitPosterior posterior) {
     int first = timeline.first(user);
     reset(user);
-    double fadeMoment = 0;
     for (int k = 0; k <= evidence.returns; k++) {
       double base = values.base() * data.stateFactor[first + k];
       decay.over(first + k, values.fade());
       evidence.base[k] = base * Math.max(1e-60, decay.left);
-      evidence.exposure += base * decay.area;
-      fadeMoment += base * decay.moment;
+      evidence.area[k] = base * decay.area;
+      evidence.exposure += evidence.area[k];
+      fadeMoment[k] = base * decay.moment;
     }
     double likelihood = 0;
     for (int channel : channels) {
       likelihood -= excite(channel, first);
     }
-    likelihood += activity.integrate(evidence, score);
-    score[VisitParameters.BASE] -= activity.mean * evidence.exposure;
-    score[VisitParameters.FADE] += activity.mean * values.fade() * fadeMoment;
+    likelihood += integral.integrate(evidence, score);
+    for (int k = 0; k <= evidence.returns; k++) {
+      score[VisitParameters.BASE] -= evidence.areaWeight[k] * evidence.area[k];
+      score[VisitParameters.FADE] += evidence.areaWeight[k] * values.fade() * fadeMoment[k];
+    }
     for (int k = 0; k < evidence.returns; k++) {
-      double inverse = activity.inverseRate(evidence.base[k], evidence.excited[k]);
-      double fromBase = Math.max(0, 1 - inverse * evidence.excited[k]);
+      double fromBase = fromBase(k);
       score[VisitParameters.BASE] += fromBase;
       score[VisitParameters.FADE] -= fromBase * values.fade() * data.waits.length[first + k];
       for (int i = 0; i < SLOPES; i++) {
-        score[VisitParameters.STRENGTH + i] += inverse * slopes[k * SLOPES + i];
+        score[VisitParameters.STRENGTH + i] += evidence.inverseRate[k] * slopes[k * SLOPES + i];
       }
-      if (posterior != null) {
-        posterior.inverseRate()[first + k] = inverse;
-        posterior.fromBase()[first + k] = (float) fromBase;
-      }
+    }
+    for (int i = 0; i < SLOPES; i++) {
+      score[VisitParameters.STRENGTH + i] -= evidence.present * lastSlopes[i];
     }
     for (int group = 0; group < VisitParameters.GROUPS; group++) {
       score[VisitParameters.DECAY + group] *= decaySlopes[group];
     }
     if (posterior != null) {
-      posterior.mean()[user] = activity.mean;
-      posterior.variance()[user] = activity.variance;
-      posterior.likelihood()[user] = likelihood;
+      report(user, likelihood, posterior);
     }
     return likelihood;
+  }
+
+  private double fromBase(int k) {
+    return k == evidence.returns
+        ? 0
+        : Math.max(0, 1 - evidence.inverseRate[k] * evidence.excited[k]);
+  }
+
+  private void report(int user, double likelihood, VisitPosterior posterior) {
+    for (int k = 0; k <= evidence.returns; k++) {
+      posterior.inverseRate()[evidence.first + k] = evidence.inverseRate[k];
+      posterior.fromBase()[evidence.first + k] = (float) fromBase(k);
+      posterior.areaWeight()[evidence.first + k] = (float) evidence.areaWeight[k];
+      posterior.high()[evidence.first + k] = (float) Math.min(1, evidence.high[k]);
+    }
+    posterior.mean()[user] = evidence.mean;
+    posterior.variance()[user] = evidence.variance;
+    posterior.present()[user] = evidence.present;
+    posterior.highAtEnd()[user] = evidence.highAtEnd;
+    posterior.likelihood()[user] = likelihood;
   }
 
   private void reset(int user) {
     int first = timeline.first(user);
     int visits = data.visits(user);
-    if (visits > evidence.base.length) {
-      evidence.base = new double[2 * visits];
-      evidence.excited = new double[2 * visits];
+    if (visits > fadeMoment.length) {
+      fadeMoment = new double[2 * visits];
       slopes = new double[2 * visits * SLOPES];
     }
     Arrays.fill(score, 0);
-    Arrays.fill(evidence.excited, 0, visits, 0);
+    Arrays.fill(lastSlopes, 0);
     Arrays.fill(slopes, 0, visits * SLOPES, 0);
-    evidence.returns = visits - 1;
-    evidence.exposure = 0;
+    evidence.reset(visits);
+    evidence.user = user;
+    evidence.first = first;
     evidence.lateness =
         data.waits.clock.warp(timeline.start[first]) - data.waits.clock.warp(timeline.begin);
     evidence.positives = timeline.likedBefore[first + visits] - timeline.likedBefore[first];
     evidence.expectedPositives = data.expectedPositives[user];
   }
 
-  /** Adds one channel to the rate at each return, and returns the area under it. */
+  /** Adds one channel to the rate at each return, and returns the area under it up to the last. */
   private double excite(int channel, int first) {
     int group = VisitParameters.group(channel);
     double b = values.decay()[channel];
@@ -116,8 +142,16 @@ final class UserLikelihood {
         continue;
       }
       decay.over(first + k, b);
-      area += level * decay.area;
-      agedArea += aged * decay.area + level * decay.moment;
+      double part = level * decay.area;
+      double agedPart = aged * decay.area + level * decay.moment;
+      if (k == evidence.returns) {
+        evidence.lastExcitation += part;
+        lastSlopes[group] += part;
+        lastSlopes[VisitParameters.GROUPS + group] += part - b * agedPart;
+        break;
+      }
+      area += part;
+      agedArea += agedPart;
       aged = (aged + level * data.waits.length[first + k]) * decay.left;
       level *= decay.left;
       evidence.excited[k] += level;

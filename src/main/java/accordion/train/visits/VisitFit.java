@@ -2,6 +2,8 @@ package accordion.train.visits;
 
 import accordion.core.Lbfgs;
 import accordion.model.Term;
+import accordion.model.response.LogisticNormal;
+import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
@@ -10,14 +12,17 @@ import accordion.train.TrainOptions;
 import accordion.train.common.TrainingContext;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.hipparchus.linear.RealMatrix;
 import org.hipparchus.stat.descriptive.StreamingStatistics;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Fits the visit model. The shared parameters and the clock come first, in turn. Differences
- * between items and the state network are added only where the data bear them out, because either
- * can soak up what activity explains and pass it off as an effect of the recommender.
+ * Fits the visit model. The shared parameters and the clock come first, in turn. A mood, leaving
+ * for good, differences between items and the state network are added only where the data bear them
+ * out. The last two could soak up what activity explains and pass it off as the recommender's
+ * doing.
  */
 public final class VisitFit {
   private static final String STAGE = "Learning when people visit";
@@ -28,19 +33,59 @@ public final class VisitFit {
   private static final double STATE_SHARE = 0.75;
   private static final double SIGNIFICANT = 3;
 
+  // The quadrature's nodes move between rounds of steps, until a round gains this little.
+  private static final int MOST_ROUNDS = 5;
+  private static final int STEPS_PER_ROUND = 12;
+  private static final double SETTLED = 2;
+
+  // The gain in log posterior at which a hidden state is as likely to be there as not.
+  private static final double EVEN_ODDS = 8;
+
+  // Hidden states cost far more for each visit, so they are chosen on few, and then fitted on more.
+  private static final int VISITS_TO_CHOOSE = 70_000;
+  private static final int VISITS_TO_FIT = 300_000;
+
+  // Leaving and a falling trend look alike, so the clock then moves slowly and needs these steps.
+  private static final int LATER_CLOCK_STEPS = 8;
+
+  private static final int STAGES = CLOCK_TURNS + 5;
+
   private final TrainingContext job;
   private final TrainOptions options;
-  private final VisitParameters shared;
   private final VisitData data;
-  private final VisitLikelihood likelihood;
+  private final @Nullable VisitResponses responses;
   private final ItemEffects items;
   private final double stateShare;
   private Weights state = Weights.none();
-  private double[] x;
+  private Optimum best;
   private int turns;
+  private int rounds;
+  private int stage;
 
-  public VisitFit(TrainingContext job, double[] expectedPositives, BitSet bots) {
+  // What the structures that were nearly as likely add to the variance of the visits per positive.
+  private double structuralVariance;
+
+  private record Optimum(VisitLikelihood likelihood, double[] x, double loss) {
+    VisitParameters.Values values() {
+      return likelihood.shared.values(x);
+    }
+
+    double boost() {
+      return values().strength()[VisitModel.HABITS];
+    }
+  }
+
+  /**
+   * @param expectedPositives [users] that an average user would have given to their impressions
+   * @param responses null leaves out the mood and leaving for good
+   */
+  public VisitFit(
+      TrainingContext job,
+      double[] expectedPositives,
+      @Nullable VisitResponses responses,
+      BitSet bots) {
     this.job = job;
+    this.responses = responses;
     options = job.options();
     Timeline timeline = job.timeline();
     data = new VisitData(waits(ClockFit.start(timeline)), expectedPositives, bots);
@@ -49,72 +94,178 @@ public final class VisitFit {
             .mapToDouble(u -> data.weight(u) * (data.visits(u) - 1))
             .sum();
     double days = Arrays.stream(data.waits.length).sum();
-    shared = new VisitParameters(options, (returns + 0.5) / (days + 0.01), timeline);
-    likelihood = new VisitLikelihood(data, shared, job.workers());
+    VisitParameters shared =
+        new VisitParameters(options, (returns + 0.5) / (days + 0.01), timeline);
+    best =
+        new Optimum(new VisitLikelihood(data, shared, job.workers()), shared.start(), Double.NaN);
     items = new ItemEffects(data);
     stateShare = options.has(Term.GLOBAL) ? STATE_SHARE : 1;
-    x = shared.start();
   }
 
   private Waits waits(Clock clock) {
     return new Waits(job.timeline(), clock, options.loss(), options.seed());
   }
 
-  /** The model, with no ceiling yet; what it says of each user; and the error of its excitation. */
-  public record Result(VisitModel model, VisitPosterior posterior, double boostError) {}
+  /**
+   * @param model with no ceiling yet
+   * @param moodAmplitude in the log-odds of a positive; 0 if there is no mood
+   */
+  public record Result(
+      VisitModel model, VisitPosterior posterior, double boostError, double moodAmplitude) {}
 
   public Result fit() {
     for (int turn = 0; turn < CLOCK_TURNS && options.has(Term.CLOCK); turn++) {
-      data.waits = waits(ClockFit.improve(data, likelihood.posterior(x)));
+      data.waits = waits(ClockFit.improve(data, posterior()));
       optimise(STEPS_BETWEEN_TURNS);
     }
     optimise(FINAL_STEPS);
-
+    if (responses != null
+        && options.has(Term.ACTIVITY)
+        && options.loss() == TrainOptions.Loss.EVENT) {
+      chooseStructure(responses);
+    }
     if (options.has(Term.STATE)) {
       fitState();
     }
-    double boostError = likelihood.boostError(x);
-    VisitPosterior posterior = likelihood.posterior(x);
+    double boostError =
+        Math.hypot(best.likelihood.boostError(best.x), Math.sqrt(structuralVariance));
+    Churn churn = best.likelihood.churn(best.x);
+    VisitPosterior posterior = posterior();
     // The shared parameters now stay: fitted again, they would grow on the noise in the items' own.
     for (int turn = 0;
-        turn < ITEM_TURNS && shared.isFree(VisitParameters.BOOST) && items.improve(posterior);
+        turn < ITEM_TURNS
+            && best.likelihood.shared.isFree(VisitParameters.BOOST)
+            && items.improve(posterior);
         turn++) {
-      posterior = likelihood.posterior(x);
+      posterior = posterior();
     }
-    return new Result(model(posterior.values()), posterior, boostError);
+    return new Result(model(churn), posterior, Math.min(1, boostError), best.values().amplitude());
+  }
+
+  private VisitPosterior posterior() {
+    best.likelihood.recentre(best.x, true);
+    return best.likelihood.posterior(best.x);
+  }
+
+  /** Fits both hidden states, and takes away each that the log does as well without. */
+  private void chooseStructure(VisitResponses counts) {
+    Optimum plain = best;
+    Optimum both = withHiddenStates(plain, new VisitParameters.Structure(true, true), counts);
+    Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(false, true), counts);
+    boolean mood = prefer(both, noMood);
+    Optimum withChurn = mood ? both : noMood;
+    Optimum noChurn =
+        withHiddenStates(withChurn, new VisitParameters.Structure(mood, false), counts);
+    boolean churn = prefer(withChurn, noChurn);
+    if (mood || churn) {
+      double[] x = (churn ? withChurn : noChurn).x;
+      var structure = new VisitParameters.Structure(mood, churn);
+      VisitLikelihood likelihood =
+          (churn ? withChurn : noChurn).likelihood.with(structure, counts, x, VISITS_TO_FIT);
+      likelihood.recentre(x, true);
+      likelihood.recentre(x, true);
+      for (int step = 0; step < LATER_CLOCK_STEPS && options.has(Term.CLOCK); step++) {
+        data.waits = waits(ClockFit.improve(data, likelihood.posterior(x)));
+      }
+      best = settle(likelihood, x);
+    }
+  }
+
+  private boolean prefer(Optimum richer, Optimum plainer) {
+    double chance = LogisticNormal.sigmoid(plainer.loss - richer.loss - EVEN_ODDS);
+    structuralVariance +=
+        Math.min(chance, 1 - chance) * Math.pow(richer.boost() - plainer.boost(), 2);
+    return chance > 0.5;
+  }
+
+  private Optimum withHiddenStates(
+      Optimum from, VisitParameters.Structure structure, VisitResponses counts) {
+    stage++;
+    VisitLikelihood likelihood = from.likelihood.with(structure, counts, from.x, VISITS_TO_CHOOSE);
+    return settle(likelihood, likelihood.shared.startFrom(from.x));
+  }
+
+  /** Optimises a likelihood whose nodes have to follow the parameters. */
+  private Optimum settle(VisitLikelihood likelihood, double[] start) {
+    double[] x = start;
+    double loss = Double.POSITIVE_INFINITY;
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+      likelihood.recentre(x, false);
+      if (round == 0) {
+        likelihood.recentre(x, false);
+      }
+      double[] from = x;
+      // The point, the loss there, and the loss at the start.
+      double[] found =
+          job.checkpoint()
+              .remember(
+                  "hidden-states-" + rounds++,
+                  x.length + 2,
+                  () -> {
+                    RealMatrix scale = VisitLikelihood.inverse(likelihood.information(from));
+                    Lbfgs.Point point =
+                        Lbfgs.minimize(
+                            reporting(likelihood), from, scale::operate, STEPS_PER_ROUND, 0.05);
+                    double before = likelihood.loss(from, new double[from.length]);
+                    return DoubleStream.concat(
+                            Arrays.stream(point.x()),
+                            DoubleStream.of(finite(point.value()), finite(before)))
+                        .toArray();
+                  });
+
+      x = Arrays.copyOf(found, x.length);
+      loss = found[x.length];
+      if (found[x.length + 1] - loss < SETTLED) {
+        break;
+      }
+    }
+    return new Optimum(likelihood, x, loss);
+  }
+
+  /** A likelihood that cannot be computed loses to any other. */
+  private static double finite(double loss) {
+    return Double.isFinite(loss) ? loss : Double.MAX_VALUE / 2;
   }
 
   private void optimise(int steps) {
-    job.progress().update(STAGE, turns, CLOCK_TURNS + 2);
-    double[] start = x;
-    x =
+    VisitLikelihood likelihood = best.likelihood;
+    double[] start = best.x;
+    if (likelihood.shared.structure() != null) {
+      best = settle(likelihood, start);
+      return;
+    }
+    job.progress().update(STAGE, stage++, STAGES);
+    double[] x =
         job.checkpoint()
             .remember(
                 "visits-" + turns++,
-                VisitParameters.COUNT,
+                start.length,
                 () -> {
                   RealMatrix information = likelihood.information(start);
-                  double[] scale = new double[VisitParameters.COUNT];
+                  double[] scale = new double[start.length];
                   Arrays.setAll(scale, i -> 1 / information.getEntry(i, i));
-                  return Lbfgs.minimize(this::loss, start, scale, steps, 0.01).x();
+                  return Lbfgs.minimize(reporting(likelihood), start, scale, steps, 0.01).x();
                 });
+    best = new Optimum(likelihood, x, Double.NaN);
   }
 
-  private double loss(double[] point, double[] gradient) {
-    job.progress().update(STAGE, turns - 1, CLOCK_TURNS + 2);
-    return likelihood.loss(point, gradient);
+  private Lbfgs.Objective reporting(VisitLikelihood likelihood) {
+    return (point, gradient) -> {
+      job.progress().update(STAGE, stage - 1, STAGES);
+      return likelihood.loss(point, gradient);
+    };
   }
 
   /** Keeps the network only if it raises the held-out users' likelihood beyond doubt. */
   private void fitState() {
-    VisitPosterior before = likelihood.posterior(x);
+    VisitPosterior before = posterior();
     StateFit fit = new StateFit(data, before, stateShare);
     Weights network = fit.fit(job, "Learning how state affects visits");
     if (network.isNone()) {
       return;
     }
     fit.apply(network);
-    VisitPosterior after = likelihood.posterior(x);
+    VisitPosterior after = best.likelihood.posterior(best.x);
     StreamingStatistics gains = new StreamingStatistics();
     IntStream.range(0, job.timeline().users())
         .filter(job::validates)
@@ -130,8 +281,8 @@ public final class VisitFit {
     }
   }
 
-  private VisitModel model(VisitParameters.Values values) {
-    double boost = values.strength()[VisitModel.HABITS];
+  private VisitModel model(Churn churn) {
+    VisitParameters.Values values = best.values();
     return new VisitModel(
         data.waits.clock,
         values.base(),
@@ -140,11 +291,13 @@ public final class VisitFit {
         values.fade(),
         Arrays.copyOf(values.strength(), VisitModel.HABITS),
         values.decay(),
-        Arrays.stream(items.relative).map(relative -> relative * boost).toArray(),
+        Arrays.stream(items.relative).map(relative -> relative * best.boost()).toArray(),
         items.channel,
         Double.POSITIVE_INFINITY,
         values.shape() == 0
             ? new double[0]
-            : new double[] {values.shape(), Math.max(1e-9, values.lateness())});
+            : new double[] {values.shape(), Math.max(1e-9, values.lateness())},
+        values.mood(),
+        churn);
   }
 }

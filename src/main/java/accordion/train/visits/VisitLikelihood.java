@@ -1,36 +1,86 @@
 package accordion.train.visits;
 
 import accordion.core.Workers;
+import accordion.model.visits.Churn;
 import accordion.train.common.TrainingContext;
+import accordion.train.regression.Quadratic;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 import org.hipparchus.linear.MatrixUtils;
 import org.hipparchus.linear.RealMatrix;
 import org.hipparchus.linear.RealVector;
 import org.hipparchus.linear.SingularValueDecomposition;
+import org.jspecify.annotations.Nullable;
 
 /** The likelihood of all users' visits, as a function of the shared parameters. */
 final class VisitLikelihood {
   private static final int TASKS = 32;
-  // Past these, more users no longer sharpen fifteen parameters enough to pay for the time.
+  // Past these, more users no longer sharpen so few parameters enough to pay for the time.
   private static final int MOST_VISITS = 1_000_000;
+
   private static final int MOST_USERS = 100_000;
 
   private final VisitData data;
-  private final VisitParameters shared;
+  final VisitParameters shared;
   private final Workers workers;
+  private final @Nullable VisitResponses responses;
+  private final @Nullable NodeGrid grid;
   private final int[] everyone;
   private final int[] sample;
 
+  /** With {@link Activity} alone. */
   VisitLikelihood(VisitData data, VisitParameters shared, Workers workers) {
+    this(data, shared, workers, null, null, MOST_VISITS);
+  }
+
+  private VisitLikelihood(
+      VisitData data,
+      VisitParameters shared,
+      Workers workers,
+      @Nullable VisitResponses responses,
+      @Nullable NodeGrid grid,
+      int mostVisits) {
+    this.responses = responses;
+    this.grid = grid;
     this.data = data;
     this.shared = shared;
     this.workers = workers;
     everyone = IntStream.range(0, data.timeline.users()).toArray();
-    double share = Math.min(1, (double) MOST_VISITS / data.stateFactor.length);
+    double share = Math.min(1, (double) mostVisits / data.stateFactor.length);
     sample =
         TrainingContext.thin(
             everyone, (int) Math.min(MOST_USERS, Math.ceil(share * everyone.length)));
+  }
+
+  /**
+   * With {@link HiddenStates}, whose nodes start from the posterior at {@code x}, on about this
+   * many visits.
+   */
+  VisitLikelihood with(
+      VisitParameters.Structure structure, VisitResponses counts, double[] x, int mostVisits) {
+    VisitParameters other = shared.with(structure);
+    NodeGrid nodes =
+        grid == null
+            ? new NodeGrid(posterior(x), data, other.values(other.startFrom(x)))
+            : new NodeGrid(grid);
+    return new VisitLikelihood(data, other, workers, counts, nodes, mostVisits);
+  }
+
+  /**
+   * Moves the nodes to the posterior at {@code x}, for all users or for those that are fitted to.
+   */
+  void recentre(double[] x, boolean ofEveryone) {
+    if (grid != null) {
+      sum(
+          ofEveryone ? everyone : sample,
+          shared.values(x),
+          0,
+          (user, likelihood, sum) -> {
+            likelihood.of(user, null);
+            ((HiddenStates) likelihood.integral).recentre(user);
+          });
+    }
   }
 
   private interface Summand {
@@ -42,7 +92,13 @@ final class VisitLikelihood {
     workers.stream(
         TASKS,
         task -> {
-          UserLikelihood likelihood = new UserLikelihood(data, values);
+          UserLikelihood likelihood =
+              new UserLikelihood(
+                  data,
+                  values,
+                  responses == null || grid == null
+                      ? new Activity(values)
+                      : new HiddenStates(data, values, responses, grid));
           double[] sum = new double[length];
           for (long i = (long) users.length * task / TASKS;
               i < (long) users.length * (task + 1) / TASKS;
@@ -61,23 +117,23 @@ final class VisitLikelihood {
         sum(
             sample,
             shared.values(x),
-            VisitParameters.COUNT + 1,
+            shared.count() + 1,
             (user, likelihood, sum) -> {
               double weight = data.weight(user);
-              sum[VisitParameters.COUNT] += weight * likelihood.of(user, null);
-              for (int i = 0; i < VisitParameters.COUNT; i++) {
+              sum[shared.count()] += weight * likelihood.of(user, null);
+              for (int i = 0; i < shared.count(); i++) {
                 sum[i] += weight * likelihood.score[i];
               }
             });
-    for (int i = 0; i < VisitParameters.COUNT; i++) {
+    for (int i = 0; i < shared.count(); i++) {
       gradient[i] -= shared.isFree(i) ? total[i] : 0;
     }
-    return shared.penalty(x, gradient) - total[VisitParameters.COUNT];
+    return shared.penalty(x, gradient) - total[shared.count()];
   }
 
   /** The prior's precision plus the outer products of the users' scores. */
   RealMatrix information(double[] x) {
-    int n = VisitParameters.COUNT;
+    int n = shared.count();
     double[] total =
         sum(
             sample,
@@ -111,15 +167,20 @@ final class VisitLikelihood {
       return 0;
     }
     RealMatrix information = information(x);
-    RealMatrix hessian = MatrixUtils.createRealMatrix(VisitParameters.COUNT, VisitParameters.COUNT);
+    RealMatrix hessian = MatrixUtils.createRealMatrix(shared.count(), shared.count());
     double step = 0.01;
-    double[] here = new double[VisitParameters.COUNT];
+    double[] here = new double[shared.count()];
     loss(x, here);
-    for (int i = 0; i < VisitParameters.COUNT; i++) {
+    for (int i = 0; i < shared.count(); i++) {
       double[] moved = x.clone();
-      double[] there = new double[VisitParameters.COUNT];
+      double[] there = new double[shared.count()];
       moved[i] += step;
-      loss(moved, there);
+      if (shared.isFree(i)) {
+        loss(moved, there);
+      } else {
+        System.arraycopy(here, 0, there, 0, here.length);
+        there[i] += step * shared.precision(i);
+      }
       Arrays.setAll(there, j -> (there[j] - here[j]) / step);
       hessian.setRow(i, there);
     }
@@ -138,10 +199,20 @@ final class VisitLikelihood {
   }
 
   private static RealVector boostColumn(RealMatrix matrix) {
-    return new SingularValueDecomposition(matrix)
-        .getSolver()
-        .getInverse()
-        .getColumnVector(VisitParameters.BOOST);
+    return inverse(matrix).getColumnVector(VisitParameters.BOOST);
+  }
+
+  static RealMatrix inverse(RealMatrix matrix) {
+    return new SingularValueDecomposition(matrix).getSolver().getInverse();
+  }
+
+  /** The weights of leaving at {@code x}, with their Laplace approximation. */
+  Churn churn(double[] x) {
+    if (shared.values(x).churn().length == 0) {
+      return Churn.NONE;
+    }
+    DMatrixRMaj covariance = new DMatrixRMaj(inverse(information(x)).getData());
+    return new Churn(Quadratic.block(x, covariance, VisitParameters.CHURN, x.length));
   }
 
   VisitPosterior posterior(double[] x) {

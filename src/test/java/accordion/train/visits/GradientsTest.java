@@ -25,7 +25,6 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.hipparchus.special.Gamma;
 import org.junit.jupiter.api.BeforeAll;
@@ -113,10 +112,9 @@ class GradientsTest {
       x[VisitParameters.SHAPE] = logShape;
       double shape = shared.values(x).shape();
       for (int returns : new int[] {0, 3, 5000}) {
-        Activity.Evidence user = new Activity.Evidence();
-        user.returns = returns;
-        user.base = DoubleStream.generate(() -> 0.2).limit(returns).toArray();
-        user.excited = new double[returns];
+        UserEvidence user = new UserEvidence();
+        user.reset(returns + 1);
+        Arrays.fill(user.base, 0.2);
         user.exposure = 14;
         double exact =
             returns * Math.log(0.2)
@@ -125,10 +123,9 @@ class GradientsTest {
                 + shape * Math.log(shape)
                 - (shape + returns) * Math.log(shape + 14);
         Activity activity = new Activity(shared.values(x));
-        assertThat(activity.integrate(user, new double[VisitParameters.COUNT]))
+        assertThat(activity.integrate(user, new double[shared.count()]))
             .isCloseTo(exact, within(2e-4));
-        assertThat(activity.mean)
-            .isCloseTo((shape + returns) / (shape + 14), withinPercentage(0.1));
+        assertThat(user.mean).isCloseTo((shape + returns) / (shape + 14), withinPercentage(0.1));
       }
     }
   }

@@ -1,0 +1,105 @@
+package accordion.evaluate.scoring;
+
+import static java.util.Objects.requireNonNull;
+
+import accordion.log.visits.Impressions;
+import accordion.model.parts.Coverage;
+import accordion.model.response.LogisticNormal;
+import accordion.model.response.latent.ItemTerm;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.replay.Replay;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/**
+ * What needs the scored rows in order of time: the baseline of running user and item means, and the
+ * model's own levels of items, which keep learning as the baseline's do.
+ */
+public final class RunningLevels {
+  // The variance, in log-odds, that an item's level gains in a day.
+  private static final double DRIFT = 0.001;
+
+  private RunningLevels() {}
+
+  /** The groups share their items' counts. */
+  public static void apply(HeldOut data, Scores... groups) {
+    Impressions log = data.log();
+    List<ScoredRow> rows =
+        Arrays.stream(groups)
+            .flatMap(group -> group.rows.stream())
+            .sorted(
+                Comparator.<ScoredRow>comparingLong(row -> log.time()[row.row])
+                    .thenComparingInt(row -> row.row))
+            .toList();
+    Map<Integer, ScoredRow> byRow =
+        rows.stream().collect(Collectors.toMap(row -> row.row, row -> row));
+    Map<Boolean, List<ScoredRow>> copies =
+        rows.stream()
+            .collect(
+                Collectors.partitioningBy(row -> byRow.containsKey(Replay.original(log, row.row))));
+    List<ScoredRow> originals = requireNonNull(copies.get(false));
+    runMeans(data, originals);
+    data.parts()
+        .response()
+        .find(ItemTerm.class)
+        .ifPresent(items -> followItems(log, items, originals));
+    // A copy of a row must not be predicted from that row.
+    for (ScoredRow copy : requireNonNull(copies.get(true))) {
+      ScoredRow original = requireNonNull(byRow.get(Replay.original(log, copy.row)));
+      copy.runningReward = original.runningReward;
+      copy.reward = data.parts().isFirstFormat() ? copy.reward : original.reward;
+    }
+  }
+
+  private static void runMeans(HeldOut data, List<ScoredRow> rows) {
+    Coverage coverage = data.parts().coverage();
+    int[] shown = coverage.shown().clone();
+    int[] liked = coverage.liked().clone();
+    Map<Integer, UserState> counts = new HashMap<>();
+    for (ScoredRow row : rows) {
+      int trained = data.known().user(row.user);
+      UserState user =
+          counts.computeIfAbsent(
+              row.user,
+              absent ->
+                  trained < 0
+                      ? new UserState()
+                      : data.parts().states().get(trained).withoutColumns());
+      row.runningReward =
+          (float) data.baselines().rewardProbability(user, liked[row.item], shown[row.item]);
+      user.impressions++;
+      user.positives += row.outcome();
+      shown[row.item]++;
+      liked[row.item] += row.positive ? 1 : 0;
+    }
+  }
+
+  /** A Kalman filter on each item's log-odds. */
+  private static void followItems(Impressions log, ItemTerm items, List<ScoredRow> rows) {
+    double[] change = new double[items.bias().length];
+    double[] variance = new double[change.length];
+    double[] updated = new double[change.length];
+    Arrays.setAll(variance, item -> items.error()[item] * items.error()[item]);
+    LogisticNormal link = new LogisticNormal();
+    for (ScoredRow row : rows) {
+      int item = row.item;
+      double day = Days.of(log.time()[row.row] - log.time()[rows.get(0).row]);
+      variance[item] += DRIFT * (day - updated[item]);
+      updated[item] = day;
+      double p =
+          link.at(
+                  row.logOdds + change[item],
+                  row.variance + variance[item] - items.error()[item] * items.error()[item])
+              .probability;
+      row.reward = (float) p;
+      double gain = link.slope / Math.max(1e-12, p * (1 - p));
+      change[item] += variance[item] * gain * (row.outcome() - p);
+      variance[item] *= Math.max(0.01, 1 - variance[item] * gain * link.slope);
+    }
+  }
+}

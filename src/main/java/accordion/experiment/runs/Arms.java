@@ -1,0 +1,276 @@
+package accordion.experiment.runs;
+
+import static java.util.Objects.requireNonNull;
+
+import accordion.Estimate;
+import accordion.experiment.Range;
+import accordion.model.parts.Parts;
+import accordion.model.response.latent.TargetingTerm;
+import accordion.policy.Policy;
+import accordion.simulate.engine.Scenario;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.hipparchus.stat.StatUtils;
+
+/**
+ * Policies played on the same users, with the same luck and the same sets of parameters. Four
+ * errors add in quadrature in a lift: the simulation's noise, the spread over those sets, the error
+ * of the visits per positive, and the {@link Distance} between the arms. The last two are carried
+ * to each metric by shorter runs with a parameter moved.
+ */
+public final class Arms {
+  private static final double VISITS_PER_COMPARED_ARM = 600_000;
+  private static final int WANTED_SETS = 24;
+
+  // The probe of the excitation adds about this many visits to each visit's offspring.
+  private static final double PROBE_OFFSPRING = 0.1;
+  private static final double PROBE_SHIFT = -0.3;
+
+  // The share of a lift in visits that may be wrong, through the shape of the visit model.
+  private static final double SHARE_WRONG_OF_VISITS = 0.1;
+
+  final RunPlan plan;
+  final int replicates;
+
+  private final Parts parts;
+  private final List<Policy> policies;
+  private final boolean learns;
+  private final Scenario scenario;
+  private final double positivesPerVisit;
+  private final double boostProbe;
+  private final Map<Scenario, ReplicateCells[]> played = new HashMap<>();
+
+  /** Plays nothing yet. */
+  Arms(RunPlan plan, List<Policy> policies, double visitsPerArm, int mostReplicates) {
+    this.plan = plan;
+    this.policies = policies;
+    parts = plan.simulator().parts();
+    learns = policies.stream().anyMatch(Policy::learns);
+    replicates =
+        plan.replicates(visitsPerArm, !learns ? 2 : parts.isFirstFormat() ? 4 : 8, mostReplicates);
+    int sets =
+        Integer.highestOneBit(
+            Math.max(
+                1, Math.min(Scenario.GROUPS / 2, (WANTED_SETS + replicates / 2) / replicates)));
+    scenario =
+        parts.isFirstFormat()
+            ? Scenario.FITTED
+            : new Scenario(0, 0, 0, learns ? 1 : sets, learns ? 2 : 1);
+    positivesPerVisit = (double) parts.provenance().positives() / parts.provenance().visits();
+    boolean uncertain =
+        parts.coverage().boostError() > 0 && positivesPerVisit > 0 && !plan.options().fixedVisits();
+    boostProbe = uncertain ? PROBE_OFFSPRING / positivesPerVisit : 0;
+  }
+
+  /** The control is arm 0, and the treatment arm 1. */
+  public static Arms forComparison(RunPlan plan, Policy control, Policy treatment) {
+    Arms arms = new Arms(plan, List.of(control, treatment), VISITS_PER_COMPARED_ARM, 100);
+    arms.playWithProbes();
+    return arms;
+  }
+
+  private record Wanted(Scenario scenario, int arm, int replicates) {}
+
+  private Stream<Wanted> everyArm(Scenario under, int count) {
+    return IntStream.range(0, policies.size()).mapToObj(arm -> new Wanted(under, arm, count));
+  }
+
+  /** Enough for the noise alone. */
+  void playPlain() {
+    play(everyArm(scenario, replicates));
+  }
+
+  void playWithProbes() {
+    Stream<Wanted> wanted = everyArm(scenario, replicates);
+    if (boostProbe > 0) {
+      wanted = Stream.concat(wanted, everyArm(boosted(), (replicates + 2) / 3));
+    }
+    if (!parts.isFirstFormat()) {
+      wanted = Stream.concat(wanted, Stream.of(new Wanted(shifted(), 1, fewReplicates())));
+    }
+    play(wanted);
+  }
+
+  private int fewReplicates() {
+    return (replicates + 3) / 4;
+  }
+
+  private Scenario boosted() {
+    return scenario.moved(boostProbe, 0, 0);
+  }
+
+  private Scenario shifted() {
+    return scenario.moved(0, PROBE_SHIFT, 0);
+  }
+
+  private void play(Stream<Wanted> wanted) {
+    List<Runner.Task> tasks = new ArrayList<>();
+    Deque<ReplicateCells> destinations = new ArrayDeque<>();
+    for (Wanted one : wanted.toList()) {
+      ReplicateCells[] arms =
+          played.computeIfAbsent(one.scenario, absent -> new ReplicateCells[policies.size()]);
+      if (arms[one.arm] == null) {
+        arms[one.arm] =
+            new ReplicateCells(parts.items().size(), learns && replicates > 1, scenario);
+        for (int replicate = 0; replicate < one.replicates; replicate++) {
+          tasks.add(new Runner.Task(policies.get(one.arm), replicate, one.scenario));
+          destinations.add(arms[one.arm]);
+        }
+      }
+    }
+    if (!tasks.isEmpty()) {
+      plan.runner().run(tasks, result -> destinations.remove().add(result));
+    }
+  }
+
+  ReplicateCells arm(int arm) {
+    return requireNonNull(played.get(scenario))[arm];
+  }
+
+  Distance distance(int arm, int control) {
+    return new Distance(parts, arm(arm), arm(control));
+  }
+
+  /** The log of an arm's metric under a probe, over the same replicates' without it. */
+  private double logChange(Scenario probe, int arm, Metric metric) {
+    ReplicateCells moved = requireNonNull(played.get(probe))[arm];
+    return logRatio(moved.liftOver(arm(arm).pairedWith(moved), metric).value());
+  }
+
+  /** An arm with none of a metric is taken to have a trace of it. */
+  static double logRatio(double lift) {
+    return Math.log1p(Math.max(lift, 1e-9 - 1));
+  }
+
+  /** The standard deviation that the log of one plus a lift has beside what the cells show. */
+  private double probedError(int arm, int control, Metric metric) {
+    Distance distance = distance(arm, control);
+    double shape = distance.logOddsError() * logChange(shifted(), 1, metric) / PROBE_SHIFT;
+    if (boostProbe == 0) {
+      return Math.abs(shape);
+    }
+    double own = logChange(boosted(), arm, metric) / boostProbe;
+    double shared =
+        (own - logChange(boosted(), control, metric) / boostProbe) * parts.coverage().boostError();
+    double byItem = own * distance.boostError(plan.simulator().visitsPerPositive());
+    // A metric shares in an error of the visits as far as more visits raise it.
+    double visitsSlope = logChange(boosted(), arm, Metrics.VISITS) / boostProbe;
+    double follows = visitsSlope > 0 ? Math.min(1, Math.abs(own) / visitsSlope) : 0;
+    double visits =
+        SHARE_WRONG_OF_VISITS
+            * follows
+            * logRatio(arm(arm).liftOver(arm(control), Metrics.VISITS).value());
+    return Math.sqrt(shape * shape + shared * shared + byItem * byItem + visits * visits);
+  }
+
+  /** The whole standard deviation of the log of one plus a lift. */
+  public double logError(int arm, int control, Metric metric) {
+    ReplicateCells.Figure lift = arm(arm).liftOver(arm(control), metric);
+    double cells = lift.value() > -1 ? lift.halfWidth() / Estimate.Z95 / (1 + lift.value()) : 0;
+    return Math.hypot(cells, probedError(arm, control, metric));
+  }
+
+  Estimate lift(int arm, int control, Metric metric) {
+    ReplicateCells.Figure lift = arm(arm).liftOver(arm(control), metric);
+    if (parts.isFirstFormat()) {
+      double half =
+          Math.hypot(
+              lift.noise(), Estimate.Z95 * firstFormatError(arm, control, metric, lift.value()));
+      return new Estimate(lift.value(), lift.value() - half, lift.value() + half);
+    }
+    double half = Estimate.Z95 * logError(arm, control, metric);
+    double ratio = 1 + lift.value();
+    return new Estimate(
+        lift.value(),
+        lift.value() + ratio * Math.expm1(-half),
+        lift.value() + ratio * Math.expm1(half));
+  }
+
+  /** An arm's own level, whose error from the model is that of its lift over {@code reference}. */
+  Estimate level(int arm, int reference, Metric metric) {
+    ReplicateCells.Figure level = arm(arm).level(metric);
+    double half = level.noise();
+    if (!parts.isFirstFormat()) {
+      double model =
+          arm(arm).liftOver(arm(reference), metric).modelError() * arm(reference).mean(metric);
+      half =
+          Math.hypot(
+              half,
+              Estimate.Z95
+                  * Math.hypot(model, level.value() * probedError(arm, reference, metric)));
+    }
+    return new Estimate(level.value(), level.value() - half, level.value() + half);
+  }
+
+  /** Format 1 has no posterior, only the errors of its items and of its visits per positive. */
+  private double firstFormatError(int arm, int control, Metric metric, double lift) {
+    if (!played.containsKey(boosted()) && boostProbe > 0) {
+      return 0;
+    }
+    // The share by which visits rise, in a branching process, for each that the positive rate does.
+    double offspring =
+        plan.options().fixedVisits() ? 0 : plan.simulator().visitsPerPositive() * positivesPerVisit;
+    double feedback =
+        offspring / Math.max(0.2, 1 - offspring - Arrays.stream(parts.visits().habit()).sum());
+    double follows =
+        metric.equals(Metrics.POSITIVES)
+            ? 1 + feedback
+            : metric.equals(Metrics.VISITS) || metric.equals(Metrics.IMPRESSIONS) ? feedback : 1;
+    double items =
+        (1 + lift) * distance(arm, control).rateError(parts.selection().orElseThrow()) * follows;
+    if (boostProbe == 0) {
+      return items;
+    }
+    ReplicateCells[] raised = requireNonNull(played.get(boosted()));
+    double before =
+        arm(arm)
+            .pairedWith(raised[arm])
+            .liftOver(arm(control).pairedWith(raised[arm]), metric)
+            .value();
+    double slope = (raised[arm].liftOver(raised[control], metric).value() - before) / boostProbe;
+    return Math.hypot(items, slope * parts.coverage().boostError());
+  }
+
+  /** Plays, once, each arm that a logged recommender does not serve alone with more premium. */
+  public PremiumCurve premiumCurve(int arm, int control, Metric metric) {
+    List<Integer> affected =
+        Stream.of(arm, control).filter(one -> arm(one).termUse.loggedShare() < 1).toList();
+    List<Scenario> steps =
+        IntStream.rangeClosed(1, PremiumCurve.STEPS)
+            .mapToObj(step -> scenario.moved(0, 0, step * PremiumCurve.STEP))
+            .toList();
+    play(
+        steps.stream()
+            .flatMap(step -> affected.stream().map(one -> new Wanted(step, one, fewReplicates()))));
+    double[] logLifts = new double[1 + steps.size()];
+    Arrays.fill(logLifts, logRatio(arm(arm).liftOver(arm(control), metric).value()));
+    for (int step = 0; step < steps.size(); step++) {
+      for (int one : affected) {
+        logLifts[1 + step] += (one == arm ? 1 : -1) * logChange(steps.get(step), one, metric);
+      }
+    }
+    return new PremiumCurve(logLifts);
+  }
+
+  /** The lift's interval at every premium that the log leaves open. */
+  Range range(int arm, int control, Metric metric) {
+    Estimate lift = lift(arm, control, metric);
+    if (parts.targeting().evidence() != TargetingTerm.Evidence.NONE) {
+      return new Range(lift.low(), lift.high());
+    }
+    double[] logLifts = premiumCurve(arm, control, metric).logLifts();
+    return new Range(
+        lift.low()
+            + Math.max(0, 1 + lift.low()) * Math.expm1(StatUtils.min(logLifts) - logLifts[0]),
+        lift.high() + (1 + lift.high()) * Math.expm1(StatUtils.max(logLifts) - logLifts[0]));
+  }
+}

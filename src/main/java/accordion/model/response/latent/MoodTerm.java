@@ -1,0 +1,70 @@
+package accordion.model.response.latent;
+
+import accordion.core.Archive;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.TermScorer;
+import accordion.model.state.CheckedArchive;
+import accordion.model.state.Visit;
+import accordion.onnx.Graph;
+import java.util.Map;
+
+/**
+ * A hidden mood that is high or low for a while. The visit model moves it, and shares it.
+ *
+ * @param amplitude the log-odds that a high mood adds, and a low one takes
+ */
+public record MoodTerm(double amplitude) implements ResponseTerm, TermScorer {
+  public static final String NAME = "mood";
+
+  public static MoodTerm load(CheckedArchive in) {
+    return new MoodTerm(in.doubles("response/mood.f64", 1, -100, 100)[0]);
+  }
+
+  @Override
+  public String name() {
+    return NAME;
+  }
+
+  @Override
+  public TermScorer scorer() {
+    return this;
+  }
+
+  /** From -1 to 1. */
+  private static double mood(Visit visit) {
+    return visit.drawn ? (visit.user.inHighMood ? 1 : -1) : 2 * visit.user.mood - 1;
+  }
+
+  @Override
+  public double score(Visit visit, int item) {
+    return amplitude * mood(visit);
+  }
+
+  @Override
+  public double variance(Visit visit, int item) {
+    return amplitude * amplitude * (1 - mood(visit) * mood(visit));
+  }
+
+  /** Bayes's rule, with the response's log-probability taken as linear between the two moods. */
+  @Override
+  public void learn(Visit visit, int item, double gradient, double information) {
+    double slope = gradient + information * score(visit, item);
+    double high = visit.user.mood * Math.exp(2 * amplitude * slope);
+    visit.user.mood = high / (high + 1 - visit.user.mood);
+  }
+
+  @Override
+  public void save(Archive out) {
+    out.put("response/mood.f64", new double[] {amplitude});
+  }
+
+  @Override
+  public String export(Graph graph) {
+    return graph.apply("Mul", graph.optional(NAME, 0), graph.scalar(amplitude));
+  }
+
+  @Override
+  public void addInputs(Visit visit, Map<String, float[]> inputs) {
+    inputs.put(NAME, new float[] {(float) mood(visit)});
+  }
+}

@@ -1,0 +1,151 @@
+package accordion.model.response.linear;
+
+import accordion.model.response.latent.TasteTerm;
+import accordion.model.state.Column;
+import accordion.model.state.SparseFeatures;
+import accordion.model.state.UserState;
+import accordion.model.state.Visit;
+import accordion.onnx.Graph;
+import accordion.tensor.Loops;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * How much the user has lately had of items like this one, by the items' loadings. Four running
+ * sums hold that: of impressions and of positives, each fading by the visit and by the day. Each
+ * gives its product with the item, and the square of that where it is above zero.
+ */
+final class TopicTerm implements Covariates {
+  private static final String NAME = "topic";
+
+  /** The day of the sums, and then the sums. */
+  private static final Column RECENT = new Column(NAME);
+
+  private static final Column EVER = new Column("topic-control");
+
+  private static final int SUMS = 4;
+  private static final float KEPT_PER_VISIT = 0.75f;
+  private static final double DECAY_PER_DAY = Math.log(2) / 10;
+
+  // What an impression and a positive add to their sums, which keeps the products near one.
+  private static final float IMPRESSION = 0.15f;
+  private static final float POSITIVE = 0.4f;
+
+  private final TermContext context;
+  private final boolean fades;
+  private final Column column;
+  private final int width;
+  // Impressions by visit, impressions by day, positives by visit, positives by day.
+  private final float[][] sums;
+
+  static TopicTerm recent(TermContext context) {
+    return new TopicTerm(context, true);
+  }
+
+  /**
+   * The same sums without fading. The loadings were fitted to these very rows, so any two positives
+   * of a user look alike, however far apart. Only what recency adds to that is a topic's effect.
+   */
+  static TopicTerm control(TermContext context) {
+    return new TopicTerm(context, false);
+  }
+
+  @Override
+  public boolean isControl() {
+    return !fades;
+  }
+
+  private TopicTerm(TermContext context, boolean fades) {
+    this.fades = fades;
+    column = fades ? RECENT : EVER;
+    this.context = context;
+    width = context.taste().rank() - 1;
+    sums = new float[SUMS][width];
+  }
+
+  @Override
+  public String name() {
+    return column.name();
+  }
+
+  @Override
+  public int size() {
+    return width == 0 ? 0 : 2 * SUMS;
+  }
+
+  @Override
+  public boolean needsTaste() {
+    return true;
+  }
+
+  @Override
+  public List<Column> columns() {
+    return List.of(column);
+  }
+
+  @Override
+  public boolean accepts(UserState user) {
+    return user.get(column).length == 0 || user.get(column).length == 1 + SUMS * width;
+  }
+
+  @Override
+  public void beginVisit(Visit visit) {
+    float[] stored = visit.user.get(column);
+    double days = stored.length == 0 ? 0 : visit.day - context.shape().end() - stored[0];
+    float keptByDays = (float) Math.exp(-DECAY_PER_DAY * Math.max(0, days));
+    for (int sum = 0; sum < SUMS; sum++) {
+      for (int k = 0; k < width; k++) {
+        float was = stored.length == 0 ? 0 : stored[1 + sum * width + k];
+        // What is this small only slows the arithmetic.
+        sums[sum][k] =
+            Math.abs(was) < 1e-9f
+                ? 0
+                : was * (!fades ? 1 : sum % 2 == 0 ? KEPT_PER_VISIT : keptByDays);
+      }
+    }
+  }
+
+  @Override
+  public void addTo(SparseFeatures features, Visit visit, int item) {
+    for (int sum = 0; sum < SUMS; sum++) {
+      double similar = Loops.dot(sums[sum], context.directions()[item], width);
+      // Without fading the two sums of a kind are equal, so one is scaled by its length instead.
+      similar /= fades || sum % 2 == 0 ? 1 : Math.sqrt(1 + Loops.dot(sums[sum], sums[sum], width));
+      features.add(sum, similar);
+      features.add(SUMS + sum, similar > 0 ? similar * similar : 0);
+    }
+  }
+
+  @Override
+  public void observe(Visit visit, int item, boolean positive) {
+    for (int sum = 0; sum < (positive ? SUMS : SUMS / 2); sum++) {
+      Loops.add(
+          sums[sum], sum < SUMS / 2 ? IMPRESSION : POSITIVE, context.directions()[item], width);
+    }
+  }
+
+  @Override
+  public void endVisit(Visit visit) {
+    float[] stored = new float[1 + SUMS * width];
+    stored[0] = (float) (visit.day - context.shape().end());
+    for (int sum = 0; sum < SUMS; sum++) {
+      System.arraycopy(sums[sum], 0, stored, 1 + sum * width, width);
+    }
+    visit.user.set(column, stored);
+  }
+
+  @Override
+  public String export(Graph graph) {
+    String input = graph.reshape(graph.optional(NAME, new float[SUMS * width]), 0, SUMS, width);
+    String similar =
+        graph.apply(
+            "MatMul", graph.matrix("directions", context.directions()), graph.swapLastAxes(input));
+    String above = graph.apply("Relu", similar);
+    return graph.join(similar, graph.apply("Mul", above, above));
+  }
+
+  @Override
+  public void addInputs(Visit visit, Map<String, float[]> inputs) {
+    inputs.put(NAME, TasteTerm.flat(sums));
+  }
+}

@@ -1,0 +1,96 @@
+package accordion.model.visits;
+
+import accordion.model.state.SparseFeatures;
+import accordion.model.state.Visit;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * A visit whose length comes from {@link Scrolling}. One of the {@link Layouts} gives the order of
+ * its sources, over again if the visit outlasts it, and its pace.
+ */
+final class ScrollingPlan implements VisitPlan {
+  private final Scrolling scrolling;
+  private final Layouts layouts;
+  private final int layout;
+  private final UniformRandomProvider random;
+  private final SparseFeatures features = new SparseFeatures();
+  // The place in the layout.
+  private int part;
+  private int filled;
+  private int slates;
+  private boolean opensSlate = true;
+  private boolean partEnded;
+  private boolean left;
+
+  ScrollingPlan(Scrolling scrolling, Layouts layouts, int layout, UniformRandomProvider random) {
+    this.scrolling = scrolling;
+    this.layouts = layouts;
+    this.layout = layout;
+    this.random = random;
+    part = layouts.first()[layout];
+  }
+
+  @Override
+  public boolean hasPart() {
+    return !left;
+  }
+
+  @Override
+  public void nextPart() {
+    // A recommender that has nothing more to show ends the visit.
+    left |= !partEnded;
+    partEnded = false;
+  }
+
+  @Override
+  public int source() {
+    return layouts.source()[part];
+  }
+
+  @Override
+  public boolean opensSlate() {
+    return opensSlate;
+  }
+
+  @Override
+  public int slotsLeft() {
+    return partEnded ? 0 : 1;
+  }
+
+  @Override
+  public void afterSlot(Visit visit) {
+    if (++filled == layouts.size()[part]) {
+      filled = 0;
+      part = part + 1 < layouts.first()[layout + 1] ? part + 1 : layouts.first()[layout];
+    }
+    float[] own = visit.user.get(Scrolling.OWN);
+    int latest = visit.positive[visit.size - 1] ? 1 : 0;
+    opensSlate = stops(scrolling.slate(), own[0], visit, visit.size - 1 - visit.slateStart, latest);
+    left =
+        visit.size == scrolling.mostSlots()
+            || (opensSlate
+                && stops(scrolling.visit(), own[2], visit, slates++, visit.slatePositives()));
+    partEnded = left || opensSlate || source() != visit.source;
+  }
+
+  private boolean stops(Scrolling.Hazard hazard, double own, Visit visit, int step, int latest) {
+    if (step + 1 >= hazard.mostSteps()) {
+      return true;
+    }
+    double logOdds =
+        own + Scrolling.Hazard.features(visit, step, latest, features).dot(hazard.weights().mean());
+    return random.nextDouble() * (1 + Math.exp(-logOdds)) < 1;
+  }
+
+  @Override
+  public int mostSlots() {
+    return scrolling.mostSlots();
+  }
+
+  @Override
+  public double duration(int slots) {
+    int logged = layouts.impressions(layout);
+    double pace = logged > 1 ? layouts.duration()[layout] / (logged - 1) : scrolling.pace();
+    return pace * Math.max(0, slots - 1);
+  }
+}

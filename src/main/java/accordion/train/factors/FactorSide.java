@@ -1,0 +1,270 @@
+package accordion.train.factors;
+
+import accordion.model.response.LogisticNormal;
+import accordion.tensor.Loops;
+import accordion.train.common.TrainingContext;
+import java.util.Arrays;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
+import java.util.stream.Stream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
+import org.ejml.interfaces.linsol.LinearSolverDense;
+
+/**
+ * A normal posterior over a vector for each user, or for each item. One coordinate is a constant,
+ * so that the product of a user's and an item's vector holds both of their intercepts. Each other
+ * coordinate has its own normal prior, whose mean is a line in the log of the entity's count.
+ */
+final class FactorSide {
+  private static final double ROOT_TWO = Math.sqrt(2);
+  private static final double DAMPING = 0.85;
+  private static final double LONGEST_STEP = 1.5;
+  private static final double LARGEST_MEAN = 40;
+  private static final double LEAST_VARIANCE = 1e-4;
+  private static final double MOST_VARIANCE = 9;
+
+  // The slope of a prior's line is about this large at most, where few entities speak to it.
+  private static final double SLOPE_VARIANCE = 0.04;
+
+  /** [entities, size] */
+  final float[][] mean;
+
+  /** [entities, size * size] */
+  final float[][] covariance;
+
+  /**
+   * The lower triangle of the second moments, with those off the diagonal times the root of two.
+   * The product of two such is the mean square of the product of their vectors.
+   */
+  final float[][] moments;
+
+  final double[] logCount;
+  int size;
+  double[] priorLevel;
+  double[] priorSlope;
+  double[] priorVariance;
+
+  private final int constant;
+
+  /** Two coordinates, of which the one at {@code constant} is {@code value}. */
+  FactorSide(int[] counts, int constant, float value) {
+    this.constant = constant;
+    size = 2;
+    double centre = Arrays.stream(counts).mapToDouble(Math::log1p).average().orElse(0);
+    logCount = Arrays.stream(counts).mapToDouble(count -> Math.log1p(count) - centre).toArray();
+    mean = new float[counts.length][size];
+    covariance = new float[counts.length][size * size];
+    moments = new float[counts.length][];
+    priorLevel = new double[size];
+    priorSlope = new double[size];
+    priorVariance = new double[] {0.25, 0.25};
+    priorVariance[constant] = 0;
+    for (int entity = 0; entity < counts.length; entity++) {
+      mean[entity][constant] = value;
+      pack(entity);
+    }
+  }
+
+  int entities() {
+    return mean.length;
+  }
+
+  void pack(int entity) {
+    if (moments[entity] == null || moments[entity].length != size * (size + 1) / 2) {
+      moments[entity] = new float[size * (size + 1) / 2];
+    }
+    float[] m = mean[entity];
+    for (int i = 0, at = 0; i < size; i++) {
+      for (int j = 0; j <= i; j++) {
+        moments[entity][at++] =
+            (float) ((m[i] * m[j] + covariance[entity][i * size + j]) * (i == j ? 1 : ROOT_TWO));
+      }
+    }
+  }
+
+  private double priorMean(int entity, int coordinate) {
+    return priorLevel[coordinate] + priorSlope[coordinate] * logCount[entity];
+  }
+
+  /** Collects one entity's rows, and takes a Newton step on them. For one thread. */
+  final class Step {
+    private final float[] information = new float[size * (size + 1) / 2];
+    private final float[] pull = new float[size];
+    private final LogisticNormal link = new LogisticNormal();
+    private final DMatrixRMaj precision = new DMatrixRMaj(size, size);
+    private final DMatrixRMaj inverse = new DMatrixRMaj(size, size);
+    private final LinearSolverDense<DMatrixRMaj> solver = LinearSolverFactory_DDRM.chol(size);
+
+    void add(
+        int entity,
+        FactorSide side,
+        int other,
+        float offset,
+        float offsetVariance,
+        boolean positive) {
+      float product = Loops.dot(mean[entity], side.mean[other], size);
+      float square = Loops.dot(moments[entity], side.moments[other], information.length);
+      link.at(product + offset, square - product * product + offsetVariance);
+      double residual = (positive ? 1 : 0) - link.probability;
+      Loops.add(information, (float) link.slope, side.moments[other], information.length);
+      Loops.add(pull, (float) (residual + link.slope * product), side.mean[other], size);
+    }
+
+    void finish(int entity) {
+      float[] m = mean[entity];
+      double[] gradient = new double[size];
+      for (int i = 0, at = 0; i < size; i++) {
+        gradient[i] += pull[i];
+        for (int j = 0; j <= i; j++) {
+          double entry = information[at++] / (i == j ? 1 : ROOT_TWO);
+          gradient[i] -= entry * m[j];
+          gradient[j] -= i == j ? 0 : entry * m[i];
+          entry = i == constant || j == constant ? 0 : entry;
+          precision.unsafe_set(i, j, entry);
+          precision.unsafe_set(j, i, entry);
+        }
+      }
+      for (int i = 0; i < size; i++) {
+        double own = i == constant ? 1 : 1 / priorVariance[i];
+        precision.add(i, i, own);
+        gradient[i] = i == constant ? 0 : gradient[i] - own * (m[i] - priorMean(entity, i));
+      }
+      Arrays.fill(information, 0);
+      Arrays.fill(pull, 0);
+      if (solver.setA(precision)) {
+        solver.invert(inverse);
+        inverse.set(constant, constant, 0);
+        move(entity, gradient);
+      }
+    }
+
+    private void move(int entity, double[] gradient) {
+      double[] step = new double[size];
+      double longest = LONGEST_STEP;
+      for (int i = 0; i < size; i++) {
+        for (int j = 0; j < size; j++) {
+          step[i] += inverse.data[i * size + j] * gradient[j];
+          covariance[entity][i * size + j] = (float) inverse.data[i * size + j];
+        }
+        longest = Math.max(longest, Math.abs(step[i]));
+      }
+      for (int i = 0; i < size; i++) {
+        double moved = mean[entity][i] + DAMPING * step[i] * LONGEST_STEP / longest;
+        mean[entity][i] = (float) Math.max(-LARGEST_MEAN, Math.min(LARGEST_MEAN, moved));
+      }
+      pack(entity);
+    }
+  }
+
+  /**
+   * Fits one coordinate's prior by MacKay's fixed point, in which an entity counts by how far the
+   * data rather than the prior have determined it.
+   */
+  void fitPrior(int coordinate, boolean withLevel) {
+    double variance = priorVariance[coordinate];
+    // The normal equations of the change in the line.
+    double determined = 1e-3;
+    double cross = 0;
+    double square = variance / SLOPE_VARIANCE;
+    double byLevel = 0;
+    double bySlope = -priorSlope[coordinate] * square;
+    double spread = 0;
+    for (int entity = 0; entity < entities(); entity++) {
+      double share = Math.max(0, 1 - covariance[entity][coordinate * (size + 1)] / variance);
+      double deviation = mean[entity][coordinate] - priorMean(entity, coordinate);
+      determined += share;
+      cross += share * logCount[entity];
+      square += share * logCount[entity] * logCount[entity];
+      byLevel += deviation;
+      bySlope += deviation * logCount[entity];
+      spread += deviation * deviation;
+    }
+    double determinant = (determined + 1) * square - cross * cross;
+    double level = withLevel ? (byLevel * square - bySlope * cross) / determinant : 0;
+    double slope = (bySlope - level * cross) / square;
+    priorLevel[coordinate] += limited(level / 2);
+    priorSlope[coordinate] += limited(slope / 2);
+    // One more entity of the present variance steadies a side with few.
+    double wanted = (spread + variance) / (determined + 1);
+    priorVariance[coordinate] =
+        Math.max(
+            Math.max(LEAST_VARIANCE, variance / 2),
+            Math.min(Math.min(MOST_VARIANCE, 2 * variance), wanted));
+  }
+
+  private static double limited(double change) {
+    return Math.max(-0.5, Math.min(0.5, change));
+  }
+
+  /** Replaces each vector by {@code map} times it. The map may change their size. */
+  void transform(DMatrixRMaj map, TrainingContext job) {
+    int before = size;
+    size = map.numRows;
+    priorLevel = times(map, priorLevel);
+    priorSlope = times(map, priorSlope);
+    priorVariance = times(CommonOps_DDRM.elementMult(map, map, null), priorVariance);
+    Arrays.setAll(
+        priorVariance, i -> i == constant ? 0 : Math.max(LEAST_VARIANCE, priorVariance[i]));
+    job.inRanges(
+        entities(),
+        (from, to) -> {
+          DMatrixRMaj half = new DMatrixRMaj(size, before);
+          DMatrixRMaj whole = new DMatrixRMaj(size, size);
+          for (int entity = from; entity < to; entity++) {
+            CommonOps_DDRM.mult(
+                map, DMatrixRMaj.wrap(before, before, doubles(covariance[entity])), half);
+            CommonOps_DDRM.multTransB(half, map, whole);
+            covariance[entity] = floats(whole.data);
+            mean[entity] = floats(times(map, doubles(mean[entity])));
+            pack(entity);
+          }
+          return from;
+        });
+  }
+
+  static double[] times(DMatrixRMaj map, double[] vector) {
+    return CommonOps_DDRM.mult(map, DMatrixRMaj.wrap(vector.length, 1, vector), null).data;
+  }
+
+  static double[] doubles(float[] values) {
+    double[] wide = new double[values.length];
+    Arrays.setAll(wide, i -> values[i]);
+    return wide;
+  }
+
+  static float[] floats(double[] values) {
+    float[] narrow = new float[values.length];
+    for (int i = 0; i < narrow.length; i++) {
+      narrow[i] = (float) values[i];
+    }
+    return narrow;
+  }
+
+  void save(DoubleConsumer out) {
+    Stream.of(priorLevel, priorSlope, priorVariance).flatMapToDouble(Arrays::stream).forEach(out);
+    for (int entity = 0; entity < entities(); entity++) {
+      Arrays.stream(doubles(mean[entity])).forEach(out);
+      Arrays.stream(doubles(covariance[entity])).forEach(out);
+    }
+  }
+
+  void restore(DoubleSupplier in, int storedSize) {
+    size = storedSize;
+    priorLevel = next(in, size);
+    priorSlope = next(in, size);
+    priorVariance = next(in, size);
+    for (int entity = 0; entity < entities(); entity++) {
+      mean[entity] = floats(next(in, size));
+      covariance[entity] = floats(next(in, size * size));
+      pack(entity);
+    }
+  }
+
+  private static double[] next(DoubleSupplier in, int count) {
+    double[] values = new double[count];
+    Arrays.setAll(values, i -> in.getAsDouble());
+    return values;
+  }
+}

@@ -1,0 +1,278 @@
+package accordion.train.factors;
+
+import accordion.core.Seeds;
+import accordion.tensor.Loops;
+import accordion.train.common.Checkpoint;
+import accordion.train.common.TrainingContext;
+import accordion.train.regression.BinaryRows;
+import accordion.train.regression.Quadratic;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.hipparchus.linear.EigenDecompositionSymmetric;
+import org.hipparchus.linear.MatrixUtils;
+import org.hipparchus.linear.RealMatrix;
+
+/**
+ * A variational factor model of responses and of exposure, which share the users' factors. A user
+ * is (1, level, factors), an item's response (bias, 1, loadings) and its exposure (bias, 0,
+ * loadings). Factors that neither table supports shrink away and are dropped.
+ */
+public final class LatentFactors implements Checkpoint.Resumable {
+  private static final int MOST_FACTORS = 12;
+  private static final int FIRST_FACTOR = 2;
+
+  // A factor needs this many users and items, and must move the log-odds with this variance.
+  private static final int ENTITIES_PER_FACTOR = 2;
+  private static final double LEAST_SIGNAL = 1e-3;
+  private static final double LEAST_EXPOSURE_SIGNAL = 0.01;
+
+  private static final float STARTING_CERTAINTY = 0.5f;
+  private static final double STARTING_LOADING_VARIANCE = 0.1;
+
+  final FactorSide users;
+  final FactorSide responseItems;
+  final FactorSide exposureItems;
+  final PairRows responses;
+
+  private final TrainingContext job;
+  private final PairRows exposures;
+  private boolean exposureMatters = true;
+
+  /**
+   * @param visits [users] in the tables
+   * @param shown [items] impressions in the whole log
+   */
+  public LatentFactors(
+      TrainingContext job, PairRows responses, PairRows exposures, int[] visits, int[] shown) {
+    this.job = job;
+    this.responses = responses;
+    this.exposures = exposures;
+    users = new FactorSide(visits, 0, 1);
+    responseItems = new FactorSide(shown, 1, 1);
+    exposureItems = new FactorSide(shown, 1, 0);
+    exposureItems.priorVariance[0] = 0.05;
+  }
+
+  public double levelVariance() {
+    return users.priorVariance[1];
+  }
+
+  /** Adds factors to a model of levels and biases alone. */
+  public void addFactors() {
+    int rank =
+        Math.min(
+            MOST_FACTORS,
+            Math.min(users.entities(), responseItems.entities()) / ENTITIES_PER_FACTOR);
+    if (rank == 0) {
+      return;
+    }
+    predictResponses();
+    predictExposures();
+    float[][] start =
+        StartingFactors.of(
+            List.of(responses, exposures), rank, Seeds.stream(job.seed("factors"), 0));
+    DMatrixRMaj widening = CommonOps_DDRM.identity(FIRST_FACTOR + rank, FIRST_FACTOR);
+    for (FactorSide side : List.of(users, responseItems, exposureItems)) {
+      side.transform(widening, job);
+      Arrays.fill(side.priorVariance, FIRST_FACTOR, side.size, STARTING_LOADING_VARIANCE);
+    }
+    Arrays.fill(users.priorVariance, FIRST_FACTOR, users.size, 1);
+    for (int user = 0; user < users.entities(); user++) {
+      for (int k = FIRST_FACTOR; k < users.size; k++) {
+        float value = Math.max(-3, Math.min(3, start[user][k - FIRST_FACTOR]));
+        users.mean[user][k] = value * (float) Math.sqrt(STARTING_CERTAINTY);
+        users.covariance[user][k * (users.size + 1)] = 1 - STARTING_CERTAINTY;
+      }
+      users.pack(user);
+    }
+  }
+
+  /** Updates every item and its priors, and then every user. */
+  public void sweep() {
+    updateItems(responseItems, responses);
+    if (exposureMatters) {
+      updateItems(exposureItems, exposures);
+    }
+    if (users.size > FIRST_FACTOR) {
+      standardise();
+    }
+    updateUsers();
+  }
+
+  private void updateItems(FactorSide items, PairRows table) {
+    job.inRanges(
+        items.entities(),
+        (from, to) -> {
+          FactorSide.Step step = items.new Step();
+          // Read in a loop of their own, the scattered rows wait for memory all at once.
+          int start = table.firstOfItem[from];
+          BinaryRows own = table.rows.gathered(table.byItem, start, table.firstOfItem[to]);
+          for (int item = from; item < to; item++) {
+            for (int i = table.firstOfItem[item]; i < table.firstOfItem[item + 1]; i++) {
+              step.add(
+                  item,
+                  users,
+                  table.userByItem[i],
+                  own.offset[i - start],
+                  own.offsetVariance[i - start],
+                  own.positive[i - start]);
+            }
+            step.finish(item);
+          }
+          return from;
+        });
+    IntStream.range(0, items.size).filter(k -> k != 1).forEach(k -> items.fitPrior(k, true));
+  }
+
+  public void updateUsers() {
+    job.inRanges(
+        users.entities(),
+        (from, to) -> {
+          FactorSide.Step step = users.new Step();
+          for (int user = from; user < to; user++) {
+            addRows(step, user, responseItems, responses);
+            if (exposureMatters) {
+              addRows(step, user, exposureItems, exposures);
+            }
+            step.finish(user);
+          }
+          return from;
+        });
+    users.fitPrior(1, false);
+  }
+
+  private static void addRows(FactorSide.Step step, int user, FactorSide items, PairRows table) {
+    BinaryRows rows = table.rows;
+    for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
+      step.add(
+          user,
+          items,
+          table.item[row],
+          rows.offset[row],
+          rows.offsetVariance[row],
+          rows.positive[row]);
+    }
+  }
+
+  /** Leaves exposure out from here on, if no factor explains any of it. */
+  public void dropIdleExposure() {
+    exposureMatters &=
+        users.size > FIRST_FACTOR
+            && signal(exposureItems, exposures).getTrace() > LEAST_EXPOSURE_SIGNAL;
+  }
+
+  public boolean exposureMatters() {
+    return exposureMatters;
+  }
+
+  /** Fills in the mean and variance of each response's log-odds. */
+  public void predictResponses() {
+    predict(responses, responseItems);
+  }
+
+  public void predictExposures() {
+    predict(exposures, exposureItems);
+  }
+
+  private void predict(PairRows table, FactorSide items) {
+    job.inRanges(
+        table.item.length,
+        (from, to) -> {
+          for (int row = from; row < to; row++) {
+            float[] moments = users.moments[table.user[row]];
+            float mean =
+                Loops.dot(users.mean[table.user[row]], items.mean[table.item[row]], users.size);
+            table.rows.mean[row] = mean;
+            table.rows.variance[row] =
+                Math.max(
+                    0,
+                    Loops.dot(moments, items.moments[table.item[row]], moments.length)
+                        - mean * mean);
+          }
+          return from;
+        });
+  }
+
+  /**
+   * Gives the factors a mean of zero and a covariance of one over all users, turns them to the
+   * principal axes of their effect, and drops those with none. No prediction changes but by that.
+   */
+  private void standardise() {
+    int size = users.size;
+    int rank = size - FIRST_FACTOR;
+    double[] centre = new double[size];
+    DMatrixRMaj spread = new DMatrixRMaj(rank, rank);
+    for (int user = 0; user < users.entities(); user++) {
+      for (int i = 0; i < size; i++) {
+        centre[i] += (double) users.mean[user][i] / users.entities();
+        for (int j = FIRST_FACTOR; i >= FIRST_FACTOR && j < size; j++) {
+          double moment =
+              users.mean[user][i] * users.mean[user][j] + users.covariance[user][i * size + j];
+          spread.add(i - FIRST_FACTOR, j - FIRST_FACTOR, moment / users.entities());
+        }
+      }
+    }
+    DMatrixRMaj root = Quadratic.root(spread);
+    RealMatrix lower = MatrixUtils.createRealMatrix(root.get2DData());
+    RealMatrix signal =
+        lower
+            .transposeMultiply(
+                signal(responseItems, responses)
+                    .add(signal(exposureItems, exposures).scalarMultiply(exposureMatters ? 1 : 0)))
+            .multiply(lower);
+    var axes =
+        new EigenDecompositionSymmetric(
+            signal.add(signal.transpose()).scalarMultiply(0.5), 1e-12, true);
+    int kept =
+        (int) Arrays.stream(axes.getEigenvalues()).filter(value -> value > LEAST_SIGNAL).count();
+    // Old vectors are this times the new ones, so items take its transpose and users its inverse.
+    DMatrixRMaj back = CommonOps_DDRM.identity(size);
+    CommonOps_DDRM.insert(
+        new DMatrixRMaj(lower.multiply(axes.getV()).getData()), back, FIRST_FACTOR, FIRST_FACTOR);
+    IntStream.range(1, size).forEach(i -> back.set(i, 0, centre[i]));
+    DMatrixRMaj forItems = CommonOps_DDRM.transpose(back, null);
+    CommonOps_DDRM.invert(back);
+    int rows = FIRST_FACTOR + kept;
+    users.transform(CommonOps_DDRM.extract(back, 0, rows, 0, size), job);
+    users.priorLevel = new double[rows];
+    Arrays.fill(users.priorVariance, FIRST_FACTOR, rows, 1);
+    responseItems.transform(CommonOps_DDRM.extract(forItems, 0, rows, 0, size), job);
+    exposureItems.transform(CommonOps_DDRM.extract(forItems, 0, rows, 0, size), job);
+  }
+
+  /** The mean square of the loadings' means over a table's rows. */
+  private static RealMatrix signal(FactorSide items, PairRows table) {
+    int rank = items.size - FIRST_FACTOR;
+    double[][] sum = new double[rank][rank];
+    for (int item = 0; item < items.entities(); item++) {
+      double share = (double) table.count(item) / Math.max(1, table.item.length);
+      for (int i = 0; i < rank; i++) {
+        for (int j = 0; j < rank; j++) {
+          sum[i][j] +=
+              share * items.mean[item][FIRST_FACTOR + i] * items.mean[item][FIRST_FACTOR + j];
+        }
+      }
+    }
+    return MatrixUtils.createRealMatrix(sum);
+  }
+
+  @Override
+  public void save(DoubleConsumer out) {
+    out.accept(exposureMatters ? 1 : 0);
+    out.accept(users.size);
+    List.of(users, responseItems, exposureItems).forEach(side -> side.save(out));
+  }
+
+  @Override
+  public void restore(DoubleSupplier in) {
+    exposureMatters = in.getAsDouble() == 1;
+    int size =
+        (int) Math.max(FIRST_FACTOR, Math.min(FIRST_FACTOR + MOST_FACTORS, in.getAsDouble()));
+    List.of(users, responseItems, exposureItems).forEach(side -> side.restore(in, size));
+  }
+}

@@ -1,0 +1,83 @@
+package accordion.train.factors;
+
+import accordion.model.response.LogisticNormal;
+import accordion.tensor.Loops;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
+
+/**
+ * The leading directions of the users' residuals, by subspace iteration. From a random start, the
+ * priors would shrink a weak factor away before it had found its direction.
+ */
+final class StartingFactors {
+  private static final int ITERATIONS = 10;
+
+  // Keeps an entity with a row or two from counting as much as a busy one.
+  private static final double LEAST_INFORMATION = 2;
+
+  private StartingFactors() {}
+
+  /** [users, rank] with a mean square of one. The rows' means and variances must be current. */
+  static float[][] of(List<PairRows> tables, int rank, UniformRandomProvider random) {
+    int users = tables.get(0).rows.users();
+    List<float[]> residuals = tables.stream().map(StartingFactors::standardised).toList();
+    float[][] factors = new float[users][rank];
+    for (float[] row : factors) {
+      IntStream.range(0, rank).forEach(k -> row[k] = random.nextFloat(-1, 1));
+    }
+    for (int iteration = 0; iteration < ITERATIONS; iteration++) {
+      float[][] next = new float[users][rank];
+      for (int t = 0; t < tables.size(); t++) {
+        PairRows table = tables.get(t);
+        float[] residual = residuals.get(t);
+        float[][] loadings = new float[table.firstOfItem.length][rank];
+        for (int row = 0; row < residual.length; row++) {
+          Loops.add(loadings[table.item[row]], residual[row], factors[table.user[row]], rank);
+        }
+        for (int row = 0; row < residual.length; row++) {
+          Loops.add(next[table.user[row]], residual[row], loadings[table.item[row]], rank);
+        }
+      }
+      orthonormalise(next, factors);
+    }
+    return factors;
+  }
+
+  private static float[] standardised(PairRows table) {
+    LogisticNormal link = new LogisticNormal();
+    float[] residual = new float[table.item.length];
+    double[] ofUser = new double[table.rows.users()];
+    double[] ofItem = new double[table.firstOfItem.length];
+    for (int row = 0; row < residual.length; row++) {
+      residual[row] = (float) table.rows.residual(row, link);
+      ofUser[table.user[row]] += link.slope;
+      ofItem[table.item[row]] += link.slope;
+    }
+    for (int row = 0; row < residual.length; row++) {
+      double scale =
+          (ofUser[table.user[row]] + LEAST_INFORMATION)
+              * (ofItem[table.item[row]] + LEAST_INFORMATION);
+      residual[row] /= (float) Math.sqrt(scale);
+    }
+    return residual;
+  }
+
+  private static void orthonormalise(float[][] from, float[][] into) {
+    DMatrixRMaj matrix =
+        new DMatrixRMaj(Arrays.stream(from).map(FactorSide::doubles).toArray(double[][]::new));
+    var qr = DecompositionFactory_DDRM.qr(matrix.numRows, matrix.numCols);
+    // It reports a matrix of too low a rank, and still gives orthonormal columns.
+    qr.decompose(matrix);
+    DMatrixRMaj basis = qr.getQ(null, true);
+    for (int user = 0; user < into.length; user++) {
+      for (int k = 0; k < into[user].length; k++) {
+        double value = basis.get(user, k) * Math.sqrt(into.length);
+        into[user][k] = Double.isFinite(value) ? (float) value : 0;
+      }
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package accordion.train.pipeline;
+
+import static accordion.InputException.require;
+
+import accordion.log.visits.Impressions;
+import accordion.model.Provenance;
+import accordion.model.parts.Coverage;
+import accordion.model.parts.Imitator;
+import accordion.model.parts.Parts;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.TargetingTerm;
+import accordion.model.response.linear.Covariates;
+import accordion.model.response.linear.LinearTerm;
+import accordion.model.response.linear.TermContext;
+import accordion.model.state.UserState;
+import accordion.model.visits.Layouts;
+import accordion.model.visits.Scrolling;
+import accordion.model.visits.VisitModel;
+import accordion.replay.Timeline;
+import accordion.train.common.SlateExamples;
+import accordion.train.common.TrainingContext;
+import accordion.train.imitator.ImitatorFit;
+import accordion.train.response.Exposure;
+import accordion.train.response.ResponseFit;
+import accordion.train.response.RowSample;
+import accordion.train.response.ScrollingFit;
+import accordion.train.selection.ChoiceFit;
+import accordion.train.selection.ExpectedPositives;
+import accordion.train.selection.SelectionFit;
+import accordion.train.targeting.TargetingFit;
+import accordion.train.visits.LayoutFit;
+import accordion.train.visits.VisitFit;
+import accordion.train.visits.VisitResponses;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The steps of one training, in order. */
+public final class Pipeline {
+  private static final String RANDOM = "random";
+
+  private final TrainingContext job;
+  private final Timeline timeline;
+  private final Impressions log;
+  private final List<String> assumptions;
+  private final Supplier<Provenance> provenance;
+  private final SlateExamples runs;
+  private final int[] shown;
+  private final int[] liked;
+
+  /** {@code provenance} repeats the assumptions, to which training adds. */
+  public Pipeline(TrainingContext job, List<String> assumptions, Supplier<Provenance> provenance) {
+    this.job = job;
+    this.assumptions = assumptions;
+    this.provenance = provenance;
+    timeline = job.timeline();
+    log = timeline.log;
+    runs = new SlateExamples(timeline);
+    shown = countByItem(log.item());
+    liked = countByItem(timeline.liked);
+  }
+
+  private int[] countByItem(int[] items) {
+    int[] counts = new int[timeline.items()];
+    for (int item : items) {
+      counts[item]++;
+    }
+    return counts;
+  }
+
+  /** The source that showed items at random, or -1. */
+  public static int randomSource(List<String> sources, @Nullable String named) {
+    require(
+        named == null || sources.contains(named),
+        "--random-source %s names no source of this log. %s",
+        named,
+        sources.isEmpty()
+            ? "It has no source column; name one with --source."
+            : "It has: " + String.join(", ", sources) + ".");
+    return sources.indexOf(named == null ? RANDOM : named);
+  }
+
+  /** The paper's three networks, which format 1 holds. */
+  public Parts fitFirstFormat() {
+    SelectionFit logistic = new SelectionFit(job, runs, shown);
+    Selection biases = logistic.fitBiases();
+    Selection selection =
+        job.options().softmaxSelection()
+            ? new ChoiceFit(job, runs, liked).fit()
+            : logistic.fitNetwork();
+    VisitFit.Result visits =
+        new VisitFit(job, ExpectedPositives.of(timeline, biases).byUser(), null, runs.capped).fit();
+    List<Imitator> imitators = ImitatorFit.fitAll(job, runs, ImitatorFit.PopularityListener.NONE);
+    ResponseModel response = ResponseModel.of(selection);
+    EndStates ends = EndStates.of(job, visits, response, user -> new UserState(), runs.capped);
+    Coverage coverage = new Coverage(shown, liked, logistic.biasError(), visits.boostError());
+    return assemble(visits, ends, imitators, response, layouts(ends, false), coverage);
+  }
+
+  /**
+   * @param kinds the linear terms to try
+   */
+  public Parts fit(List<Function<TermContext, Covariates>> kinds) {
+    int randomSource = randomSource(log.sources(), job.options().randomSource());
+    RowSample sample = RowSample.of(timeline, runs.cap);
+    Exposure exposure = new Exposure(job, sample, randomSource);
+    List<Imitator> imitators = ImitatorFit.fitAll(job, runs, exposure);
+    ResponseFit responses = new ResponseFit(job, sample, exposure, randomSource, shown, kinds);
+    VisitResponses counts =
+        VisitResponses.of(job, responses.fitTastes(), responses::startingStateOf);
+    VisitFit.Result visits =
+        new VisitFit(job, counts.expectedByUser(timeline), counts, runs.capped).fit();
+    ResponseModel response = responses.fitAll(visits.moodAmplitude(), visits.posterior().high());
+    EndStates ends = EndStates.of(job, visits, response, responses::startingStateOf, runs.capped);
+    response =
+        withItems(
+            response,
+            response
+                .find(ItemTerm.class)
+                .orElseThrow()
+                .refined(ends.gradient(), ends.information()));
+
+    ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
+    Scrolling scrolling = lengths.fit();
+    for (int i = 0; scrolling != null && i < sample.users().length; i++) {
+      ends.states().get(sample.users()[i]).set(Scrolling.OWN, lengths.own(i));
+    }
+    Layouts layouts = layouts(ends, true);
+    float[] errors = response.find(ItemTerm.class).orElseThrow().error();
+    Coverage coverage =
+        new Coverage(shown, liked, errors, visits.boostError(), responses.scoredRows());
+    Parts parts =
+        assemble(
+            visits,
+            ends,
+            responses.withTaste(imitators),
+            response,
+            layouts.with(layouts.opens(), scrolling),
+            coverage);
+    TargetingTerm targeting =
+        new TargetingFit(job, parts, sample, responses::startingState).fit(assumptions);
+    return parts.withResponse(response.with(targeting)).with(provenance.get());
+  }
+
+  private static ResponseModel withItems(ResponseModel response, ItemTerm items) {
+    ResponseModel changed = response.with(items);
+    for (ResponseTerm term : response.terms()) {
+      if (term instanceof LinearTerm linear) {
+        TermContext was = linear.context();
+        TermContext context = new TermContext(was.shape(), items, was.taste(), was.directions());
+        changed =
+            changed.with(
+                new LinearTerm(
+                    linear.kind(), context, linear.weights(), linear.usual(), linear.limit()));
+      }
+    }
+    return changed;
+  }
+
+  private Layouts layouts(EndStates ends, boolean severalSlates) {
+    LayoutFit layouts = new LayoutFit(timeline, runs, severalSlates);
+    for (int user = 0; user < timeline.users(); user++) {
+      ends.states().get(user).layouts = layouts.own(user);
+    }
+    return layouts.layouts();
+  }
+
+  private Parts assemble(
+      VisitFit.Result visits,
+      EndStates ends,
+      List<Imitator> imitators,
+      ResponseModel response,
+      Layouts layouts,
+      Coverage coverage) {
+    VisitModel model = visits.model().withCeiling(2 * ends.highestExcitation());
+    TrainingNotes.add(assumptions, timeline, runs, model);
+    return new Parts(
+        provenance.get(),
+        log.items(),
+        model,
+        imitators,
+        response,
+        layouts,
+        coverage,
+        log.users(),
+        ends.states(),
+        false);
+  }
+}

@@ -1,0 +1,5 @@
+/** Puts the fits together, in order, into a simulator. */
+@Internal
+package accordion.train.pipeline;
+
+import accordion.Internal;

@@ -1,0 +1,5 @@
+/** Logistic regression beside random effects, with priors that the evidence chooses. */
+@Internal
+package accordion.train.regression;
+
+import accordion.Internal;

@@ -1,0 +1,186 @@
+package accordion.train.response;
+
+import accordion.core.Seeds;
+import accordion.log.visits.Impressions;
+import accordion.model.parts.Imitator;
+import accordion.model.response.LogisticNormal;
+import accordion.tensor.Loops;
+import accordion.tensor.WeightedSampler;
+import accordion.tensor.Weights;
+import accordion.train.common.Checkpoint;
+import accordion.train.common.TrainingContext;
+import accordion.train.factors.PairRows;
+import accordion.train.imitator.ImitatorFit;
+import accordion.train.regression.BinaryRows;
+import java.util.Arrays;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
+import java.util.function.IntFunction;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * What users were shown, as evidence about their tastes: the logged recommender knew them. Each
+ * impression is set against an item drawn by the popularity of its time, and the fit has to tell
+ * the two apart. The imitator's network is a covariate, so that exposure which only follows earlier
+ * positives does not count those twice.
+ */
+public final class Exposure implements ImitatorFit.PopularityListener, Checkpoint.Resumable {
+  private static final int REDRAWS = 8;
+  private static final int EARLIER_SLOTS = 32;
+
+  // Priors on a user's own constant, which stands for the softmax's sum, and on the network's
+  // scale.
+  private static final double CONSTANT_PRECISION = 2;
+  private static final double SCALE_PRECISION = 10;
+
+  private final TrainingContext job;
+  private final RowSample sample;
+  private final Impressions log;
+  private final int randomSource;
+
+  /** Two rows for each impression: the item shown, and the item drawn. */
+  private final BinaryRows rows;
+
+  private final int[] item;
+  private final float[] networkScore;
+  private final double[] constant;
+  private double networkScale = 1;
+
+  public Exposure(TrainingContext job, RowSample sample, int randomSource) {
+    this.job = job;
+    this.sample = sample;
+    this.randomSource = randomSource;
+    log = job.timeline().log;
+    int[] first = new int[sample.users().length + 1];
+    for (int i = 0; i < sample.users().length; i++) {
+      int user = i;
+      first[i + 1] = first[i];
+      sample.forEachRow(
+          i, (place, visit, row) -> first[user + 1] += log.sourceOf(row) == randomSource ? 0 : 2);
+    }
+    rows = new BinaryRows(first);
+    item = new int[rows.size()];
+    networkScore = new float[rows.size()];
+    constant = new double[rows.users()];
+  }
+
+  /** As {@link RowSample#forEachRow}, where the place is that of the item shown. */
+  private void forEachPair(int user, RowSample.RowAction action) {
+    int[] next = {rows.first[user]};
+    sample.forEachRow(
+        user,
+        (place, visit, row) -> {
+          if (log.sourceOf(row) != randomSource) {
+            action.on(next[0], visit, row);
+            next[0] += 2;
+          }
+        });
+  }
+
+  @Override
+  public void fitted(int source, Imitator imitator, IntFunction<float[]> logSharesOfVisit) {
+    UniformRandomProvider random = Seeds.stream(job.seed("exposure"), source);
+    Map<float[], WeightedSampler> samplers = new IdentityHashMap<>();
+    Weights network = imitator.network();
+    float[] hidden = new float[network.hidden()];
+    int[] activated = {-1};
+    for (int user = 0; user < rows.users(); user++) {
+      forEachPair(
+          user,
+          (place, visit, row) -> {
+            if (log.sourceOf(row) != source) {
+              return;
+            }
+            if (activated[0] != visit) {
+              activated[0] = visit;
+              job.timeline().activate(network, visit, hidden);
+            }
+            WeightedSampler sampler =
+                samplers.computeIfAbsent(logSharesOfVisit.apply(visit), Exposure::sampler);
+            rows.positive[place] = true;
+            item[place] = log.item()[row];
+            int tries = 0;
+            do {
+              item[place + 1] = sampler.find(random.nextDouble());
+            } while (++tries < REDRAWS
+                && wasShownJustBefore(item[place + 1], row)
+                && random.nextDouble() > imitator.keep());
+            networkScore[place] = network.output(hidden, item[place]);
+            networkScore[place + 1] = network.output(hidden, item[place + 1]);
+          });
+    }
+  }
+
+  private static WeightedSampler sampler(float[] logShares) {
+    float[] shares = logShares.clone();
+    Loops.exp(shares, 0, shares.length);
+    WeightedSampler sampler = new WeightedSampler(shares.length);
+    sampler.fill(shares);
+    return sampler;
+  }
+
+  private boolean wasShownJustBefore(int drawn, int row) {
+    for (int later = row; later > row - EARLIER_SLOTS && !log.slateStart().get(later); later--) {
+      if (log.item()[later - 1] == drawn) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Once every source has been {@link #fitted}. */
+  PairRows table() {
+    setOffsets();
+    return new PairRows(rows, item, log.items().size());
+  }
+
+  double networkScale() {
+    return networkScale;
+  }
+
+  /**
+   * One Newton step on the network's scale and each user's constant. The rows must be predicted.
+   */
+  void improve() {
+    LogisticNormal link = new LogisticNormal();
+    double gradient = SCALE_PRECISION * (1 - networkScale);
+    double information = SCALE_PRECISION;
+    for (int user = 0; user < rows.users(); user++) {
+      double own = -CONSTANT_PRECISION * constant[user];
+      double ownInformation = CONSTANT_PRECISION;
+      for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
+        double residual = rows.residual(row, link);
+        own += residual;
+        ownInformation += link.slope;
+        gradient += residual * networkScore[row];
+        information += link.slope * networkScore[row] * networkScore[row];
+      }
+      constant[user] += Math.max(-1, Math.min(1, own / ownInformation));
+    }
+    networkScale = Math.max(0, Math.min(2, networkScale + gradient / information));
+    setOffsets();
+  }
+
+  private void setOffsets() {
+    for (int user = 0; user < rows.users(); user++) {
+      for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
+        rows.offset[row] = (float) (constant[user] + networkScale * networkScore[row]);
+      }
+    }
+  }
+
+  @Override
+  public void save(DoubleConsumer out) {
+    out.accept(networkScale);
+    Arrays.stream(constant).forEach(out);
+  }
+
+  @Override
+  public void restore(DoubleSupplier in) {
+    networkScale = in.getAsDouble();
+    Arrays.setAll(constant, user -> in.getAsDouble());
+    setOffsets();
+  }
+}

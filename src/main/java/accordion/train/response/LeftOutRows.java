@@ -1,0 +1,66 @@
+package accordion.train.response;
+
+import accordion.model.parts.ScoredRows;
+import accordion.model.response.LogisticNormal;
+import accordion.model.response.latent.TasteTerm;
+import accordion.model.state.UserState;
+import accordion.replay.Timeline;
+import accordion.train.regression.BinaryRows;
+import java.util.Arrays;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/** Makes {@link ScoredRows}, by taking each row's own pull out of the posterior. */
+final class LeftOutRows {
+  private static final int MOST_ROWS = 300_000;
+  private static final float LARGEST = 100;
+
+  private LeftOutRows() {}
+
+  /** The rows must be predicted. */
+  static ScoredRows of(
+      RowSample sample,
+      BinaryRows rows,
+      int[] item,
+      TasteTerm taste,
+      IntFunction<UserState> states) {
+    Timeline timeline = sample.timeline();
+    float[] day = new float[rows.size()];
+    for (int user = 0; user < rows.users(); user++) {
+      sample.forEachRow(
+          user, (place, visit, row) -> day[place] = (float) (timeline.start(visit) - timeline.end));
+    }
+    float[] sorted = day.clone();
+    Arrays.sort(sorted);
+    int dropped = Math.max(0, day.length - MOST_ROWS);
+    float earliest = sorted[dropped];
+    ScoredRows kept =
+        ScoredRows.empty(
+            (int) IntStream.range(0, day.length).filter(row -> day[row] >= earliest).count());
+    LogisticNormal link = new LogisticNormal();
+    for (int user = 0, at = 0; user < rows.users(); user++) {
+      UserState state = states.apply(user);
+      for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
+        if (day[row] < earliest) {
+          continue;
+        }
+        double residual = rows.residual(row, link);
+        double variance = rows.variance[row] / Math.max(0.2, 1 - link.slope * rows.variance[row]);
+        // The mood's posterior has seen the row too.
+        double pull = (variance + rows.offsetVariance[row]) * residual;
+        kept.user()[at] = sample.users()[user];
+        kept.item()[at] = item[row];
+        kept.positive()[at] = rows.positive[row] ? 1 : 0;
+        kept.day()[at] = day[row];
+        kept.logOdds()[at] = limited(rows.mean[row] + rows.offset[row] - pull);
+        kept.variance()[at] = limited(variance + rows.offsetVariance[row]);
+        kept.preference()[at++] = limited(taste.preference(state, item[row]) - variance * residual);
+      }
+    }
+    return kept;
+  }
+
+  private static float limited(double value) {
+    return (float) Math.max(-LARGEST, Math.min(LARGEST, value));
+  }
+}

@@ -1,0 +1,261 @@
+package accordion.train.response;
+
+import accordion.log.visits.Impressions;
+import accordion.model.parts.Imitator;
+import accordion.model.parts.ScoredRows;
+import accordion.model.response.LogisticNormal;
+import accordion.model.response.ResponseModel;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.latent.MoodTerm;
+import accordion.model.response.latent.TasteTerm;
+import accordion.model.response.linear.Covariates;
+import accordion.model.response.linear.RepeatTerm;
+import accordion.model.response.linear.TermContext;
+import accordion.model.state.UserState;
+import accordion.replay.Replay;
+import accordion.replay.Timeline;
+import accordion.train.common.Checkpoint;
+import accordion.train.common.TrainingContext;
+import accordion.train.factors.FittedFactors;
+import accordion.train.factors.LatentFactors;
+import accordion.train.factors.PairRows;
+import accordion.train.regression.BinaryRows;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/**
+ * Fits the response model in two passes, each of which updates the factors and the linear terms in
+ * turn. The first finds tastes. The visit model then looks for a mood in what is left, and the
+ * second adds that, and the terms that need tastes or that a mood would imitate.
+ */
+public final class ResponseFit implements Checkpoint.Resumable {
+  private static final String STAGE = "Learning what is chosen";
+
+  // A turn is a step on the linear terms, and then these sweeps over the factors.
+  private static final int SWEEPS_PER_TURN = 2;
+  private static final int TURNS_WITHOUT_FACTORS = 3;
+  private static final int TURNS_FOR_TASTES = 14;
+  private static final int TURNS_TO_JUDGE_EXPOSURE = 3;
+  private static final int LATER_ROUNDS = 2;
+  private static final int TURNS_PER_LATER_ROUND = 4;
+  private static final int TURNS =
+      TURNS_WITHOUT_FACTORS + TURNS_FOR_TASTES + LATER_ROUNDS * TURNS_PER_LATER_ROUND;
+
+  // The items that a user's state holds counts for, if repeats matter and if they are only watched.
+  private static final int REMEMBERED = 256;
+  private static final int WATCHED = 32;
+
+  // At these log-odds a row tells the fit nothing.
+  private static final float CERTAIN = 20;
+
+  private final TrainingContext job;
+  private final RowSample sample;
+  private final Exposure exposure;
+  private final TermContext.Shape shape;
+  private final BinaryRows rows;
+  private final int[] item;
+  private final LatentFactors factors;
+  private final LinearFit linear;
+
+  /** [rows] the mood's log-odds, and those that silence a copied row. */
+  private final float[] givenOffset;
+
+  private FittedFactors fitted;
+  private int turns;
+
+  /**
+   * @param kinds the linear terms to try
+   */
+  public ResponseFit(
+      TrainingContext job,
+      RowSample sample,
+      Exposure exposure,
+      int randomSource,
+      int[] shown,
+      List<Function<TermContext, Covariates>> kinds) {
+    this.job = job;
+    this.sample = sample;
+    this.exposure = exposure;
+    Timeline timeline = job.timeline();
+    Impressions log = timeline.log;
+    rows = new BinaryRows(sample.first());
+    item = new int[rows.size()];
+    givenOffset = new float[rows.size()];
+    long[] bySource = new long[Math.max(1, log.sources().size())];
+    for (int user = 0; user < rows.users(); user++) {
+      sample.forEachRow(
+          user,
+          (place, visit, row) -> {
+            item[place] = log.item()[row];
+            rows.positive[place] = log.positive().get(row);
+            if (Replay.original(log, row) >= 0) {
+              givenOffset[place] = rows.positive[place] ? CERTAIN : -CERTAIN;
+            }
+            bySource[log.sourceOf(row)] += log.sourceOf(row) == randomSource ? 0 : 1;
+          });
+    }
+    int main =
+        IntStream.range(0, bySource.length)
+            .boxed()
+            .max(Comparator.comparingLong(s -> bySource[s]))
+            .orElseThrow();
+    shape =
+        new TermContext.Shape(
+            bySource.length, main, randomSource, timeline.begin, timeline.end, REMEMBERED);
+    int[] visits =
+        Arrays.stream(sample.users()).map(u -> timeline.first(u + 1) - timeline.first(u)).toArray();
+    factors =
+        new LatentFactors(
+            job, new PairRows(rows, item, shown.length), exposure.table(), visits, shown);
+    double intercept = LogisticNormal.logit((timeline.liked.length + 0.5) / (log.rows() + 1.0));
+    fitted = new FittedFactors(factors, intercept);
+    TasteTerm anyTaste = new TasteTerm(new float[1][2], new float[1][2], new float[6]);
+    linear =
+        new LinearFit(job, rows, kinds, TermContext.of(shape, fitted.items(), anyTaste), intercept);
+  }
+
+  /** The first pass. */
+  public ResponseModel fitTastes() {
+    describeRows(false);
+    job.checkpoint()
+        .remember(
+            "tastes",
+            this,
+            () -> {
+              takeTurns(TURNS_WITHOUT_FACTORS, true);
+              factors.addFactors();
+              takeTurns(TURNS_TO_JUDGE_EXPOSURE, true);
+              for (int turn = TURNS_TO_JUDGE_EXPOSURE; turn < TURNS_FOR_TASTES; turn++) {
+                factors.dropIdleExposure();
+                takeTurns(1, true);
+              }
+            });
+    return model(0);
+  }
+
+  /**
+   * The second pass.
+   *
+   * @param amplitude of the mood in log-odds; 0 if there is none
+   * @param high [visits] the chance that it was high
+   */
+  public ResponseModel fitAll(double amplitude, float[] high) {
+    for (int user = 0; user < rows.users() && amplitude != 0; user++) {
+      sample.forEachRow(
+          user,
+          (place, visit, row) -> {
+            givenOffset[place] += (float) (amplitude * (2 * high[visit] - 1));
+            rows.offsetVariance[place] =
+                (float) (4 * amplitude * amplitude * high[visit] * (1 - high[visit]));
+          });
+    }
+    job.checkpoint()
+        .remember(
+            "responses",
+            this,
+            () -> {
+              for (int round = 0; round < LATER_ROUNDS; round++) {
+                describeRows(true);
+                takeTurns(TURNS_PER_LATER_ROUND, false);
+              }
+            });
+    describeRows(true);
+    return model(amplitude);
+  }
+
+  private void describeRows(boolean withTaste) {
+    fitted = new FittedFactors(factors, linear.intercept());
+    linear.describeRows(
+        sample,
+        TermContext.of(shape, fitted.items(), fitted.taste()),
+        this::startingState,
+        covariates -> withTaste || !covariates.needsTaste());
+    setOffsets();
+  }
+
+  private void setOffsets() {
+    System.arraycopy(givenOffset, 0, rows.offset, 0, givenOffset.length);
+    linear.addScores();
+  }
+
+  private void takeTurns(int count, boolean beforeMood) {
+    for (int turn = 0; turn < count; turn++) {
+      job.progress().update(STAGE, turns++, TURNS);
+      factors.predictResponses();
+      linear.improve(factors.levelVariance(), beforeMood);
+      setOffsets();
+      if (factors.exposureMatters()) {
+        factors.predictExposures();
+        exposure.improve();
+      }
+      factors.updateUsers();
+      for (int sweep = 0; sweep < SWEEPS_PER_TURN; sweep++) {
+        factors.sweep();
+      }
+    }
+  }
+
+  private ResponseModel model(double amplitude) {
+    setOffsets();
+    factors.predictResponses();
+    fitted = new FittedFactors(factors, linear.intercept());
+    int remembered = linear.supports(RepeatTerm.NAME) ? REMEMBERED : WATCHED;
+    TermContext context =
+        TermContext.of(shape.remembering(remembered), fitted.items(), fitted.taste());
+    List<ResponseTerm> terms = new ArrayList<>(List.of(fitted.items(), fitted.taste()));
+    terms.addAll(linear.fitted(context, factors.levelVariance()));
+    if (amplitude != 0) {
+      terms.add(new MoodTerm(amplitude));
+    }
+    return new ResponseModel(terms, shape.randomSource());
+  }
+
+  /**
+   * The sample's user {@code i} before their first visit, with the taste that all their rows show.
+   */
+  public UserState startingState(int i) {
+    UserState user = new UserState();
+    user.set(TasteTerm.BELIEF, fitted.belief(i));
+    user.liking = user.get(TasteTerm.BELIEF)[0];
+    return user;
+  }
+
+  /** The same for a user of the log, of whom nothing is known if they are not in the sample. */
+  public UserState startingStateOf(int user) {
+    int place = Arrays.binarySearch(sample.users(), user);
+    return place < 0 ? new UserState() : startingState(place);
+  }
+
+  public List<Imitator> withTaste(List<Imitator> imitators) {
+    return IntStream.range(0, imitators.size())
+        .mapToObj(
+            s ->
+                s == shape.randomSource()
+                    ? imitators.get(s)
+                    : fitted.withTaste(imitators.get(s), exposure.networkScale()))
+        .toList();
+  }
+
+  /** After the second pass. */
+  public ScoredRows scoredRows() {
+    return LeftOutRows.of(sample, rows, item, fitted.taste(), this::startingState);
+  }
+
+  @Override
+  public void save(DoubleConsumer out) {
+    out.accept(turns);
+    List.of(factors, linear, exposure).forEach(part -> part.save(out));
+  }
+
+  @Override
+  public void restore(DoubleSupplier in) {
+    turns = (int) in.getAsDouble();
+    List.of(factors, linear, exposure).forEach(part -> part.restore(in));
+  }
+}

@@ -1,0 +1,219 @@
+package accordion.train.response;
+
+import accordion.log.visits.Impressions;
+import accordion.model.response.LogisticNormal;
+import accordion.model.response.Responder;
+import accordion.model.response.ResponseModel;
+import accordion.model.state.Days;
+import accordion.model.state.GaussianWeights;
+import accordion.model.state.SparseFeatures;
+import accordion.model.state.UserState;
+import accordion.model.state.Visit;
+import accordion.model.visits.Layouts;
+import accordion.model.visits.Scrolling;
+import accordion.replay.Alignment;
+import accordion.replay.Replay;
+import accordion.train.common.TrainingContext;
+import accordion.train.regression.BinaryRows;
+import accordion.train.regression.Quadratic;
+import accordion.train.regression.SparseDesign;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fits {@link Scrolling}, and keeps it only if the responses clearly change how long people stay.
+ */
+public final class ScrollingFit {
+  private static final int STEPS = 20;
+  private static final double WIDE = 5;
+  private static final double NARROW = 1;
+
+  // In nats, for the responses to count.
+  private static final double LEAST_EVIDENCE = 8;
+
+  private final TrainingContext job;
+  private final RowSample sample;
+  private final Impressions log;
+  private final IntFunction<UserState> starts;
+  private final int features;
+  private final HazardFit slate;
+  private final HazardFit visit;
+  private int mostSlots = 1;
+
+  /** {@code starts} gives the sample's users, with their liking. */
+  public ScrollingFit(TrainingContext job, RowSample sample, IntFunction<UserState> starts) {
+    this.job = job;
+    this.sample = sample;
+    this.starts = starts;
+    log = job.timeline().log;
+    features = Scrolling.Hazard.size(Math.max(1, log.sources().size()));
+    slate = new HazardFit(false);
+    visit = new HazardFit(true);
+  }
+
+  /** Null if visits are as long whatever the responses. */
+  public @Nullable Scrolling fit() {
+    Scrolling.Hazard ofSlate = slate.fit();
+    Scrolling.Hazard ofVisit = visit.fit();
+    if (!slate.responds && !visit.responds) {
+      return null;
+    }
+    double millis =
+        IntStream.range(0, log.visits())
+            .mapToDouble(v -> (double) (log.endOf(v) - log.startOf(v)))
+            .sum();
+    return new Scrolling(
+        ofSlate, ofVisit, mostSlots, millis / Days.MILLIS / Math.max(1, log.rows() - log.visits()));
+  }
+
+  /** The {@link Scrolling#OWN} of the sample's user {@code i}. */
+  public float[] own(int i) {
+    return new float[] {
+      slate.mean[i],
+      (float) Math.sqrt(slate.variance[i]),
+      visit.mean[i],
+      (float) Math.sqrt(visit.variance[i])
+    };
+  }
+
+  private interface StepAction {
+    void on(Visit visit, int step, int latest, boolean stopped);
+  }
+
+  /** A logistic regression with a normal intercept for each user. */
+  private final class HazardFit {
+    private final boolean ofVisits;
+    private final float[] mean = new float[sample.users().length];
+    private final float[] variance = new float[mean.length];
+    private double spread = 0.1;
+    private int mostSteps = 1;
+    private boolean responds;
+
+    HazardFit(boolean ofVisits) {
+      this.ofVisits = ofVisits;
+    }
+
+    /** Walks the whole visits of the sample's user {@code i}. */
+    private void forEachStep(int i, Replay replay, StepAction action) {
+      UserState user = starts.apply(i);
+      for (int v = sample.firstVisit()[i]; v < job.timeline().first(sample.users()[i] + 1); v++) {
+        int first = log.firstRow()[v];
+        int end = first + Math.min(Layouts.MAX_SIZE, log.size(v));
+        replay.rows(
+            user,
+            first,
+            first,
+            end,
+            new Replay.Listener() {
+              private int slates;
+
+              @Override
+              public void beforeSlot(int row, int item, Responder responder) {}
+
+              @Override
+              public void afterSlot(int row, Visit played) {
+                boolean endsSlate = row + 1 == end || log.slateStart().get(row + 1);
+                if (!ofVisits) {
+                  action.on(
+                      played,
+                      played.size - 1 - played.slateStart,
+                      log.positive().get(row) ? 1 : 0,
+                      endsSlate);
+                } else if (endsSlate) {
+                  action.on(played, slates++, played.slatePositives(), row + 1 == end);
+                }
+              }
+            });
+      }
+    }
+
+    Scrolling.Hazard fit() {
+      Replay replay =
+          new Replay(ResponseModel.of(), Responder.Hidden.BELIEVED, Alignment.ofTraining(log));
+      for (int i = 0; i < mean.length; i++) {
+        forEachStep(
+            i,
+            replay,
+            (played, step, latest, stopped) -> {
+              mostSteps = Math.max(mostSteps, step + 1);
+              mostSlots = Math.max(mostSlots, played.size);
+            });
+      }
+      int[] first = new int[mean.length + 1];
+      BitSet stops = new BitSet();
+      var block = new SparseDesign.Block(0, mean.length);
+      SparseFeatures scratch = new SparseFeatures();
+      for (int i = 0; i < mean.length; i++) {
+        forEachStep(
+            i,
+            replay,
+            (played, step, latest, stopped) -> {
+              // The last possible step always stops, and says nothing.
+              if (step + 1 < mostSteps) {
+                stops.set(block.rows(), stopped);
+                block.add(Scrolling.Hazard.features(played, step, latest, scratch), 0);
+                block.endRow();
+              }
+            });
+        first[i + 1] = block.rows();
+      }
+      BinaryRows rows = new BinaryRows(first);
+      stops.stream().forEach(row -> rows.positive[row] = true);
+      if (stops.isEmpty()) {
+        return new Scrolling.Hazard(Scrolling.Hazard.never(features), 0, mostSteps);
+      }
+      GaussianWeights weights = regress(new SparseDesign(List.of(block), features), rows);
+      return new Scrolling.Hazard(weights, Math.sqrt(spread), mostSteps);
+    }
+
+    private GaussianWeights regress(SparseDesign design, BinaryRows rows) {
+      double[] prior = new double[features];
+      Arrays.fill(prior, WIDE);
+      prior[Scrolling.Hazard.RESPONSES] = NARROW;
+      double[] weights = new double[features];
+      Quadratic likelihood = design.expand(weights, rows, spread, job.workers());
+      for (int step = 0; step < STEPS; step++) {
+        job.progress().update("Learning how long people stay", step, STEPS);
+        double[] without = prior.clone();
+        Arrays.fill(without, 0, Scrolling.Hazard.RESPONSES, 0);
+        // Once set, a weight far out in the tail has too flat a likelihood to be judged by a
+        // parabola.
+        responds =
+            likelihood.evidence(prior) > likelihood.evidence(without) + LEAST_EVIDENCE
+                || (responds && Math.abs(weights[0]) > WIDE);
+        weights = likelihood.step(responds ? prior : without);
+        Arrays.fill(rows.offset, 0);
+        design.addScores(weights, rows);
+        improveUsers(rows);
+        likelihood = design.expand(weights, rows, spread, job.workers());
+      }
+      Arrays.fill(prior, 0, Scrolling.Hazard.RESPONSES, responds ? WIDE : 0);
+      return Quadratic.block(weights, likelihood.covariance(prior), 0, features);
+    }
+
+    private void improveUsers(BinaryRows rows) {
+      LogisticNormal link = new LogisticNormal();
+      double square = spread;
+      double determined = 1;
+      for (int user = 0; user < mean.length; user++) {
+        double gradient = -mean[user] / spread;
+        double information = 1 / spread;
+        for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
+          gradient += rows.residual(row, link);
+          information += link.slope;
+        }
+        mean[user] += (float) Math.max(-1, Math.min(1, gradient / information));
+        variance[user] = (float) (1 / information);
+        Arrays.fill(rows.mean, rows.first[user], rows.first[user + 1], mean[user]);
+        Arrays.fill(rows.variance, rows.first[user], rows.first[user + 1], variance[user]);
+        square += mean[user] * mean[user];
+        determined += 1 - variance[user] / spread;
+      }
+      spread = Math.max(1e-4, Math.min(9, square / determined));
+    }
+  }
+}

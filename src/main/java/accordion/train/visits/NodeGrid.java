@@ -1,0 +1,116 @@
+package accordion.train.visits;
+
+import accordion.replay.Timeline;
+import java.util.stream.IntStream;
+import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
+import org.hipparchus.analysis.integration.gauss.GaussIntegratorFactory;
+import org.hipparchus.util.Pair;
+
+/**
+ * Where each user's quadrature nodes lie: a Gauss-Hermite grid over the log of their activity and
+ * their standardised liking, placed on the posterior that the last pass found.
+ */
+final class NodeGrid {
+  static final int ACTIVITIES = 5;
+  static final int LIKINGS = 3;
+  static final int NODES = ACTIVITIES * LIKINGS;
+
+  private static final Pair<double[], double[]> ACROSS_ACTIVITY = rule(ACTIVITIES);
+  private static final Pair<double[], double[]> ACROSS_LIKING = rule(LIKINGS);
+
+  // A grid that is far off sees its posterior as a point, so a width changes only so fast.
+  private static final double MOST_NARROWING = 0.6;
+
+  /** Liking's mean moves by {@code shear} with each standard deviation of log activity. */
+  private record Placement(
+      double logActivity, double activityWidth, double liking, double shear, double likingWidth) {}
+
+  private final Placement[] placements;
+
+  /** From a posterior of activity alone. */
+  NodeGrid(VisitPosterior start, VisitData data, VisitParameters.Values values) {
+    placements = new Placement[start.mean().length];
+    double[] x = values.x();
+    double spread = Math.exp(x[VisitParameters.LIKING_SPREAD]);
+    Timeline timeline = data.timeline;
+    for (int user = 0; user < placements.length; user++) {
+      double mean = start.mean()[user];
+      double variance = Math.log1p(start.variance()[user] / (mean * mean)) + 1e-8;
+      double logActivity = Math.log(mean) - variance / 2;
+      double positives =
+          timeline.likedBefore[timeline.first(user + 1)]
+              - timeline.likedBefore[timeline.first(user)];
+      double expected =
+          data.expectedPositives[user]
+              * Math.exp(
+                  x[VisitParameters.TILT_LEVEL] + x[VisitParameters.TILT_SLOPE] * logActivity);
+      double precision = 1 + spread * spread * (expected + positives) / 3;
+      double liking = Math.log((positives + 1) / (expected + 1)) / spread * (1 - 1 / precision);
+      placements[user] =
+          new Placement(logActivity, Math.sqrt(variance), liking, 0, 1 / Math.sqrt(precision));
+    }
+  }
+
+  NodeGrid(NodeGrid other) {
+    placements = other.placements.clone();
+  }
+
+  /** Standard normal nodes, and the logs of their weights over the normal density. */
+  private static Pair<double[], double[]> rule(int count) {
+    GaussIntegrator rule = new GaussIntegratorFactory().hermite(count);
+    double[] nodes =
+        IntStream.range(0, count).mapToDouble(i -> Math.sqrt(2) * rule.getPoint(i)).toArray();
+    return Pair.create(
+        nodes,
+        IntStream.range(0, count)
+            .mapToDouble(i -> Math.log(Math.sqrt(2) * rule.getWeight(i)) + nodes[i] * nodes[i] / 2)
+            .toArray());
+  }
+
+  /** Writes the user's nodes: [ACTIVITIES], and then twice [NODES] with liking varying fastest. */
+  void place(int user, double[] logActivity, double[] liking, double[] logVolume) {
+    Placement at = placements[user];
+    double logArea = Math.log(at.activityWidth * at.likingWidth);
+    for (int node = 0; node < NODES; node++) {
+      double across = ACROSS_ACTIVITY.getFirst()[node / LIKINGS];
+      logActivity[node / LIKINGS] = at.logActivity + at.activityWidth * across;
+      liking[node] =
+          at.liking + at.shear * across + at.likingWidth * ACROSS_LIKING.getFirst()[node % LIKINGS];
+      logVolume[node] =
+          logArea
+              + ACROSS_ACTIVITY.getSecond()[node / LIKINGS]
+              + ACROSS_LIKING.getSecond()[node % LIKINGS];
+    }
+  }
+
+  /** Moves the user's grid to the posterior that has these weights on its present nodes. */
+  void recentre(int user, double[] weight) {
+    double u = 0;
+    double v = 0;
+    double uu = 0;
+    double uv = 0;
+    double vv = 0;
+    for (int node = 0; node < NODES; node++) {
+      double a = ACROSS_ACTIVITY.getFirst()[node / LIKINGS];
+      double b = ACROSS_LIKING.getFirst()[node % LIKINGS];
+      u += weight[node] * a;
+      v += weight[node] * b;
+      uu += weight[node] * a * a;
+      uv += weight[node] * a * b;
+      vv += weight[node] * b * b;
+    }
+    double width = Math.sqrt(Math.max(MOST_NARROWING * MOST_NARROWING, uu - u * u));
+    double lean = (uv - u * v) / width;
+    double rest = Math.sqrt(Math.max(MOST_NARROWING * MOST_NARROWING, vv - v * v - lean * lean));
+    Placement at = placements[user];
+    if (Double.isFinite(width + rest)) {
+      placements[user] =
+          new Placement(
+              at.logActivity + at.activityWidth * u,
+              at.activityWidth * width,
+              at.liking + at.shear * u + at.likingWidth * v,
+              at.shear * width + at.likingWidth * lean,
+              at.likingWidth * rest);
+    }
+  }
+}
