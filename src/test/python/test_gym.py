@@ -75,3 +75,22 @@ def test_stepping_matches_simulate_in_distribution(client, model):
 
     assert min(p_values("random")) > 0.01
     assert min(p_values("popular:inverse-temperature=inf")) < 1e-6
+
+
+def test_forked_workers_step_as_one_process_does(client, model):
+    def users_and_rewards(mode, **options):
+        env = gymnasium.make_vec(
+            "accordion/Visits-v0",
+            num_envs=3,
+            vectorization_mode=mode,
+            vector_kwargs=options,
+            client=client,
+            model=model,
+            render_mode=None,
+        )
+        users = env.reset(seed=1)[1]["user"].tolist()
+        rewards = [env.step(np.tile(np.arange(6), (3, 1)))[1].tolist() for _ in range(20)]
+        env.close()
+        return users, rewards
+
+    assert users_and_rewards("async", context="fork") == users_and_rewards("sync")

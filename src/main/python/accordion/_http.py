@@ -35,12 +35,18 @@ class Http:
     def __init__(self, url: str, token: str | None) -> None:
         self.url = url.rstrip("/")
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
-        # No retries: a step that was sent twice would be played twice.
-        self._pool = urllib3.PoolManager(
-            maxsize=_CONNECTIONS,
-            retries=False,
-            timeout=urllib3.Timeout(connect=_CONNECT_SECONDS, read=None),
-        )
+        self._pools: dict[int, urllib3.PoolManager] = {}
+
+    @property
+    def _pool(self) -> urllib3.PoolManager:
+        """This process's own: a forked child that used its parent's sockets would mix replies."""
+        process = os.getpid()
+        if process not in self._pools:
+            # No retries: a step that was sent twice would be played twice.
+            timeout = urllib3.Timeout(connect=_CONNECT_SECONDS, read=None)
+            pool = urllib3.PoolManager(maxsize=_CONNECTIONS, retries=False, timeout=timeout)
+            self._pools.setdefault(process, pool)
+        return self._pools[process]
 
     @contextmanager
     def open(

@@ -30,8 +30,15 @@ class VisitEnv(gymnasium.Env[Observation, Action]):
     """One random user in each episode. `options` are those of `simulate`, such as `days`."""
 
     def __init__(
-        self, client: Client, model: Id, slate_size: int | None = None, **options: Any
+        self,
+        client: Client,
+        model: Id,
+        slate_size: int | None = None,
+        *,
+        render_mode: str | None = None,
+        **options: Any,
     ) -> None:
+        _check_render_mode(render_mode)
         self._remote = client.environment(model, 1, endless=True, **options)
         self._over = True
         self.items = self._remote.items
@@ -66,8 +73,11 @@ class VectorVisitEnv(VectorEnv[Observation, Action, NDArray[Any]]):
         model: Id,
         num_envs: int,
         slate_size: int | None = None,
+        *,
+        render_mode: str | None = None,
         **options: Any,
     ) -> None:
+        _check_render_mode(render_mode)
         self._remote = client.environment(model, num_envs, endless=True, **options)
         self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP}
         self.num_envs = num_envs
@@ -101,6 +111,11 @@ class VectorVisitEnv(VectorEnv[Observation, Action, NDArray[Any]]):
     def _infos(self, **columns: NDArray[Any]) -> dict[str, Any]:
         # Gymnasium pairs each key with a mask of the environments that have it.
         return columns | {f"_{name}": np.ones(self.num_envs, bool) for name in columns}
+
+
+def _check_render_mode(mode: str | None) -> None:
+    if mode is not None:
+        raise ValueError(f"There is nothing to render, so render_mode must be None, not {mode!r}.")
 
 
 def _spaces(
