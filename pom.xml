@@ -209,11 +209,6 @@
       <version>4.7.7</version>
     </dependency>
     <dependency>
-      <groupId>me.tongfei</groupId>
-      <artifactId>progressbar</artifactId>
-      <version>0.10.2</version>
-    </dependency>
-    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>
@@ -231,6 +226,11 @@
       <groupId>org.xerial</groupId>
       <artifactId>sqlite-jdbc</artifactId>
       <version>3.54.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>com.microsoft.onnxruntime</groupId>
+      <artifactId>onnxruntime</artifactId>
+      <version>1.22.0</version>
     </dependency>
     <!-- Inlined into reports. Its bundle holds all of D3's modules, so they are not fetched. -->
     <dependency>
@@ -286,12 +286,6 @@
       <groupId>com.github.siom79.japicmp</groupId>
       <artifactId>japicmp</artifactId>
       <version>0.23.1</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.microsoft.onnxruntime</groupId>
-      <artifactId>onnxruntime</artifactId>
-      <version>1.22.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -592,6 +586,8 @@
                       <excludes>
                         <exclude>**/module-info.class</exclude>
                         <exclude>META-INF/*.SF</exclude>
+                        <exclude>ai/onnxruntime/native/**/*.pdb</exclude>
+                        <exclude>ai/onnxruntime/native/**/*.dSYM/**</exclude>
                       </excludes>
                     </filter>
                   </filters>

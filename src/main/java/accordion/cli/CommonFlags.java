@@ -6,7 +6,9 @@ import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
+import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -36,8 +38,32 @@ final class CommonFlags {
   /** Hears progress and warnings in place of standard error. */
   @Nullable Progress listener;
 
+  /** How the command was asked for, if not on a command line. */
+  @Nullable String call;
+
   Policy policy(String spec) {
-    return backend().policy(PolicySpec.parse(spec));
+    Policy policy = backend().policy(PolicySpec.parse(spec));
+    note(spec).ifPresent(this::warn);
+    return policy;
+  }
+
+  String label(String spec) {
+    return backend().label(PolicySpec.parse(spec));
+  }
+
+  Optional<String> note(String spec) {
+    return PolicySpec.parse(spec).note(label(spec));
+  }
+
+  /** The command as it was given, for a report to repeat. */
+  String call() {
+    return call != null
+        ? call
+        : command.root().commandLine().getParseResult().originalArgs().stream()
+            .map(
+                word ->
+                    word.matches("[\\w.,:=/+@%-]+") ? word : "'" + word.replace("'", "'\\''") + "'")
+            .collect(Collectors.joining(" ", "accordion ", ""));
   }
 
   /** Prints {@code result} as JSON under {@code --json}, and else the text for people. */

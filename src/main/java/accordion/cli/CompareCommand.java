@@ -4,22 +4,35 @@ import static accordion.InputException.require;
 
 import accordion.Estimate;
 import accordion.Progress;
+import accordion.evaluate.Evaluation;
+import accordion.evaluate.Evaluator;
 import accordion.experiment.Comparison;
+import accordion.experiment.Experiment;
 import accordion.experiment.Lifts;
 import accordion.experiment.OffPolicy;
+import accordion.experiment.TreatmentResult;
 import accordion.experiment.live.RealTest;
 import accordion.log.Log;
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.state.Days;
 import accordion.policy.Policy;
+import accordion.report.ComparisonReport;
+import accordion.report.ComparisonText;
 import accordion.report.ExperimentReport;
+import accordion.report.Readout;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metrics;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -28,10 +41,12 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "compare",
-    description = "Predicts an A/B test: the lift in visits, impressions and positives.",
-    footer =
-        "  accordion compare models/small.model --control logged --treatment"
-            + " scores:file=data/scores.csv --days 28")
+    description = "Predicts an A/B test: the lift in positives, visits and retention.",
+    footer = {
+      "  accordion compare models/small.model --control logged --treatment"
+          + " rank:file=data/scores.csv --days 28",
+      PolicyHelp.TEXT
+    })
 final class CompareCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A trained simulator.")
   Path model;
@@ -46,8 +61,26 @@ final class CompareCommand implements Runnable {
       names = "--treatment",
       required = true,
       paramLabel = "SPEC",
-      description = "The policy to try.")
-  String treatment;
+      description = "The policy to try. Repeat it for more arms.")
+  List<String> treatments;
+
+  @Option(
+      names = "--metric",
+      paramLabel = "NAME",
+      description = "What the decision is by, such as retention (default: positives).")
+  String metric = Metrics.POSITIVES.name();
+
+  @Option(
+      names = "--segment",
+      paramLabel = "NAME",
+      description = "Also give the lift for each group of users, such as by activity.")
+  @Nullable String segment;
+
+  @Option(
+      names = "--held-out",
+      paramLabel = "LOG",
+      description = "Evaluate the model on this log, and repeat the cautions.")
+  @Nullable Path heldOut;
 
   @Option(
       names = "--log",
@@ -64,12 +97,6 @@ final class CompareCommand implements Runnable {
       description = "The two cells of that log to measure.")
   @Nullable List<String> cells;
 
-  @Option(
-      names = "--metric",
-      paramLabel = "NAME",
-      description = "The metric to decide by (default: positives).")
-  String metric = Metrics.POSITIVES.name();
-
   @Mixin ExperimentFlags flags;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
@@ -79,44 +106,101 @@ final class CompareCommand implements Runnable {
   public void run() {
     SimulateOptions options = run.options(common);
     require(cells == null || log != null, "--cells needs --log, the log of the real test.");
-    report.check(RunFlags.inputs(model, control, treatment));
-    report.check(log);
+    String[] specs = Stream.concat(Stream.of(control), treatments.stream()).toArray(String[]::new);
+    report.check(RunFlags.inputs(model, specs));
+    report.check(log, heldOut);
     Policy first = common.policy(control);
-    Policy second = common.policy(treatment);
-    Comparison comparison;
+    Map<String, Policy> others = byName();
+    Readout readout;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
+      Experiment experiment =
+          flags.experiment(common.backend(), simulator, options, progress).withMetric(metric);
       Lifts measured = null;
       Estimate snips = null;
       if (log != null) {
         Log real = Log.read(log, simulator.logOptions(), progress);
         measured = measure(real.impressions(), simulator.provenance().end(), progress);
         OffPolicy offPolicy = OffPolicy.on(real).withModel(simulator).withSeed(common.seed);
+        Policy second = others.values().iterator().next();
         snips =
             RealTest.lift(offPolicy.estimate(first).snips(), offPolicy.estimate(second).snips());
       }
-      comparison =
-          flags
-              .experiment(common.backend(), simulator, options, progress)
-              .withMetric(metric)
-              .compare(first, second)
+      List<Evaluation.Finding> cautions =
+          heldOut == null ? null : cautions(simulator, heldOut, progress);
+      Comparison comparison =
+          (segment == null ? experiment : experiment.withSegment(segment))
+              .compareAll(first, others)
               .beside(measured, snips);
       comparison.warnings().stream().skip(simulator.cautions().size()).forEach(progress::warn);
+      readout =
+          new Readout(
+              comparison,
+              common.label(control),
+              Arrays.stream(specs).flatMap(spec -> common.note(spec).stream()).distinct().toList(),
+              cautions,
+              String.valueOf(model.getFileName()),
+              simulator.provenance(),
+              common.seed,
+              common.call());
     }
-    report.write(() -> ExperimentReport.of(comparison, control, treatment));
-    common.print(
-        comparison,
-        () ->
-            ExperimentReport.decision(comparison)
-                + "\n"
-                + comparison.reasons().stream()
-                    .map(reason -> "- " + reason + "\n")
-                    .collect(Collectors.joining())
-                + "\n"
-                + ExperimentReport.size(
-                    comparison.users(), comparison.days(), comparison.replicates())
-                + "\n\n"
-                + new TextTable().rows(ExperimentReport.table(comparison)));
+    common.print(readout, () -> text(readout));
+    report.write(() -> ComparisonReport.of(readout));
+  }
+
+  private Map<String, Policy> byName() {
+    Map<String, Policy> policies = new LinkedHashMap<>();
+    for (String spec : treatments) {
+      String name = common.label(spec);
+      for (int copy = 2; policies.containsKey(name); copy++) {
+        name = common.label(spec) + " (" + copy + ")";
+      }
+      policies.put(name, common.policy(spec));
+    }
+    return policies;
+  }
+
+  private List<Evaluation.Finding> cautions(Simulator simulator, Path later, Progress progress) {
+    return Evaluator.of(simulator)
+        .withSeed(common.seed)
+        .withThreads(common.threads)
+        .withProgress(progress)
+        .evaluate(Log.read(later, simulator.logOptions(), progress))
+        .verdict()
+        .stream()
+        .filter(finding -> finding.grade() != Evaluation.Grade.GOOD)
+        .toList();
+  }
+
+  private static String text(Readout readout) {
+    Comparison comparison = readout.comparison();
+    List<TextTable> parts = new ArrayList<>();
+    for (TreatmentResult arm : comparison.arms()) {
+      TextTable decision =
+          new TextTable()
+              .row(ComparisonText.finding(readout, arm))
+              .row(ComparisonText.evidence(comparison, arm));
+      arm.reasons().forEach(reason -> decision.row("- " + reason));
+      parts.add(decision);
+      parts.add(new TextTable().rows(ComparisonText.table(comparison, arm, metric -> true)));
+      if (!arm.segments().isEmpty()) {
+        parts.add(new TextTable().rows(ComparisonText.segments(comparison, arm)));
+      }
+    }
+    parts.add(new TextTable().rows(ComparisonText.fromLog(comparison)));
+    TextTable cautions = new TextTable();
+    Objects.requireNonNullElse(readout.cautions(), List.<Evaluation.Finding>of())
+        .forEach(one -> cautions.row(one.grade(), one.finding()));
+    parts.add(cautions);
+    parts.add(
+        new TextTable()
+            .row(
+                ExperimentReport.size(
+                    comparison.users(), comparison.days(), comparison.replicates())));
+    return parts.stream()
+        .map(TextTable::toString)
+        .filter(part -> !part.isEmpty())
+        .collect(Collectors.joining("\n"));
   }
 
   /** Over the simulated period if the log reaches into it, and else over the whole log. */

@@ -41,7 +41,6 @@ final class DemoCommand implements Runnable {
       device.apply(progress);
       demo = Demo.run(folder, common.seed, common.threads, progress);
     }
-    report.write(() -> ExperimentReport.of(demo));
     common.print(
         demo,
         () ->
@@ -52,6 +51,7 @@ final class DemoCommand implements Runnable {
                 + " for the charts. Then try:\n  accordion compare "
                 + folder.resolve("demo.model")
                 + " --control logged --treatment popular --days 28");
+    report.write(() -> ExperimentReport.of(demo));
   }
 
   private Path folder() {

@@ -73,8 +73,8 @@ final class EstimateCommand implements Runnable {
       estimate = (simulator == null ? offPolicy : offPolicy.withModel(simulator)).estimate(parsed);
       estimate.warnings().forEach(progress::warn);
     }
-    report.write(() -> ExperimentReport.of(estimate, policy));
     common.print(estimate, () -> table(estimate));
+    report.write(() -> ExperimentReport.of(estimate, common.label(policy)));
   }
 
   private static TextTable table(OffPolicyEstimate estimate) {

@@ -67,8 +67,8 @@ final class EvaluateCommand implements Runnable {
       }
       evaluation = evaluator.evaluate(Log.read(path, flags.over(simulator.logOptions()), progress));
     }
-    report.write(() -> EvaluationReport.of(evaluation));
     common.print(evaluation, () -> text(evaluation));
+    report.write(() -> EvaluationReport.of(evaluation));
   }
 
   private static String text(Evaluation evaluation) {

@@ -23,6 +23,11 @@ public interface ExecutionBackend {
     return spec.policy(PolicySpec.LOCAL);
   }
 
+  /** What reports call the policy. */
+  default String label(PolicySpec spec) {
+    return spec.label(PolicySpec.LOCAL);
+  }
+
   /** Refuses, before any long work, an output that {@link #simulate} could not write. */
   default void checkOutput(String out, Path... inputs) {
     TableWriter.checkWritable(PolicySpec.LOCAL.file(out), inputs);

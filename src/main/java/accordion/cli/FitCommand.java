@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "fit",
     description = "Fit a Hawkes or neural Hawkes model to sequences of typed events.",
-    footer = "  accordion fit events.csv --model hawkes --out events.model")
+    footer = "  accordion fit data/events.csv --model hawkes --out events.model")
 final class FitCommand implements Runnable {
   @Parameters(
       paramLabel = "SEQUENCES",

@@ -36,7 +36,6 @@ final class InspectCommand implements Runnable {
     try (ConsoleProgress progress = common.progress()) {
       log = Log.read(path, options, progress);
     }
-    report.write(() -> LogReport.of(String.valueOf(path.getFileName()), log));
     LogSummary summary = log.summary();
     common.print(
         summary,
@@ -46,6 +45,7 @@ final class InspectCommand implements Runnable {
                 + understanding(summary, log.options())
                 + "\n"
                 + sample(summary));
+    report.write(() -> LogReport.of(String.valueOf(path.getFileName()), log));
   }
 
   private static TextTable counts(LogSummary log) {

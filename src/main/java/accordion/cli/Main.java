@@ -56,6 +56,7 @@ public final class Main {
     DoctorCommand.class,
     CompletionCommand.class,
     ServeCommand.class,
+    BridgeCommand.class,
     CommandLine.HelpCommand.class,
   };
 

@@ -130,6 +130,13 @@ final class QueryCommand implements Runnable {
     require(
         sequences || history == null,
         "A simulator holds its users' histories. Name one with --user ID.");
+    if (!sequences && question instanceof Question.NoVisit) {
+      common.warn(
+          "No policy can change this answer: a user is shown nothing until they visit. For what a"
+              + " policy does to retention, use compare.");
+    } else {
+      common.note(policy == null ? "logged" : policy).ifPresent(common::warn);
+    }
     if (out == null) {
       print(question, askOne(question, sequences, spec));
       return;
@@ -177,16 +184,14 @@ final class QueryCommand implements Runnable {
   }
 
   private void print(Question question, Answer answer) {
+    common.print(answer, () -> text(question, answer));
     if (report != null) {
       QueryReport.of(question, answer).write(report);
     }
-    common.print(answer, () -> text(question, answer));
   }
 
   private void print(Question question, Answers answers) {
-    if (report != null) {
-      QueryReport.of(question, answers).write(report);
-    }
+
     Answer mean = answers.mean();
     TextTable summary =
         new TextTable()
@@ -198,6 +203,9 @@ final class QueryCommand implements Runnable {
         .limit(ROWS_PRINTED)
         .forEach(row -> top.row(row.id(), row.answer().estimate()));
     common.print(new Summary(answers.rows().size(), mean), () -> summary + "\n" + top);
+    if (report != null) {
+      QueryReport.of(question, answers).write(report);
+    }
   }
 
   private QueryOptions options(Progress progress) {

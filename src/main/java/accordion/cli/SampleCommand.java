@@ -14,7 +14,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "sample",
     description = "Draw event sequences from a Hawkes or neural Hawkes model.",
-    footer = "  accordion sample hawkes.json --within 50 --sequences 200 --out events.csv")
+    footer = "  accordion sample data/hawkes.json --within 50 --sequences 200 --out events.csv")
 final class SampleCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A model from 'fit', or Hawkes JSON.")
   Path file;

@@ -28,10 +28,10 @@ final class SequenceCommands {
     checkOutputs(null, report, model, sequences);
     SequenceModel loaded = load(model, common);
     SequenceScore score = SequenceScore.of(loaded, read(sequences, common), common.threads);
+    common.print(score, () -> table(score));
     if (report != null) {
       SequenceReport.of(loaded, score, String.valueOf(sequences.getFileName())).write(report);
     }
-    common.print(score, () -> table(score));
   }
 
   static void describe(Path model, CommonFlags common) {

@@ -1,5 +1,7 @@
 package accordion.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.InputException;
 import accordion.Internal;
 import accordion.Progress;
@@ -21,6 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgSpec;
@@ -82,7 +85,7 @@ public final class ServedCommands implements Commands {
       return Type.FILE;
     }
     if (arg.isMultiValue()) {
-      return Type.LIST;
+      return arg.paramLabel().equals("SPEC") ? Type.POLICIES : Type.LIST;
     }
     return switch (arg.type().getSimpleName().toLowerCase(Locale.ROOT)) {
       case "boolean" -> Type.BOOLEAN;
@@ -119,8 +122,25 @@ public final class ServedCommands implements Commands {
           public Policy policy(PolicySpec policy) {
             return policy.policy(access);
           }
+
+          @Override
+          public String label(PolicySpec policy) {
+            return policy.label(access);
+          }
         };
     common.listener = progress;
+    common.call =
+        "POST /jobs/"
+            + command
+            + " with "
+            + fields(command).stream()
+                .filter(field -> field.type() != Type.FILE && values.containsKey(field.name()))
+                .map(
+                    field ->
+                        field.name()
+                            + " "
+                            + String.join(" ", requireNonNull(values.get(field.name()))))
+                .collect(Collectors.joining("; "));
     mixins(spec, DeviceFlag.class).forEach(flag -> flag.device = device);
     Optional<SimulateOptions> run =
         mixins(spec, RunFlags.class).findAny().map(flags -> flags.options(common));
@@ -158,7 +178,7 @@ public final class ServedCommands implements Commands {
     return words.toArray(String[]::new);
   }
 
-  private static <T> Stream<T> mixins(CommandSpec spec, Class<T> type) {
+  static <T> Stream<T> mixins(CommandSpec spec, Class<T> type) {
     Stream<T> own = Stream.ofNullable(spec.userObject()).filter(type::isInstance).map(type::cast);
     return Stream.concat(
         own, spec.mixins().values().stream().flatMap(mixin -> mixins(mixin, type)));

@@ -14,9 +14,11 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "simulate",
     description = "Plays the users' future under a policy, and can write it as a log.",
-    footer =
-        "  accordion simulate models/small.model --days 28 --policy popular --out"
-            + " synthetic.parquet")
+    footer = {
+      "  accordion simulate models/small.model --days 28 --policy popular --out"
+          + " synthetic.parquet",
+      PolicyHelp.TEXT
+    })
 final class SimulateCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A trained simulator.")
   Path model;

@@ -21,9 +21,11 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "sweep",
     description = "Runs a policy at several values of one setting.",
-    footer =
-        "  accordion sweep models/small.model --policy nmf --param inverse-temperature=1,1/4,1/16"
-            + " --days 28")
+    footer = {
+      "  accordion sweep models/small.model --policy nmf --param inverse-temperature=1,1/4,1/16"
+          + " --days 28",
+      PolicyHelp.TEXT
+    })
 final class SweepCommand implements Runnable {
   private static final int PAPER_USERS = 200;
 
@@ -66,13 +68,16 @@ final class SweepCommand implements Runnable {
         sweeps.add(Sweeps.run(experiment, policy, parameter, common.backend()::policy));
       }
     }
-    report.write(() -> ExperimentReport.of(sweeps));
+    List<String> notes = common.note(policy).stream().toList();
+    notes.forEach(common::warn);
     ObjectNode json = Json.MAPPER.valueToTree(sweeps.get(0));
+    json.put("policy", common.label(policy)).set("notes", Json.MAPPER.valueToTree(notes));
     if (paper) {
       json.set("with_fixed_visits", Json.MAPPER.valueToTree(sweeps.get(1)));
     }
     common.print(
         json, () -> sweeps.stream().map(SweepCommand::text).collect(Collectors.joining("\n\n")));
+    report.write(() -> ExperimentReport.of(sweeps, common.label(policy), notes));
   }
 
   static String text(Sweep sweep) {

@@ -18,7 +18,9 @@ import picocli.CommandLine.Option;
 @Command(
     name = "predict",
     description = "Predict the live metrics of settings that were never tested.",
-    footer = "  accordion tune predict study.json --observations tests.csv --at settings.csv")
+    footer =
+        "  accordion tune predict data/study.json --observations data/tests.csv --at"
+            + " data/settings.csv")
 final class TunePredictCommand implements Runnable {
   @Mixin StudyFlags files;
 

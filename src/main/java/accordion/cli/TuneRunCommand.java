@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
     name = "run",
     description =
         "Search the study's policy in a simulator. The study sets the default for --days.",
-    footer = "  accordion tune run study.json --model models/small.model --method sgis")
+    footer = "  accordion tune run data/study.json --model models/small.model --method sgis")
 final class TuneRunCommand implements Runnable {
   @Mixin StudyFlags files;
 
@@ -75,12 +75,13 @@ final class TuneRunCommand implements Runnable {
       if (out != null) {
         ObservationTable.write(study, result.observations(), out);
       }
+      progress.close();
+      common.print(result, () -> table(result));
       if (files.report != null) {
         var validations = tuner.validateIfPossible(result.observations());
         TuningReport.of(study, result, validations, options).write(files.report);
       }
     }
-    common.print(result, () -> table(result));
   }
 
   private static TextTable table(TuneResult result) {

@@ -18,7 +18,9 @@ import picocli.CommandLine.Option;
 @Command(
     name = "suggest",
     description = "Choose the next settings to test live or to simulate.",
-    footer = "  accordion tune suggest study.json --observations tests.csv --task online --batch 5")
+    footer =
+        "  accordion tune suggest data/study.json --observations data/tests.csv --task online"
+            + " --batch 5")
 final class TuneSuggestCommand implements Runnable {
   @Mixin StudyFlags files;
 

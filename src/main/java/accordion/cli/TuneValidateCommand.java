@@ -15,7 +15,9 @@ import picocli.CommandLine.Mixin;
     name = "validate",
     description =
         "Check the model on live tests that it did not see, and say what data would help.",
-    footer = "  accordion tune validate study.json --observations tests.csv --report study.html")
+    footer =
+        "  accordion tune validate data/study.json --observations data/tests.csv --report"
+            + " study.html")
 final class TuneValidateCommand implements Runnable {
   @Mixin StudyFlags files;
   @Mixin CommonFlags common;
@@ -28,11 +30,12 @@ final class TuneValidateCommand implements Runnable {
       TuneOptions options = StudyFlags.options(common, progress);
       List<Observation> rows = files.requiredObservations(study, progress);
       results = new Tuner(study, options).validate(rows);
+      progress.close();
+      common.print(results, () -> text(results));
       if (files.report != null) {
         TuningReport.of(study, rows, results, options).write(files.report);
       }
     }
-    common.print(results, () -> text(results));
   }
 
   private static String text(Map<String, Validation> results) {

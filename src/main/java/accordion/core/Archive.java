@@ -75,6 +75,11 @@ public final class Archive {
         }
       }
     } catch (IOException | IllegalArgumentException e) {
+      require(
+          !isAnotherKindOfFile(file),
+          "%s is not an Accordion model. If it is a log, check the order of the arguments: the"
+              + " model comes first.",
+          file);
       throw archive.damaged("it is cut off or not a zip archive");
     }
     return archive;
@@ -218,5 +223,15 @@ public final class Archive {
     }
     check(bytes.length % width == 0, entry + " is cut off");
     return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  /** Whether it does not even begin as a zip archive does. */
+  private static boolean isAnotherKindOfFile(Path file) {
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] start = in.readNBytes(2);
+      return start.length == 2 && !(start[0] == 'P' && start[1] == 'K');
+    } catch (IOException e) {
+      return false;
+    }
   }
 }

@@ -3,12 +3,14 @@ package accordion.experiment;
 import accordion.Estimate;
 import accordion.Internal;
 import accordion.model.Targeting;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The prediction of an A/B test.
+ * The prediction of an A/B test. What is said of a treatment here is of the first; {@code arms} has
+ * each.
  *
  * @param lift with intervals that hold the simulation's noise and the fitted model's uncertainty
  * @param rarelyShown the share of the treatment's impressions on items that the log barely covers
@@ -36,7 +38,28 @@ public record Comparison(
     Map<String, Range> range,
     List<String> reasons,
     Targeting targeting,
-    @Nullable Double flipsAt) {
+    @Nullable Double flipsAt,
+    List<TreatmentResult> arms) {
+
+  @JsonProperty
+  public List<Lifts> byWeek() {
+    return arms.get(0).byWeek();
+  }
+
+  @JsonProperty
+  public List<TreatmentResult.Retained> retentionCurve() {
+    return arms.get(0).retentionCurve();
+  }
+
+  @JsonProperty
+  public Map<String, TreatmentResult.Segment> segments() {
+    return arms.get(0).segments();
+  }
+
+  @JsonProperty
+  public Map<String, Long> sampleSize() {
+    return arms.get(0).sampleSize();
+  }
 
   @Internal
   public Comparison beside(@Nullable Lifts realTest, @Nullable Estimate snips) {
@@ -56,6 +79,7 @@ public record Comparison(
         range,
         reasons,
         targeting,
-        flipsAt);
+        flipsAt,
+        arms);
   }
 }

@@ -26,6 +26,7 @@ public final class Experiment {
   private final int replicates;
   private final @Nullable Runner runner;
   private final Metric metric;
+  private final @Nullable String segment;
 
   private Experiment(
       Simulator simulator,
@@ -33,7 +34,9 @@ public final class Experiment {
       int replicates,
       Progress progress,
       @Nullable Runner runner,
-      Metric metric) {
+      Metric metric,
+      @Nullable String segment) {
+    this.segment = segment;
     this.metric = metric;
     this.simulator = simulator;
     this.options = options;
@@ -44,7 +47,7 @@ public final class Experiment {
 
   /** An experiment with as many replicates as make its noise small. */
   public static Experiment on(Simulator simulator, SimulateOptions options) {
-    return new Experiment(simulator, options, 0, Progress.SILENT, null, Metrics.POSITIVES);
+    return new Experiment(simulator, options, 0, Progress.SILENT, null, Metrics.POSITIVES, null);
   }
 
   public Experiment withReplicates(int count) {
@@ -52,26 +55,38 @@ public final class Experiment {
         count >= 1 && count <= MAX_REPLICATES,
         "--replicates must be from 1 to 10,000, not %s.",
         count);
-    return new Experiment(simulator, options, count, progress, runner, metric);
+    return new Experiment(simulator, options, count, progress, runner, metric, segment);
   }
 
   public Experiment withProgress(Progress listener) {
-    return new Experiment(simulator, options, replicates, listener, runner, metric);
+    return new Experiment(simulator, options, replicates, listener, runner, metric, segment);
   }
 
   @Internal
   public Experiment withRunner(Runner elsewhere) {
-    return new Experiment(simulator, options, replicates, progress, elsewhere, metric);
+    return new Experiment(simulator, options, replicates, progress, elsewhere, metric, segment);
   }
 
   /** The metric that a comparison's decision is by. The default is positives. */
   public Experiment withMetric(String name) {
-    return new Experiment(simulator, options, replicates, progress, runner, Metrics.named(name));
+    return new Experiment(
+        simulator, options, replicates, progress, runner, Metrics.named(name), segment);
+  }
+
+  /** A comparison also gives its lifts for each group of users, such as by {@code "activity"}. */
+  public Experiment withSegment(String name) {
+    return new Experiment(simulator, options, replicates, progress, runner, metric, name);
   }
 
   /** Predicts an A/B test. */
   public Comparison compare(Policy control, Policy treatment) {
-    return AbTest.predict(plan(), control, treatment, metric);
+    return compareAll(control, Map.of(treatment.name(), treatment));
+  }
+
+  /** Predicts a test of several treatments, by name and in the map's order. */
+  public Comparison compareAll(Policy control, Map<String, Policy> treatments) {
+    require(!treatments.isEmpty(), "A comparison needs at least one treatment.");
+    return AbTest.predict(plan(), control, treatments, metric, segment);
   }
 
   /** Runs the policy of each value, in the map's order. */

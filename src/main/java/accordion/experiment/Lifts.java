@@ -26,7 +26,11 @@ public record Lifts(
 
   @Internal
   public static Lifts of(Function<Metric, Estimate> figure) {
-    Map<String, Estimate> all = Metrics.each(figure);
+    return of(Metrics.each(figure));
+  }
+
+  @Internal
+  public static Lifts of(Map<String, Estimate> all) {
     return new Lifts(
         requireNonNull(all.get("visits")),
         requireNonNull(all.get("impressions")),

@@ -25,7 +25,11 @@ public record Means(
 
   @Internal
   public static Means of(Function<Metric, Double> figure) {
-    Map<String, Double> all = Metrics.each(figure);
+    return of(Metrics.each(figure));
+  }
+
+  @Internal
+  public static Means of(Map<String, Double> all) {
     return new Means(
         requireNonNull(all.get("visits")),
         requireNonNull(all.get("impressions")),

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param leader the value with the most positives
  * @param best the same, but only if it is ahead of every other beyond doubt
+ * @param differences each arm's lift in positives over the leader, paired by their shared luck
  */
 public record Sweep(
     String parameter,
@@ -23,7 +24,8 @@ public record Sweep(
     List<Arm> arms,
     Object leader,
     @JsonInclude(JsonInclude.Include.ALWAYS) @Nullable Object best,
-    List<String> warnings) {
+    List<String> warnings,
+    List<Estimate> differences) {
 
   /** Means per user. The value is a number where it reads as one, and else text. */
   public record Arm(

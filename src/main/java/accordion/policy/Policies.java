@@ -6,7 +6,10 @@ import accordion.policy.builtin.Nmf;
 import accordion.policy.builtin.Popular;
 import accordion.policy.builtin.ScoreTable;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.Shortlist;
 import accordion.policy.spec.PolicySpec;
+import accordion.policy.trained.OnnxRanker;
+import accordion.policy.trained.VectorRanker;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
@@ -64,6 +67,38 @@ public final class Policies {
   /** A table of {@code item,score} or {@code user,item,score}. Unlisted items are not shown. */
   public static Policy scores(Path table) {
     return ScoreTable.read(table);
+  }
+
+  /** Shows each user's top items, best first, from a table of scores of any sign, or of ranks. */
+  public static Policy rank(Path table) {
+    return ScoreTable.readRanking(table);
+  }
+
+  /** Shows the top items by dot product. Each table has an id and a vector in each row. */
+  public static Policy vectors(Path users, Path items) {
+    return VectorRanker.read(users, items);
+  }
+
+  /** Shows the top items by an ONNX model's scores. {@link #parse} also takes its tables of ids. */
+  public static Policy onnx(Path model) {
+    return OnnxRanker.open(model, null, null, true);
+  }
+
+  /** What reports and simulated logs call the policy. */
+  public static Policy named(Policy policy, String name) {
+    return ExploringPolicy.of(policy).named(name);
+  }
+
+  /** Leaves out what the user has {@code "seen"} or {@code "liked"}, in the log or in the run. */
+  public static Policy exclude(Policy policy, String past) {
+    ExploringPolicy was = ExploringPolicy.of(policy);
+    return was.among(was.shortlist().excluding(Shortlist.Exclude.named(past)));
+  }
+
+  /** Chooses among this many candidates, drawn from the logged recommender. */
+  public static Policy rerank(Policy policy, int candidates) {
+    ExploringPolicy was = ExploringPolicy.of(policy);
+    return was.among(was.shortlist().reranking(candidates));
   }
 
   /** Draws in proportion to score ^ inverseTemperature: 0 is uniform, and infinity greedy. */

@@ -52,7 +52,7 @@ public final class Page {
 
   private static final String MISSING = "–";
   private static final Pattern FIGURE =
-      Pattern.compile("([-+]?\\d[\\d,./e+-]*[%x×]?( \\(.*\\))?|" + MISSING + ")?");
+      Pattern.compile("([-+]?\\d[\\d,./e+-]*[%x×]?( \\(.*\\)| to .*%)?|" + MISSING + ")?");
 
   private final String title;
   private final StringBuilder body = new StringBuilder();
@@ -105,6 +105,20 @@ public final class Page {
       add("</div></li>");
     }
     return add("</ul>");
+  }
+
+  /** What was decided about one thing: a word, the figures behind it, and the reasons. */
+  Page decision(Grade grade, String word, String finding, String evidence, List<String> reasons) {
+    add(
+        "<ul class=\"verdicts decision\"><li>"
+            + element("span", "grade " + grade.name().toLowerCase(Locale.ROOT), word));
+    add("<div>" + element("b", finding) + element("p", evidence) + "<ul>");
+    reasons.forEach(reason -> add(element("li", reason)));
+    return add("</ul></div></li></ul>");
+  }
+
+  Page subsection(String heading) {
+    return add(element("h3", "sub", heading));
   }
 
   Page tiles(Tile... tiles) {

@@ -20,6 +20,8 @@ public interface Commands {
     BOOLEAN,
     LIST,
     POLICY,
+    /** One policy, or a list of them. */
+    POLICIES,
     FILE
   }
 

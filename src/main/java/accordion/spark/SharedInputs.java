@@ -19,6 +19,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -36,8 +37,11 @@ final class SharedInputs implements Serializable {
           .setVisibility(PropertyAccessor.ALL, Visibility.NONE)
           .setVisibility(PropertyAccessor.FIELD, Visibility.ANY);
 
-  /** With the content of the file that the policy names, which only the driver can read. */
-  private record PolicyText(String name, Map<String, String> settings, byte @Nullable [] file)
+  /**
+   * With the content of each file that the policy names, by its key, which only the driver can
+   * read.
+   */
+  private record PolicyText(String name, Map<String, String> settings, Map<String, byte[]> files)
       implements Serializable {}
 
   /** The setup on an executor. */
@@ -67,13 +71,14 @@ final class SharedInputs implements Serializable {
     }
   }
 
-  private static byte @Nullable [] content(PolicySpec spec) throws IOException {
-    if (spec.files().isEmpty()) {
-      return null;
+  private static Map<String, byte[]> content(PolicySpec spec) throws IOException {
+    Map<String, byte[]> files = new HashMap<>();
+    for (String key : spec.fileKeys()) {
+      Path file = Path.of(spec.settings().get(key));
+      require(Files.isRegularFile(file), "On Spark a policy needs one file, and %s is not.", file);
+      files.put(key, Files.readAllBytes(file));
     }
-    Path file = spec.files().get(0);
-    require(Files.isRegularFile(file), "On Spark a policy needs one file, and %s is not.", file);
-    return Files.readAllBytes(file);
+    return files;
   }
 
   synchronized Opened open() throws IOException {
@@ -95,12 +100,14 @@ final class SharedInputs implements Serializable {
 
   private static PolicySpec spec(PolicyText policy) throws IOException {
     PolicySpec spec = new PolicySpec(policy.name, policy.settings);
-    if (policy.file == null) {
-      return spec;
+    for (Map.Entry<String, byte[]> file : policy.files.entrySet()) {
+      // The name is kept, because it tells the file's type.
+      Path name = Objects.requireNonNull(Path.of(policy.settings.get(file.getKey())).getFileName());
+      spec =
+          spec.with(
+              file.getKey(),
+              Files.write(ScratchFiles.file(name.toString()), file.getValue()).toString());
     }
-    // The name is kept, because it tells the file's type.
-    Path name = Objects.requireNonNull(spec.files().get(0).getFileName());
-    return spec.with(
-        "file", Files.write(ScratchFiles.file(name.toString()), policy.file).toString());
+    return spec;
   }
 }

@@ -16,6 +16,7 @@ import accordion.model.state.Days;
 import accordion.replay.LogAdjustments;
 import accordion.replay.Timeline;
 import accordion.train.common.Checkpoint;
+import accordion.train.common.NumberedSteps;
 import accordion.train.common.TrainingContext;
 import accordion.train.pipeline.Pipeline;
 import accordion.train.targeting.PastTests;
@@ -57,7 +58,8 @@ public final class Trainer {
       Timeline timeline = new Timeline(rows);
       Pipeline pipeline =
           new Pipeline(
-              new TrainingContext(timeline, options, workers, progress, checkpoint),
+              new TrainingContext(
+                  timeline, options, workers, new NumberedSteps(progress), checkpoint),
               assumptions,
               () ->
                   new Provenance(

@@ -367,4 +367,10 @@
     redraw();
     new ResizeObserver(() => requestAnimationFrame(redraw)).observe(element);
   }
+
+  // A page that frames the report cannot measure it, so the report says how tall it is.
+  if (parent !== window) {
+    const tell = () => parent.postMessage({ reportHeight: document.body.offsetHeight }, "*");
+    new ResizeObserver(tell).observe(document.body);
+  }
 })();

@@ -67,7 +67,13 @@ public final class Verdict {
         visits.rescalingP() > 0.01 ? Grade.GOOD : grade(visits.rescalingDistance(), 0.03, 0.1),
         "The waits between visits have the right shape.",
         "Do not trust the exact waits between visits.",
-        "The rescaled waits are at most %s from uniform (p = %s).",
+        "The rescaled waits are at most %s from uniform (p = %s)."
+            + (visits.rescalingP() < 0.05 && visits.rescalingDistance() <= 0.03
+                ? " So many visits make even this gap significant, but under 0.03 it is too small"
+                    + " to matter."
+                : visits.rescalingP() < 0.05 && visits.rescalingP() > 0.01
+                    ? " With several checks, only a p under 0.01 counts against the model."
+                    : ""),
         visits.rescalingDistance(),
         visits.rescalingP());
     Estimate forecast = visits.forecast();

@@ -75,7 +75,10 @@ public final class ImportanceWeighting {
         .checkSources(log.sources().isEmpty() ? List.of("logged") : log.sources());
     policy = ExploringPolicy.of(given).prepare(catalog());
     unchanged =
-        Policies.isLogged(policy) && policy.inverseTemperature() == 1 && policy.epsilon() == 0;
+        Policies.isLogged(policy)
+            && policy.inverseTemperature() == 1
+            && policy.epsilon() == 0
+            && policy.shortlist().isAll();
     items = (parts == null ? log.items() : parts.items()).size();
     own = new SlateSampler(items);
     imitated = new SlateSampler(items);

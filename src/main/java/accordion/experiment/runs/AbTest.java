@@ -1,40 +1,181 @@
 package accordion.experiment.runs;
 
+import static java.util.Objects.requireNonNull;
+
+import accordion.Estimate;
 import accordion.experiment.Comparison;
 import accordion.experiment.Decision;
 import accordion.experiment.Lifts;
 import accordion.experiment.Means;
+import accordion.experiment.Range;
+import accordion.experiment.TreatmentResult;
+import accordion.experiment.readout.Bonferroni;
+import accordion.experiment.readout.Breakdown;
+import accordion.experiment.readout.Segments;
+import accordion.experiment.readout.Variety;
+import accordion.model.parts.Parts;
 import accordion.policy.Policy;
+import accordion.simulate.engine.Population;
+import accordion.simulate.engine.WeeklySums;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.hipparchus.stat.StatUtils;
+import org.jspecify.annotations.Nullable;
 
 /** Predicts an A/B test. */
 public final class AbTest {
   static final int CONTROL = 0;
-  static final int TREATMENT = 1;
 
-  private AbTest() {}
+  private final Arms arms;
+  private final Metric metric;
+  private final Breakdown breakdown;
+  private final Bonferroni manyArms;
+  private final Bonferroni manySegments;
+
+  private AbTest(Arms arms, int treatments, Metric metric, Breakdown breakdown) {
+    this.arms = arms;
+    this.metric = metric;
+    this.breakdown = breakdown;
+    manyArms = new Bonferroni(treatments);
+    manySegments = new Bonferroni(treatments * breakdown.segments().values().size());
+  }
 
   /** The decision is by {@code metric}. */
-  public static Comparison predict(RunPlan plan, Policy control, Policy treatment, Metric metric) {
-    Arms arms = Arms.forComparison(plan, control, treatment);
-    Reasons reasons = new Reasons(arms, metric);
+  public static Comparison predict(
+      RunPlan plan,
+      Policy control,
+      Map<String, Policy> treatments,
+      Metric metric,
+      @Nullable String segment) {
+    Parts parts = plan.simulator().parts();
+    Breakdown breakdown =
+        new Breakdown(
+            WeeklySums.weeks(plan.options().days()),
+            segment == null
+                ? Segments.NONE
+                : Segments.of(segment, parts, new Population(parts, plan.options())));
+    Arms arms =
+        Arms.forComparison(
+            plan,
+            Stream.concat(Stream.of(control), treatments.values().stream()).toList(),
+            breakdown);
+    AbTest test = new AbTest(arms, treatments.size(), metric, breakdown);
+    List<TreatmentResult> results = new ArrayList<>();
+    Set<String> warnings = new LinkedHashSet<>();
+    for (String name : treatments.keySet()) {
+      Reasons reasons = new Reasons(arms, results.size() + 1, metric);
+      warnings.addAll(reasons.warnings());
+      results.add(test.result(name, results.size() + 1, reasons));
+    }
+    TreatmentResult first = results.get(0);
     return new Comparison(
         plan.options().days(),
         plan.users(),
         arms.replicates,
-        Means.of(arms.arm(CONTROL)::mean),
-        Means.of(arms.arm(TREATMENT)::mean),
-        Lifts.of(each -> arms.lift(TREATMENT, CONTROL, each)),
-        Distance.rarelyShown(plan.simulator().parts(), arms.arm(TREATMENT)),
-        reasons.warnings(),
+        test.means(CONTROL),
+        first.treatment(),
+        first.lift(),
+        first.rarelyShown(),
+        List.copyOf(warnings),
         null,
         null,
         metric.name(),
-        Decision.of(arms.range(TREATMENT, CONTROL, metric)),
-        Metrics.each(each -> arms.range(TREATMENT, CONTROL, each)),
-        reasons.all(),
+        first.decision(),
+        first.range(),
+        first.reasons(),
         plan.simulator().targeting(),
-        reasons.flipsAt());
+        first.flipsAt(),
+        List.copyOf(results));
+  }
+
+  private TreatmentResult result(String name, int arm, Reasons reasons) {
+    Map<String, Estimate> lifts = new LinkedHashMap<>(lifts(arms, arm, manyArms).byName());
+    Map<String, Range> ranges =
+        new LinkedHashMap<>(
+            Metrics.each(
+                each ->
+                    manyArms.widen(arms.range(arm, CONTROL, each), arms.lift(arm, CONTROL, each))));
+    for (Variety variety : Variety.values()) {
+      Estimate lift = manyArms.widen(lift(arm, variety));
+      lifts.put(variety.key(), lift);
+      ranges.put(variety.key(), new Range(lift.low(), lift.high()));
+    }
+    List<Arms> weeks = IntStream.range(0, breakdown.weeks()).mapToObj(arms::slice).toList();
+    Decision decision = Decision.of(requireNonNull(ranges.get(metric.name())));
+    List<String> why = new ArrayList<>(reasons.all());
+    if (decision != Decision.of(arms.range(arm, CONTROL, metric))) {
+      why.add(
+          0,
+          "The range allows for there being several treatments. Compare this one alone, under"
+              + " another seed, to narrow it.");
+    }
+    return new TreatmentResult(
+        name,
+        means(arm),
+        Lifts.of(lifts),
+        Collections.unmodifiableMap(ranges),
+        decision,
+        List.copyOf(why),
+        reasons.flipsAt(),
+        Distance.rarelyShown(arms.plan.simulator().parts(), arms.arm(arm)),
+        weeks.stream().map(week -> lifts(week, arm, manyArms)).toList(),
+        weeks.stream()
+            .map(
+                week ->
+                    new TreatmentResult.Retained(
+                        week.arm(CONTROL).mean(Metrics.RETENTION),
+                        week.arm(arm).mean(Metrics.RETENTION)))
+            .toList(),
+        segments(arm),
+        arms.arm(arm).spread.sampleSizes(arms.arm(CONTROL).spread));
+  }
+
+  private static Lifts lifts(Arms runs, int arm, Bonferroni many) {
+    return Lifts.of(each -> many.widen(runs.lift(arm, CONTROL, each)));
+  }
+
+  private Map<String, TreatmentResult.Segment> segments(int arm) {
+    Map<String, TreatmentResult.Segment> all = new LinkedHashMap<>();
+    for (String value : breakdown.segments().values()) {
+      Lifts lift = lifts(arms.slice(breakdown.weeks() + all.size()), arm, manySegments);
+      all.put(value, new TreatmentResult.Segment(breakdown.segments().users(all.size()), lift));
+    }
+    return Collections.unmodifiableMap(all);
+  }
+
+  private Means means(int arm) {
+    Map<String, Double> means = new LinkedHashMap<>(Metrics.each(arms.arm(arm)::mean));
+    for (Variety variety : Variety.values()) {
+      means.put(variety.key(), StatUtils.mean(byReplicate(arm, variety)));
+    }
+    return Means.of(means);
+  }
+
+  private double[] byReplicate(int arm, Variety variety) {
+    return arms.arm(arm).variety.stream().mapToDouble(one -> one[variety.ordinal()]).toArray();
+  }
+
+  /** Its interval is the spread of the paired replicates, so one replicate gives it no width. */
+  private Estimate lift(int arm, Variety variety) {
+    double[] control = byReplicate(CONTROL, variety);
+    double[] own = byReplicate(arm, variety);
+    double base = StatUtils.mean(control);
+    if (base == 0) {
+      return new Estimate(0, 0, 0);
+    }
+    double ratio = StatUtils.mean(own) / base;
+    Arrays.setAll(
+        own, replicate -> ratio - 1 + (own[replicate] - ratio * control[replicate]) / base);
+    return ReplicateCells.estimate(own);
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
+import accordion.experiment.readout.Breakdown;
 import accordion.model.parts.Parts;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.policy.Policy;
@@ -47,6 +48,7 @@ public final class Arms {
   private final Scenario scenario;
   private final double positivesPerVisit;
   private final double boostProbe;
+  private Breakdown breakdown = Breakdown.NONE;
   private final Map<Scenario, ReplicateCells[]> played = new HashMap<>();
 
   /** Plays nothing yet. */
@@ -71,9 +73,38 @@ public final class Arms {
     boostProbe = uncertain ? PROBE_OFFSPRING / positivesPerVisit : 0;
   }
 
+  /** The same runs, of which only one slice of the breakdown counts. It can play no more. */
+  private Arms(Arms whole, int slice) {
+    plan = whole.plan;
+    replicates = whole.replicates;
+    parts = whole.parts;
+    policies = whole.policies;
+    learns = whole.learns;
+    scenario = whole.scenario;
+    positivesPerVisit = whole.positivesPerVisit;
+    boostProbe = whole.boostProbe;
+    whole.played.forEach(
+        (under, arms) ->
+            played.put(
+                under,
+                Arrays.stream(arms)
+                    .map(cells -> cells == null ? null : cells.slice(slice))
+                    .toArray(ReplicateCells[]::new)));
+  }
+
+  Arms slice(int slice) {
+    return new Arms(this, slice);
+  }
+
   /** The control is arm 0, and the treatment arm 1. */
   public static Arms forComparison(RunPlan plan, Policy control, Policy treatment) {
-    Arms arms = new Arms(plan, List.of(control, treatment), VISITS_PER_COMPARED_ARM, 100);
+    return forComparison(plan, List.of(control, treatment), Breakdown.NONE);
+  }
+
+  /** The control comes first. */
+  static Arms forComparison(RunPlan plan, List<Policy> policies, Breakdown breakdown) {
+    Arms arms = new Arms(plan, policies, VISITS_PER_COMPARED_ARM, 100);
+    arms.breakdown = breakdown;
     arms.playWithProbes();
     return arms;
   }
@@ -120,7 +151,7 @@ public final class Arms {
           played.computeIfAbsent(one.scenario, absent -> new ReplicateCells[policies.size()]);
       if (arms[one.arm] == null) {
         arms[one.arm] =
-            new ReplicateCells(parts.items().size(), learns && replicates > 1, scenario);
+            new ReplicateCells(parts.items().size(), learns && replicates > 1, scenario, breakdown);
         for (int replicate = 0; replicate < one.replicates; replicate++) {
           tasks.add(new Runner.Task(policies.get(one.arm), replicate, one.scenario));
           destinations.add(arms[one.arm]);

@@ -19,18 +19,35 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /** Plays small runs side by side, and large ones one after another on all threads. */
-record LocalRunner(Parts parts, SimulateOptions options, Progress progress) implements Runner {
+final class LocalRunner implements Runner {
   private static final double LARGE_RUN_VISITS = 1e6;
+  private static final long STEPS_PER_RUN = 100_000;
+
+  private final Parts parts;
+  private final SimulateOptions options;
+  private final Progress progress;
+  // An experiment may come back for more runs, and must not warn or test a policy again.
+  private final IdentityHashMap<Policy, ExploringPolicy> prepared = new IdentityHashMap<>();
+
+  LocalRunner(Parts parts, SimulateOptions options, Progress progress) {
+    this.parts = parts;
+    this.options = options;
+    this.progress = progress;
+  }
 
   @Override
   public void run(List<Task> tasks, Consumer<RunResult> sink) {
     Map<Scenario, Engine> engines = new HashMap<>();
-    IdentityHashMap<Policy, ExploringPolicy> prepared = new IdentityHashMap<>();
     try (Workers workers = new Workers(options.threads())) {
       List<Engine.Run> runs = new ArrayList<>();
       AtomicLong done = new AtomicLong();
       // Telling the listener from inside a run lets it cancel a long one.
-      Progress within = (stage, step, steps) -> progress.update(stage, done.get(), tasks.size());
+      Progress within =
+          (stage, step, steps) ->
+              progress.update(
+                  stage,
+                  done.addAndGet(STEPS_PER_RUN * step / steps - STEPS_PER_RUN * (step - 1) / steps),
+                  STEPS_PER_RUN * tasks.size());
       boolean large = false;
       for (Task task : tasks) {
         Engine engine =
@@ -41,11 +58,11 @@ record LocalRunner(Parts parts, SimulateOptions options, Progress progress) impl
         runs.add(engine.run(policy, task.replicate()).telling(within));
         large = engine.population().expectedVisits() > LARGE_RUN_VISITS;
       }
-      Consumer<RunResult> counting = sink.andThen(outcome -> done.incrementAndGet());
+
       if (large) {
-        runs.forEach(run -> counting.accept(run.play(workers)));
+        runs.forEach(run -> sink.accept(run.play(workers)));
       } else {
-        workers.stream(runs.size(), run -> runs.get(run).play(new Workers(1)), counting);
+        workers.stream(runs.size(), run -> runs.get(run).play(new Workers(1)), sink);
       }
     } finally {
       engines.values().forEach(Engine::close);

@@ -1,7 +1,6 @@
 package accordion.experiment.runs;
 
 import static accordion.experiment.runs.AbTest.CONTROL;
-import static accordion.experiment.runs.AbTest.TREATMENT;
 
 import accordion.Estimate;
 import accordion.core.Figures;
@@ -42,8 +41,10 @@ final class Reasons {
   private final Arms arms;
   private final Simulator simulator;
   private final Metric metric;
+  private final int treatment;
 
-  Reasons(Arms arms, Metric metric) {
+  Reasons(Arms arms, int treatment, Metric metric) {
+    this.treatment = treatment;
     this.arms = arms;
     this.metric = metric;
     simulator = arms.plan.simulator();
@@ -51,7 +52,7 @@ final class Reasons {
 
   private boolean premiumIsOpen() {
     double shares =
-        arms.arm(TREATMENT).termUse.loggedShare() - arms.arm(CONTROL).termUse.loggedShare();
+        arms.arm(treatment).termUse.loggedShare() - arms.arm(CONTROL).termUse.loggedShare();
     return simulator.parts().targeting().evidence() == TargetingTerm.Evidence.NONE
         && Math.abs(shares) > 0.01;
   }
@@ -60,7 +61,7 @@ final class Reasons {
     if (!premiumIsOpen()) {
       return null;
     }
-    double premium = arms.premiumCurve(TREATMENT, CONTROL, metric).premiumAt(0);
+    double premium = arms.premiumCurve(treatment, CONTROL, metric).premiumAt(0);
     return premium >= 0 && premium <= TargetingTerm.MOST_UNKNOWN ? premium : null;
   }
 
@@ -71,15 +72,15 @@ final class Reasons {
       reasons.add(openPremium());
     }
     if (!simulator.parts().isFirstFormat()) {
-      arms.distance(TREATMENT, CONTROL).byTerm().stream()
+      arms.distance(treatment, CONTROL).byTerm().stream()
           .filter(part -> part.error() > NOTABLE_ERROR)
           .sorted(Comparator.comparingDouble(part -> -part.error()))
           .forEach(part -> reasons.add(leaning(part)));
     }
     rareItems().ifPresent(reasons::add);
     reasons.addAll(simulator.cautions());
-    Estimate lift = arms.lift(TREATMENT, CONTROL, metric);
-    double noise = arms.arm(TREATMENT).liftOver(arms.arm(CONTROL), metric).noise();
+    Estimate lift = arms.lift(treatment, CONTROL, metric);
+    double noise = arms.arm(treatment).liftOver(arms.arm(CONTROL), metric).noise();
     if (lift.contains(0)) {
       reasons.add(
           noise > (lift.high() - lift.low()) / 4
@@ -92,7 +93,7 @@ final class Reasons {
   }
 
   private String openPremium() {
-    double[] logLifts = arms.premiumCurve(TREATMENT, CONTROL, metric).logLifts();
+    double[] logLifts = arms.premiumCurve(treatment, CONTROL, metric).logLifts();
     Double flip = flipsAt();
     Provenance made = simulator.provenance();
     double odds =
@@ -123,7 +124,7 @@ final class Reasons {
   }
 
   private Optional<String> rareItems() {
-    double rare = Distance.rarelyShown(simulator.parts(), arms.arm(TREATMENT));
+    double rare = Distance.rarelyShown(simulator.parts(), arms.arm(treatment));
     return rare > NOTABLE_SHARE
             && rare > 1.2 * Distance.rarelyShown(simulator.parts(), arms.arm(CONTROL))
         ? Optional.of(

@@ -1,6 +1,9 @@
 package accordion.experiment.runs;
 
 import accordion.Estimate;
+import accordion.experiment.readout.Breakdown;
+import accordion.experiment.readout.UserSpread;
+import accordion.experiment.readout.Variety;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.Scenario;
 import accordion.simulate.engine.TermUse;
@@ -24,10 +27,16 @@ import org.hipparchus.stat.StatUtils;
 public final class ReplicateCells {
   final long[] shown;
   final long[] liked;
-  final TermUse termUse = new TermUse();
+  final TermUse termUse;
+  final UserSpread spread = new UserSpread();
+
+  /** [replicates, each {@link Variety}]. */
+  final List<double[]> variety = new ArrayList<>();
 
   private final Scenario scenario;
   private final int groups;
+  private final Breakdown breakdown;
+  private final List<ReplicateCells> slices = new ArrayList<>();
 
   /** [metrics, 2]: the sums of the users' values and weights. */
   private record Cell(int set, double[] sums) {}
@@ -47,10 +56,37 @@ public final class ReplicateCells {
   }
 
   ReplicateCells(int items, boolean wholeReplicates, Scenario scenario) {
+    this(items, wholeReplicates, scenario, Breakdown.NONE);
+  }
+
+  ReplicateCells(int items, boolean wholeReplicates, Scenario scenario, Breakdown breakdown) {
+    this.breakdown = breakdown;
+    termUse = new TermUse();
     this.scenario = scenario;
     shown = new long[items];
     liked = new long[items];
     groups = wholeReplicates ? 1 : Scenario.GROUPS;
+    IntStream.range(0, breakdown.slices()).forEach(slice -> slices.add(new ReplicateCells(this)));
+  }
+
+  /** A slice has cells of its own, and is as far from the log as the whole. */
+  private ReplicateCells(ReplicateCells whole) {
+    scenario = whole.scenario;
+    groups = whole.groups;
+    shown = whole.shown;
+    liked = whole.liked;
+    termUse = whole.termUse;
+    breakdown = Breakdown.NONE;
+  }
+
+  ReplicateCells slice(int slice) {
+    return slices.get(slice);
+  }
+
+  private void addCells(double[][] sums) {
+    int replicate = cells.size() / groups;
+    IntStream.range(0, groups)
+        .forEach(group -> cells.add(new Cell(scenario.set(group, replicate), sums[group])));
   }
 
   /** Replicates come in order, from 0. */
@@ -66,9 +102,11 @@ public final class ReplicateCells {
         own[2 * m + 1] += weights[user];
       }
     }
-    int replicate = cells.size() / groups;
-    IntStream.range(0, groups)
-        .forEach(group -> cells.add(new Cell(scenario.set(group, replicate), sums[group])));
+    addCells(sums);
+    double[][][] sliced = breakdown.sums(result, groups);
+    IntStream.range(0, sliced.length).forEach(slice -> slices.get(slice).addCells(sliced[slice]));
+    spread.add(result);
+    variety.add(Variety.of(IntStream.range(0, shown.length).mapToLong(result::shown).toArray()));
     Arrays.setAll(shown, item -> shown[item] + result.shown(item));
     Arrays.setAll(liked, item -> liked[item] + result.liked(item));
     termUse.add(result.termUse());

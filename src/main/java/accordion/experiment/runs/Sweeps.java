@@ -108,7 +108,11 @@ public final class Sweeps {
         levels,
         values.get(top),
         separate ? values.get(top) : null,
-        warnings);
+        warnings,
+        IntStream.range(0, values.size())
+            .mapToObj(
+                arm -> arm == top ? new Estimate(0, 0, 0) : arms.lift(arm, top, Metrics.POSITIVES))
+            .toList());
   }
 
   /**

@@ -6,6 +6,7 @@ import accordion.model.response.bag.Selection;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.state.Column;
 import accordion.model.state.Days;
+import accordion.model.state.History;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
 import accordion.model.visits.Churn;
@@ -103,12 +104,14 @@ public record Parts(
 
   @Override
   public List<Column> columns() {
-    return Stream.concat(response.columns().stream(), layouts.columns().stream()).toList();
+    return Stream.of(response.columns(), layouts.columns(), List.of(History.COLUMN))
+        .flatMap(List::stream)
+        .toList();
   }
 
   @Override
   public boolean accepts(UserState user) {
-    return response.accepts(user) && layouts.accepts(user);
+    return response.accepts(user) && layouts.accepts(user) && History.isValid(user, items.size());
   }
 
   @Override

@@ -1,5 +1,6 @@
 package accordion.model.response;
 
+import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import java.util.Arrays;
@@ -105,6 +106,7 @@ public final class Responder {
       for (TermScorer scorer : scorers) {
         scorer.observe(visit, item, positive);
       }
+      visit.repeats += History.add(visit.user, item, positive) ? 1 : 0;
     }
     visit.add(item, positive);
   }

@@ -1,6 +1,7 @@
 package accordion.model.response;
 
 import accordion.model.state.Column;
+import accordion.model.state.History;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
 import java.util.ArrayList;
@@ -68,5 +69,6 @@ public record ResponseModel(List<ResponseTerm> terms, int randomSource) implemen
   @Override
   public void compact(UserState user) {
     terms.forEach(term -> term.compact(user));
+    History.compact(user);
   }
 }

@@ -100,11 +100,15 @@ public final class UserColumns {
     double[] hidden =
         in.doubles("users/hidden.f64", (long) users.size() * UserState.HIDDEN_NUMBERS, -100, 100);
     for (Column column : model.columns()) {
-      float[] values =
-          in.floats("users/" + column.name() + ".f32", CheckedArchive.ANY, MOST_VALUES);
-      int[] first =
-          in.starts(
-              "users/" + column.name() + "-first.i32", users.size(), values.length, values.length);
+      String name = "users/" + column.name();
+      if (column.equals(History.COLUMN)
+          && !in.archive().has(name + ".f32")
+          && !in.archive().has(name + "-first.i32")) {
+        // No prediction needs it, so a file may leave it out.
+        continue;
+      }
+      float[] values = in.floats(name + ".f32", CheckedArchive.ANY, MOST_VALUES);
+      int[] first = in.starts(name + "-first.i32", users.size(), values.length, values.length);
       for (int u = 0; u < users.size(); u++) {
         users.get(u).set(column, Arrays.copyOfRange(values, first[u], first[u + 1]));
       }

@@ -20,6 +20,9 @@ public final class Visit {
 
   public int positives;
 
+  /** The slots whose item the user had been shown before. */
+  public int repeats;
+
   /** The slot with which the present slate began. */
   public int slateStart;
 
@@ -42,6 +45,7 @@ public final class Visit {
     day = start;
     size = 0;
     positives = 0;
+    repeats = 0;
     beginSlate();
     planned = 0;
   }

@@ -8,6 +8,7 @@ import accordion.log.table.Table;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.Ranker;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Scores from an outside model: one list for everyone, or one for each user. */
 public final class ScoreTable implements Policy {
@@ -33,13 +35,17 @@ public final class ScoreTable implements Policy {
   private final List<String> warnings;
   // The catalogue's index of each of the table's items, or -1.
   private final int[] index;
+  // Whether the scores are a ranker's, of any sign.
+  private final boolean ranked;
 
   private ScoreTable(
       String file,
       List<String> items,
       Map<String, Listing> listings,
       List<String> warnings,
-      int[] index) {
+      int[] index,
+      boolean ranked) {
+    this.ranked = ranked;
     this.file = file;
     this.items = items;
     this.listings = listings;
@@ -48,6 +54,32 @@ public final class ScoreTable implements Policy {
   }
 
   public static ScoreTable read(Path path) {
+    return read(path, false);
+  }
+
+  /** The same table as an order. */
+  public static Ranker readRanking(Path path) {
+    return new Ranking(read(path, true));
+  }
+
+  private record Ranking(ScoreTable table) implements Ranker {
+    @Override
+    public Policy prepare(Catalog catalog) {
+      return new Ranking(table.prepare(catalog));
+    }
+
+    @Override
+    public void rank(Visitor visitor, float[] scores) {
+      table.write(table.listingOf(visitor), Float.NaN, scores);
+    }
+
+    @Override
+    public Scope scope() {
+      return table.scope();
+    }
+  }
+
+  private static ScoreTable read(Path path, boolean ranked) {
     ScoreRows rows = ScoreRows.read(path);
     Table table = rows.table();
     Map<String, Integer> places = new LinkedHashMap<>();
@@ -56,23 +88,26 @@ public final class ScoreTable implements Policy {
       if (entry.item().isEmpty()) {
         throw table.error(entry.row(), "the item is missing.");
       }
-      if (entry.score() < 0) {
+      if (ranked && Math.abs(entry.score()) > Float.MAX_VALUE) {
+        throw table.error(entry.row(), "the score is beyond 3e38. Scale the scores down.");
+      }
+      if (!ranked && entry.score() < 0) {
         throw table.error(
             entry.row(),
             "the score is negative. Items are drawn in proportion to their scores, so take exp() of"
-                + " logits.");
+                + " logits. To show the top items, use rank:file=.");
       }
       places.putIfAbsent(entry.item(), places.size());
       entriesOf.computeIfAbsent(entry.user(), id -> new ArrayList<>()).add(entry);
     }
     Map<String, Listing> listings = new HashMap<>();
-    entriesOf.forEach((id, entries) -> listings.put(id, listing(rows, entries, places)));
+    entriesOf.forEach((id, entries) -> listings.put(id, listing(rows, entries, places, ranked)));
     return new ScoreTable(
-        table.name(), List.copyOf(places.keySet()), listings, table.warnings(), new int[0]);
+        table.name(), List.copyOf(places.keySet()), listings, table.warnings(), new int[0], ranked);
   }
 
   private static Listing listing(
-      ScoreRows rows, List<ScoreRows.Entry> entries, Map<String, Integer> places) {
+      ScoreRows rows, List<ScoreRows.Entry> entries, Map<String, Integer> places, boolean ranked) {
     Listing listing = new Listing(new int[entries.size()], new float[entries.size()]);
     // Only ratios matter, and a float holds them once the largest is one.
     double top = entries.stream().mapToDouble(ScoreRows.Entry::score).max().orElseThrow();
@@ -81,7 +116,8 @@ public final class ScoreTable implements Policy {
       ScoreRows.Entry entry = entries.get(i);
       listing.items[i] = requireNonNull(places.get(entry.item()));
       double value = entry.score();
-      listing.scores[i] = value == 0 ? 0 : (float) Math.max(Float.MIN_NORMAL, value / top);
+      listing.scores[i] =
+          ranked || value == 0 ? (float) value : (float) Math.max(Float.MIN_NORMAL, value / top);
       if (seen.get(listing.items[i])) {
         throw rows.repeated(entry);
       }
@@ -91,7 +127,7 @@ public final class ScoreTable implements Policy {
   }
 
   @Override
-  public Policy prepare(Catalog catalog) {
+  public ScoreTable prepare(Catalog catalog) {
     warnings.forEach(catalog::warn);
     Map<String, Integer> known = new HashMap<>();
     catalog.items().forEach(id -> known.put(id, known.size()));
@@ -102,10 +138,11 @@ public final class ScoreTable implements Policy {
             .anyMatch(
                 l ->
                     IntStream.range(0, l.items.length)
-                        .anyMatch(i -> found[l.items[i]] >= 0 && l.scores[i] > 0)),
-        "%s gives no item of the log a score above 0. Its ids look like '%s', and the log's like"
+                        .anyMatch(i -> found[l.items[i]] >= 0 && (ranked || l.scores[i] > 0))),
+        "%s gives no item of the log a score%s. Its ids look like '%s', and the log's like"
             + " '%s'.",
         file,
+        ranked ? "" : " above 0",
         items.get(0),
         catalog.items().get(0));
     if (!unknown.isEmpty()) {
@@ -127,18 +164,26 @@ public final class ScoreTable implements Policy {
                 .formatted(file, Figures.of(unlisted)));
       }
     }
-    return new ScoreTable(file, items, listings, warnings, found);
+    return new ScoreTable(file, items, listings, warnings, found, ranked);
   }
 
   @Override
   public void score(Visitor visitor, float[] scores) {
-    Listing listing = listings.getOrDefault(visitor.user(), listings.get(EVERYONE));
+    Listing listing = listingOf(visitor);
     if (listing == null) {
       visitor.loggedScores(scores);
-      return;
+    } else {
+      write(listing, 0, scores);
     }
-    Arrays.fill(scores, 0);
-    for (int i = 0; i < listing.items.length; i++) {
+  }
+
+  private @Nullable Listing listingOf(Visitor visitor) {
+    return listings.getOrDefault(visitor.user(), listings.get(EVERYONE));
+  }
+
+  private void write(@Nullable Listing listing, float unlisted, float[] scores) {
+    Arrays.fill(scores, unlisted);
+    for (int i = 0; listing != null && i < listing.items.length; i++) {
       if (index[listing.items[i]] >= 0) {
         scores[index[listing.items[i]]] = listing.scores[i];
       }

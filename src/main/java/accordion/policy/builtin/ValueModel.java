@@ -66,7 +66,7 @@ public final class ValueModel implements Policy {
       List<String> columns = new ArrayList<>(spec.settings().keySet());
       columns.removeAll(BUILT_IN);
       columns.removeAll(PolicyVariant.EXPLORATION);
-      columns.removeAll(List.of("file", "replace"));
+      columns.removeAll(PolicyVariant.SHARED);
       table =
           SignalTable.read(
               file, columns, BUILT_IN.stream().filter(spec.settings()::containsKey).toList());

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param replace the only source whose slates it serves
  * @param fittedUntil its scores used no row of the log from then on
  * @param knowledge what those rows made of its scores, once it is prepared for a simulation
+ * @param givenName what the user calls it
  */
 public record ExploringPolicy(
     Policy base,
@@ -27,7 +28,9 @@ public record ExploringPolicy(
     double share,
     @Nullable String replace,
     @Nullable Instant fittedUntil,
-    @Nullable CandidateKnowledge knowledge)
+    @Nullable CandidateKnowledge knowledge,
+    Shortlist shortlist,
+    @Nullable String givenName)
     implements Policy {
   private static final double GREEDY = 1e6;
 
@@ -44,27 +47,85 @@ public record ExploringPolicy(
   public static ExploringPolicy of(Policy policy) {
     return policy instanceof ExploringPolicy explored
         ? explored
-        : new ExploringPolicy(policy, 1, 0, 1, null, null, null);
+        : new ExploringPolicy(
+            policy,
+            policy instanceof Ranker ? GREEDY : 1,
+            0,
+            1,
+            null,
+            null,
+            null,
+            Shortlist.ALL,
+            null);
   }
 
   /** The same settings on another policy. */
   public ExploringPolicy around(Policy other) {
     return new ExploringPolicy(
-        other, inverseTemperature, epsilon, share, replace, fittedUntil, knowledge);
+        other,
+        inverseTemperature,
+        epsilon,
+        share,
+        replace,
+        fittedUntil,
+        knowledge,
+        shortlist,
+        givenName);
   }
 
   public ExploringPolicy exploring(double otherTemperature, double otherEpsilon) {
     return new ExploringPolicy(
-        base, otherTemperature, otherEpsilon, share, replace, fittedUntil, knowledge);
+        base,
+        otherTemperature,
+        otherEpsilon,
+        share,
+        replace,
+        fittedUntil,
+        knowledge,
+        shortlist,
+        givenName);
   }
 
   public ExploringPolicy serving(double otherShare, @Nullable String otherSource) {
     return new ExploringPolicy(
-        base, inverseTemperature, epsilon, otherShare, otherSource, fittedUntil, knowledge);
+        base,
+        inverseTemperature,
+        epsilon,
+        otherShare,
+        otherSource,
+        fittedUntil,
+        knowledge,
+        shortlist,
+        givenName);
   }
 
   public ExploringPolicy tested(@Nullable Instant from, @Nullable CandidateKnowledge found) {
-    return new ExploringPolicy(base, inverseTemperature, epsilon, share, replace, from, found);
+    return new ExploringPolicy(
+        base, inverseTemperature, epsilon, share, replace, from, found, shortlist, givenName);
+  }
+
+  public ExploringPolicy among(Shortlist other) {
+    return new ExploringPolicy(
+        base,
+        inverseTemperature,
+        epsilon,
+        share,
+        replace,
+        fittedUntil,
+        knowledge,
+        other,
+        givenName);
+  }
+
+  public ExploringPolicy named(String name) {
+    require(!name.isBlank(), "A policy's name cannot be empty.");
+    return new ExploringPolicy(
+        base, inverseTemperature, epsilon, share, replace, fittedUntil, knowledge, shortlist, name);
+  }
+
+  /** Whether it takes the top items. */
+  public boolean isGreedy() {
+    return inverseTemperature == GREEDY;
   }
 
   /** The chance that this policy serves a slate that {@code source} served in the log. */
@@ -92,7 +153,7 @@ public record ExploringPolicy(
 
   @Override
   public Scope scope() {
-    return base.scope();
+    return shortlist.isAll() ? base.scope() : Scope.VISIT;
   }
 
   @Override
@@ -107,6 +168,6 @@ public record ExploringPolicy(
 
   @Override
   public String name() {
-    return base.name();
+    return givenName == null ? base.name() : givenName;
   }
 }

@@ -1,7 +1,6 @@
 package accordion.policy.slate;
 
 import accordion.InputException;
-import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.tensor.Loops;
@@ -9,6 +8,7 @@ import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Draws one slate after another from a policy's scores, slot by slot and without replacement. An
@@ -21,10 +21,15 @@ public final class SlateSampler {
   private static final double MOST_LINGERING = 0.3;
 
   private final int items;
-  private final float[] scores;
+  private final PolicyScores given;
+  private @Nullable ShortlistDraw shortlist;
+  private float[] scores;
   private final float[] weights;
   private final WeightedSampler sampler;
   private final BitSet shown = new BitSet();
+  private final TopItems top = new TopItems(shown);
+  // Whether the top items stand in for the sampler.
+  private boolean greedy;
   // Shown items stay in the sampler, and are drawn again until they miss, for as long as they weigh
   // little.
   private int[] lingering = new int[32];
@@ -37,22 +42,47 @@ public final class SlateSampler {
 
   public SlateSampler(int items) {
     this.items = items;
-    scores = new float[items];
+    given = new PolicyScores(items);
+    scores = new float[0];
     weights = new float[items];
     sampler = new WeightedSampler(items);
   }
 
   /** Scores for this visitor, and starts a slate. */
   public void fill(ExploringPolicy policy, Visitor visitor) {
-    policy.score(visitor, scores);
-    if (!Policies.isLogged(policy)) {
-      check(policy, scores);
+    given.ask(policy, visitor);
+    start(policy, visitor);
+  }
+
+  /** The scores that {@link #start} takes. */
+  public PolicyScores given() {
+    return given;
+  }
+
+  /** Starts a slate, once the policy has been asked about this visitor. */
+  public void start(ExploringPolicy policy, Visitor visitor) {
+    greedy = given.isRanked() && policy.isGreedy();
+    scores = greedy ? given.ranking() : given.weights();
+    if (!policy.shortlist().isAll()) {
+      shortlist = shortlist == null ? new ShortlistDraw(items) : shortlist;
+      scores = shortlist.narrow(policy.shortlist(), visitor, scores, greedy ? Float.NaN : 0);
     }
-    power = policy.inverseTemperature();
+    power = given.isLeftToLogged() ? 1 : policy.inverseTemperature();
     epsilon = policy.epsilon();
     shown.clear();
     size = 0;
-    weigh();
+    if (greedy) {
+      top.fill(scores);
+    } else {
+      weigh();
+    }
+  }
+
+  /**
+   * How far the latest shortlist left the choice to a logged recommender with slates of this size.
+   */
+  public double shortlistedShare(int slate) {
+    return shortlist == null ? 0 : shortlist.loggedShare(slate);
   }
 
   /** Refuses scores that no slate can be drawn from. */
@@ -81,9 +111,9 @@ public final class SlateSampler {
     }
     System.arraycopy(scores, 0, weights, 0, items);
     shown.stream().forEach(item -> weights[item] = 0);
-    double top = Loops.max(weights, items);
+    double most = Loops.max(weights, items);
     for (int item = 0; item < items; item++) {
-      double exponent = weights[item] == 0 ? 0 : power * Math.log(weights[item] / top);
+      double exponent = weights[item] == 0 ? 0 : power * Math.log(weights[item] / most);
       weights[item] = (float) Math.max(-Loops.EXPONENT_LIMIT, exponent);
     }
     Loops.exp(weights, 0, items);
@@ -94,16 +124,13 @@ public final class SlateSampler {
     sampler.fill(weights);
   }
 
-  /** The policy's own, before exploration. Do not change them. */
-  public float[] scores() {
-    return scores;
-  }
-
   /** Starts another slate from the same scores. */
   public void restart() {
     shown.clear();
     size = 0;
-    if (rescaled) {
+    if (greedy) {
+      top.restart();
+    } else if (rescaled) {
       weigh();
     } else {
       sampler.putBack();
@@ -118,7 +145,11 @@ public final class SlateSampler {
 
   /** Whether the policy has nothing more to show. */
   public boolean isOver() {
-    return sampler.total() == 0 && epsilon == 0;
+    return isUsedUp() && epsilon == 0;
+  }
+
+  private boolean isUsedUp() {
+    return greedy ? top.tied() == 0 : sampler.total() == 0;
   }
 
   /** The chance that the next slot shows this item. */
@@ -127,7 +158,10 @@ public final class SlateSampler {
       return 0;
     }
     double uniform = 1.0 / (items - size);
-    return sampler.total() == 0
+    if (greedy && !isUsedUp()) {
+      return (top.isTied(item) ? (1 - epsilon) / top.tied() : 0) + epsilon * uniform;
+    }
+    return isUsedUp()
         ? uniform
         : (1 - epsilon) * sampler.weight(item) / (sampler.total() - lingeringWeight)
             + epsilon * uniform;
@@ -135,10 +169,13 @@ public final class SlateSampler {
 
   /** Draws for the next slot, which {@link #take} then fills. The slate must not be over. */
   public int draw(UniformRandomProvider random) {
-    boolean byWeight = sampler.total() > 0 && (epsilon == 0 || random.nextDouble() >= epsilon);
+    boolean byWeight = !isUsedUp() && (epsilon == 0 || random.nextDouble() >= epsilon);
     int item;
     do {
-      item = byWeight ? sampler.find(random.nextDouble()) : random.nextInt(items);
+      item =
+          !byWeight
+              ? random.nextInt(items)
+              : greedy ? top.draw(random) : sampler.find(random.nextDouble());
     } while (shown.get(item));
     return item;
   }
@@ -146,6 +183,14 @@ public final class SlateSampler {
   /** Fills the next slot. A slate that has shown the whole catalogue starts over. */
   public void take(int item) {
     if (shown.get(item)) {
+      return;
+    }
+    if (greedy) {
+      top.take(item);
+      shown.set(item);
+      if (++size == items) {
+        restart();
+      }
       return;
     }
     shown.set(item);

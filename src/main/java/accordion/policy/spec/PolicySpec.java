@@ -1,18 +1,22 @@
 package accordion.policy.spec;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
 import accordion.InputException;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.builtin.ValueModel;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.trained.OnnxRanker;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 /** A policy as text: {@code NAME[:key=value,...]}. */
 public record PolicySpec(String name, Map<String, String> settings) {
@@ -22,6 +26,11 @@ public record PolicySpec(String name, Map<String, String> settings) {
 
     /** Whether a policy may be loaded from a jar. */
     boolean allowsCode();
+
+    /** What a report calls a file. */
+    default String label(String name) {
+      return Objects.toString(file(name).getFileName(), name);
+    }
   }
 
   /** Any file of this machine, and any code. */
@@ -40,7 +49,8 @@ public record PolicySpec(String name, Map<String, String> settings) {
       };
 
   private static final String NAMES =
-      "logged, random, popular, nmf, ucb, thompson, scores, value, jar";
+      "logged, random, popular, nmf, ucb, thompson, scores, value, jar, rank, vectors, onnx";
+  private static final List<String> FILE_KEYS = List.of("file", "users", "items");
   private static final int DEFAULT_RANK = 10;
 
   public static PolicySpec parse(String text) {
@@ -82,7 +92,48 @@ public record PolicySpec(String name, Map<String, String> settings) {
 
   /** The files that the policy reads on this machine, which no output may overwrite. */
   public List<Path> files() {
-    return Stream.ofNullable(settings.get("file")).map(LOCAL::file).toList();
+    return fileKeys().stream().map(key -> LOCAL.file(requireNonNull(settings.get(key)))).toList();
+  }
+
+  /** The settings that name files. */
+  public List<String> fileKeys() {
+    // A value model's other keys are its table's columns.
+    return FILE_KEYS.stream()
+        .limit(name.equals("value") ? 1 : FILE_KEYS.size())
+        .filter(settings::containsKey)
+        .toList();
+  }
+
+  public PolicySpec without(List<String> keys) {
+    Map<String, String> kept = new LinkedHashMap<>(settings);
+    keys.forEach(kept::remove);
+    return new PolicySpec(name, kept);
+  }
+
+  /** What reports call it: its name, or else its text with files by their own names. */
+  public String label(Access access) {
+    String text =
+        settings.entrySet().stream()
+            .map(
+                one ->
+                    one.getKey()
+                        + "="
+                        + (fileKeys().contains(one.getKey())
+                            ? access.label(one.getValue())
+                            : one.getValue()))
+            .collect(Collectors.joining(","));
+    return settings.getOrDefault("name", text.isEmpty() ? name : name + ":" + text);
+  }
+
+  /** What a reader of its results must know, and would not guess. */
+  public Optional<String> note(String label) {
+    return name.equals("scores")
+            && !Double.isInfinite(number(settings.getOrDefault("inverse-temperature", "1")))
+        ? Optional.of(
+            label
+                + " samples items in proportion to their scores, and does not rank them. To show"
+                + " the top items, use rank:file=.")
+        : Optional.empty();
   }
 
   public Policy policy(Access access) {
@@ -96,6 +147,16 @@ public record PolicySpec(String name, Map<String, String> settings) {
           case "ucb" -> Policies.ucb(given.number("bonus", 1));
           case "thompson" -> Policies.thompson();
           case "scores" -> Policies.scores(access.file(given.required("file")));
+          case "rank" -> Policies.rank(access.file(given.required("file")));
+          case "vectors" ->
+              Policies.vectors(
+                  access.file(given.required("users")), access.file(given.required("items")));
+          case "onnx" ->
+              OnnxRanker.open(
+                  access.file(given.required("file")),
+                  given.text("users") == null ? null : access.file(given.required("users")),
+                  given.text("items") == null ? null : access.file(given.required("items")),
+                  access.allowsCode());
           case "value" -> ValueModel.of(this, given, access);
           case "jar" -> {
             require(access.allowsCode(), "A policy from a jar is not allowed here.");
@@ -105,14 +166,32 @@ public record PolicySpec(String name, Map<String, String> settings) {
               throw new InputException(
                   "There is no policy '" + name + "'. Choose one of: " + NAMES + ".");
         };
+    return settle(base, given);
+  }
+
+  /** These settings on a policy that no text can name. */
+  public Policy around(Policy base) {
+    return settle(base, new PolicySettings(name, settings));
+  }
+
+  private static Policy settle(Policy base, PolicySettings given) {
     ExploringPolicy own = ExploringPolicy.of(base);
     String replace = given.text("replace");
-    ExploringPolicy policy =
+    Policy policy =
         own.exploring(
                 given.number("inverse-temperature", own.inverseTemperature()),
                 given.number("epsilon", own.epsilon()))
             .serving(given.number("share", own.share()), replace == null ? own.replace() : replace)
             .tested(given.time("fitted-until"), null);
+    if (given.text("name") != null) {
+      policy = Policies.named(policy, given.required("name"));
+    }
+    if (given.text("exclude") != null) {
+      policy = Policies.exclude(policy, given.required("exclude"));
+    }
+    if (given.text("rerank") != null) {
+      policy = Policies.rerank(policy, given.whole("rerank", 0));
+    }
     given.checkAllUsed();
     return policy;
   }

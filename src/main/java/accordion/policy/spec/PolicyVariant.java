@@ -11,12 +11,15 @@ import java.util.List;
 public final class PolicyVariant {
   public static final List<String> EXPLORATION = List.of("inverse-temperature", "epsilon", "share");
 
+  /** The settings that are the same for all users of a run. */
+  public static final List<String> SHARED =
+      List.of("file", "replace", "fitted-until", "name", "exclude", "rerank");
+
   private PolicyVariant() {}
 
   /** Whether users of one run can differ in {@code key}. */
   public static boolean canVary(PolicySpec spec, String key) {
-    return EXPLORATION.contains(key)
-        || (spec.name().equals("value") && !key.equals("file") && !key.equals("replace"));
+    return EXPLORATION.contains(key) || (spec.name().equals("value") && !SHARED.contains(key));
   }
 
   /** {@code shared}, which is prepared, with each setting of {@code spec} that can vary. */

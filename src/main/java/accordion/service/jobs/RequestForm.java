@@ -1,6 +1,7 @@
 package accordion.service.jobs;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
 import accordion.InputException;
 import accordion.Progress;
@@ -23,8 +24,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * The JSON object that one endpoint takes, and how it becomes a command's arguments. This is the
@@ -36,7 +37,7 @@ public final class RequestForm {
   static final String NAME = "name";
 
   private static final Set<String> LOGS =
-      Set.of("log", "responses", "sequences", "validation", "history", "observations");
+      Set.of("log", "responses", "sequences", "validation", "held_out", "history", "observations");
   private static final Set<String> DOCUMENTS = Set.of("transform", "study", "proposal");
   private static final Set<String> TABLES = Set.of("out", "rows");
   private static final List<String> FORMATS = List.of("parquet", "arrow", "csv", "csv.gz");
@@ -47,6 +48,11 @@ public final class RequestForm {
     @Override
     public Path file(String id) {
       return logs.path(id);
+    }
+
+    @Override
+    public String label(String id) {
+      return logs.get(id).name();
     }
 
     @Override
@@ -144,6 +150,15 @@ public final class RequestForm {
     if (type == Commands.Type.FILE) {
       return List.of(file(name, value, folder).toString());
     }
+    if (type == Commands.Type.POLICIES) {
+      List<String> specs =
+          (value.isArray() ? value.valueStream() : Stream.of(value))
+              .map(entry -> text(name, entry))
+              .toList();
+      require(!specs.isEmpty(), "The list '%s' is empty. Name a policy.", name);
+      specs.forEach(spec -> checkReach(PolicySpec.parse(spec)));
+      return specs;
+    }
     if (type == Commands.Type.LIST && value.isArray()) {
       require(!value.isEmpty(), "The list '%s' is empty. Fill it, or leave it out.", name);
       return value.valueStream().map(entry -> text(name, entry)).toList();
@@ -165,7 +180,7 @@ public final class RequestForm {
   /** The command checks this too, but a job should be refused before it waits in the queue. */
   private void checkReach(PolicySpec policy) {
     require(!policy.name().equals("jar"), "A policy from a jar is not allowed here.");
-    Optional.ofNullable(policy.settings().get("file")).ifPresent(resources::file);
+    policy.fileKeys().forEach(key -> resources.file(requireNonNull(policy.settings().get(key))));
   }
 
   private static String text(String name, JsonNode value) {
@@ -210,6 +225,10 @@ public final class RequestForm {
     if (field.type() == Commands.Type.LIST) {
       schema.putObject("items").putArray("type").add("string").add("number");
     }
+    if (field.type() == Commands.Type.POLICIES) {
+      schema.putArray("type").add("string").add("array");
+      schema.putObject("items").put("type", "string");
+    }
     field.choices().forEach(choice -> schema.withArrayProperty("enum").add(choice));
     if (field.type() != Commands.Type.FILE || DOCUMENTS.contains(name) || TABLES.contains(name)) {
       return schema.put("description", field.description());
@@ -220,7 +239,7 @@ public final class RequestForm {
 
   private static String jsonType(Commands.Type type) {
     return switch (type) {
-      case TEXT, POLICY, FILE -> "string";
+      case TEXT, POLICY, POLICIES, FILE -> "string";
       case LIST -> "array";
       case INTEGER, NUMBER, BOOLEAN -> type.name().toLowerCase(Locale.ROOT);
     };

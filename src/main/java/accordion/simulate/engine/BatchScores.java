@@ -5,7 +5,9 @@ import accordion.model.parts.Parts;
 import accordion.policy.BatchPolicy;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.BatchRanker;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.Ranker;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -21,8 +23,12 @@ final class BatchScores {
     this.imitation = imitation;
   }
 
+  static boolean takesBatches(Policy policy) {
+    return policy instanceof BatchPolicy || policy instanceof BatchRanker;
+  }
+
   /** Each user's place in the round is their row of the imitation. */
-  void ask(BatchPolicy policy, List<SimulatedUser> round) {
+  void ask(Policy policy, List<SimulatedUser> round) {
     while (views.size() < round.size()) {
       views.add(new VisitorView(parts, imitation));
       scores.add(new float[parts.items().size()]);
@@ -34,14 +40,19 @@ final class BatchScores {
           .of(parts.users().get(user.origin()), user.index(), user.state(), row)
           .at(user.plan().source(), user.stream(SimulatedUser.Purpose.POLICY));
     }
-    policy.scoreAll(
-        List.copyOf(views.subList(0, round.size())),
-        scores.subList(0, round.size()).toArray(float[][]::new));
+    List<Visitor> visitors = List.copyOf(views.subList(0, round.size()));
+    float[][] rows = scores.subList(0, round.size()).toArray(float[][]::new);
+    if (policy instanceof BatchRanker ranker) {
+      ranker.rankAll(visitors, rows);
+    } else {
+      ((BatchPolicy) policy).scoreAll(visitors, rows);
+    }
   }
 
   /** The same exploration, on the scores that this row was given. */
   ExploringPolicy answer(int row, ExploringPolicy asked) {
-    return asked.around(new Given(asked.name(), scores.get(row), views.get(row).usedSource()));
+    Given given = new Given(asked.name(), scores.get(row), views.get(row).usedSource());
+    return asked.around(asked.base() instanceof Ranker ? (Ranker) given::score : given);
   }
 
   private record Given(String name, float[] given, boolean readLoggedScores) implements Policy {

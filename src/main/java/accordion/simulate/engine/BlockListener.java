@@ -37,6 +37,9 @@ final class BlockListener implements VisitLoop.Listener {
   @Override
   public void ended(SimulatedUser user, Visit visit, double duration) {
     counts.add(user, visit, learns);
+    if (watchesTerms) {
+      counts.weekly().add(user, visit);
+    }
     if (recorder != null) {
       recorder.ended(user, visit, duration);
     }

@@ -5,7 +5,6 @@ import accordion.model.parts.Parts;
 import accordion.model.response.ResponseModel;
 import accordion.model.state.BagSums;
 import accordion.model.state.Visit;
-import accordion.policy.BatchPolicy;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
 import java.util.ArrayDeque;
@@ -63,10 +62,10 @@ final class BlockSimulator implements AutoCloseable {
 
   private void playRound(
       double until, IntFunction<ExploringPolicy> policies, VisitLoop.Listener listener) {
-    boolean batched = false;
-    if (policies.apply(round.get(0).index()).base() instanceof BatchPolicy policy) {
-      batch.ask(policy, round);
-      batched = true;
+    Policy shared = policies.apply(round.get(0).index()).base();
+    boolean batched = BatchScores.takesBatches(shared);
+    if (batched) {
+      batch.ask(shared, round);
     }
     for (int row = 0; row < round.size(); row++) {
       SimulatedUser user = round.get(row);

@@ -70,7 +70,7 @@ final class CandidateTest {
       progress.warn(
           parts.isFirstFormat() || parts.anonymous()
               ? "fitted-until is ignored: this model keeps no rows of its log. Train it again with"
-                    + " the defaults."
+                  + " the defaults."
               : "fitted-until is ignored: the model has %s rows from %s on, and needs %s. Give an earlier date, if the scores allow."
                   .formatted(test.later.length, from, FEWEST_ROWS));
       return policy;

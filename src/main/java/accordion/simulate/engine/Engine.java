@@ -8,6 +8,7 @@ import accordion.model.parts.Parts;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.Shortlist;
 import accordion.simulate.SimulateOptions;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -71,6 +72,12 @@ public final class Engine implements AutoCloseable {
   public ExploringPolicy prepare(Policy policy, Progress progress) {
     ExploringPolicy explored = ExploringPolicy.of(policy);
     explored.checkSources(parts.sources());
+    if (explored.shortlist().exclude() != Shortlist.Exclude.NONE && parts.isFirstFormat()) {
+      progress.warn(
+          "This model has format 1, which keeps only each user's latest 32 positives. exclude"
+              + " leaves out those and what happens in the run. Train it again to use the whole"
+              + " log.");
+    }
     return CandidateTest.apply(parts, explored.prepare(Catalog.of(parts, progress)), progress);
   }
 

@@ -7,8 +7,13 @@ import accordion.model.response.latent.TasteTerm;
 import accordion.policy.Policies;
 import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.PolicyScores;
 import accordion.policy.slate.SlateSampler;
+import java.util.Arrays;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.hipparchus.stat.correlation.SpearmansCorrelation;
 import org.hipparchus.stat.regression.SimpleRegression;
 import org.jspecify.annotations.Nullable;
 
@@ -120,6 +125,40 @@ final class PolicySlates implements SlateSource {
     return line.getSlope() > 0 ? line.getSlope() : 0;
   }
 
+  /** How far a policy that read the logged scores leaves the choice to them, from 0 to 1. */
+  private double keptOfLogged(ExploringPolicy wanted, PolicyScores scores) {
+    if (scores.isLeftToLogged()) {
+      return 1;
+    }
+    if (scores.isRanked()) {
+      return agreementWithLogged(scores.ranking()) * Math.min(1, wanted.inverseTemperature());
+    }
+    double slope = Policies.isLogged(wanted) ? 1 : slopeOnLogged(scores.weights());
+    return Math.min(1, slope * wanted.inverseTemperature());
+  }
+
+  /** An order has no scale, so for a ranker it is Spearman's correlation. */
+  private double agreementWithLogged(float[] ranking) {
+    view.loggedScores(loggedScores);
+    int stride = Math.max(1, ranking.length / PROBES);
+    IntPredicate listed = item -> ranking[item] > Float.NEGATIVE_INFINITY;
+    int[] probes =
+        IntStream.iterate(0, item -> item < ranking.length, item -> item + stride)
+            .filter(listed)
+            .toArray();
+    if (probes.length < PROBES / 4) {
+      probes = IntStream.range(0, ranking.length).filter(listed).limit(PROBES).toArray();
+    }
+    double correlation =
+        probes.length < 2
+            ? 0
+            : new SpearmansCorrelation()
+                .correlation(
+                    Arrays.stream(probes).mapToDouble(item -> ranking[item]).toArray(),
+                    Arrays.stream(probes).mapToDouble(item -> loggedScores[item]).toArray());
+    return correlation > 0 ? correlation : 0;
+  }
+
   /** A sampler, and what its scores were computed for. */
   private final class Scored {
     private static final int ANY_SOURCE = -1;
@@ -138,17 +177,23 @@ final class PolicySlates implements SlateSource {
         sampler.restart();
         return;
       }
-      sampler.fill(wanted, view.at(loggedSource, visitor.stream(SimulatedUser.Purpose.POLICY)));
+      view.at(loggedSource, visitor.stream(SimulatedUser.Purpose.POLICY));
+      PolicyScores scores = sampler.given().ask(wanted, view);
+      double kept = view.usedSource() ? keptOfLogged(wanted, scores) : 0;
+      sampler.start(wanted, view);
+      if (wanted.shortlist().rerank() > 0) {
+        kept +=
+            (1 - kept)
+                * sampler.shortlistedShare((int) Math.round(parts.layouts().meanImpressions()));
+      }
       policy = wanted;
       user = visitor;
       positives = visitor.state().positives;
       source = view.usedSource() ? loggedSource : ANY_SOURCE;
-      double slope =
-          Policies.isLogged(wanted) ? 1 : view.usedSource() ? slopeOnLogged(sampler.scores()) : 0;
-      loggedShare = Math.min(1, slope * wanted.inverseTemperature()) * (1 - wanted.epsilon());
-      knowledge = wanted.knowledge();
+      loggedShare = kept * (1 - wanted.epsilon());
+      knowledge = scores.isLeftToLogged() ? null : wanted.knowledge();
       if (knowledge != null) {
-        logScores.of(sampler.scores(), knowledge.itemMean());
+        logScores.of(scores.weights(), knowledge.itemMean());
       }
     }
 

@@ -26,6 +26,7 @@ public final class RunResult implements Serializable {
   private final long[] shown;
   private final long[] liked;
   private final long[] dailyVisits;
+  private final WeeklySums weekly;
   private final TermUse termUse = new TermUse();
   // The user and the item of each positive, if a policy will learn from them.
   private int[] pairs = new int[0];
@@ -40,6 +41,7 @@ public final class RunResult implements Serializable {
     shown = new long[items];
     liked = new long[items];
     dailyVisits = new long[(int) Math.ceil(days)];
+    weekly = new WeeklySums(days);
   }
 
   void add(SimulatedUser user, Visit visit, boolean keepPairs) {
@@ -82,6 +84,7 @@ public final class RunResult implements Serializable {
     Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
     addPairs(some.pairs, some.paired);
     termUse.add(some.termUse);
+    weekly.add(some.weekly);
     for (int m = 0; m < totals.length; m++) {
       totals[m] += some.totals[m];
       if (some.values[m].length > 0) {
@@ -94,6 +97,11 @@ public final class RunResult implements Serializable {
   /** Empty unless users are kept. */
   public TermUse termUse() {
     return termUse;
+  }
+
+  /** Empty unless users are kept. */
+  public WeeklySums weekly() {
+    return weekly;
   }
 
   public int users() {

@@ -52,6 +52,7 @@ public final class SimulatedUser {
   private @Nullable SlotObserver observer;
   private boolean due;
   private int visits;
+  private final WeeklySums.UserWeek week = new WeeklySums.UserWeek();
   // [metrics, their widths]
   private final double[][] observed =
       Metrics.ALL.stream().map(metric -> new double[metric.width()]).toArray(double[][]::new);
@@ -170,6 +171,7 @@ public final class SimulatedUser {
     out.writeDouble(ownRate);
     out.writeBoolean(due);
     out.writeInt(visits);
+    week.save(out);
     for (double[] numbers : observed) {
       for (double number : numbers) {
         out.writeDouble(number);
@@ -183,6 +185,7 @@ public final class SimulatedUser {
     ownRate = in.readDouble();
     due = in.readBoolean();
     visits = in.readInt();
+    week.restore(in);
     for (double[] numbers : observed) {
       for (int i = 0; i < numbers.length; i++) {
         numbers[i] = in.readDouble();
@@ -212,5 +215,9 @@ public final class SimulatedUser {
   /** What this one of {@link Metrics#ALL} has made of their visits. */
   double[] observed(int metric) {
     return observed[metric];
+  }
+
+  WeeklySums.UserWeek week() {
+    return week;
   }
 }

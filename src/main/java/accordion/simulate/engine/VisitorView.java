@@ -4,14 +4,17 @@ import accordion.core.Seeds;
 import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
+import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.policy.Visitor;
+import accordion.policy.slate.KnownVisitor;
 import java.util.Arrays;
+import java.util.function.IntConsumer;
 import java.util.random.RandomGenerator;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** The {@link Visitor} that a policy sees: a view of one user, pointed anew for each slate. */
-public final class VisitorView implements Visitor {
+public final class VisitorView implements KnownVisitor {
   private final Parts parts;
   private final ImitatorBatch imitation;
   private final Responder responder;
@@ -89,5 +92,10 @@ public final class VisitorView implements Visitor {
   @Override
   public RandomGenerator random() {
     return random::nextLong;
+  }
+
+  @Override
+  public void forEachPastItem(boolean onlyLiked, IntConsumer action) {
+    History.forEach(state, onlyLiked, action);
   }
 }

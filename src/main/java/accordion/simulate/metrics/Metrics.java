@@ -13,10 +13,18 @@ public final class Metrics {
   public static final Metric VISITS = new Count("visits", visit -> 1);
   public static final Metric IMPRESSIONS = new Count("impressions", visit -> visit.size);
   public static final Metric POSITIVES = new Count("positives", visit -> visit.positives);
+  public static final Metric RETENTION = new Retention();
 
   /** In the order in which results list them. */
   public static final List<Metric> ALL =
-      List.of(VISITS, IMPRESSIONS, POSITIVES, new PositiveRate());
+      List.of(
+          VISITS,
+          IMPRESSIONS,
+          POSITIVES,
+          new PositiveRate(),
+          new ActiveDays(),
+          RETENTION,
+          new RepeatRate());
 
   private Metrics() {}
 

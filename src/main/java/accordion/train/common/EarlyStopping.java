@@ -65,12 +65,14 @@ public record EarlyStopping(
       }
       while (state[0] < rounds && state[1] < SETBACKS) {
         long before = Math.round(state[0]) * size;
+        // It stops at its last setback, so those count as progress too.
+        long settled = (long) (state[1] / SETBACKS * (double) (rounds * size));
         network.train(
             order(learning, before, size),
             rate * Math.pow(SLOWER, state[1]),
             precision / learning.length,
             Seeds.derive(job.seed(key), before),
-            done -> job.progress().update(stage, before + done, rounds * size));
+            done -> job.progress().update(stage, Math.max(settled, before + done), rounds * size));
         double loss = network.loss(validation);
         state[0]++;
         state[1] += loss < state[2] - WORTHWHILE * Math.abs(state[2]) ? 0 : 1;

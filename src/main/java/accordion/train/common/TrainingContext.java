@@ -52,4 +52,11 @@ public record TrainingContext(
             work.of(
                 (int) ((long) count * task / tasks), (int) ((long) count * (task + 1) / tasks)));
   }
+
+  /** Numbers the stages that follow, for whoever watches. */
+  public void step(int step, int steps) {
+    if (progress instanceof NumberedSteps numbered) {
+      numbered.begin(step, steps);
+    }
+  }
 }

@@ -15,6 +15,7 @@ import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.linear.Covariates;
 import accordion.model.response.linear.LinearTerm;
 import accordion.model.response.linear.TermContext;
+import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.Scrolling;
@@ -42,6 +43,8 @@ import org.jspecify.annotations.Nullable;
 /** The steps of one training, in order. */
 public final class Pipeline {
   private static final String RANDOM = "random";
+  private static final int STEPS = 6;
+  private static final int FIRST_FORMAT_STEPS = 3;
 
   private final TrainingContext job;
   private final Timeline timeline;
@@ -86,17 +89,22 @@ public final class Pipeline {
 
   /** The paper's three networks, which format 1 holds. */
   public Parts fitFirstFormat() {
+    job.step(1, FIRST_FORMAT_STEPS);
     SelectionFit logistic = new SelectionFit(job, runs, shown);
     Selection biases = logistic.fitBiases();
     Selection selection =
         job.options().softmaxSelection()
             ? new ChoiceFit(job, runs, liked).fit()
             : logistic.fitNetwork();
+    job.step(2, FIRST_FORMAT_STEPS);
     VisitFit.Result visits =
         new VisitFit(job, ExpectedPositives.of(timeline, biases).byUser(), null, runs.capped).fit();
+    job.step(3, FIRST_FORMAT_STEPS);
     List<Imitator> imitators = ImitatorFit.fitAll(job, runs, ImitatorFit.PopularityListener.NONE);
     ResponseModel response = ResponseModel.of(selection);
     EndStates ends = EndStates.of(job, visits, response, user -> new UserState(), runs.capped);
+    // Format 1 does not store it, and a model must answer the same once it is saved.
+    ends.states().forEach(user -> user.set(History.COLUMN, new float[0]));
     Coverage coverage = new Coverage(shown, liked, logistic.biasError(), visits.boostError());
     return assemble(visits, ends, imitators, response, layouts(ends, false), coverage);
   }
@@ -105,15 +113,19 @@ public final class Pipeline {
    * @param kinds the linear terms to try
    */
   public Parts fit(List<Function<TermContext, Covariates>> kinds) {
+    job.step(1, STEPS);
     int randomSource = randomSource(log.sources(), job.options().randomSource());
     RowSample sample = RowSample.of(timeline, runs.cap);
     Exposure exposure = new Exposure(job, sample, randomSource);
     List<Imitator> imitators = ImitatorFit.fitAll(job, runs, exposure);
+    job.step(2, STEPS);
     ResponseFit responses = new ResponseFit(job, sample, exposure, randomSource, shown, kinds);
     VisitResponses counts =
         VisitResponses.of(job, responses.fitTastes(), responses::startingStateOf);
+    job.step(3, STEPS);
     VisitFit.Result visits =
         new VisitFit(job, counts.expectedByUser(timeline), counts, runs.capped).fit();
+    job.step(4, STEPS);
     ResponseModel response = responses.fitAll(visits.moodAmplitude(), visits.posterior().high());
     EndStates ends = EndStates.of(job, visits, response, responses::startingStateOf, runs.capped);
     response =
@@ -124,6 +136,7 @@ public final class Pipeline {
                 .orElseThrow()
                 .refined(ends.gradient(), ends.information()));
 
+    job.step(5, STEPS);
     ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
     Scrolling scrolling = lengths.fit();
     for (int i = 0; scrolling != null && i < sample.users().length; i++) {
@@ -141,6 +154,7 @@ public final class Pipeline {
             response,
             layouts.with(layouts.opens(), scrolling),
             coverage);
+    job.step(6, STEPS);
     TargetingTerm targeting =
         new TargetingFit(job, parts, sample, responses::startingState).fit(assumptions);
     return parts.withResponse(response.with(targeting)).with(provenance.get());

@@ -1,6 +1,7 @@
 package accordion.train.targeting;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
 import accordion.InputException;
 import accordion.Progress;
@@ -85,12 +86,14 @@ public final class PastTests {
   }
 
   private static PolicySpec beside(Path table, PolicySpec spec) {
-    for (Path file : spec.files()) {
+    PolicySpec found = spec;
+    for (String key : spec.fileKeys()) {
+      Path file = PolicySpec.LOCAL.file(requireNonNull(spec.settings().get(key)));
       if (!Files.exists(file) && Files.exists(table.resolveSibling(file))) {
-        return spec.with("file", table.resolveSibling(file).toString());
+        found = found.with(key, table.resolveSibling(file).toString());
       }
     }
-    return spec;
+    return found;
   }
 
   public boolean isEmpty() {

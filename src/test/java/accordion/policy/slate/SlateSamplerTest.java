@@ -24,7 +24,7 @@ class SlateSamplerTest {
   private static SlateSampler slate(double power, double epsilon, float... scores) {
     SlateSampler slate = new SlateSampler(scores.length);
     Policy fixed = (visitor, into) -> System.arraycopy(scores, 0, into, 0, scores.length);
-    slate.fill(new ExploringPolicy(fixed, power, epsilon, 1, null, null, null), null);
+    slate.fill(ExploringPolicy.of(fixed).exploring(power, epsilon), null);
     return slate;
   }
 

@@ -1,0 +1,115 @@
+package accordion.policy.trained;
+
+import static accordion.InputException.require;
+
+import accordion.InputException;
+import ai.onnxruntime.NodeInfo;
+import ai.onnxruntime.OnnxTensor;
+import ai.onnxruntime.OrtEnvironment;
+import ai.onnxruntime.OrtException;
+import ai.onnxruntime.OrtLoggingLevel;
+import ai.onnxruntime.OrtSession;
+import ai.onnxruntime.TensorInfo;
+import java.io.IOException;
+import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
+import java.nio.FloatBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** One model in ONNX Runtime. Many threads may run it at once, each on its own core. */
+final class OnnxModel {
+  private static final Cleaner CLEANER = Cleaner.create();
+
+  final Path file;
+  final Map<String, TensorInfo> inputs = new LinkedHashMap<>();
+  final Map<String, String> metadata;
+
+  private final OrtSession session;
+  private final String output;
+
+  /** Makes the tensor of one input. */
+  interface Feed {
+    OnnxTensor tensor(String input, OrtEnvironment runtime) throws OrtException;
+  }
+
+  private OnnxModel(Path file, OrtSession session) throws OrtException {
+    this.file = file;
+    this.session = session;
+    CLEANER.register(this, () -> close(session));
+    for (NodeInfo input : session.getInputInfo().values()) {
+      require(
+          input.getInfo() instanceof TensorInfo,
+          "The input '%s' of %s is not a tensor.",
+          input.getName(),
+          file);
+      inputs.put(input.getName(), (TensorInfo) input.getInfo());
+    }
+    metadata = session.getMetadata().getCustomMetadata();
+    Set<String> outputs = session.getOutputNames();
+    output =
+        Stream.concat(
+                Stream.of("scores", "probability").filter(outputs::contains), outputs.stream())
+            .findFirst()
+            .orElseThrow(() -> new InputException(file + " has no output."));
+  }
+
+  static OnnxModel open(Path file, boolean trusted) {
+    require(Files.isRegularFile(file), "There is no file %s. Check the path.", file);
+    OrtEnvironment runtime = OrtEnvironment.getEnvironment();
+    try (var options = new OrtSession.SessionOptions()) {
+      options.setIntraOpNumThreads(1);
+      options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+      options.addConfigEntry("session.load_model_format", "ONNX");
+      if (trusted) {
+        return new OnnxModel(file, runtime.createSession(file.toString(), options));
+      }
+      require(Files.size(file) < Integer.MAX_VALUE - 8, "%s is over ONNX's limit of 2 GB.", file);
+      byte[] bytes = Files.readAllBytes(file);
+      OnnxGuard.check(bytes, file);
+      return new OnnxModel(file, runtime.createSession(bytes, options));
+    } catch (OrtException | IOException e) {
+      throw new InputException("ONNX Runtime cannot open " + file + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** The output, row after row. */
+  FloatBuffer run(int rows, Feed feed) {
+    Map<String, OnnxTensor> tensors = new HashMap<>();
+    try {
+      for (String input : inputs.keySet()) {
+        tensors.put(input, feed.tensor(input, OrtEnvironment.getEnvironment()));
+      }
+      try (OrtSession.Result result = session.run(tensors, Set.of(output))) {
+        FloatBuffer scores =
+            result.get(0) instanceof OnnxTensor tensor ? tensor.getFloatBuffer() : null;
+        if (scores == null
+            || ((OnnxTensor) result.get(0)).getInfo().getShape().length != 2
+            || ((OnnxTensor) result.get(0)).getInfo().getShape()[0] != rows) {
+          throw new InputException(
+              "The output '%s' of %s must be floats of shape [batch, items], not %s."
+                  .formatted(output, file, result.get(0).getInfo()));
+        }
+        return scores;
+      }
+    } catch (OrtException e) {
+      throw new InputException(file + " failed in ONNX Runtime: " + e.getMessage(), e);
+    } finally {
+      tensors.values().forEach(OnnxTensor::close);
+      Reference.reachabilityFence(this);
+    }
+  }
+
+  private static void close(OrtSession session) {
+    try {
+      session.close();
+    } catch (OrtException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+}

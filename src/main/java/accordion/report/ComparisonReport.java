@@ -1,0 +1,240 @@
+package accordion.report;
+
+import static accordion.report.ComparisonText.lift;
+import static accordion.report.ComparisonText.title;
+
+import accordion.core.Figures;
+import accordion.evaluate.Evaluation;
+import accordion.experiment.Comparison;
+import accordion.experiment.TreatmentResult;
+import accordion.model.Provenance;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** The page of a predicted A/B test: the decision, and then all that it rests on. */
+public final class ComparisonReport {
+  private final Readout readout;
+  private final Comparison comparison;
+  private final List<TreatmentResult> arms;
+  private final Page page;
+
+  private ComparisonReport(Readout readout) {
+    this.readout = readout;
+    comparison = readout.comparison();
+    arms = comparison.arms();
+    page =
+        new Page(
+            (arms.size() == 1 ? arms.get(0).name() : arms.size() + " treatments")
+                + " against "
+                + readout.controlName(),
+            "A predicted A/B test: "
+                + ExperimentReport.size(
+                    comparison.users(), comparison.days(), comparison.replicates()));
+  }
+
+  public static Page of(Readout readout) {
+    ComparisonReport report = new ComparisonReport(readout);
+    report.decisions();
+    report.overTime();
+    report.metrics();
+    report.segments();
+    report.shown();
+    report.trust();
+    report.origin();
+    return report.page;
+  }
+
+  private void decisions() {
+    for (TreatmentResult arm : arms) {
+      Page.Grade grade =
+          switch (arm.decision()) {
+            case BETTER -> Page.Grade.GOOD;
+            case WORSE -> Page.Grade.BAD;
+            case UNCLEAR -> Page.Grade.CAUTION;
+          };
+      page.decision(
+          grade,
+          arm.decision().toString(),
+          ComparisonText.finding(readout, arm),
+          ComparisonText.evidence(comparison, arm),
+          arm.reasons());
+    }
+    readout.notes().forEach(page::warning);
+    comparison.warnings().stream()
+        .filter(warning -> arms.stream().noneMatch(arm -> arm.reasons().contains(warning)))
+        .forEach(page::warning);
+    if (arms.size() == 1) {
+      page.tiles(
+          ComparisonText.headline(comparison).stream()
+              .map(metric -> Page.Tile.change(title(metric), lift(comparison.lift(), metric)))
+              .toArray(Page.Tile[]::new));
+    } else {
+      page.note(
+          "Intervals and ranges are widened, so that those of a metric hold for all treatments"
+              + " together.");
+    }
+  }
+
+  private void overTime() {
+    int weeks = comparison.byWeek().size();
+    if (weeks < 2) {
+      return;
+    }
+    double[] numbers = IntStream.range(0, weeks).asDoubleStream().toArray();
+    Axis axis =
+        Axis.category("Week", IntStream.rangeClosed(1, weeks).mapToObj(String::valueOf).toList());
+    String last = comparison.days() < 7 * weeks ? " The last week is short." : "";
+    Chart retention =
+        new Chart("Retention", axis, Axis.percent("Users who visit"))
+            .caption("The share of users who visit in each week." + last);
+    Chart lifts =
+        new Chart(
+                "Lift in " + comparison.metric().replace('_', ' ') + " by week",
+                axis,
+                Axis.change("Change from control"))
+            .caption("A lift that fades may not outlast the test.");
+    for (TreatmentResult arm : arms) {
+      retention.line(
+          arm.name(),
+          numbers,
+          arm.retentionCurve().stream().mapToDouble(TreatmentResult.Retained::treatment).toArray());
+      lifts.points(
+          arm.name(), arm.byWeek().stream().map(week -> lift(week, comparison.metric())).toList());
+    }
+    retention.dashed(
+        readout.controlName() + " (control)",
+        numbers,
+        comparison.retentionCurve().stream()
+            .mapToDouble(TreatmentResult.Retained::control)
+            .toArray());
+    page.charts(retention, lifts);
+  }
+
+  private void metrics() {
+    page.section("Every metric")
+        .text(
+            "Counts are per user. Retention is the share of users who visit in the last 7 days. The"
+                + " range is the interval, widened by what the log cannot tell. A live test with"
+                + " the last column's users in each arm would detect the lift, with 80% power at"
+                + " the 5% level.");
+    List<String> metrics =
+        comparison.lift().byName().keySet().stream()
+            .filter(metric -> !ComparisonText.SHOWN.contains(metric))
+            .toList();
+    if (arms.size() > 1 || comparison.byWeek().size() < 2) {
+      Chart chart =
+          new Chart(
+              "Lift",
+              Axis.category("", metrics.stream().map(ComparisonText::title).toList()),
+              Axis.change("Change from control"));
+      arms.forEach(
+          arm ->
+              chart.points(
+                  arm.name(), metrics.stream().map(metric -> lift(arm.lift(), metric)).toList()));
+      page.charts(chart);
+    }
+    tables(arm -> ComparisonText.table(comparison, arm, metrics::contains));
+    List<List<String>> fromLog = ComparisonText.fromLog(comparison);
+    if (!fromLog.isEmpty()) {
+      page.subsection(arms.get(0).name() + " beside the log's own estimates");
+      table(fromLog);
+    }
+  }
+
+  private void segments() {
+    if (comparison.segments().isEmpty()) {
+      return;
+    }
+    Chart chart =
+        new Chart(
+                "Lift in " + comparison.metric().replace('_', ' '),
+                Axis.category("", List.copyOf(comparison.segments().keySet())),
+                Axis.change("Change from control"))
+            .caption("The intervals are widened, so that they hold for all segments together.");
+    arms.forEach(
+        arm ->
+            chart.points(
+                arm.name(),
+                arm.segments().values().stream()
+                    .map(segment -> lift(segment.lift(), comparison.metric()))
+                    .toList()));
+    page.section("Segments").charts(chart);
+    tables(arm -> ComparisonText.segments(comparison, arm));
+  }
+
+  private void shown() {
+    page.section("What was shown")
+        .text(
+            "Coverage is the share of the items that anyone was shown. Gini is 0 if all items are"
+                + " shown equally, and near 1 if one takes everything. A repeat is an impression of"
+                + " an item that the user had seen before."
+                + (comparison.replicates() > 1
+                    ? ""
+                    : " One replicate gives coverage and Gini no interval."));
+    tables(
+        arm ->
+            ComparisonText.table(comparison, arm, ComparisonText.SHOWN::contains).stream()
+                .map(row -> row.subList(0, row.size() - 1))
+                .toList());
+  }
+
+  private void trust() {
+    page.section("How far to trust the simulator");
+    List<Evaluation.Finding> cautions = readout.cautions();
+    if (cautions == null) {
+      page.note(
+          "It was not checked here on data that it has not seen. Train with --until, and give the"
+              + " whole log as --held-out. A log cannot rule out hidden causes of both liking and"
+              + " returning, so confirm a change in visits with a live test.");
+    } else {
+      page.text("These are its cautions from data that it was not trained on.")
+          .verdicts(
+              cautions.stream()
+                  .map(
+                      one ->
+                          new Page.Verdict(
+                              Page.Grade.valueOf(one.grade().name()),
+                              one.finding(),
+                              one.evidence()))
+                  .toList());
+    }
+  }
+
+  private void origin() {
+    Provenance made = readout.provenance();
+    page.section("How this was made")
+        .table(
+            List.of("Part", "Source"),
+            List.of(
+                List.of(
+                    "Model",
+                    "%s, trained by Accordion %s under seed %s"
+                        .formatted(readout.model(), made.version(), made.seed())),
+                List.of(
+                    "Log",
+                    "%s impressions of %s users, from %s to %s"
+                        .formatted(
+                            Figures.of(made.rows()),
+                            Figures.of(made.users()),
+                            made.start().truncatedTo(ChronoUnit.SECONDS),
+                            made.end().truncatedTo(ChronoUnit.SECONDS))),
+                List.of("Log's hash", made.dataHash()),
+                List.of("Seed", String.valueOf(readout.seed()))))
+        .code(readout.command());
+  }
+
+  private void tables(Function<TreatmentResult, List<List<String>>> rows) {
+    for (TreatmentResult arm : arms) {
+      if (arms.size() > 1) {
+        page.subsection(arm.name());
+      }
+      table(rows.apply(arm));
+    }
+  }
+
+  private void table(List<List<String>> rows) {
+    page.table(rows.get(0), rows.subList(1, rows.size()));
+  }
+}

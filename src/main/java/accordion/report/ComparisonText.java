@@ -1,0 +1,138 @@
+package accordion.report;
+
+import static java.util.Objects.requireNonNull;
+
+import accordion.Estimate;
+import accordion.core.Figures;
+import accordion.experiment.Comparison;
+import accordion.experiment.Decision;
+import accordion.experiment.Lifts;
+import accordion.experiment.Means;
+import accordion.experiment.Range;
+import accordion.experiment.TreatmentResult;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** The words and tables of a comparison, the same on a page and on a terminal. */
+public final class ComparisonText {
+  /** The metrics that describe what was shown, and not what users did. */
+  static final List<String> SHOWN = List.of("coverage", "gini", "repeat_rate");
+
+  private static final Set<String> SHARES =
+      Set.of("positive_rate", "retention", "coverage", "repeat_rate");
+
+  private ComparisonText() {}
+
+  static String title(String metric) {
+    return metric.substring(0, 1).toUpperCase(Locale.ROOT) + metric.substring(1).replace('_', ' ');
+  }
+
+  static String level(String metric, Means means) {
+    double value = requireNonNull(means.byName().get(metric));
+    return SHARES.contains(metric) ? Figures.percent(value) : Figures.of(value);
+  }
+
+  static Estimate lift(Lifts lifts, String metric) {
+    return requireNonNull(lifts.byName().get(metric));
+  }
+
+  private static String range(TreatmentResult arm, String metric) {
+    Range range = requireNonNull(arm.range().get(metric));
+    return Figures.change(range.low()) + " to " + Figures.change(range.high());
+  }
+
+  public static String finding(Readout readout, TreatmentResult arm) {
+    String metric = readout.comparison().metric().replace('_', ' ');
+    return arm.decision() == Decision.UNCLEAR
+        ? "It is unclear whether %s beats %s in %s."
+            .formatted(arm.name(), readout.controlName(), metric)
+        : "%s is %s than %s in %s."
+            .formatted(arm.name(), arm.decision(), readout.controlName(), metric);
+  }
+
+  public static String evidence(Comparison comparison, TreatmentResult arm) {
+    String metric = comparison.metric();
+    Long users = arm.sampleSize().get(metric);
+    return "The lift is %s. With what the log cannot tell, it lies from %s."
+            .formatted(Figures.change(lift(arm.lift(), metric).estimate()), range(arm, metric))
+        + (users == null
+            ? ""
+            : " A live test as long would need %s users per arm to detect it."
+                .formatted(Figures.of(users)));
+  }
+
+  /** A header, and then a row for each of these metrics. */
+  public static List<List<String>> table(
+      Comparison comparison, TreatmentResult arm, Predicate<String> wanted) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        List.of("Metric", "Lift (95% interval)", "Range", "Control", "Treatment", "Users per arm"));
+    for (String metric : arm.lift().byName().keySet().stream().filter(wanted).toList()) {
+      Long users = arm.sampleSize().get(metric);
+      rows.add(
+          List.of(
+              title(metric),
+              Figures.change(lift(arm.lift(), metric)),
+              range(arm, metric),
+              level(metric, comparison.control()),
+              level(metric, arm.treatment()),
+              users == null ? "" : Figures.of(users)));
+    }
+    return rows;
+  }
+
+  /** The metric of the decision, and those of coming back. */
+  static List<String> headline(Comparison comparison) {
+    return Stream.of(comparison.metric(), "retention", "visits", "positives").distinct().toList();
+  }
+
+  /** A header, and then a row for each segment. */
+  public static List<List<String>> segments(Comparison comparison, TreatmentResult arm) {
+    List<String> metrics = headline(comparison);
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        Stream.concat(Stream.of("Segment", "Users"), metrics.stream().map(ComparisonText::title))
+            .toList());
+    arm.segments()
+        .forEach(
+            (value, segment) ->
+                rows.add(
+                    Stream.concat(
+                            Stream.of(value, Figures.of(segment.users())),
+                            metrics.stream()
+                                .map(metric -> Figures.change(lift(segment.lift(), metric))))
+                        .toList()));
+    return rows;
+  }
+
+  /** The first treatment beside the estimates from a log, with a header; empty without any. */
+  public static List<List<String>> fromLog(Comparison comparison) {
+    Lifts measured = comparison.measured();
+    Estimate snips = comparison.snipsLift();
+    if (measured == null && snips == null) {
+      return List.of();
+    }
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("Lift", "Visits", "Impressions", "Positives"));
+    rows.add(row("Simulated", comparison.lift()));
+    if (measured != null) {
+      rows.add(row("Measured lift", measured));
+    }
+    if (snips != null) {
+      rows.add(List.of("Normalised IPS", "", "", Figures.change(snips)));
+    }
+    return rows;
+  }
+
+  private static List<String> row(String name, Lifts lift) {
+    return List.of(
+        name,
+        Figures.change(lift.visits()),
+        Figures.change(lift.impressions()),
+        Figures.change(lift.positives()));
+  }
+}
