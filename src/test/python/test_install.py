@@ -36,7 +36,9 @@ def wheel(root, folder):
 
 
 def git_url(root, folder):
-    return f"git+{root.as_uri()}#subdirectory=src/main/python"
+    # As docs/python.md gives it. Without the host, pip 23 refuses the URL.
+    url = root.as_uri().replace("file://", "git+file://localhost")
+    return f"accordion-client[pandas,gym] @ {url}#subdirectory=src/main/python"
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])

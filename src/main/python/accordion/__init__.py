@@ -1,9 +1,39 @@
-"""A client for Accordion's service. The Gymnasium environments are in `accordion.gym`."""
+"""Predicts what a recommender does to engagement and retention, from a log.
+
+    simulator = accordion.train(frame)
+    result = simulator.compare(treatment=ranker, days=28)
+    result.save("report.html")
+
+`Client` talks to a shared service. The Gymnasium environments are in `accordion.gym`.
+"""
 
 from accordion._client import Client, Stored
 from accordion._http import AccordionError
 from accordion._job import Job
 from accordion._local import serve
+from accordion._policy import Policy, policy, vectors
+from accordion._results import Comparison, Evaluation, Sweep, Treatment
+from accordion._simulator import Simulator, load, train
 from accordion._stepping import Environment, Seats
+from accordion._visits import Visits
 
-__all__ = ["AccordionError", "Client", "Environment", "Job", "Seats", "Stored", "serve"]
+__all__ = [
+    "AccordionError",
+    "Client",
+    "Comparison",
+    "Environment",
+    "Evaluation",
+    "Job",
+    "Policy",
+    "Seats",
+    "Simulator",
+    "Stored",
+    "Sweep",
+    "Treatment",
+    "Visits",
+    "load",
+    "policy",
+    "serve",
+    "train",
+    "vectors",
+]

@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import IO
 
+from accordion import _launch
 from accordion._client import Client
 from accordion._http import AccordionError, PathLike
 
@@ -30,27 +30,22 @@ def serve(
 
     Args:
         directory: Where logs, models and jobs stay. By default a folder that is removed on closing.
-        launcher: The `accordion` script. By default $ACCORDION_LAUNCHER, or else the one on PATH.
+        launcher: The `accordion` script. By default $ACCORDION_LAUNCHER, the package's own
+            engine, or else the script on PATH.
         flags: More flags for `accordion serve`, such as `["--threads", "4"]`.
     """
-    wanted = os.fspath(launcher or os.environ.get("ACCORDION_LAUNCHER") or "accordion")
-    program = shutil.which(wanted)
-    if program is None:
-        raise AccordionError(
-            f"Cannot find or run {wanted}. Put Accordion's launcher on PATH, "
-            "or give its path in ACCORDION_LAUNCHER or as launcher=."
-        )
+    program = _launch.command(launcher)
     token = secrets.token_urlsafe()
     with ExitStack() as owned:
         folder = directory or owned.enter_context(tempfile.TemporaryDirectory(prefix="accordion-"))
         errors = owned.enter_context(tempfile.TemporaryFile())
-        command = [program, "serve", f"--dir={os.fspath(folder)}", "--port=0", "--json"]
+        command = [*program, "serve", f"--dir={os.fspath(folder)}", "--port=0", "--json"]
         process = subprocess.Popen(
             [*command, "--stop-with-input", *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env={**os.environ, "ACCORDION_TOKEN": token},
+            env={**_launch.environment(), "ACCORDION_TOKEN": token},
             # Interrupting a notebook's cell must not stop the service.
             start_new_session=True,
         )

@@ -1,0 +1,78 @@
+"""Python values as a command's arguments."""
+
+from __future__ import annotations
+
+import datetime
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from accordion._policy import PolicyLike, policy
+from accordion._tables import is_frame, to_arrow
+from accordion._visits import Ranker
+
+_NEXT_SETTING = re.compile(r",\s*[\w.-]+\s*=")
+
+
+class Arguments:
+    """Collects the words of one command. Frames become files in `folder`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.flags: list[str] = []
+        self.rankers: list[Ranker] = []
+
+    def add(self, **options: Any) -> None:
+        """Each keyword is the flag of the same name. None and False leave it out."""
+        for key, value in options.items():
+            if value is True:
+                self.flags.append(f"--{_dashed(key)}")
+            elif value is not None and value is not False:
+                self.flags.append(f"--{_dashed(key)}={self.text(key, value)}")
+
+    def text(self, key: str, value: Any) -> str:
+        if is_frame(value):
+            path = self._file(f"{key}.parquet")
+            pq.write_table(to_arrow(value), path)
+            return str(path)
+        if isinstance(value, Mapping):
+            path = self._file(f"{key}.json")
+            path.write_text(json.dumps(dict(value)))
+            return str(path)
+        if isinstance(value, str | os.PathLike):
+            return str(os.fspath(value))
+        if isinstance(value, datetime.datetime):
+            return value.isoformat() + ("Z" if value.tzinfo is None else "")
+        if isinstance(value, datetime.timedelta):
+            return f"{value.total_seconds():f}s"
+        if isinstance(value, Iterable):
+            return ",".join(self.text(key, one) for one in value)
+        return str(value)
+
+    def spec(self, recommender: PolicyLike) -> str:
+        made = policy(recommender)
+        settings = []
+        for key, value in made._settings.items():
+            if key == "ranker":
+                self.rankers.append(value)
+                value = len(self.rankers) - 1
+            text = self.text(key, value)
+            if _NEXT_SETTING.search(text):
+                raise ValueError(f"The {key} {text!r} cannot hold a comma and then key=value.")
+            settings.append(f"{_dashed(key)}={text}")
+        separator = "" if not settings else "," if "=" in made._spec else ":"
+        return made._spec.rstrip(":") + separator + ",".join(settings)
+
+    def _file(self, name: str) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.folder)) / name
+
+
+def _dashed(key: str) -> str:
+    # `from_` stands for `from`, which is a keyword of Python.
+    return key.rstrip("_").replace("_", "-")

@@ -1,0 +1,180 @@
+"""Results: frames, the report, and the command's JSON."""
+
+from __future__ import annotations
+
+import html
+import uuid
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from accordion._http import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ESTIMATE = ["estimate", "low", "high"]
+
+
+def write_whole(path: PathLike, write: Callable[[Path], object]) -> Path:
+    """Write the file whole or not at all."""
+    target = Path(path)
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"Cannot write {target}: there is no folder {target.parent}.")
+    partial = target.with_name(f".accordion-{uuid.uuid4().hex}.partial")
+    try:
+        write(partial)
+        return partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _frame(rows: Mapping[Any, Any], *index: str) -> pd.DataFrame:
+    import pandas as pd
+
+    labels = pd.Index(list(rows))
+    frame = pd.DataFrame(list(rows.values()), index=labels)
+    return frame.rename_axis(index=list(index)) if rows else frame
+
+
+class Result:
+    """In a notebook it shows its report. `result[key]` reads the command's JSON."""
+
+    def __init__(self, data: dict[str, Any], report: str) -> None:
+        self.data = data
+        """What the command prints under `--json`."""
+        self.report = report
+        """One self-contained HTML page."""
+
+    def __getitem__(self, key: str) -> Any:
+        return self.data[key]
+
+    def save(self, path: PathLike) -> Path:
+        """Write the report."""
+        return write_whole(path, lambda file: file.write_text(self.report, encoding="utf-8"))
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<iframe title="Report" sandbox="allow-scripts" srcdoc="{html.escape(self.report)}" '
+            'style="width: 100%; height: 760px; border: 0; resize: vertical"></iframe>'
+        )
+
+
+class Evaluation(Result):
+    """How a simulator did on data that it was not trained on."""
+
+    @property
+    def verdict(self) -> pd.DataFrame:
+        """A row for each finding: `grade`, `finding`, `evidence`."""
+        return _frame(dict(enumerate(self.data["verdict"])), "")
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            f"{one['grade']:8}{one['finding']} {one['evidence']}" for one in self.data["verdict"]
+        )
+
+
+class Treatment:
+    """What one treatment does, against the control. A lift of 0.04 is +4%."""
+
+    def __init__(self, arm: dict[str, Any], control: dict[str, float]) -> None:
+        self._arm = arm
+        self._control = control
+        self.name: str = arm["name"]
+        self.decision: str = arm["decision"]
+        """`better`, `worse` or `unclear`, by the range of the chosen metric."""
+        self.reasons: list[str] = arm["reasons"]
+        """Why the range is wide, and what would narrow it."""
+        self.sample_size: dict[str, int] = arm["sample_size"]
+        """By metric, the users per arm with which a live test would detect the lift."""
+
+    @property
+    def lift(self) -> pd.DataFrame:
+        """By metric: `estimate`, and `low` and `high` of its 95% interval."""
+        return _frame(self._arm["lift"], "metric")[_ESTIMATE]
+
+    @property
+    def range(self) -> pd.DataFrame:
+        """By metric, `low` and `high`: the interval, widened by what the log cannot tell."""
+        return _frame({key: self._arm["range"][key] for key in self._arm["lift"]}, "metric")
+
+    @property
+    def means(self) -> pd.DataFrame:
+        """By metric: `control` and `treatment`."""
+        own = self._arm["treatment"]
+        rows = {key: {"control": self._control[key], "treatment": own[key]} for key in own}
+        return _frame(rows, "metric")
+
+    @property
+    def by_week(self) -> pd.DataFrame:
+        """The lift by week, from 1, and metric."""
+        weeks = enumerate(self._arm["by_week"], 1)
+        rows = {(week, key): lift[key] for week, lift in weeks for key in lift}
+        return _frame(rows, "week", "metric")
+
+    @property
+    def segments(self) -> pd.DataFrame:
+        """The lift by segment and metric. Empty unless `segment` was given."""
+        rows = {
+            (value, key): lift
+            for value, segment in self._arm.get("segments", {}).items()
+            for key, lift in segment["lift"].items()
+        }
+        return _frame(rows, "segment", "metric")
+
+    @property
+    def retention_curve(self) -> pd.DataFrame:
+        """By week, the share of users who visit in it: `control` and `treatment`."""
+        return _frame(dict(enumerate(self._arm["retention_curve"], 1)), "week")
+
+    def __repr__(self) -> str:
+        table = self.lift.join(self.range.add_prefix("range "))
+        lines = [f"{self.name}: {self.decision}", *(f"- {reason}" for reason in self.reasons)]
+        return "\n".join([*lines, table.to_string(float_format="{:+.1%}".format)])
+
+
+class Comparison(Result, Treatment):
+    """A predicted A/B test. Its own figures are those of the first treatment."""
+
+    def __init__(self, data: dict[str, Any], report: str) -> None:
+        Result.__init__(self, data, report)
+        Treatment.__init__(self, data["arms"][0], data["control"])
+        self.arms = {arm["name"]: Treatment(arm, data["control"]) for arm in data["arms"]}
+        """Every treatment, by name."""
+
+    def __repr__(self) -> str:
+        return "\n\n".join([*map(repr, self.arms.values()), *self.data["notes"]])
+
+
+class Sweep(Result):
+    """One policy at several values of a setting."""
+
+    def __init__(self, data: dict[str, Any], report: str) -> None:
+        super().__init__(data, report)
+        self.leader: float | str = data["leader"]
+        """The value with the most positives."""
+        self.best: float | str | None = data["best"]
+        """The same, but only if it is ahead of every other beyond doubt."""
+
+    @property
+    def means(self) -> pd.DataFrame:
+        """By value and metric: `estimate`, `low`, `high`."""
+        rows = {
+            (arm["value"], key): figure
+            for arm in self.data["arms"]
+            for key, figure in arm.items()
+            if key != "value"
+        }
+        return _frame(rows, self.data["parameter"], "metric")
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """By value, the paired lift in positives over the leader, on which `best` rests."""
+        values = (arm["value"] for arm in self.data["arms"])
+        rows = dict(zip(values, self.data["differences"], strict=True))
+        return _frame(rows, self.data["parameter"])
+
+    def __repr__(self) -> str:
+        verdict = "is best" if self.best is not None else "leads, but not beyond doubt"
+        table = self.means["estimate"].unstack(sort=False).to_string()
+        return f"{self.data['parameter']} = {self.leader} {verdict}.\n{table}"
