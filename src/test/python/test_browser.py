@@ -1,5 +1,6 @@
 """The web page, in Chromium. Screenshots go to target/screens."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -87,12 +88,13 @@ def test_from_upload_to_report(page, client, root, tmp_path):
 
     expect(page.locator("#model-name")).to_contain_text(MARKUP)
     look("4-compare")
-    page.get_by_label("Days").fill("36500")
+    days = page.locator("#compare-form").get_by_label("Days", exact=True)
+    days.fill("36500")
     press("Compare")
     expect(page.locator("#stage")).to_contain_text("Simulating")
     look("4-progress")
     press("Cancel")
-    page.get_by_label("Days").fill("7")
+    days.fill("7")
     page.get_by_label("Treatment").fill(MARKUP)
     press("Compare")
     expect(page.get_by_role("alert")).to_contain_text(MARKUP)
@@ -109,6 +111,7 @@ def test_from_upload_to_report(page, client, root, tmp_path):
 
     press("4. Compare")
     press("Check on held-out rows")
+    expect(report.locator("body")).to_contain_text("Baseline")
     expect(report.locator(".verdicts")).to_be_visible()
     look("5-evaluation")
 
@@ -140,3 +143,55 @@ def test_the_column_screen_joins_a_second_table(page, client, root):
     page.get_by_label("Ids to ignore").blur()
     expect(values.nth(2)).to_have_text("18")
     page.screenshot(path=root / "target/screens/2-columns-joined.png", full_page=True)
+
+
+def test_a_reopened_model_takes_a_table_a_sweep_and_a_check(page, client, root, log):
+    def look(name):
+        for size, width in (("phone", 390), ("desktop", 1200)):
+            page.set_viewport_size({"width": width, "height": 860})
+            if page.locator("#report").is_visible():
+                # The frame grows to hold the whole report.
+                page.frames[-1].wait_for_function(
+                    "() => Math.abs(document.body.offsetHeight - innerHeight) < 8"
+                )
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            page.screenshot(path=root / f"target/screens/{name}-{size}.png", full_page=True)
+
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    client.upload_model(root / "models/small.model", "reopened.model")
+    page.get_by_label("Token").fill(client.token)
+    press("Sign in")
+    page.get_by_role("row", name="reopened.model").get_by_role("button").click()
+    page.get_by_label("Or your own ranker").set_input_files(root / "data/scores.csv")
+    expect(page.get_by_label("Treatment")).to_have_value(re.compile("rank:file="))
+    page.get_by_label("Second policy").fill("popular")
+    page.get_by_label("Segment by").fill("activity")
+    for days in page.get_by_label("Days", exact=True).all():
+        days.fill("1")
+    look("6-forms")
+    report = page.frame_locator("iframe")
+    press("Compare")
+    expect(report.locator(".decision").first).to_contain_text("rank:file=scores.csv")
+    look("6-comparison")
+
+    press("4. Compare")
+    press("Sweep")
+    expect(report.locator("h1")).to_have_text("Sweep of epsilon for rank:file=scores.csv")
+    look("6-sweep")
+
+    press("4. Compare")
+    page.get_by_label("Log with later rows").select_option(log.id)
+    press("Check on held-out rows")
+    expect(report.locator("body")).to_contain_text("Baseline")
+    look("6-evaluation")
+
+    press("1. Log")
+    job = page.get_by_role("row", name="Compare rank:file=scores.csv, popular with logged")
+    expect(job).to_be_visible()
+    look("6-jobs")
+    job.get_by_role("link", name="Report").click()
+    expect(report.locator("h1")).to_have_text("2 treatments against logged")
+    page.reload()
+    expect(report.locator("h1")).to_have_text("2 treatments against logged")

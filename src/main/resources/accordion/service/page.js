@@ -3,9 +3,9 @@
 const POLL_MILLIS = 300;
 const ROLES = ["time", "user", "item", "reward", "event", "request", "shown", "clicked", "count", "visit", "position"];
 const NEEDED = ["time", "user", "item"];
-const JOB_TITLES = { train: "Training", compare: "Comparing", evaluate: "Checking the model" };
+const JOB_TITLES = { train: "Training", compare: "Comparing", sweep: "Sweeping", evaluate: "Checking the model" };
 
-const state = { log: null, header: [], reading: {}, model: null, heldOut: null, job: null, report: null };
+const state = { log: null, header: [], reading: {}, model: null, trained: {}, job: null, report: null };
 const byId = (id) => document.getElementById(id);
 const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 3 });
 const when = (time) => new Date(time).toLocaleString();
@@ -57,6 +57,7 @@ async function send(method, path, body) {
   return response;
 }
 
+const reportPath = () => `jobs/${state.report}/files/report.html`;
 const get = async (path) => (await send("GET", path)).json();
 const post = async (path, body) => (await send("POST", path, body)).json();
 
@@ -92,6 +93,10 @@ function show(screen, step = screen) {
   if (screen !== "progress") {
     state.job = null;
   }
+  if (screen !== "token") {
+    const address = screen === "report" ? `#report-${state.report}` : location.pathname;
+    history.replaceState(null, "", address);
+  }
   for (const section of document.querySelectorAll("section")) {
     section.hidden = section.id !== screen;
   }
@@ -102,17 +107,45 @@ function show(screen, step = screen) {
   }
 }
 
+/** What a job was, with stored files by their names. */
+function describeJob({ kind, request }, stored) {
+  const named = (text) => stored.reduce((so, file) => so.replaceAll(file.id, () => file.name), String(text));
+  const policy = (spec) => /[:,]name=([^,]*)/.exec(spec)?.[1] ?? named(spec);
+  const on = ` on ${named(request.model ?? request.log ?? request.sequences ?? "")}`;
+  const what = {
+    train: () => `Train ${request.name ?? "a simulator"}`,
+    compare: () => `Compare ${[request.treatment].flat().map(policy).join(", ")} with ${policy(request.control ?? "logged")}`,
+    sweep: () => `Sweep ${request.param ?? "inverse-temperature"} of ${policy(request.policy ?? "nmf")}`,
+    simulate: () => `Simulate ${policy(request.policy ?? "logged")}`,
+  }[kind];
+  if (kind === "evaluate") {
+    return `Check ${named(request.model)} on ${named(request.log)}`;
+  }
+  return (what?.() ?? kind[0].toUpperCase() + kind.slice(1)) + (on === " on " ? "" : on);
+}
+
+/** A report has an address of its own, which can be kept or sent. */
+async function showAddress() {
+  const id = /^#report-(\w+)$/.exec(location.hash)?.[1];
+  return id ? follow(await get(`jobs/${id}`), "log") : showStart();
+}
+
 async function showStart() {
-  const [logs, models, jobs] = await Promise.all(["logs", "models", "jobs?limit=10"].map(get));
+  const [logs, models, jobs] = await Promise.all(["logs", "models", "jobs?limit=50"].map(get));
   const open = (action) => element("button", { onclick: guarded(action) }, "Open");
   const files = (list, action) =>
     list.map((file) => [file.name, `${figure(Math.ceil(file.bytes / 1024))} KiB`, when(file.created), open(() => action(file))]);
-  const canOpen = (job) => job.state !== "cancelled" && (job.state !== "done" || job.files.includes("report.html"));
+  const outcome = (job) => {
+    if (job.files.includes("report.html")) {
+      return element("a", { href: `#report-${job.id}` }, "Report");
+    }
+    return ["done", "cancelled"].includes(job.state) ? "" : open(() => follow(job, "log"));
+  };
   const lists = [
     ["Logs", ["Name", "Size", "Stored", ""], files(logs, openLog)],
     ["Models", ["Name", "Size", "Stored", ""], files(models, openModel)],
     ["Latest jobs", ["Job", "State", "Started", ""],
-      jobs.map((job) => [job.kind, job.state, when(job.created), canOpen(job) ? open(() => follow(job, "log")) : ""])],
+      jobs.map((job) => [describeJob(job, [...logs, ...models]), job.state, when(job.created), outcome(job)])],
   ];
   byId("stored").replaceChildren(
     ...lists.flatMap(([title, header, rows]) => (rows.length ? [element("h2", {}, title), table(header, rows)] : [])),
@@ -203,11 +236,10 @@ async function follow(job, from) {
     show(from);
     showError(job.error ?? "");
   } else if (job.kind === "train") {
-    const { until, log, responses } = job.request;
-    await openModel(await get(`models/${job.model}`), until ? { log, responses } : null);
+    await openModel(await get(`models/${job.model}`));
   } else if (job.files.includes("report.html")) {
-    state.report = `jobs/${job.id}/files/report.html`;
-    const html = await (await send("GET", state.report)).text();
+    state.report = job.id;
+    const html = await (await send("GET", reportPath())).text();
     show("report");
     // A new frame each time: Chromium does not lay out one that was hidden while its content changed.
     const frame = element("iframe", { title: "Report", sandbox: "allow-scripts", srcdoc: html });
@@ -219,7 +251,7 @@ async function follow(job, from) {
 
 function showProgress({ state: phase, progress, warnings }) {
   const idle = phase === "queued" ? "Waiting in the queue" : "Starting";
-  byId("stage").textContent = progress ? `${progress.stage}: ${figure(progress.done)} of at most ${figure(progress.total)}` : idle;
+  byId("stage").textContent = progress ? `${progress.stage}: ${Math.floor((100 * progress.done) / Math.max(1, progress.total))}%` : idle;
   if (progress?.total > 0) {
     byId("bar").value = progress.done / progress.total;
   } else {
@@ -228,18 +260,21 @@ function showProgress({ state: phase, progress, warnings }) {
   byId("job-warnings").replaceChildren(...notes(warnings));
 }
 
-async function openModel(model, heldOut = null) {
+async function openModel(model) {
   const about = await get(`models/${model.id}/description`);
   if (about.visits_per_positive === undefined) {
     throw new Error(`${model.name} is a model of event sequences. Policies need a simulator.`);
   }
-  Object.assign(state, { model, heldOut });
+  const [logs, jobs] = await Promise.all(["logs", "jobs?limit=1000"].map(get));
+  const trained = jobs.find((job) => job.model === model.id)?.request ?? {};
+  Object.assign(state, { model, trained });
+  const options = logs.map((log) => new Option(log.name, log.id, false, log.id === trained.log));
+  byId("evaluate-form").elements.log.replaceChildren(new Option("Choose one", ""), ...options);
   byId("model-name").textContent = model.name;
   byId("model-summary").replaceChildren(
     tiles({ Users: about.users, Items: about.items, "Visits per positive": about.visits_per_positive }),
     ...notes(about.provenance.assumptions),
   );
-  byId("evaluate").hidden = !heldOut;
   show("compare");
 }
 
@@ -247,7 +282,7 @@ const on = (id, type, action) => byId(id).addEventListener(type, guarded(action)
 
 on("token-form", "submit", ({ target }) => {
   sessionStorage.setItem("token", fields(target).token.trim());
-  return showStart();
+  return showAddress();
 });
 on("upload-form", "submit", async ({ target }) => {
   const [file] = target.elements.file.files;
@@ -265,15 +300,38 @@ on("columns-form", "change", async ({ target }) => {
 on("columns-form", "submit", () => show("train"));
 on("train-form", "submit", async ({ target }) =>
   follow(await post("jobs/train", { ...state.reading, ...fields(target) }), "train"));
-on("compare-form", "submit", async ({ target }) =>
-  follow(await post("jobs/compare", { model: state.model.id, ...fields(target) }), "compare"));
-on("evaluate", "click", async () =>
-  follow(await post("jobs/evaluate", { model: state.model.id, ...state.heldOut }), "compare"));
+on("scores-file", "change", async ({ target }) => {
+  if (target.files.length) {
+    const { id, name } = await upload(target.files[0]);
+    const spec = `${/\.onnx$/i.test(name) ? "onnx" : "rank"}:file=${id}`;
+    byId("compare-form").elements.treatment.value = spec;
+    byId("sweep-form").elements.policy.value = spec;
+  }
+});
+on("compare-form", "submit", async ({ target }) => {
+  const { treatment, second, ...rest } = fields(target);
+  const request = { model: state.model.id, treatment: second ? [treatment, second] : treatment, ...rest };
+  await follow(await post("jobs/compare", request), "compare");
+});
+on("sweep-form", "submit", async ({ target }) =>
+  follow(await post("jobs/sweep", { model: state.model.id, ...fields(target) }), "compare"));
+on("evaluate-form", "submit", async ({ target }) => {
+  const { log } = fields(target);
+  const responses = log === state.trained.log ? state.trained.responses : undefined;
+  await follow(await post("jobs/evaluate", { model: state.model.id, log, responses }), "compare");
+});
 on("cancel", "click", () => post(`jobs/${state.job}/cancel`));
 on("save-model", "click", () => save(`models/${state.model.id}/file`, state.model.name));
-on("save-report", "click", () => save(state.report, "report.html"));
+on("save-report", "click", () => save(reportPath(), "report.html"));
 for (const button of document.querySelectorAll("nav button")) {
   const { screen } = button.dataset;
   button.addEventListener("click", guarded(() => (screen === "log" ? showStart() : show(screen))));
 }
-guarded(showStart)();
+addEventListener("hashchange", guarded(showAddress));
+addEventListener("message", ({ source, data }) => {
+  const frame = document.querySelector("iframe");
+  if (frame && source === frame.contentWindow && Number.isFinite(data?.reportHeight)) {
+    frame.style.height = `${data.reportHeight + 4}px`;
+  }
+});
+guarded(showAddress)();
