@@ -14,6 +14,7 @@ import accordion.model.state.UserState;
 import accordion.model.visits.Clock;
 import accordion.model.visits.Mood;
 import accordion.model.visits.VisitModel;
+import accordion.onnx.Graph;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Files;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** Writes a simulator for use outside Java. */
 public final class Onnx {
 
-  private record Source(String name, String file) {}
+  private record Source(String name, String file, @Nullable String fileWithTaste) {}
 
   private record Visits(
       double fade,
@@ -49,7 +50,8 @@ public final class Onnx {
       Clock.Factors clock,
       Visits visits,
       List<String> items,
-      List<String> terms) {}
+      List<String> terms,
+      Map<String, float[]> inputs) {}
 
   private record User(
       String user,
@@ -79,13 +81,19 @@ public final class Onnx {
     Files.write(folder.resolve("state.onnx"), Networks.state(visits, parts.items().size()).bytes());
     Files.write(
         folder.resolve("selection.onnx"),
-        Networks.selection(parts.response(), parts.items().size()).bytes());
+        Networks.selection(parts.response(), parts.items().size(), false).bytes());
+    Graph response = Networks.selection(parts.response(), parts.items().size(), true);
+    Files.write(folder.resolve("response.onnx"), response.bytes());
     List<Source> sources = new ArrayList<>();
     for (var imitator : parts.imitators()) {
       // Numbered, because a source's name is the user's text.
       String file = "imitator-" + sources.size() + ".onnx";
-      Files.write(folder.resolve(file), Networks.imitator(imitator).bytes());
-      sources.add(new Source(imitator.source(), file));
+      Files.write(folder.resolve(file), Networks.imitator(imitator, false).bytes());
+      String withTaste = imitator.rank() == 0 ? null : "imitator-" + sources.size() + "-taste.onnx";
+      if (withTaste != null) {
+        Files.write(folder.resolve(withTaste), Networks.imitator(imitator, true).bytes());
+      }
+      sources.add(new Source(imitator.source(), file, withTaste));
     }
     Model model =
         new Model(
@@ -105,7 +113,8 @@ public final class Onnx {
                 visits.mood().exists() ? visits.mood() : null,
                 visits.churn().exists() ? visits.churn().weights().mean() : null),
             parts.items(),
-            parts.response().terms().stream().map(ResponseTerm::name).toList());
+            parts.response().terms().stream().map(ResponseTerm::name).toList(),
+            response.usualInputs());
     Files.writeString(folder.resolve("model.json"), Json.write(model) + "\n");
     writeUsers(parts, folder.resolve("users.jsonl"));
   }
@@ -134,7 +143,7 @@ public final class Onnx {
     }
   }
 
-  /** The graphs' optional inputs that describe the user, and not the slot. */
+  /** The inputs of response.onnx in which the user differs from the usual ones. */
   private static Map<String, float[]> ownInputs(Responder responder) {
     Map<String, float[]> inputs = responder.inputs();
     inputs.remove(SourceTerm.NAME);

@@ -6,6 +6,8 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import onnx.Onnx.AttributeProto;
 import onnx.Onnx.GraphProto;
@@ -29,7 +31,12 @@ public final class Graph {
 
   private final GraphProto.Builder graph = GraphProto.newBuilder();
 
-  public Graph(String name) {
+  private final Map<String, float[]> usualInputs = new TreeMap<>();
+  private final boolean full;
+
+  /** Only a {@code full} graph takes the inputs that the first export format did not have. */
+  public Graph(String name, boolean full) {
+    this.full = full;
     graph.setName(name);
   }
 
@@ -133,13 +140,23 @@ public final class Graph {
         .toByteArray();
   }
 
-  /** A float input [batch, length] that a caller may leave out. It is then {@code otherwise}. */
-  public String optional(String name, float... otherwise) {
-    if (graph.getInputList().stream().noneMatch(input -> input.getName().equals(name))) {
-      input(name, DataType.FLOAT, name + "_batch", name + "_length");
-      matrix(name, new float[][] {otherwise});
+  /**
+   * A float input [batch, length] of a full graph. In any other it is the constant {@code usual}.
+   */
+  public String optional(String name, float... usual) {
+    if (usualInputs.put(name, usual) != null) {
+      return name;
     }
-    return name;
+    return full
+        ? input(name, DataType.FLOAT, BATCH, name + "_length")
+        : matrix(name, new float[][] {usual});
+  }
+
+  /**
+   * The value of each {@link #optional} input for an average user with no history, in a first slot.
+   */
+  public Map<String, float[]> usualInputs() {
+    return usualInputs;
   }
 
   public boolean hasOutput(String name) {

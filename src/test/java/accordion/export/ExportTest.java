@@ -6,12 +6,15 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.cli.Cli;
 import accordion.core.Json;
+import accordion.model.EveryTerm;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
 import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
+import accordion.tensor.Loops;
 import accordion.tensor.Weights;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
@@ -25,6 +28,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import java.util.zip.ZipInputStream;
 import org.junit.jupiter.api.BeforeAll;
@@ -145,6 +149,58 @@ class ExportTest {
             imitator.weights(users.get(user), weights);
             return weights[item] / IntStream.range(0, items).mapToDouble(i -> weights[i]).sum();
           });
+    }
+  }
+
+  @Test
+  void aModelOfTheSecondFormatTakesTheFirstOnesInputsAndItsOwn() throws Exception {
+    EveryTerm every = new EveryTerm(MadeUp.with(trained, true, 0).parts());
+    Parts parts = every.with(every.terms());
+    // With no uncertainty left, a belief gives the same as the graph.
+    float[] taste = {0.4f, -1, 0.7f};
+    parts.states().forEach(user -> user.set(TasteTerm.BELIEF, Arrays.copyOf(taste, 12)));
+    Onnx.export(new Simulator(parts), folder);
+    JsonNode json = Json.MAPPER.readTree(folder.resolve("model.json").toFile());
+    JsonNode user = Json.MAPPER.readTree(folder.resolve("users.jsonl").toFile());
+    Map<String, Object> usual =
+        new HashMap<>(
+            Map.of(
+                "bag",
+                new long[][] {{-1}},
+                "counts",
+                new float[1][3],
+                "position",
+                new long[][] {{1}}));
+    BiConsumer<JsonNode, Map<String, Object>> feed =
+        (from, into) ->
+            from.properties()
+                .forEach(
+                    one ->
+                        into.put(
+                            one.getKey(),
+                            new float[][] {
+                              Json.MAPPER.convertValue(one.getValue(), float[].class)
+                            }));
+    float[][] plain = run(folder.resolve("selection.onnx"), "probability", usual);
+    feed.accept(json.get("inputs"), usual);
+    assertThat(run(folder.resolve("response.onnx"), "probability", usual)[0])
+        .containsExactly(plain[0], within(1e-6f));
+
+    feed.accept(user.get("inputs"), usual);
+    float[] logOdds = run(folder.resolve("response.onnx"), "output", usual)[0];
+    float[] shown =
+        run(folder.resolve(json.at("/imitators/0/file_with_taste").asText()), "probability", usual)[
+            0];
+    float[] weights = new float[logOdds.length];
+    parts.imitators().get(0).weights(parts.states().get(0), weights);
+    Responder responder = new Responder(parts.response(), Responder.Hidden.BELIEVED);
+    responder.beginVisit(parts.states().get(0), parts.end());
+    responder.visit().source = 1;
+    for (int item = 0; item < logOdds.length; item++) {
+      responder.probability(item);
+      assertThat((double) logOdds[item]).isCloseTo(responder.logOdds(), within(TOLERANCE));
+      assertThat((double) shown[item])
+          .isCloseTo(weights[item] / Loops.sum(weights, weights.length), within(TOLERANCE));
     }
   }
 

@@ -29,7 +29,11 @@ import org.hipparchus.stat.StatUtils;
  * to each metric by shorter runs with a parameter moved.
  */
 public final class Arms {
-  private static final double VISITS_PER_COMPARED_ARM = 600_000;
+  private static final double VISITS_PER_COMPARED_ARM = 300_000;
+
+  // Its intervals hold little but noise, and its answers stay as they were.
+  private static final double VISITS_PER_ARM_OF_FORMAT_ONE = 600_000;
+
   private static final int WANTED_SETS = 24;
 
   // The probe of the excitation adds about this many visits to each visit's offspring.
@@ -103,7 +107,8 @@ public final class Arms {
 
   /** The control comes first. */
   static Arms forComparison(RunPlan plan, List<Policy> policies, Breakdown breakdown) {
-    Arms arms = new Arms(plan, policies, VISITS_PER_COMPARED_ARM, 100);
+    double visits = plan.simulator().parts().isFirstFormat() ? VISITS_PER_ARM_OF_FORMAT_ONE : VISITS_PER_COMPARED_ARM;
+    Arms arms = new Arms(plan, policies, visits, 100);
     arms.breakdown = breakdown;
     arms.playWithProbes();
     return arms;

@@ -15,7 +15,7 @@ public final class Networks {
 
   /** {@link VisitModel#baseRate}. */
   public static Graph state(VisitModel visits, int items) {
-    Graph graph = new Graph("state");
+    Graph graph = new Graph("state", false);
     String output = BagNetwork.add(graph, visits.state(), items, 1);
     double limit = VisitModel.STATE_LIMIT;
     String factor =
@@ -27,8 +27,8 @@ public final class Networks {
   }
 
   /** {@link Imitator#weights}, normalised. */
-  public static Graph imitator(Imitator imitator) {
-    Graph graph = new Graph("imitator");
+  public static Graph imitator(Imitator imitator, boolean full) {
+    Graph graph = new Graph("imitator", full);
     int items = imitator.offsets().length;
     String output = BagNetwork.add(graph, imitator.network(), items, items);
     String logits = graph.apply("Add", output, graph.vector("offsets", imitator.offsets()));
@@ -40,8 +40,8 @@ public final class Networks {
   }
 
   /** {@link Responder#probability}, for every item. */
-  public static Graph selection(ResponseModel response, int items) {
-    Graph graph = new Graph("selection");
+  public static Graph selection(ResponseModel response, int items, boolean full) {
+    Graph graph = new Graph("selection", full);
     // Every export takes these three, whether or not its terms read them.
     BagNetwork.bag(graph);
     graph.counts();

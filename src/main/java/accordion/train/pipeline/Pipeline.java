@@ -126,7 +126,10 @@ public final class Pipeline {
     VisitFit.Result visits =
         new VisitFit(job, counts.expectedByUser(timeline), counts, runs.capped).fit();
     job.step(4, STEPS);
-    ResponseModel response = responses.fitAll(visits.moodAmplitude(), visits.posterior().high());
+    ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
+    Scrolling scrolling = lengths.fit();
+    ResponseModel response =
+        responses.fitAll(visits.moodAmplitude(), visits.posterior().high(), scrolling == null);
     EndStates ends = EndStates.of(job, visits, response, responses::startingStateOf, runs.capped);
     response =
         withItems(
@@ -137,8 +140,6 @@ public final class Pipeline {
                 .refined(ends.gradient(), ends.information()));
 
     job.step(5, STEPS);
-    ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
-    Scrolling scrolling = lengths.fit();
     for (int i = 0; scrolling != null && i < sample.users().length; i++) {
       ends.states().get(sample.users()[i]).set(Scrolling.OWN, lengths.own(i));
     }

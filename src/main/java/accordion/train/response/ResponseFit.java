@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
@@ -122,7 +123,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
 
   /** The first pass. */
   public ResponseModel fitTastes() {
-    describeRows(false);
+    describeRows(covariates -> !covariates.needsTaste() && !covariates.looksAhead());
     job.checkpoint()
         .remember(
             "tastes",
@@ -144,8 +145,10 @@ public final class ResponseFit implements Checkpoint.Resumable {
    *
    * @param amplitude of the mood in log-odds; 0 if there is none
    * @param high [visits] the chance that it was high
+   * @param fixedSlates otherwise a slate's later items are in the log only because of its responses
    */
-  public ResponseModel fitAll(double amplitude, float[] high) {
+  public ResponseModel fitAll(double amplitude, float[] high, boolean fixedSlates) {
+    Predicate<Covariates> wanted = covariates -> fixedSlates || !covariates.looksAhead();
     for (int user = 0; user < rows.users() && amplitude != 0; user++) {
       sample.forEachRow(
           user,
@@ -161,21 +164,18 @@ public final class ResponseFit implements Checkpoint.Resumable {
             this,
             () -> {
               for (int round = 0; round < LATER_ROUNDS; round++) {
-                describeRows(true);
+                describeRows(wanted);
                 takeTurns(TURNS_PER_LATER_ROUND, false);
               }
             });
-    describeRows(true);
+    describeRows(wanted);
     return model(amplitude);
   }
 
-  private void describeRows(boolean withTaste) {
+  private void describeRows(Predicate<Covariates> wanted) {
     fitted = new FittedFactors(factors, linear.intercept());
     linear.describeRows(
-        sample,
-        TermContext.of(shape, fitted.items(), fitted.taste()),
-        this::startingState,
-        covariates -> withTaste || !covariates.needsTaste());
+        sample, TermContext.of(shape, fitted.items(), fitted.taste()), this::startingState, wanted);
     setOffsets();
   }
 

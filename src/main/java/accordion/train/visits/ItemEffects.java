@@ -8,10 +8,13 @@ import java.util.stream.IntStream;
 /**
  * Each item's excitation, shrunk toward the shared one. Items are allowed to differ only if their
  * scores are spread more widely than chance would have them, and then by as much as that excess
- * shows.
+ * surely shows. An item that few have liked stays near the shared one.
  */
 final class ItemEffects {
   private static final double SIGNIFICANT = 3;
+  // An item's score is far from normal until about this many users have liked it.
+  private static final double ENOUGH_USERS = 100;
+
   private static final int FIRST = VisitModel.HABITS;
   private static final int LAST = VisitModel.CHANNELS - 1;
 
@@ -41,6 +44,7 @@ final class ItemEffects {
     private final double[] score = new double[relative.length];
     private final double[] information = new double[relative.length];
     private final double[] userScore = new double[relative.length];
+    private final int[] users = new int[relative.length];
     private double variance = Double.NaN;
 
     Effect(double low, double high) {
@@ -50,6 +54,7 @@ final class ItemEffects {
 
     /** One user's positives on an item are not independent, so they count as one observation. */
     void endUser(int item, double weight) {
+      users[item] += weight * userScore[item] == 0 ? 0 : 1;
       score[item] += weight * userScore[item];
       information[item] += weight * userScore[item] * userScore[item];
       userScore[item] = 0;
@@ -63,12 +68,15 @@ final class ItemEffects {
                 .mapToDouble(i -> score[i] * score[i] - information[i])
                 .sum();
         double total = Arrays.stream(information).map(value -> value * value).sum();
-        variance = excess > SIGNIFICANT * Math.sqrt(2 * total) ? Math.min(1, excess / total) : 0;
+        double beyondChance = excess - SIGNIFICANT * Math.sqrt(2 * total);
+        variance = beyondChance > 0 ? Math.min(1, beyondChance / total) : 0;
       }
       for (int i = 0; i < score.length && variance > 0; i++) {
-        double step = (score[i] - deviation[i] / variance) / (information[i] + 1 / variance);
+        double precision = (1 + ENOUGH_USERS / Math.max(1, users[i])) / variance;
+        double step = (score[i] - deviation[i] * precision) / (information[i] + precision);
         deviation[i] = Math.max(low, Math.min(high, deviation[i] + step));
       }
+      Arrays.fill(users, 0);
       Arrays.fill(score, 0);
       Arrays.fill(information, 0);
       return variance > 0;

@@ -201,7 +201,7 @@ final class VisitParameters {
     // they plainly do. It is there to take such credit away, so neither of its effects is below
     // zero.
     for (int i = MOOD_SWING; i < Math.min(CHURN, priors.length); i++) {
-      double below = Math.min(0, x[i]);
+      double below = free[i] ? Math.min(0, x[i]) : 0;
       penalty += ONE_SIDED_PRECISION * below * below / 2;
       gradient[i] += ONE_SIDED_PRECISION * below;
     }

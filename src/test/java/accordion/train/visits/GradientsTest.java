@@ -105,6 +105,26 @@ class GradientsTest {
   }
 
   @Test
+  void theLossWithAMoodAndLeavingHasTheRightGradient() {
+    VisitData data = data(TrainOptions.Loss.EVENT);
+    VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitResponses counts =
+        new VisitResponses(new float[data.stateFactor.length], new int[data.stateFactor.length]);
+    Arrays.fill(counts.expected(), 0.8f);
+    // Some visits have so many trials that their evidence is tempered.
+    Arrays.setAll(counts.trials(), visit -> visit % 5 == 0 ? 40 : 6);
+    for (boolean mood : List.of(true, false)) {
+      VisitLikelihood likelihood =
+          new VisitLikelihood(data, plain, job.workers())
+              .with(new VisitParameters.Structure(mood, true), counts, plain.start(), 10_000);
+      double[] x = likelihood.shared.startFrom(plain.start());
+      Arrays.setAll(x, i -> x[i] + (likelihood.shared.isFree(i) ? 0.2 * Math.sin(i + 1) : 0));
+      x[VisitParameters.CHURN] = -3;
+      check(likelihood::loss, x, 1e-4);
+    }
+  }
+
+  @Test
   void activityIsIntegratedOutAsInTheNegativeBinomial() {
     VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
     for (double logShape : new double[] {-3, 1, 6}) {
