@@ -17,31 +17,35 @@ import accordion.log.LogFormat;
 import accordion.log.LogOptions;
 import accordion.log.Role;
 import accordion.model.Simulator;
+import accordion.model.parts.Description;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.report.EvaluationReport;
 import accordion.simulate.SimulateOptions;
 import accordion.train.TrainOptions;
 import accordion.train.Trainer;
+import accordion.worlds.Scorecard;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
+import org.hipparchus.stat.StatUtils;
 
 /** Measures the figures of docs/accuracy.md, and writes the page. */
 public final class Accuracy {
   private static final int USERS = 3000;
-  private static final int SEEDS = 3;
+  private static final int SEED = 7;
   private static final int TRUE_REPLICATES = 40;
   private static final SimulateOptions MONTH = SimulateOptions.days(28);
 
@@ -53,6 +57,7 @@ public final class Accuracy {
   public static void main(String[] args) throws IOException {
     Path data = Path.of(requireNonNull(System.getenv("ACCORDION_DATA"), "Set ACCORDION_DATA."));
     Accuracy page = new Accuracy();
+    page.hardWorlds();
     page.sweep();
     page.worlds();
     page.real(data);
@@ -77,6 +82,53 @@ public final class Accuracy {
     }
   }
 
+  private void hardWorlds() throws IOException {
+    List<Scorecard.Case> all = new ArrayList<>();
+    row("hard", "World", "Found", "`better`", "`informed`", "`narrow`", "`uniform`");
+    for (String name : Scorecard.WORLDS.keySet()) {
+      List<Object> cells = new ArrayList<>(List.of(name));
+      Consumer<Simulator> found =
+          model ->
+              cells.add(
+                  Description.of(model, 2).traits().stream()
+                      .filter(trait -> !trait.equals("item"))
+                      .collect(Collectors.joining(", ")));
+      List<Scorecard.Case> cases = Scorecard.score(name, SEED, folder, found);
+      for (int i = 0; i < cases.size(); i += 2) {
+        cells.add(cell(cases.get(i)) + ", " + cell(cases.get(i + 1)));
+      }
+      row("hard", cells.toArray());
+      all.addAll(cases);
+    }
+    row(
+        "summary",
+        "Lift in",
+        "Median error",
+        "Ninth decile",
+        "Worst",
+        "Covered",
+        "Median half-width");
+    for (String metric : List.of("positives", "visits")) {
+      List<Scorecard.Case> own = all.stream().filter(one -> one.metric().equals(metric)).toList();
+      double[] errors = own.stream().mapToDouble(Scorecard.Case::error).toArray();
+      row(
+          "summary",
+          metric,
+          Figures.percent(StatUtils.percentile(errors, 50)),
+          Figures.percent(StatUtils.percentile(errors, 90)),
+          Figures.percent(StatUtils.max(errors)),
+          own.stream().filter(Scorecard.Case::covers).count() + " of " + own.size(),
+          Figures.percent(
+              StatUtils.percentile(
+                  own.stream().mapToDouble(Scorecard.Case::halfWidth).toArray(), 50)));
+    }
+  }
+
+  private static String cell(Scorecard.Case one) {
+    return Figures.change((1 + one.predicted().estimate()) / (1 + one.truth().estimate()) - 1)
+        + (one.covers() ? "" : "\\*");
+  }
+
   private void worlds() {
     Map<String, World.Settings> worlds = new LinkedHashMap<>();
     worlds.put("responsive", World.Settings.responsive(USERS));
@@ -85,7 +137,6 @@ public final class Accuracy {
     row(
         "worlds",
         "World",
-        "Seed",
         "Control visits, off by",
         "Lift in visits",
         "True",
@@ -100,14 +151,12 @@ public final class Accuracy {
         "`--loss event-rectangle`",
         "`--paper`",
         "`--paper --loss event`");
-    row("ips", "Seed", "True", "Simulator", "Normalised IPS");
-    worlds.forEach(
-        (name, settings) ->
-            IntStream.rangeClosed(1, SEEDS).forEach(seed -> world(name, settings, seed)));
+    row("ips", "True", "Simulator", "Normalised IPS");
+    worlds.forEach(this::world);
   }
 
-  private void world(String name, World.Settings settings, int seed) {
-    World world = new World(settings, seed);
+  private void world(String name, World.Settings settings) {
+    World world = new World(settings, SEED);
     world.writeLog(folder.resolve("log.parquet"));
     world.writeBetterScores(folder.resolve("scores.csv"));
     Log log = Log.read(folder.resolve("log.parquet"), LogOptions.defaults());
@@ -123,7 +172,6 @@ public final class Accuracy {
     row(
         "worlds",
         name,
-        seed,
         Figures.change(found.control().visits() / truth.get(0).visits() - 1),
         Figures.change(found.lift().visits()),
         trueLift,
@@ -133,29 +181,27 @@ public final class Accuracy {
       double rate = OffPolicy.on(log).estimate(better).snips().estimate();
       row(
           "ips",
-          seed,
           truth.get(1).positives(),
           found.treatment().positives(),
           rate * truth.get(0).impressions());
     }
-    if (seed == 1) {
-      Function<TrainOptions, String> variant =
-          options -> {
-            Simulator other = Trainer.fit(log, options);
-            Comparison lift =
-                Experiment.on(other, MONTH).withReplicates(6).compare(Policies.logged(), better);
-            return cell(Figures.change(lift.lift().visits().estimate()), other.visitsPerPositive());
-          };
-      row(
-          "losses",
-          name,
-          cell(trueLift, settings.boost()),
-          cell(Figures.change(found.lift().visits().estimate()), model.visitsPerPositive()),
-          variant.apply(TrainOptions.defaults().withLoss(TrainOptions.Loss.UNIFORM)),
-          variant.apply(TrainOptions.defaults().withLoss(TrainOptions.Loss.EVENT_RECTANGLE)),
-          variant.apply(TrainOptions.paper()),
-          variant.apply(TrainOptions.paper().withLoss(TrainOptions.Loss.EVENT)));
-    }
+
+    Function<TrainOptions, String> variant =
+        options -> {
+          Simulator other = Trainer.fit(log, options);
+          Comparison lift =
+              Experiment.on(other, MONTH).withReplicates(4).compare(Policies.logged(), better);
+          return cell(Figures.change(lift.lift().visits().estimate()), other.visitsPerPositive());
+        };
+    row(
+        "losses",
+        name,
+        cell(trueLift, settings.boost()),
+        cell(Figures.change(found.lift().visits().estimate()), model.visitsPerPositive()),
+        variant.apply(TrainOptions.defaults().withLoss(TrainOptions.Loss.UNIFORM)),
+        variant.apply(TrainOptions.defaults().withLoss(TrainOptions.Loss.EVENT_RECTANGLE)),
+        variant.apply(TrainOptions.paper()),
+        variant.apply(TrainOptions.paper().withLoss(TrainOptions.Loss.EVENT)));
   }
 
   private static String cell(String lift, double boost) {
@@ -210,7 +256,7 @@ public final class Accuracy {
         Evaluator.of(
                 Trainer.fit(log.until(Instant.parse(cut + "T00:00:00Z")), TrainOptions.defaults()))
             .evaluate(log);
-    List<List<Object>> scores = EvaluationReport.scores(found).subList(0, 4);
+    List<List<Object>> scores = EvaluationReport.scores(found).subList(0, 5);
     scores.forEach(
         score ->
             row(
