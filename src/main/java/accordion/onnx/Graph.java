@@ -34,6 +34,10 @@ public final class Graph {
   private final Map<String, float[]> usualInputs = new TreeMap<>();
   private final boolean full;
 
+  public Graph(String name) {
+    this(name, false);
+  }
+
   /** Only a {@code full} graph takes the inputs that the first export format did not have. */
   public Graph(String name, boolean full) {
     this.full = full;

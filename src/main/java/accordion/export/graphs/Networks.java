@@ -15,7 +15,7 @@ public final class Networks {
 
   /** {@link VisitModel#baseRate}. */
   public static Graph state(VisitModel visits, int items) {
-    Graph graph = new Graph("state", false);
+    Graph graph = new Graph("state");
     String output = BagNetwork.add(graph, visits.state(), items, 1);
     double limit = VisitModel.STATE_LIMIT;
     String factor =
