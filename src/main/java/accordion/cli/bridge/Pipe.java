@@ -52,7 +52,7 @@ public final class Pipe implements Progress {
       out.write(MARK);
       out.write(message.toString().getBytes(StandardCharsets.UTF_8));
       out.write('\n');
-      out.write(payload.array(), 0, payload.limit());
+      out.write(payload.array(), payload.arrayOffset(), payload.limit());
       out.flush();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -78,7 +78,7 @@ public final class Pipe implements Progress {
   synchronized void receive(float[] values) {
     ByteBuffer bytes = buffer(Float.BYTES * values.length);
     try {
-      if (in.readNBytes(bytes.array(), 0, bytes.limit()) < bytes.limit()) {
+      if (in.readNBytes(bytes.array(), bytes.arrayOffset(), bytes.limit()) < bytes.limit()) {
         throw new EOFException("The caller has gone.");
       }
     } catch (IOException e) {

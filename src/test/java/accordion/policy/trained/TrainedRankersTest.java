@@ -2,16 +2,23 @@ package accordion.policy.trained;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import accordion.InputException;
+import accordion.Progress;
+import accordion.core.Workers;
 import accordion.log.Role;
 import accordion.model.Models;
 import accordion.model.Simulator;
 import accordion.model.visits.Clock;
 import accordion.onnx.Graph;
 import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.policy.Visitor;
+import accordion.policy.slate.Ranker;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
+import accordion.simulate.engine.Engine;
 import accordion.tensor.Loops;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -234,5 +241,27 @@ class TrainedRankersTest {
         VectorTable.read(write("shuffled.csv", "c,item,a,b\n3,i0,1,2\n"), Role.ITEM);
     shuffled.alignWith(VectorTable.read(table("user", users, row -> "u" + row), Role.USER));
     assertThat(shuffled.vectors.get(0)).containsExactly(1, 2, 3);
+  }
+
+  private static double keptPremium(Policy policy) {
+    try (Engine engine = new Engine(MODEL.parts(), SimulateOptions.days(6))) {
+      return engine
+          .run(engine.prepare(policy, Progress.SILENT), 0)
+          .play(new Workers(1))
+          .termUse()
+          .loggedShare();
+    }
+  }
+
+  @Test
+  void aRankerKeepsThePremiumAsFarAsItLeavesTheChoice() {
+    Ranker blind = (visitor, scores) -> Arrays.fill(scores, 1);
+    assertThat(keptPremium(blind)).isZero();
+    assertThat(keptPremium(Policies.rerank(blind, 4))).isEqualTo(1);
+    assertThat(keptPremium(Policies.rerank(blind, ITEMS / 2))).isBetween(0.4, 0.9);
+    assertThat(keptPremium(Policies.rerank(blind, ITEMS))).isZero();
+    assertThat(keptPremium((Ranker) Visitor::loggedScores)).isCloseTo(1, within(1e-3));
+    assertThat(keptPremium((Ranker) (visitor, scores) -> Arrays.fill(scores, Float.NaN)))
+        .isEqualTo(1);
   }
 }
