@@ -116,6 +116,8 @@ def test_from_upload_to_report(page, client, root, tmp_path):
     look("5-evaluation")
 
     page.set_viewport_size({"width": 390, "height": 800})
+    press("1. Log")
+    expect(page.locator("#log")).to_be_visible()
     page.reload()
     expect(page.locator("#stored")).to_contain_text(log.name)
     look("1-stored-phone")
@@ -155,7 +157,10 @@ def test_a_reopened_model_takes_a_table_a_sweep_and_a_check(page, client, root, 
                     "() => Math.abs(document.body.offsetHeight - innerHeight) < 8"
                 )
             assert page.evaluate("document.documentElement.scrollWidth") <= width
-            page.screenshot(path=root / f"target/screens/{name}-{size}.png", full_page=True)
+            # Chromium paints only the part of a frame that is in view.
+            height = page.evaluate("document.body.offsetHeight")
+            page.set_viewport_size({"width": width, "height": height})
+            page.screenshot(path=root / f"target/screens/{name}-{size}.png")
 
     def press(name):
         page.get_by_role("button", name=name, exact=True).click()

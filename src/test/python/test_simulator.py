@@ -38,7 +38,7 @@ def factors(frame):
 
 
 def rows_of(simulator, ranker):
-    rows = simulator.simulate(accordion.policy(ranker, name="mine"), days=7)
+    rows = simulator.simulate(accordion.policy(ranker, name="mine"), days=14)
     return rows.sort_values(["visit", "position"], ignore_index=True)
 
 
@@ -77,13 +77,14 @@ def test_a_function_sees_histories_and_the_logged_scores(simulator):
         scores = visits.logged_scores().copy()
         rows, places = np.nonzero(visits.liked >= 0)
         scores[rows, visits.liked[rows, places]] = np.nan
-        assert ((0 <= visits.days) & (visits.days < 7)).all()
+        assert ((0 <= visits.days) & (visits.days < 14)).all()
         return scores
 
     rows = rows_of(simulator, unliked)
     earlier = rows.groupby(["user", "item"], observed=True).reward.cumsum() - rows.reward
     assert rows.reward.sum() > 20 and (earlier == 0).all()
-    assert (rows.propensity == 1).all()
+    # The top item is certain, unless it ties with others.
+    assert np.allclose(1 / rows.propensity, np.round(1 / rows.propensity))
 
 
 def test_an_exception_in_the_function_comes_back_as_itself(simulator):
