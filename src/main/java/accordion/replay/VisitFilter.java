@@ -5,6 +5,7 @@ import accordion.model.parts.Parts;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
+import accordion.model.visits.Mood;
 import accordion.model.visits.VisitModel;
 import java.util.Arrays;
 import java.util.List;
@@ -85,7 +86,10 @@ public final class VisitFilter {
       double scale = mean / (mean + own * (1 - own));
       state.shape = mean * scale;
       state.rate *= scale;
-      double gain = model.mood().factor(1) / model.mood().factor(state.mood);
+      Mood mood = model.mood();
+      double gain =
+          mood.factor(state.mood + (1 - state.mood) / Math.max(1, mood.parts()))
+              / mood.factor(state.mood);
       state.mood = Math.min(1, state.mood * (own * gain + 1 - own));
     }
     state.present = 1;

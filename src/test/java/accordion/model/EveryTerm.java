@@ -38,10 +38,11 @@ public final class EveryTerm {
     float[] errors = new float[items];
     Arrays.fill(errors, 0.1f);
     context =
-        TermContext.of(
+        new TermContext(
             new TermContext.Shape(2, 1, -1, base.end() - 21, base.end(), 24),
             new ItemTerm(noise(items, 0.6), errors).shifted(-0.8),
-            new TasteTerm(loadings, new float[items][RANK], prior));
+            new TasteTerm(loadings, new float[items][RANK], prior),
+            TasteTerm.rows(noise(items * RANK, 0.6), items));
   }
 
   private float[] noise(int count, double spread) {
@@ -61,7 +62,7 @@ public final class EveryTerm {
   /** Every term that a model of format 2 can hold. */
   public List<ResponseTerm> terms() {
     List<ResponseTerm> terms =
-        new ArrayList<>(List.of(context.items(), context.taste(), new MoodTerm(0.3)));
+        new ArrayList<>(List.of(context.items(), context.taste(), new MoodTerm(0.3, 2)));
     terms.add(
         new TargetingTerm(
             0.7, 0.1, TargetingTerm.Evidence.RANDOM, new TargetingTerm.ImitationGap(-0.1, 0.05)));
@@ -92,7 +93,7 @@ public final class EveryTerm {
     return new Parts(
         base.provenance(),
         base.items(),
-        base.visits().with(new Mood(0.4, 0.3), Churn.NONE),
+        base.visits().with(new Mood(0.4, 0.3, 2), Churn.NONE),
         base.imitators().stream()
             .map(
                 one ->

@@ -61,7 +61,7 @@ class ResponseTermTest {
   private record Slot(int item, double probability, Map<String, Object> inputs, double[] all) {}
 
   /** One user's state when their run began, and their slots and moods in it. */
-  private record Future(UserState start, List<Slot> slots, List<Boolean> moods) {}
+  private record Future(UserState start, List<Slot> slots, List<Double> moods) {}
 
   static Stream<Arguments> terms() throws IOException {
     Simulator trained = MadeUp.trained(folder);
@@ -129,7 +129,7 @@ class ResponseTermTest {
 
     @Override
     public void ended(SimulatedUser user, Visit visit, double duration) {
-      future.moods.add(visit.user.inHighMood);
+      future.moods.add(visit.user.drawnMood);
       for (int slot = 0; slot < visit.size; slot++) {
         log.append(Days.millis(visit.day) + slot)
             .append(',')
@@ -161,7 +161,7 @@ class ResponseTermTest {
       Future future = futures.get(log.users().get(u));
       int firstRow = log.firstRow()[log.firstVisit()[u]];
       for (int v = log.firstVisit()[u]; v < log.firstVisit()[u + 1]; v++) {
-        future.start.inHighMood = future.moods.get(v - log.firstVisit()[u]);
+        future.start.drawnMood = future.moods.get(v - log.firstVisit()[u]);
         replay.visit(
             future.start,
             v,

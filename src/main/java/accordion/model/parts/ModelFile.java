@@ -134,7 +134,7 @@ public final class ModelFile {
   private static void writeSecondFormat(Parts parts, Archive out) {
     ResponseFile.write(parts.response(), out);
     Mood mood = parts.visits().mood();
-    out.put("visits/mood.f64", new double[] {mood.switching(), mood.swing()});
+    out.put("visits/mood.f64", new double[] {mood.switching(), mood.swing(), mood.parts()});
     if (parts.visits().churn().exists()) {
       parts.visits().churn().weights().save(out, "visits/churn");
     }
@@ -195,12 +195,13 @@ public final class ModelFile {
   }
 
   private VisitModel withHiddenStates(VisitModel visits) {
-    double[] mood = in.doubles("visits/mood.f64", 2, -1, HUGE);
-    in.range("the mood", 0, visits.hasActivity() ? HUGE : 0, mood[0]);
+    double[] mood = in.doubles("visits/mood.f64", 3, -1, HUGE);
+    in.range("the mood", 0, HUGE, mood[0]);
+    in.range("the mood", 0, visits.hasActivity() ? Mood.MOST_PARTS : 0, mood[2]);
     in.range("the mood", -1 + SMALL, 1 - SMALL, mood[1]);
     boolean leaves = in.archive().has("visits/churn/weights.f64");
     return visits.with(
-        new Mood(mood[0], mood[1]),
+        new Mood(mood[0], mood[1], (int) mood[2]),
         leaves ? new Churn(GaussianWeights.load(in, "visits/churn", Churn.FEATURES)) : Churn.NONE);
   }
 

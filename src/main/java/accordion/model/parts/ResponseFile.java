@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ResponseFile {
   private static final String ENTRY = "response/terms.json";
+  private static final String DIRECTIONS = "response/directions.f32";
   private static final int MOST_REMEMBERED = 1 << 16;
 
   private record Listing(List<String> terms, int randomSource, TermContext.@Nullable Shape shape) {
@@ -41,6 +42,9 @@ public final class ResponseFile {
             response.randomSource(),
             response.find(LinearTerm.class).map(term -> term.context().shape()).orElse(null)));
     response.terms().forEach(term -> term.save(out));
+    response
+        .find(LinearTerm.class)
+        .ifPresent(term -> out.put(DIRECTIONS, TasteTerm.flat(term.context().directions())));
   }
 
   public static ResponseModel read(CheckedArchive in, int items, int sources) {
@@ -59,7 +63,9 @@ public final class ResponseFile {
       in.range("the main source", 0, sources - 1, shape.mainSource());
       in.range("the items remembered", 1, MOST_REMEMBERED, shape.remembered());
       in.range("the period", -1e9, 1e9, shape.start(), shape.end());
-      TermContext context = TermContext.of(shape, itemTerm, taste);
+      float[] directions = in.logits(DIRECTIONS, CheckedArchive.ANY);
+      TermContext context =
+          new TermContext(shape, itemTerm, taste, TasteTerm.rows(directions, items));
       for (var kind : LinearTerms.KINDS) {
         readers.put(kind.apply(context).name(), () -> LinearTerm.load(in, kind, context));
       }

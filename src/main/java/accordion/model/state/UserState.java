@@ -45,11 +45,13 @@ public final class UserState {
   /** The chance that they have not left for good. In a simulation it is 0 or 1. */
   public double present = 1;
 
-  /** The belief that their mood is high. */
+  /** The belief that any one part of their mood is high. */
   public double mood = 0.5;
 
-  /** Whether it is, in a simulation. Only the world may read this, and no policy. */
-  public boolean inHighMood;
+  /**
+   * The share of its parts that are, in a simulation. Only the world may read this, and no policy.
+   */
+  public double drawnMood;
 
   /** How much more readily than others they give positives, as log-odds. */
   public double liking;
@@ -104,7 +106,7 @@ public final class UserState {
     copy.presence = presence;
     copy.present = present;
     copy.mood = mood;
-    copy.inHighMood = inHighMood;
+    copy.drawnMood = drawnMood;
     copy.liking = liking;
     copy.misses = misses;
 
@@ -136,7 +138,7 @@ public final class UserState {
     for (double value : hiddenNumbers()) {
       out.writeDouble(value);
     }
-    out.writeBoolean(inHighMood);
+    out.writeDouble(drawnMood);
     for (double level : excitation) {
       out.writeDouble(level);
     }
@@ -164,7 +166,7 @@ public final class UserState {
       hidden[i] = in.readDouble();
     }
     setHiddenNumbers(hidden, 0);
-    inHighMood = in.readBoolean();
+    drawnMood = in.readDouble();
     for (int c = 0; c < excitation.length; c++) {
       excitation[c] = in.readDouble();
     }

@@ -7,23 +7,27 @@ import org.hipparchus.stat.descriptive.moment.Variance;
 import org.hipparchus.util.MathArrays;
 
 /**
- * A hidden state that is high or low, and switches at random whatever is shown. It scales the base
- * rate of visits, and the response model shares it. Without it, liking and visiting that rise and
- * fall together would pass for an effect of positives on visits.
+ * A hidden state of one or two parts, each of which is high or low and switches at random whatever
+ * is shown. Two parts give three levels, which is closer to a mood that varies smoothly. It scales
+ * the base rate of visits, and the response model shares it. Without it, liking and visiting that
+ * rise and fall together would pass for an effect of positives on visits.
  *
- * @param switching the rate at which it changes, on the clock's warped axis; 0 if there is no mood
- * @param swing the base rate is one plus this in a high mood, and one minus it in a low one
+ * @param switching the rate at which a part changes, on the clock's warped axis
+ * @param parts 0 if there is no mood
+ * @param swing the base rate is one plus this in the highest mood, and one minus it in the lowest
  */
-public record Mood(double switching, double swing) {
-  public static final Mood NONE = new Mood(0, 0);
+public record Mood(double switching, double swing, int parts) {
+  public static final Mood NONE = new Mood(0, 0, 0);
+
+  public static final int MOST_PARTS = 2;
 
   private static final int NODES = 24;
 
   public boolean exists() {
-    return switching > 0;
+    return parts > 0;
   }
 
-  /** The factor on the base rate, at this chance of a high mood. */
+  /** The factor on the base rate, when this share of the parts is high. */
   public double factor(double high) {
     return 1 + swing * (2 * high - 1);
   }
@@ -31,13 +35,25 @@ public record Mood(double switching, double swing) {
   /** Moves a simulated user's mood on by {@code age}. */
   public void advance(UserState user, double age, UniformRandomProvider random) {
     if (exists()) {
-      user.inHighMood ^= random.nextDouble() < -Math.expm1(-2 * switching * age) / 2;
+      double change = -Math.expm1(-2 * switching * age) / 2;
+      int high = 0;
+      for (int part = 0; part < parts; part++) {
+        high += (part < user.drawnMood * parts) != (random.nextDouble() < change) ? 1 : 0;
+      }
+      user.drawnMood = (double) high / parts;
+    }
+  }
+
+  void draw(UserState user, UniformRandomProvider random) {
+    user.drawnMood = 0;
+    for (int part = 0; part < parts; part++) {
+      user.drawnMood += random.nextDouble() < user.mood ? 1.0 / parts : 0;
     }
   }
 
   /**
-   * The chances of each mood after a wait with no visit, as a 2 by 2 matrix exponential. It is
-   * exact for a constant base rate. Reusable, by one thread.
+   * The chances of one part after a wait with no visit, as a 2 by 2 matrix exponential. It is exact
+   * for a constant base rate. Reusable, by one thread.
    */
   public static final class Passage {
     /** The log of a factor that is left out of the three below. */
@@ -95,10 +111,10 @@ public record Mood(double switching, double swing) {
       plain += Math.exp(logWeight[node]);
       high[node] = user.mood;
       for (double area : exposure) {
-        passage.over(0, swing * activity[node] * area, switching * age / exposure.length);
+        passage.over(0, swing * activity[node] * area / parts, switching * age / exposure.length);
         double up = high[node] * passage.staysHigh + (1 - high[node]) * passage.switches;
         double down = high[node] * passage.switches + (1 - high[node]) * passage.staysLow;
-        logWeight[node] += passage.logScale + Math.log(up + down + Double.MIN_NORMAL);
+        logWeight[node] += parts * (passage.logScale + Math.log(up + down + Double.MIN_NORMAL));
         high[node] = up / (up + down + Double.MIN_NORMAL);
       }
     }

@@ -155,7 +155,7 @@ public record VisitModel(
       now += wait;
       age(user, wait);
       mood.advance(user, wait, random);
-      double rate = rate(user, own * mood.factor(user.inHighMood ? 1 : 0));
+      double rate = rate(user, own * mood.factor(user.drawnMood));
       if (random.nextDouble() * bound < rate) {
         user.time = Math.max(user.time, clock.unwarp(now));
         return true;
@@ -197,7 +197,7 @@ public record VisitModel(
   /** Settles, for one simulated future, whether the user has left and what their mood is. */
   public void drawHidden(UserState user, UniformRandomProvider random) {
     user.present = random.nextDouble() < user.present ? 1 : 0;
-    user.inHighMood = random.nextDouble() < user.mood;
+    mood.draw(user, random);
     // The belief is not kept up in a simulation, and must not go stale where a policy reads it.
     user.mood = 0.5;
   }

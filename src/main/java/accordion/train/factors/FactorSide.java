@@ -11,6 +11,7 @@ import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
 import org.ejml.interfaces.linsol.LinearSolverDense;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A normal posterior over a vector for each user, or for each item. One coordinate is a constant,
@@ -45,6 +46,13 @@ final class FactorSide {
   double[] priorLevel;
   double[] priorSlope;
   double[] priorVariance;
+
+  /**
+   * The prior's mean also follows this side's vector, by {@link #coupling}, from coordinate 2 on.
+   */
+  @Nullable FactorSide guide;
+
+  double coupling;
 
   private final int constant;
 
@@ -85,7 +93,30 @@ final class FactorSide {
   }
 
   private double priorMean(int entity, int coordinate) {
-    return priorLevel[coordinate] + priorSlope[coordinate] * logCount[entity];
+    return priorLevel[coordinate]
+        + priorSlope[coordinate] * logCount[entity]
+        + coupling * guidance(entity, coordinate);
+  }
+
+  private double guidance(int entity, int coordinate) {
+    return guide == null || coordinate < 2
+        ? 0
+        : guide.mean[entity][coordinate] - guide.priorLevel[coordinate];
+  }
+
+  /** As {@link #fitPrior}, for the coupling, which has a standard normal prior. */
+  void fitCoupling() {
+    double gradient = -coupling;
+    double information = 1;
+    for (int k = 2; k < size; k++) {
+      for (int entity = 0; entity < entities(); entity++) {
+        double share = Math.max(0, 1 - covariance[entity][k * (size + 1)] / priorVariance[k]);
+        double along = guidance(entity, k);
+        gradient += along * (mean[entity][k] - priorMean(entity, k)) / priorVariance[k];
+        information += along * along * share / priorVariance[k];
+      }
+    }
+    coupling += limited(gradient / information / 2);
   }
 
   /** Collects one entity's rows, and takes a Newton step on them. For one thread. */
@@ -243,6 +274,7 @@ final class FactorSide {
   }
 
   void save(DoubleConsumer out) {
+    out.accept(coupling);
     Stream.of(priorLevel, priorSlope, priorVariance).flatMapToDouble(Arrays::stream).forEach(out);
     for (int entity = 0; entity < entities(); entity++) {
       Arrays.stream(doubles(mean[entity])).forEach(out);
@@ -252,6 +284,7 @@ final class FactorSide {
 
   void restore(DoubleSupplier in, int storedSize) {
     size = storedSize;
+    coupling = in.getAsDouble();
     priorLevel = next(in, size);
     priorSlope = next(in, size);
     priorVariance = next(in, size);

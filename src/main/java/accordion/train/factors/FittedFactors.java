@@ -71,6 +71,34 @@ public final class FittedFactors {
     return taste;
   }
 
+  /**
+   * As in {@link TermContext}: the loadings of exposure where those are strong, and else those of
+   * the responses. A topic that people both seek and tire of may hardly show in the responses.
+   */
+  public float[][] directions() {
+    int width = rank - 1;
+    float[][] directions = new float[taste.loadings().length][width];
+    FactorSide side = fit.exposureLeads() ? fit.exposureItems : fit.responseItems;
+    double square = 1e-9;
+    float[] centre = new float[directions[0].length];
+    for (int item = 0; item < directions.length; item++) {
+      System.arraycopy(side.mean[item], 2, directions[item], 0, width);
+      Loops.add(
+          centre,
+          (float) fit.responses.count(item) / fit.responses.item.length,
+          directions[item],
+          centre.length);
+    }
+    for (float[] row : directions) {
+      Loops.add(row, -1, centre, row.length);
+      square += Loops.dot(row, row, row.length) / directions.length;
+    }
+    for (float[] row : directions) {
+      Loops.scale(row, (float) (1 / Math.sqrt(square)), row.length);
+    }
+    return directions;
+  }
+
   /** The {@link TasteTerm#BELIEF} about one of the fit's users. */
   public float[] belief(int user) {
     FactorSide users = fit.users;

@@ -56,6 +56,10 @@ public final class LatentFactors implements Checkpoint.Resumable {
     responseItems = new FactorSide(shown, 1, 1);
     exposureItems = new FactorSide(shown, 1, 0);
     exposureItems.priorVariance[0] = 0.05;
+    // A recommender shows people what they like. Shrunk toward zero and not toward its loadings,
+    // the
+    // responses' would understate by how much.
+    responseItems.guide = exposureItems;
   }
 
   public double levelVariance() {
@@ -95,6 +99,11 @@ public final class LatentFactors implements Checkpoint.Resumable {
   /** Updates every item and its priors, and then every user. */
   public void sweep() {
     updateItems(responseItems, responses);
+    if (exposureMatters) {
+      responseItems.fitCoupling();
+    } else {
+      responseItems.coupling = 0;
+    }
     if (exposureMatters) {
       updateItems(exposureItems, exposures);
     }
@@ -164,6 +173,14 @@ public final class LatentFactors implements Checkpoint.Resumable {
     exposureMatters &=
         users.size > FIRST_FACTOR
             && signal(exposureItems, exposures).getTrace() > LEAST_EXPOSURE_SIGNAL;
+  }
+
+  /** Whether the factors explain about as much of exposure as of the responses, or more. */
+  boolean exposureLeads() {
+    return exposureMatters
+        && users.size > FIRST_FACTOR
+        && 2 * signal(exposureItems, exposures).getTrace()
+            > signal(responseItems, responses).getTrace();
   }
 
   public boolean exposureMatters() {

@@ -129,7 +129,7 @@ public final class Pipeline {
     ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
     Scrolling scrolling = lengths.fit();
     ResponseModel response =
-        responses.fitAll(visits.moodAmplitude(), visits.posterior().high(), scrolling == null);
+        responses.fitAll(visits.mood(), visits.posterior().high(), scrolling == null);
     EndStates ends = EndStates.of(job, visits, response, responses::startingStateOf, runs.capped);
     response =
         withItems(

@@ -126,4 +126,15 @@ public record SparseDesign(List<Block> blocks, int features) {
     }
     return found;
   }
+
+  /** [features] over all rows. */
+  public double[] sums() {
+    double[] sums = new double[features];
+    for (Block block : blocks) {
+      for (int entry = 0; entry < block.index.size(); entry++) {
+        sums[block.index.get(entry)] += block.value[entry];
+      }
+    }
+    return sums;
+  }
 }

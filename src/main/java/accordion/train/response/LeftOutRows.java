@@ -54,7 +54,10 @@ final class LeftOutRows {
         kept.day()[at] = day[row];
         kept.logOdds()[at] = limited(rows.mean[row] + rows.offset[row] - pull);
         kept.variance()[at] = limited(variance + rows.offsetVariance[row]);
-        kept.preference()[at++] = limited(taste.preference(state, item[row]) - variance * residual);
+        kept.preference()[at++] =
+            limited(
+                taste.preference(state, item[row])
+                    - taste.preferenceVariance(state, item[row]) * residual);
       }
     }
     return kept;

@@ -27,7 +27,6 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
-import org.hipparchus.stat.StatUtils;
 
 /**
  * Fits the weights of all linear terms together, with the intercept and the targeting premium. Each
@@ -38,7 +37,7 @@ final class LinearFit implements Checkpoint.Resumable {
   private static final double[] WIDTHS = {0.03, 0.1, 0.3, 1, 3};
 
   // In nats, for a term to be kept. It pays for the choice among widths too.
-  private static final double LEAST_EVIDENCE = 4;
+  private static final double LEAST_EVIDENCE = 2.5;
 
   // Where the log says little about a weight, it may well be this large.
   private static final double UNSEEN_WIDTH = 0.3;
@@ -62,6 +61,7 @@ final class LinearFit implements Checkpoint.Resumable {
   private final double[] weights;
   private final double[] prior;
   private SparseDesign design = new SparseDesign(List.of(), 0);
+  private double[] sums = new double[0];
   private boolean hasRandomRows;
 
   /** {@code widest} is a context in which each kind has all its covariates. */
@@ -126,6 +126,7 @@ final class LinearFit implements Checkpoint.Resumable {
               return block;
             });
     design = new SparseDesign(blocks, weights.length);
+    sums = design.sums();
   }
 
   private void addRow(SparseDesign.Block block, int[] used, Responder responder, int item) {
@@ -164,7 +165,7 @@ final class LinearFit implements Checkpoint.Resumable {
       Covariates covariates = terms.get(k).covariates();
       if (!covariates.isControl()
           && (covariates.onlyLowers() || (beforeMood && covariates.resemblesMood()))
-          && StatUtils.sum(next, first[k], first[k + 1] - first[k]) > 0) {
+          && raises(k, next)) {
         Arrays.fill(prior, first[k], first[k + 1], 0);
         next = likelihood.step(prior);
       }
@@ -173,6 +174,12 @@ final class LinearFit implements Checkpoint.Resumable {
     IntStream.range(0, kinds.size())
         .filter(k -> terms.get(k).covariates().isControl())
         .forEach(k -> Arrays.fill(weights, first[k], first[k + 1], 0));
+  }
+
+  /** Whether a kind raises the log's rows on the whole, at these weights. */
+  private boolean raises(int kind, double[] at) {
+    return IntStream.range(first[kind], first[kind + 1]).mapToDouble(i -> sums[i] * at[i]).sum()
+        > 0;
   }
 
   private void chooseWidth(Quadratic likelihood, int kind) {

@@ -29,6 +29,7 @@ import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Fits the response model in two passes, each of which updates the factors and the linear terms in
@@ -116,9 +117,8 @@ public final class ResponseFit implements Checkpoint.Resumable {
             job, new PairRows(rows, item, shown.length), exposure.table(), visits, shown);
     double intercept = LogisticNormal.logit((timeline.liked.length + 0.5) / (log.rows() + 1.0));
     fitted = new FittedFactors(factors, intercept);
-    TasteTerm anyTaste = new TasteTerm(new float[1][2], new float[1][2], new float[6]);
-    linear =
-        new LinearFit(job, rows, kinds, TermContext.of(shape, fitted.items(), anyTaste), intercept);
+    TermContext widest = new TermContext(shape, fitted.items(), fitted.taste(), new float[1][1]);
+    linear = new LinearFit(job, rows, kinds, widest, intercept);
   }
 
   /** The first pass. */
@@ -137,25 +137,24 @@ public final class ResponseFit implements Checkpoint.Resumable {
                 takeTurns(1, true);
               }
             });
-    return model(0);
+    return model(null);
   }
 
   /**
    * The second pass.
    *
-   * @param amplitude of the mood in log-odds; 0 if there is none
+   * @param mood null if there is none
    * @param high [visits] the chance that it was high
    * @param fixedSlates otherwise a slate's later items are in the log only because of its responses
    */
-  public ResponseModel fitAll(double amplitude, float[] high, boolean fixedSlates) {
+  public ResponseModel fitAll(@Nullable MoodTerm mood, float[] high, boolean fixedSlates) {
     Predicate<Covariates> wanted = covariates -> fixedSlates || !covariates.looksAhead();
-    for (int user = 0; user < rows.users() && amplitude != 0; user++) {
+    for (int user = 0; user < rows.users() && mood != null; user++) {
       sample.forEachRow(
           user,
           (place, visit, row) -> {
-            givenOffset[place] += (float) (amplitude * (2 * high[visit] - 1));
-            rows.offsetVariance[place] =
-                (float) (4 * amplitude * amplitude * high[visit] * (1 - high[visit]));
+            givenOffset[place] += (float) (mood.amplitude() * (2 * high[visit] - 1));
+            rows.offsetVariance[place] = (float) mood.variance(high[visit]);
           });
     }
     job.checkpoint()
@@ -169,14 +168,17 @@ public final class ResponseFit implements Checkpoint.Resumable {
               }
             });
     describeRows(wanted);
-    return model(amplitude);
+    return model(mood);
   }
 
   private void describeRows(Predicate<Covariates> wanted) {
     fitted = new FittedFactors(factors, linear.intercept());
-    linear.describeRows(
-        sample, TermContext.of(shape, fitted.items(), fitted.taste()), this::startingState, wanted);
+    linear.describeRows(sample, context(shape), this::startingState, wanted);
     setOffsets();
+  }
+
+  private TermContext context(TermContext.Shape of) {
+    return new TermContext(of, fitted.items(), fitted.taste(), fitted.directions());
   }
 
   private void setOffsets() {
@@ -201,17 +203,16 @@ public final class ResponseFit implements Checkpoint.Resumable {
     }
   }
 
-  private ResponseModel model(double amplitude) {
+  private ResponseModel model(@Nullable MoodTerm mood) {
     setOffsets();
     factors.predictResponses();
     fitted = new FittedFactors(factors, linear.intercept());
     int remembered = linear.supports(RepeatTerm.NAME) ? REMEMBERED : WATCHED;
-    TermContext context =
-        TermContext.of(shape.remembering(remembered), fitted.items(), fitted.taste());
+    TermContext context = context(shape.remembering(remembered));
     List<ResponseTerm> terms = new ArrayList<>(List.of(fitted.items(), fitted.taste()));
     terms.addAll(linear.fitted(context, factors.levelVariance()));
-    if (amplitude != 0) {
-      terms.add(new MoodTerm(amplitude));
+    if (mood != null) {
+      terms.add(mood);
     }
     return new ResponseModel(terms, shape.randomSource());
   }

@@ -49,6 +49,10 @@ public final class TargetingFit {
   private static final double MOST_MISSING_SUPPORT = 0.3;
 
   private static final double MOST_GAP = 1;
+
+  // The imitator was fitted to the same rows, which leaves about this much in the premium.
+  private static final double LEAST_ERROR = 0.01;
+
   private static final double MOST_GROWTH = 0.4;
   private static final double SIGNIFICANT = 3;
 
@@ -217,7 +221,7 @@ public final class TargetingFit {
         Math.max(0, 1 - mean - 2 / Math.sqrt(effective)) * TargetingTerm.MOST_UNKNOWN / 2;
     double error = Math.hypot(differenceError(rows, plain, weighted), unsupported);
     return targeting.combinedWith(
-        plain - weighted, Math.max(1e-6, error), TargetingTerm.Evidence.PROPENSITY);
+        plain - weighted, Math.hypot(error, LEAST_ERROR), TargetingTerm.Evidence.PROPENSITY);
   }
 
   private static double differenceError(List<Row> rows, double plain, double weighted) {

@@ -6,9 +6,9 @@ import static accordion.train.visits.NodeGrid.NODES;
 
 import accordion.model.state.UserState;
 import accordion.model.visits.Churn;
-import accordion.model.visits.Mood;
 import accordion.replay.Timeline;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hipparchus.special.Gamma;
 
@@ -23,14 +23,6 @@ final class HiddenStates implements UserEvidence.Integral {
   private static final double MOST_LOG_ODDS = 6;
   private static final double NEGLIGIBLE = 1e-9;
 
-  // What the forward pass keeps for each visit and node: the chance of a high mood so far, the
-  // responses' likelihood in each mood with its slope by the log-odds, and the chance of staying.
-  private static final int HIGH = 0;
-  private static final int EMISSION = 1;
-  private static final int SLOPE = 3;
-  private static final int STAYS = 5;
-  private static final int KEPT = 6;
-
   private final VisitParameters.Values values;
   private final double[] x;
   private final Timeline timeline;
@@ -39,7 +31,12 @@ final class HiddenStates implements UserEvidence.Integral {
   private final NodeGrid grid;
   private final double swing;
   private final double spread;
+  private final int levels;
+
+  // [levels] from 1 down to -1, its factor on the odds, and on the base rate.
+  private final double[] mood;
   private final double[] moodOdds;
+  private final double[] moodRate;
   private final double logGammaShape;
   private final double digammaShape;
 
@@ -51,12 +48,21 @@ final class HiddenStates implements UserEvidence.Integral {
   private final double[] churnOdds = new double[NODES];
   private final double[] weight = new double[NODES];
   private final double[] product = new double[NODES];
-  private final double[] high = new double[NODES];
+  private final double[] chances;
+  private final double[] before;
+  private final double[] after;
+  private final double[] smoothed;
   private final double[] present = new double[NODES];
-  private double[] kept = new double[0];
+
+  // What the forward pass keeps. [visits, nodes, levels]: the chance of the level so far, and the
+  // responses' likelihood with its slope by the log-odds. [visits, nodes]: the chance of staying.
+  private double[] filtered = new double[0];
+  private double[] emission = filtered;
+  private double[] slope = filtered;
+  private double[] stays = filtered;
   private double[][] features = new double[0][];
   private double[] churnScore = new double[0];
-  private Mood.Passage[] passages = new Mood.Passage[0];
+  private MoodTransition[] transitions = new MoodTransition[0];
   private double swingScore;
 
   HiddenStates(
@@ -69,7 +75,18 @@ final class HiddenStates implements UserEvidence.Integral {
     waits = data.waits.length;
     swing = values.mood().swing();
     spread = Math.exp(x[VisitParameters.LIKING_SPREAD]);
-    moodOdds = new double[] {Math.exp(values.amplitude()), Math.exp(-values.amplitude())};
+    int parts = values.mood().parts();
+    levels = parts + 1;
+    mood =
+        IntStream.range(0, levels)
+            .mapToDouble(level -> parts == 0 ? 0 : 1 - 2.0 * level / parts)
+            .toArray();
+    moodOdds = Arrays.stream(mood).map(level -> Math.exp(values.amplitude() * level)).toArray();
+    moodRate = Arrays.stream(mood).map(level -> 1 + swing * level).toArray();
+    chances = new double[NODES * levels];
+    before = new double[levels];
+    after = new double[levels];
+    smoothed = new double[levels];
     logGammaShape = Gamma.logGamma(values.shape());
     digammaShape = Gamma.digamma(values.shape());
   }
@@ -112,12 +129,15 @@ final class HiddenStates implements UserEvidence.Integral {
     int visits = user.returns + 1;
     if (churnScore.length < visits) {
       churnScore = new double[visits + visits / 2];
-      kept = new double[churnScore.length * NODES * KEPT];
+      stays = new double[churnScore.length * NODES];
+      filtered = new double[stays.length * levels];
+      emission = new double[filtered.length];
+      slope = new double[filtered.length];
       features = new double[churnScore.length][Churn.FEATURES];
-      passages =
-          Stream.generate(Mood.Passage::new)
+      transitions =
+          Stream.generate(MoodTransition::new)
               .limit((long) churnScore.length * ACTIVITIES)
-              .toArray(Mood.Passage[]::new);
+              .toArray(MoodTransition[]::new);
     }
     Arrays.fill(churnScore, 0, visits, 0);
     grid.place(user.user, logActivity, standardLiking, weight);
@@ -141,7 +161,10 @@ final class HiddenStates implements UserEvidence.Integral {
           values.churn().length == 0 ? 0 : Math.exp(values.churn()[Churn.LIKING] * liking[node]);
       product[node] = 1;
       // A first visit is likelier in the mood that brings more.
-      high[node] = (1 + swing) / 2;
+      for (int level = 0; level < levels; level++) {
+        double ways = levels == 3 && level == 1 ? 2 : 1;
+        chances[node * levels + level] = ways * moodRate[level] / (1 << (levels - 1));
+      }
     }
   }
 
@@ -161,33 +184,23 @@ final class HiddenStates implements UserEvidence.Integral {
       leaving = Math.exp(logOdds);
     }
     for (int j = 0; j < ACTIVITIES; j++) {
-      double area = activity[j] * user.area[k];
-      Mood.Passage passage =
-          passages[k * ACTIVITIES + j].over(
-              area, swing * area, values.mood().switching() * waits[visit]);
+      MoodTransition transition = transitions[k * ACTIVITIES + j];
+      transition.over(values.mood(), activity[j] * user.area[k], waits[visit]);
       for (int node = j * LIKINGS; node < (j + 1) * LIKINGS; node++) {
-        int at = (k * NODES + node) * KEPT;
-        emit(at, odds[node], positives, trials, chance);
-        double seen = high[node] * kept[at + EMISSION] + (1 - high[node]) * kept[at + EMISSION + 1];
-        double now = high[node] * kept[at + EMISSION] / seen;
-        double stays = 1 / (1 + leaving * churnOdds[node]);
-        kept[at + HIGH] = now;
-        kept[at + STAYS] = stays;
-        double up = now * passage.staysHigh + (1 - now) * passage.switches;
-        double down = now * passage.switches + (1 - now) * passage.staysLow;
+        int at = (k * NODES + node) * levels;
+        product[node] *= emit(at, node, positives, trials, chance);
+        double staying = leaving == 0 ? 1 : 1 / (1 + leaving * churnOdds[node]);
+        stays[k * NODES + node] = staying;
+        double through = staying * pass(user, k, node, transition.matrix);
         if (k < user.returns) {
-          up *= rate(user, k, j, swing);
-          down *= rate(user, k, j, -swing);
-          product[node] *= seen * stays * (up + down);
-          weight[node] += passage.logScale;
+          product[node] *= through;
+          weight[node] += transition.logScale;
         } else {
-          double logSilent = Math.log(stays * (up + down)) + passage.logScale - user.lastExcitation;
-          double logTotal = stays == 1 ? logSilent : Math.log(1 - stays + Math.exp(logSilent));
+          double logSilent = Math.log(through) + transition.logScale - user.lastExcitation;
+          double logTotal = staying == 1 ? logSilent : Math.log(1 - staying + Math.exp(logSilent));
           present[node] = Math.exp(logSilent - logTotal);
-          product[node] *= seen;
           weight[node] += logTotal;
         }
-        high[node] = up / (up + down);
         if (product[node] < 1e-100 || product[node] > 1e100) {
           weight[node] += Math.log(product[node]);
           product[node] = 1;
@@ -196,30 +209,55 @@ final class HiddenStates implements UserEvidence.Integral {
     }
   }
 
-  private double rate(UserEvidence user, int k, int j, double lean) {
-    return activity[j] * user.base[k] * (1 + lean) + user.excited[k];
+  /**
+   * Moves a node's chances through wait {@code k} and its return, and gives their sum before
+   * scaling.
+   */
+  private double pass(UserEvidence user, int k, int node, double[] matrix) {
+    int at = (k * NODES + node) * levels;
+    double total = 0;
+    for (int to = 0; to < levels; to++) {
+      double sum = 0;
+      for (int from = 0; from < levels; from++) {
+        sum += filtered[at + from] * matrix[from * levels + to];
+      }
+      after[to] = k < user.returns ? sum * rate(user, k, node / LIKINGS, to) : sum;
+      total += after[to];
+    }
+    double scale = 1 / total;
+    for (int to = 0; to < levels; to++) {
+      chances[node * levels + to] = after[to] * scale;
+    }
+    return total;
   }
 
-  /** The binomial likelihood of a visit's positives in each mood, over that at even odds. */
-  private void emit(int at, double userOdds, int positives, int trials, double chance) {
-    for (int mood = 0; mood < (values.amplitude() == 0 ? 1 : 2); mood++) {
-      double ratio = userOdds * moodOdds[mood];
+  private double rate(UserEvidence user, int k, int j, int level) {
+    return activity[j] * user.base[k] * moodRate[level] + user.excited[k];
+  }
+
+  /** Takes in a visit's positives, and gives their binomial likelihood over that at even odds. */
+  private double emit(int at, int node, int positives, int trials, double chance) {
+    double seen = 0;
+    for (int level = 0; level < levels; level++) {
+      double ratio = odds[node] * moodOdds[level];
       double inverse = 1 / (1 + chance * (ratio - 1));
-      double slope = positives - trials * chance * ratio * inverse;
+      slope[at + level] = positives - trials * chance * ratio * inverse;
       if (trials <= MOST_TRIALS) {
-        kept[at + EMISSION + mood] = power(ratio, positives) * power(inverse, trials);
-        kept[at + SLOPE + mood] = slope;
+        emission[at + level] = power(ratio, positives) * power(inverse, trials);
       } else {
         double share = (double) MOST_TRIALS / trials;
-        kept[at + EMISSION + mood] =
+        emission[at + level] =
             Math.exp(share * (positives * Math.log(ratio) + trials * Math.log(inverse)));
-        kept[at + SLOPE + mood] = share * slope;
+        slope[at + level] *= share;
       }
+      filtered[at + level] = chances[node * levels + level] * emission[at + level];
+      seen += filtered[at + level];
     }
-    if (values.amplitude() == 0) {
-      kept[at + EMISSION + 1] = kept[at + EMISSION];
-      kept[at + SLOPE + 1] = kept[at + SLOPE];
+    double scale = 1 / seen;
+    for (int level = 0; level < levels; level++) {
+      filtered[at + level] *= scale;
     }
+    return seen;
   }
 
   private static double power(double base, int exponent) {
@@ -241,41 +279,34 @@ final class HiddenStates implements UserEvidence.Integral {
     double share = weight[node];
     double byLevel = 0;
     double byLeaving = 0;
-    // The likelihood of all that follows the wait, in each mood, up to a factor.
-    double afterHigh = 1;
-    double afterLow = 1;
-    double smoothed = 0;
+    // The likelihood of all that follows the wait, at each level, up to a factor.
+    Arrays.fill(after, 1);
     for (int k = user.returns; k >= 0; k--) {
-      int at = (k * NODES + node) * KEPT;
-      Mood.Passage passage = passages[k * ACTIVITIES + j];
-      double now = kept[at + HIGH];
+      int at = (k * NODES + node) * levels;
       double waited = k == user.returns ? present[node] : 1;
-      if (k < user.returns) {
-        double rateHigh = rate(user, k, j, swing);
-        double rateLow = rate(user, k, j, -swing);
-        user.inverseRate[k] += share * (smoothed / rateHigh + (1 - smoothed) / rateLow);
-        swingScore +=
-            share * activity[j] * user.base[k] * (smoothed / rateHigh - (1 - smoothed) / rateLow);
-        afterHigh *= rateHigh;
-        afterLow *= rateLow;
+      for (int level = 0; level < levels && k < user.returns; level++) {
+        double rate = rate(user, k, j, level);
+        double inverse = share * smoothed[level] / rate;
+        user.inverseRate[k] += inverse;
+        swingScore += inverse * activity[j] * user.base[k] * mood[level];
+        after[level] *= rate;
       }
-      double fromHigh = passage.staysHigh * afterHigh + passage.switches * afterLow;
-      double fromLow = passage.switches * afterHigh + passage.staysLow * afterLow;
-      double total = now * fromHigh + (1 - now) * fromLow;
-      addWait(user, k, j, now, afterHigh / total, afterLow / total, share * waited, score);
-      fromHigh = 1 - waited + waited * fromHigh / total;
-      fromLow = 1 - waited + waited * fromLow / total;
-      smoothed = now * fromHigh;
-      user.high[k] += share * smoothed;
-      byLevel += smoothed * kept[at + SLOPE] + (1 - smoothed) * kept[at + SLOPE + 1];
-      score[VisitParameters.MOOD_AMPLITUDE] +=
-          share * (smoothed * kept[at + SLOPE] - (1 - smoothed) * kept[at + SLOPE + 1]);
-      byLeaving += kept[at + STAYS] - waited;
-      churnScore[k] += share * (kept[at + STAYS] - waited);
-      afterHigh = fromHigh * kept[at + EMISSION];
-      afterLow = fromLow * kept[at + EMISSION + 1];
+      addWait(user, k, j, at, share * waited, score);
+      for (int level = 0; level < levels; level++) {
+        double following = 1 - waited + waited * before[level];
+        smoothed[level] = filtered[at + level] * following;
+        user.high[k] += share * smoothed[level] * (1 + mood[level]) / 2;
+        byLevel += smoothed[level] * slope[at + level];
+        score[VisitParameters.MOOD_AMPLITUDE] +=
+            share * smoothed[level] * slope[at + level] * mood[level];
+        after[level] = following * emission[at + level];
+      }
+      byLeaving += stays[k * NODES + node] - waited;
+      churnScore[k] += share * (stays[k * NODES + node] - waited);
     }
-    swingScore += share * (smoothed / (1 + swing) - (1 - smoothed) / (1 - swing));
+    for (int level = 0; level < levels; level++) {
+      swingScore += share * smoothed[level] * mood[level] / moodRate[level];
+    }
     score[VisitParameters.TILT_LEVEL] += share * byLevel;
     double byLiking = byLevel;
     if (values.churn().length > 0) {
@@ -286,35 +317,31 @@ final class HiddenStates implements UserEvidence.Integral {
     score[VisitParameters.LIKING_SPREAD] += share * byLiking * spread * standardLiking[node];
   }
 
-  /** The derivatives of a wait's matrix exponential, between a forward and a backward message. */
-  private void addWait(
-      UserEvidence user,
-      int k,
-      int j,
-      double now,
-      double afterHigh,
-      double afterLow,
-      double share,
-      double[] score) {
-    if (!values.mood().exists()) {
+  /** Carries the backward message through wait {@code k}, and adds that wait's derivatives. */
+  private void addWait(UserEvidence user, int k, int j, int at, double share, double[] score) {
+    if (levels == 1) {
+      before[0] = 1;
       user.areaWeight[k] += share * activity[j];
       return;
     }
-    Mood.Passage passage = passages[k * ACTIVITIES + j];
-    double area = activity[j] * user.area[k];
-    double lean = swing * area;
-    double mixing = values.mood().switching() * waits[user.first + k];
-    double square = lean * lean + mixing * mixing;
-    double curvature = square < 1e-6 ? passage.cosh / 3 : (passage.cosh - passage.sinh) / square;
-    double same = now * afterHigh + (1 - now) * afterLow;
-    double difference = (1 - now) * afterLow - now * afterHigh;
-    double crossed = now * afterLow + (1 - now) * afterHigh;
-    double common = passage.sinh * same + curvature * (lean * difference + mixing * crossed);
-    double byLean = lean * common + passage.sinh * difference;
-    user.areaWeight[k] += share * activity[j] * (1 - swing * byLean);
-    swingScore += share * area * byLean;
-    score[VisitParameters.MOOD_SWITCHING] +=
-        share * mixing * (mixing * common + passage.sinh * crossed - 1);
+    MoodTransition transition = transitions[k * ACTIVITIES + j];
+    double total = 0;
+    for (int from = 0; from < levels; from++) {
+      before[from] = 0;
+      for (int to = 0; to < levels; to++) {
+        before[from] += transition.matrix[from * levels + to] * after[to];
+      }
+      total += filtered[at + from] * before[from];
+    }
+    double scale = 1 / total;
+    for (int level = 0; level < levels; level++) {
+      before[level] *= scale;
+      after[level] *= scale;
+    }
+    transition.differentiate(filtered, at, after);
+    user.areaWeight[k] += share * activity[j] * (1 - swing * transition.byLean);
+    swingScore += share * activity[j] * user.area[k] * transition.byLean;
+    score[VisitParameters.MOOD_SWITCHING] += share * transition.bySwitching;
   }
 
   private void finish(UserEvidence user, double rate, double[] score) {
@@ -329,7 +356,9 @@ final class HiddenStates implements UserEvidence.Integral {
       ifPresent[0] += share;
       ifPresent[1] += share * z;
       ifPresent[2] += share * z * z;
-      ifPresent[3] += share * high[node];
+      for (int level = 0; level < levels; level++) {
+        ifPresent[3] += share * chances[node * levels + level] * (1 + mood[level]) / 2;
+      }
     }
     user.present = values.churn().length == 0 ? 1 : Math.min(1, ifPresent[0]);
     user.mean = ifPresent[1] / ifPresent[0];

@@ -3,8 +3,10 @@ package accordion.train.visits;
 import accordion.core.Lbfgs;
 import accordion.model.Term;
 import accordion.model.response.LogisticNormal;
+import accordion.model.response.latent.MoodTerm;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
+import accordion.model.visits.Mood;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.tensor.Weights;
@@ -48,7 +50,7 @@ public final class VisitFit {
   // Leaving and a falling trend look alike, so the clock then moves slowly and needs these steps.
   private static final int LATER_CLOCK_STEPS = 8;
 
-  private static final int STAGES = CLOCK_TURNS + 5;
+  private static final int STAGES = CLOCK_TURNS + 6;
 
   private final TrainingContext job;
   private final TrainOptions options;
@@ -108,10 +110,10 @@ public final class VisitFit {
 
   /**
    * @param model with no ceiling yet
-   * @param moodAmplitude in the log-odds of a positive; 0 if there is no mood
+   * @param mood its effect on positives; null if there is none
    */
   public record Result(
-      VisitModel model, VisitPosterior posterior, double boostError, double moodAmplitude) {}
+      VisitModel model, VisitPosterior posterior, double boostError, @Nullable MoodTerm mood) {}
 
   public Result fit() {
     for (int turn = 0; turn < CLOCK_TURNS && options.has(Term.CLOCK); turn++) {
@@ -139,7 +141,12 @@ public final class VisitFit {
         turn++) {
       posterior = posterior();
     }
-    return new Result(model(churn), posterior, Math.min(1, boostError), best.values().amplitude());
+    Mood mood = best.values().mood();
+    return new Result(
+        model(churn),
+        posterior,
+        Math.min(1, boostError),
+        mood.exists() ? new MoodTerm(best.values().amplitude(), mood.parts()) : null);
   }
 
   private VisitPosterior posterior() {
@@ -150,14 +157,14 @@ public final class VisitFit {
   /** Fits both hidden states, and takes away each that the log does as well without. */
   private void chooseStructure(VisitResponses counts) {
     Optimum plain = best;
-    Optimum both = withHiddenStates(plain, new VisitParameters.Structure(true, true), counts);
-    Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(false, true), counts);
-    boolean mood = prefer(both, noMood);
-    Optimum withChurn = mood ? both : noMood;
+    Optimum both = withHiddenStates(plain, new VisitParameters.Structure(1, true), counts);
+    Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(0, true), counts);
+    Optimum withChurn = prefer(both, noMood, EVEN_ODDS) ? withSmootherMood(both, counts) : noMood;
+    int mood = withChurn.values().mood().parts();
     Optimum noChurn =
         withHiddenStates(withChurn, new VisitParameters.Structure(mood, false), counts);
-    boolean churn = prefer(withChurn, noChurn);
-    if (mood || churn) {
+    boolean churn = prefer(withChurn, noChurn, EVEN_ODDS);
+    if (mood > 0 || churn) {
       double[] x = (churn ? withChurn : noChurn).x;
       var structure = new VisitParameters.Structure(mood, churn);
       VisitLikelihood likelihood =
@@ -171,8 +178,27 @@ public final class VisitFit {
     }
   }
 
-  private boolean prefer(Optimum richer, Optimum plainer) {
-    double chance = LogisticNormal.sigmoid(plainer.loss - richer.loss - EVEN_ODDS);
+  /** The likelier of a mood of one part and one of two. */
+  private Optimum withSmootherMood(Optimum coarse, VisitResponses counts) {
+    double[] x = coarse.x.clone();
+    // The same variance takes a wider range.
+    x[VisitParameters.MOOD_SWING] *= Math.sqrt(2);
+    x[VisitParameters.MOOD_AMPLITUDE] *= Math.sqrt(2);
+    Optimum smooth =
+        withHiddenStates(
+            new Optimum(coarse.likelihood, x, Double.NaN),
+            new VisitParameters.Structure(2, true),
+            counts);
+    if (!prefer(smooth, coarse, 0)) {
+      return coarse;
+    }
+    // A still finer mood might move the visits per positive as far again.
+    structuralVariance += Math.pow(smooth.boost() - coarse.boost(), 2);
+    return smooth;
+  }
+
+  private boolean prefer(Optimum richer, Optimum plainer, double evenOdds) {
+    double chance = LogisticNormal.sigmoid(plainer.loss - richer.loss - evenOdds);
     structuralVariance +=
         Math.min(chance, 1 - chance) * Math.pow(richer.boost() - plainer.boost(), 2);
     return chance > 0.5;

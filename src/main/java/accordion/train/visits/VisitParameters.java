@@ -54,7 +54,7 @@ final class VisitParameters {
   private static final double ONE_SIDED_PRECISION = 1e5;
 
   /** Which hidden states the likelihood has, beside activity. */
-  record Structure(boolean mood, boolean churn) {}
+  record Structure(int moodParts, boolean churn) {}
 
   private record Prior(double centre, double spread) {
     /** On the logarithm of a parameter. */
@@ -105,7 +105,7 @@ final class VisitParameters {
     if (structure != null) {
       free[TILT_SHAPE] = false;
       free[LIKING_SPREAD] = true;
-      Arrays.fill(free, MOOD_SWITCHING, CHURN, structure.mood);
+      Arrays.fill(free, MOOD_SWITCHING, CHURN, structure.moodParts > 0);
       Arrays.fill(free, CHURN, free.length, structure.churn);
     }
   }
@@ -138,7 +138,7 @@ final class VisitParameters {
     priors[DECAY + VisitModel.HABITS] = Prior.around(0.7, 1.5);
     // A mood lasts from hours to weeks, and has no effect unless the log shows one.
     priors[MOOD_SWITCHING] = Prior.around(0.4, 1.5);
-    priors[MOOD_SWING] = new Prior(0, 0.7);
+    priors[MOOD_SWING] = new Prior(0, 1);
     priors[MOOD_AMPLITUDE] = new Prior(0, 1);
     // Few leave after any one visit. A visit with no positive may be all that makes them.
     Arrays.fill(priors, CHURN, priors.length, new Prior(0, 1));
@@ -223,7 +223,8 @@ final class VisitParameters {
             Math.scalb(
                 slowest + Math.exp(x[DECAY + group(c)]),
                 c < VisitModel.HABITS ? 0 : c - VisitModel.MIDDLE_CHANNEL));
-    boolean moody = structure != null && structure.mood;
+    int parts = structure == null ? 0 : structure.moodParts;
+    boolean moody = parts > 0;
     return new Values(
         x,
         Math.exp(x[BASE]),
@@ -232,7 +233,7 @@ final class VisitParameters {
         free[FADE] ? Math.exp(x[FADE]) : 0,
         strength,
         decay,
-        moody ? new Mood(Math.exp(x[MOOD_SWITCHING]), Math.tanh(x[MOOD_SWING])) : Mood.NONE,
+        moody ? new Mood(Math.exp(x[MOOD_SWITCHING]), Math.tanh(x[MOOD_SWING]), parts) : Mood.NONE,
         moody ? x[MOOD_AMPLITUDE] : 0,
         structure != null && structure.churn
             ? Arrays.copyOfRange(x, CHURN, x.length)

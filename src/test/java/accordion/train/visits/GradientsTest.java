@@ -12,6 +12,7 @@ import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Models;
 import accordion.model.response.bag.Selection;
+import accordion.model.visits.Mood;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
@@ -113,7 +114,7 @@ class GradientsTest {
     Arrays.fill(counts.expected(), 0.8f);
     // Some visits have so many trials that their evidence is tempered.
     Arrays.setAll(counts.trials(), visit -> visit % 5 == 0 ? 40 : 6);
-    for (boolean mood : List.of(true, false)) {
+    for (int mood = 0; mood <= Mood.MOST_PARTS; mood++) {
       VisitLikelihood likelihood =
           new VisitLikelihood(data, plain, job.workers())
               .with(new VisitParameters.Structure(mood, true), counts, plain.start(), 10_000);

@@ -11,13 +11,16 @@ import java.util.Map;
 /**
  * A hidden mood that is high or low for a while. The visit model moves it, and shares it.
  *
- * @param amplitude the log-odds that a high mood adds, and a low one takes
+ * @param amplitude the log-odds that the highest mood adds, and the lowest takes
+ * @param parts as in the visit model's mood
  */
-public record MoodTerm(double amplitude) implements ResponseTerm, TermScorer {
+public record MoodTerm(double amplitude, int parts) implements ResponseTerm, TermScorer {
   public static final String NAME = "mood";
 
   public static MoodTerm load(CheckedArchive in) {
-    return new MoodTerm(in.doubles("response/mood.f64", 1, -100, 100)[0]);
+    double[] stored = in.doubles("response/mood.f64", 2, -100, 100);
+    in.range("the mood", 1, 100, stored[1]);
+    return new MoodTerm(stored[0], (int) stored[1]);
   }
 
   @Override
@@ -32,7 +35,7 @@ public record MoodTerm(double amplitude) implements ResponseTerm, TermScorer {
 
   /** From -1 to 1. */
   private static double mood(Visit visit) {
-    return visit.drawn ? (visit.user.inHighMood ? 1 : -1) : 2 * visit.user.mood - 1;
+    return 2 * (visit.drawn ? visit.user.drawnMood : visit.user.mood) - 1;
   }
 
   @Override
@@ -42,20 +45,25 @@ public record MoodTerm(double amplitude) implements ResponseTerm, TermScorer {
 
   @Override
   public double variance(Visit visit, int item) {
-    return amplitude * amplitude * (1 - mood(visit) * mood(visit));
+    return variance(visit.user.mood);
+  }
+
+  /** At this chance that a part is high. */
+  public double variance(double high) {
+    return 4 * amplitude * amplitude * high * (1 - high) / parts;
   }
 
   /** Bayes's rule, with the response's log-probability taken as linear between the two moods. */
   @Override
   public void learn(Visit visit, int item, double gradient, double information) {
-    double slope = gradient + information * score(visit, item);
-    double high = visit.user.mood * Math.exp(2 * amplitude * slope);
+    double slope = gradient + information * score(visit, item) / parts;
+    double high = visit.user.mood * Math.exp(2 * amplitude * slope / parts);
     visit.user.mood = high / (high + 1 - visit.user.mood);
   }
 
   @Override
   public void save(Archive out) {
-    out.put("response/mood.f64", new double[] {amplitude});
+    out.put("response/mood.f64", new double[] {amplitude, parts});
   }
 
   @Override

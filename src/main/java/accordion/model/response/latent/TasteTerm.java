@@ -13,6 +13,7 @@ import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
@@ -133,6 +134,15 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
   public double preference(UserState user, int item) {
     float[] belief = belief(user);
     return Loops.dot(belief, loadings[item], rank()) - belief[0];
+  }
+
+  /** The variance of {@link #preference}. */
+  public double preferenceVariance(UserState user, int item) {
+    float[] belief = belief(user);
+    double[] spread = spread(belief, item);
+    return IntStream.range(0, spread.length)
+        .mapToDouble(j -> Math.pow(spread[j] - belief[rank() + j], 2))
+        .sum();
   }
 
   /** The loadings times the square root of the covariance. */

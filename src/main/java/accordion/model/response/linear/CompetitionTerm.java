@@ -7,9 +7,9 @@ import java.util.Arrays;
 import java.util.Map;
 
 /**
- * The pull of the slate's other items: the log of one plus their odds for this user, apart for
- * those before the slot and those after it. A choice of one item by a multinomial logit has the
- * weights 0 and -1.
+ * The pull of the slate's other items: the log of one plus their odds for this user, less the
+ * liking whose fit has seen the row, apart for those before the slot and those after it. A choice
+ * of one item by a multinomial logit has the weights 0 and -1.
  */
 final class CompetitionTerm implements Covariates {
   private static final String INPUT = "other_odds";
@@ -70,7 +70,9 @@ final class CompetitionTerm implements Covariates {
               : Math.exp(
                   Math.min(
                       MOST_LOG_ODDS,
-                      context.items().score(visit, item) + context.taste().score(visit, item)));
+                      context.items().score(visit, item)
+                          + context.taste().score(visit, item)
+                          - visit.user.liking));
     }
     double sum = 0;
     for (int slot = from; slot < to; slot++) {

@@ -11,16 +11,16 @@ import java.util.Map;
 
 /**
  * How many positives the user gave in their last few visits, whatever the items: people can have
- * had enough. Each of two running counts is a covariate, and so are its excesses over two knots.
+ * had enough. Each of three running means is a covariate, and so are its excesses over two knots.
  */
 record SatiationTerm(boolean fades) implements Covariates {
   private static final String NAME = "satiation";
   private static final Column RECENT = new Column(NAME);
   private static final Column EVER = new Column("satiation-control");
-  private static final float[] KEPT_PER_VISIT = {0.5f, 0.85f};
+  private static final float[] KEPT_PER_VISIT = {0, 0.6f, 0.85f};
 
   // In positives per visit.
-  private static final float[] KNOTS = {0, 0.75f, 1.5f};
+  private static final float[] KNOTS = {0, 1, 2};
 
   static SatiationTerm recent(TermContext context) {
     return new SatiationTerm(true);

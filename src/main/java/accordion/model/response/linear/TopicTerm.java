@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * How much the user has lately had of items like this one, by the items' loadings. Four running
+ * How much the user has lately had of items like this one, by the items' directions. Four running
  * sums hold that: of impressions and of positives, each fading by the visit and by the day. Each
  * gives its product with the item, and the square of that where it is above zero.
  */
@@ -59,7 +59,7 @@ final class TopicTerm implements Covariates {
     this.fades = fades;
     column = fades ? RECENT : EVER;
     this.context = context;
-    width = context.taste().rank() - 1;
+    width = context.directions()[0].length;
     sums = new float[SUMS][width];
   }
 
