@@ -119,6 +119,12 @@ public final class AbTest {
           "The range allows for there being several treatments. Compare this one alone, under"
               + " another seed, to narrow it.");
     }
+    if (metric.equals(Metrics.RETENTION) && weeks.size() == 1) {
+      why.add(
+          0,
+          "In 7 days or fewer, retention is whether a user comes at all, which no policy can"
+              + " change. Give more --days.");
+    }
     return new TreatmentResult(
         name,
         means(arm),

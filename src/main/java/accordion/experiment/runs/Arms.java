@@ -107,7 +107,10 @@ public final class Arms {
 
   /** The control comes first. */
   static Arms forComparison(RunPlan plan, List<Policy> policies, Breakdown breakdown) {
-    double visits = plan.simulator().parts().isFirstFormat() ? VISITS_PER_ARM_OF_FORMAT_ONE : VISITS_PER_COMPARED_ARM;
+    double visits =
+        plan.simulator().parts().isFirstFormat()
+            ? VISITS_PER_ARM_OF_FORMAT_ONE
+            : VISITS_PER_COMPARED_ARM;
     Arms arms = new Arms(plan, policies, visits, 100);
     arms.breakdown = breakdown;
     arms.playWithProbes();
