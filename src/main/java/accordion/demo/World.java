@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -163,6 +164,17 @@ public final class World {
 
   /** The true means over the days after the log, for its {@code mostActive} busiest users. */
   public Means truth(Policy policy, double days, int mostActive, int replicates) {
+    List<Means> runs = futures(policy, days, mostActive, replicates);
+    ToDoubleFunction<ToDoubleFunction<Means>> mean =
+        metric -> runs.stream().mapToDouble(metric).average().orElseThrow();
+    return new Means(
+        mean.applyAsDouble(Means::visits),
+        mean.applyAsDouble(Means::impressions),
+        mean.applyAsDouble(Means::positives));
+  }
+
+  /** The same for each replicate. */
+  public List<Means> futures(Policy policy, double days, int mostActive, int replicates) {
     List<User> chosen =
         population.stream()
             .filter(r -> r.visits > 0)
@@ -170,7 +182,8 @@ public final class World {
             .limit(mostActive)
             .toList();
     double[] ends = SimulateOptions.days(days).stageEnds(policy.learns());
-    double[] sums = new double[3];
+    List<Means> futures = new ArrayList<>();
+    double users = chosen.size();
     for (int replicate = 0; replicate < replicates; replicate++) {
       Run run =
           new Run(
@@ -179,12 +192,13 @@ public final class World {
               Seeds.stream(seed, replicate),
               null);
       run.play(ends, settings.days);
-      sums[0] += run.visits;
-      sums[1] += Arrays.stream(run.shown).sum();
-      sums[2] += Arrays.stream(run.liked).sum();
+      futures.add(
+          new Means(
+              run.visits / users,
+              Arrays.stream(run.shown).sum() / users,
+              Arrays.stream(run.liked).sum() / users));
     }
-    double runs = (double) replicates * chosen.size();
-    return new Means(sums[0] / runs, sums[1] / runs, sums[2] / runs);
+    return futures;
   }
 
   private static final class User {

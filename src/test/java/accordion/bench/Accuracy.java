@@ -211,12 +211,12 @@ public final class Accuracy {
   private void sweep() {
     StuckWorld found = StuckWorld.run(folder);
     row("sweep", "Inverse temperature", "Simulated", "True");
-    for (int arm = 0; arm < found.truth().length; arm++) {
+    for (int arm = 0; arm < found.truth().size(); arm++) {
       row(
           "sweep",
           found.sweep().arms().get(arm).value(),
           found.sweep().arms().get(arm).positives(),
-          found.truth()[arm]);
+          found.truth().get(arm));
     }
   }
 

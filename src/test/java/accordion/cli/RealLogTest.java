@@ -21,7 +21,12 @@ class RealLogTest {
     assertThat(found.at("/visits/log_likelihood").asDouble()).isGreaterThan(likelihood + 0.1);
     assertThat(found.at("/visits/forecast_error").asDouble()).isLessThan(error);
     assertThat(found.at("/visits/forecast/estimate").asDouble())
-        .isCloseTo(visits, withinPercentage(15));
+        .isCloseTo(visits, withinPercentage(10));
+    // That is the documented figure. The forecast's own interval holds its sampling error.
+    assertThat((double) visits)
+        .isBetween(
+            found.at("/visits/forecast/low").asDouble(),
+            found.at("/visits/forecast/high").asDouble());
     assertThat(found.at("/selection/log_loss").asDouble()).isLessThan(logLoss);
     assertThat(found.at("/impressions/nll").asDouble()).isLessThan(nll);
   }
@@ -34,6 +39,15 @@ class RealLogTest {
         .succeeds();
     JsonNode found = Cli.run("evaluate", model, log, "--json").json();
     beats(found, 44_184, -1.563, 1.496, 0.6145, 7.829);
+    // Items inserted at random into the same feeds were clicked 61% less often.
+    JsonNode random =
+        Cli.run("compare", model, "--treatment", "random", "--days", 3, "--replicates", 1, "--json")
+            .json();
+    assertThat(-0.61)
+        .isBetween(
+            random.at("/range/positives/low").asDouble(),
+            random.at("/range/positives/high").asDouble());
+
     Path rows = folder.resolve("simulated.parquet");
     JsonNode totals = Cli.run("simulate", model, "--days", 3, "--out", rows, "--json").json();
     JsonNode real =

@@ -23,8 +23,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -176,9 +178,14 @@ class ExperimentTest {
   @Tag("slow")
   void theSweepAvoidsTheTrapOfGreedyFactorisation() {
     StuckWorld found = StuckWorld.run(folder);
-    double best = Arrays.stream(found.truth()).max().orElseThrow();
-    assertThat(found.truth()[0]).isLessThan(0.95 * best);
-    assertThat(found.truthOfLeader()).isGreaterThan(0.97 * best);
+    Estimate best = Collections.max(found.truth(), Comparator.comparingDouble(Estimate::estimate));
+    // Two independent means differ, or do not, by the 95% interval of their difference.
+    ToDoubleFunction<Estimate> noise =
+        other -> Math.hypot(best.high() - best.estimate(), other.high() - other.estimate());
+    Estimate greedy = found.truth().get(0);
+    Estimate leader = found.truth().get(found.leader());
+    assertThat(best.estimate() - greedy.estimate()).isGreaterThan(noise.applyAsDouble(greedy));
+    assertThat(best.estimate() - leader.estimate()).isLessThan(noise.applyAsDouble(leader));
   }
 
   @Test

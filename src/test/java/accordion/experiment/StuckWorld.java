@@ -1,6 +1,8 @@
 package accordion.experiment;
 
+import accordion.Estimate;
 import accordion.demo.World;
+import accordion.experiment.runs.ReplicateCells;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Simulator;
@@ -15,11 +17,11 @@ import java.util.List;
 import java.util.Map;
 
 /** A sweep of NMF's temperature in a world where exploiting the first three days is a trap. */
-public record StuckWorld(Sweep sweep, double[] truth) {
+public record StuckWorld(Sweep sweep, List<Estimate> truth) {
   private static final List<Double> VALUES = List.of(64.0, 1.0, 0.5, 0.25);
   private static final int USERS = 8;
   private static final int DAYS = 365;
-  private static final int REPLICATES = 100;
+  private static final int REPLICATES = 200;
 
   public static StuckWorld run(Path folder) {
     World world = new World(new World.Settings(1000, 40, 1, 56, 2, 0.15, 0.1, 0.7, -3, 1.6), 1);
@@ -35,12 +37,16 @@ public record StuckWorld(Sweep sweep, double[] truth) {
             .withReplicates(REPLICATES)
             .sweep("inverse-temperature", policies),
         VALUES.parallelStream()
-            .mapToDouble(
-                value -> world.truth(policies.get(value), DAYS, USERS, REPLICATES).positives())
-            .toArray());
+            .map(
+                value ->
+                    ReplicateCells.estimate(
+                        world.futures(policies.get(value), DAYS, USERS, REPLICATES).stream()
+                            .mapToDouble(Means::positives)
+                            .toArray()))
+            .toList());
   }
 
-  public double truthOfLeader() {
-    return truth[VALUES.indexOf(sweep.leader())];
+  public int leader() {
+    return VALUES.indexOf(sweep.leader());
   }
 }

@@ -3,6 +3,11 @@ package accordion.model;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import accordion.cli.Cli;
+import accordion.model.parts.Description;
+import accordion.policy.Policies;
+import accordion.simulate.SimulateOptions;
+import accordion.simulate.Simulation;
+import accordion.simulate.Totals;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -20,10 +25,16 @@ import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ModelFileTest {
   /** Written by format version 1. It must open in every later release, so never replace it. */
   private static final Path VERSION_1 = Path.of("models/small.model");
+
+  /** The same for version 2. It has every term, a mood, churn and scrolling. */
+  private static final Path VERSION_2 =
+      Path.of("src/test/resources/accordion/model/version-2.model");
 
   @TempDir Path folder;
 
@@ -36,6 +47,38 @@ class ModelFileTest {
     Path again = folder.resolve("again.model");
     simulator.save(again);
     assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_1));
+  }
+
+  @Test
+  void theSecondFormatOpensWholeAndKeepsItsAnswers() throws IOException {
+    Simulator simulator = Simulator.load(VERSION_2);
+    assertThat(Description.of(simulator, 2).traits())
+        .containsExactlyInAnyOrder(
+            "item",
+            "taste",
+            "mood",
+            "slot",
+            "source",
+            "trend",
+            "repeats",
+            "topic",
+            "satiation",
+            "slate",
+            "competition",
+            "scrolling",
+            "churn");
+    assertThat(Simulation.run(simulator, Policies.logged(), SimulateOptions.days(14)))
+        .isEqualTo(new Totals(120, 549, 1881, 924));
+    Path again = folder.resolve("again.model");
+    simulator.save(again);
+    assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_2));
+  }
+
+  @Test
+  void onlyTheFirstFormatSaysThatRetrainingWouldHelp() {
+    assertThat(Cli.run("simulate", VERSION_1, "--days", 1).err()).contains("Retraining");
+    assertThat(Cli.run("simulate", VERSION_2, "--days", 1).succeeds().err())
+        .doesNotContain("Retraining");
   }
 
   private static Map<String, byte[]> entries(Path file) throws IOException {
@@ -79,9 +122,10 @@ class ModelFileTest {
   }
 
   /** The checksums are made right again, so each change reaches the code behind them. */
-  @Test
-  void aMutatedFileRunsOrIsRefused() throws IOException {
-    Map<String, byte[]> original = entries(VERSION_1);
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void aMutatedFileRunsOrIsRefused(int version) throws IOException {
+    Map<String, byte[]> original = entries(version == 1 ? VERSION_1 : VERSION_2);
     List<String> names = List.copyOf(original.keySet());
     Random random = new Random(5);
     Set<Integer> exits = new HashSet<>();

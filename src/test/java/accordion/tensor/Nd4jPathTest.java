@@ -32,7 +32,21 @@ class Nd4jPathTest {
   private Run run(String kernels, Path log) {
     System.setProperty(Backend.KERNELS_PROPERTY, kernels);
     Path model = folder.resolve(kernels + ".model");
-    Cli.run("train", log, "--out", model, "--hidden", 8, "--epochs", 3, "--threads", 2).succeeds();
+    Cli.run(
+            "train",
+            log,
+            "--out",
+            model,
+            "--hidden",
+            8,
+            "--epochs",
+            3,
+            "--threads",
+            2,
+            "--paper",
+            "--loss",
+            "event")
+        .succeeds();
     JsonNode totals = Cli.run("simulate", model, "--users", 1000, "--threads", 2, "--json").json();
     return new Run(Simulator.load(model).parts(), totals);
   }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.cli.Cli;
 import accordion.demo.World;
+import accordion.model.Simulator;
+import accordion.model.visits.VisitModel;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -163,7 +165,11 @@ class HardLogsTest {
         }
       }
     }
-    assertThat(visits(run(100, "--visit-gap", "1s"))).isBetween((long) rows.size(), 2_000_000L);
+    double simulated = visits(run(100, "--visit-gap", "1s"));
+    VisitModel model = Simulator.load(folder.resolve("hard.model")).parts().visits();
+    double warped = model.clock().warp(model.clock().factors().future() + 100);
+    // Excitation cannot pass the ceiling, and the users began with 0.3 visits a day without any.
+    assertThat(simulated).isBetween(60 * 0.3 * warped, 60 * (model.ceiling() + 1) * warped);
     assertThat(training.err()).contains("explosive");
   }
 

@@ -34,6 +34,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -278,6 +279,23 @@ class TrainerTest {
     Cli.run("train", "data/log.csv.gz", "--terms", "hawkes", "--out", out)
         .isRefused("global or state");
     Cli.run("train", empty, "--out", empty).isRefused("overwrite");
+    Cli.run("train", "data/log.csv.gz", "--random-source", "explore", "--out", out)
+        .isRefused("--random-source explore", "logged");
+    Cli.run("train", "data/log.csv.gz", "--paper", "--random-source", "logged", "--out", out)
+        .isRefused("no targeting premium");
+    for (var row :
+        Map.of(
+                "random,28,clicks,0.1,0.01",
+                "no metric 'clicks'",
+                "random,28,visits,-4,1",
+                "above -1",
+                "nobody,28,visits,0,1",
+                "no policy")
+            .entrySet()) {
+      Files.writeString(empty, "policy,days,metric,lift,se\n" + row.getKey() + "\n");
+      Cli.run("train", "data/log.csv.gz", "--past-tests", empty, "--out", out)
+          .isRefused("empty.csv", row.getValue());
+    }
     assertThat(folder.toFile().list()).containsExactly("empty.csv");
   }
 }

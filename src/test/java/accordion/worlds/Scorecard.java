@@ -55,6 +55,7 @@ public final class Scorecard {
     WORLDS.put("pages", List.of(PAGES));
     WORLDS.put("mood", List.of(MOOD));
     WORLDS.put("churn", List.of(CHURN));
+    WORLDS.put("insider topics", List.of(INSIDER, TOPIC_TIRING));
     WORLDS.put("mixed", List.of(INSIDER, TIRING, FEED, MOOD, SURFACES, RANDOM_ROWS));
   }
 
