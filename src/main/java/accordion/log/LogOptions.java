@@ -10,6 +10,7 @@ import accordion.log.cell.Cell;
 import accordion.log.cell.ColumnNames;
 import accordion.log.cell.PositiveRule;
 import accordion.log.cell.Times;
+import accordion.log.ingest.StoredLogOptions;
 import accordion.log.table.TransformedRecords;
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;

@@ -86,7 +86,7 @@ final class Reasons {
           noise > (lift.high() - lift.low()) / 4
               ? "The lift in %s is within the simulation's noise. More --replicates would narrow it."
                   .formatted(metric.name())
-              : "The lift in %s is too small for this log to tell from none. A longer log, or a live test, would settle it."
+              : "This log cannot tell the lift in %s from none. A longer log, or a live test, would settle it."
                   .formatted(metric.name()));
     }
     return reasons;

@@ -4,7 +4,6 @@ import accordion.log.cell.Cell;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * in the objects of an outer array are laid end to end.
  */
 final class JsonList {
-  private final Map<Cell, List<String>> columns = new IdentityHashMap<>();
+  private final IdentityHashMap<Cell, List<String>> columns = new IdentityHashMap<>();
   private final @Nullable JsonList enclosing;
   private final IntStream.Builder outer = IntStream.builder();
   private int size;

@@ -27,8 +27,10 @@ public final class ResponseFile {
   private static final int MOST_REMEMBERED = 1 << 16;
 
   private record Listing(List<String> terms, int randomSource, TermContext.@Nullable Shape shape) {
-    Listing {
-      terms = List.copyOf(terms);
+    Listing(List<String> terms, int randomSource, TermContext.@Nullable Shape shape) {
+      this.terms = List.copyOf(terms);
+      this.randomSource = randomSource;
+      this.shape = shape;
     }
   }
 

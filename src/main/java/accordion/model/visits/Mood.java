@@ -69,6 +69,8 @@ public record Mood(double switching, double swing, int parts) {
     public double sinh;
 
     /**
+     * Sets this to the passage over one wait.
+     *
      * @param area under the base rate, before the mood
      * @param lean the swing times that area
      * @param mixing the switching rate times the wait

@@ -48,6 +48,8 @@ public record Scrolling(Hazard slate, Hazard visit, int mostSlots, double pace)
     }
 
     /**
+     * Fills {@code out} with what is known after a step.
+     *
      * @param step counted from 0
      * @param latest the positives in that step
      */

@@ -110,6 +110,8 @@ public final class Pipeline {
   }
 
   /**
+   * Fits every part of the model.
+   *
    * @param kinds the linear terms to try
    */
   public Parts fit(List<Function<TermContext, Covariates>> kinds) {

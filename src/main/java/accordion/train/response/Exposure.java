@@ -14,7 +14,6 @@ import accordion.train.imitator.ImitatorFit;
 import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.IntFunction;
@@ -82,7 +81,7 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   @Override
   public void fitted(int source, Imitator imitator, IntFunction<float[]> logSharesOfVisit) {
     UniformRandomProvider random = Seeds.stream(job.seed("exposure"), source);
-    Map<float[], WeightedSampler> samplers = new IdentityHashMap<>();
+    IdentityHashMap<float[], WeightedSampler> samplers = new IdentityHashMap<>();
     Weights network = imitator.network();
     float[] hidden = new float[network.hidden()];
     int[] activated = {-1};

@@ -213,7 +213,7 @@ public final class TargetingFit {
       }
       return targeting;
     }
-    double plain = shift(rows, row -> 1, rows.stream().filter(Row::positive).count());
+    double plain = shift(rows, row -> 1, (double) rows.stream().filter(Row::positive).count());
     double weighted =
         shift(rows, Row::other, rows.stream().filter(Row::positive).mapToDouble(Row::other).sum());
     // What the recommender never shows may be as much worse as is allowed for with no evidence.

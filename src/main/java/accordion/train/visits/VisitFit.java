@@ -109,6 +109,8 @@ public final class VisitFit {
   }
 
   /**
+   * What the fit learned.
+   *
    * @param model with no ceiling yet
    * @param mood its effect on positives; null if there is none
    */

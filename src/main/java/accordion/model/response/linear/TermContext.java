@@ -10,6 +10,8 @@ import accordion.model.response.latent.TasteTerm;
  */
 public record TermContext(Shape shape, ItemTerm items, TasteTerm taste, float[][] directions) {
   /**
+   * What the terms must know of the log, as stored with them.
+   *
    * @param mainSource the logged recommender with the most rows
    * @param randomSource as in {@link accordion.model.response.ResponseModel}
    * @param start the day on which the log began

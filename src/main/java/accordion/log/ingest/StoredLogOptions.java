@@ -1,10 +1,12 @@
-package accordion.log;
+package accordion.log.ingest;
 
 import static accordion.InputException.require;
 
+import accordion.log.LogFormat;
+import accordion.log.LogOptions;
+import accordion.log.Role;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.Dialect;
-import com.fasterxml.jackson.annotation.JsonAutoDetect;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,9 +23,8 @@ import org.jspecify.annotations.Nullable;
  * The stored form of {@link LogOptions}. Null stands for the default. It is changed only while a
  * copy is made.
  */
-@JsonAutoDetect(fieldVisibility = JsonAutoDetect.Visibility.ANY)
-final class StoredLogOptions implements Cloneable {
-  static final int VERSION = 2;
+public final class StoredLogOptions implements Cloneable {
+  public static final int VERSION = 2;
 
   private static final Duration MAX_GAP = Duration.ofDays(36_500);
   private static final Instant EARLIEST = Instant.parse("0000-01-01T00:00:00Z");
@@ -32,48 +33,48 @@ final class StoredLogOptions implements Cloneable {
       EnumSet.complementOf(EnumSet.range(ChronoUnit.WEEKS, ChronoUnit.FOREVER));
 
   /** The version of the rules by which a log was read. Release 0.1.0 stored none. */
-  @Nullable Integer version;
+  public @Nullable Integer version;
 
-  Map<Role, String> columns = Map.of();
+  public Map<Role, String> columns = Map.of();
 
   /** The columns that an earlier file had. Unlike chosen ones, a later file may lack them. */
-  Map<Role, String> found = Map.of();
+  public Map<Role, String> found = Map.of();
 
-  List<String> header = List.of();
-  @Nullable LogFormat format;
-  @Nullable String positive;
-  @Nullable String encoding;
-  Duration visitGap = Duration.ofMinutes(30);
-  @Nullable ChronoUnit timeUnit;
-  @Nullable String timeFormat;
-  @Nullable ZoneId timeZone;
+  public List<String> header = List.of();
+  public @Nullable LogFormat format;
+  public @Nullable String positive;
+  public @Nullable String encoding;
+  public Duration visitGap = Duration.ofMinutes(30);
+  public @Nullable ChronoUnit timeUnit;
+  public @Nullable String timeFormat;
+  public @Nullable ZoneId timeZone;
 
   /** The order of an earlier file's dates, for a later one whose own dates do not tell. */
-  @Nullable Boolean dayFirst;
+  public @Nullable Boolean dayFirst;
 
-  @Nullable Instant from;
-  @Nullable Instant until;
-  int minVisits;
-  int minImpressions;
-  int minPositives;
-  @Nullable String transform;
-  boolean userOptional;
-  @Nullable List<String> impression;
-  @Nullable Duration attribution;
-  @Nullable Boolean noJoin;
-  @Nullable List<String> ignoreItems;
-  @Nullable Boolean dropRepeats;
-  @Nullable String separator;
-  @Nullable Boolean labelledIds;
+  public @Nullable Instant from;
+  public @Nullable Instant until;
+  public int minVisits;
+  public int minImpressions;
+  public int minPositives;
+  public @Nullable String transform;
+  public boolean userOptional;
+  public @Nullable List<String> impression;
+  public @Nullable Duration attribution;
+  public @Nullable Boolean noJoin;
+  public @Nullable List<String> ignoreItems;
+  public @Nullable Boolean dropRepeats;
+  public @Nullable String separator;
+  public @Nullable Boolean labelledIds;
 
   /** Not stored: a model from a stranger must not name a file of whoever loads it. */
-  @JsonIgnore @Nullable Path responses;
+  @JsonIgnore public @Nullable Path responses;
 
   /** Whether the responses came from a table of their own. */
-  @Nullable Boolean responsesApart;
+  public @Nullable Boolean responsesApart;
 
   /** Refuses values out of range, and makes the collections immutable. */
-  void check() {
+  public void check() {
     require(
         version == null || version <= VERSION,
         "The log options are of version %s, from a later release. Upgrade Accordion.",
