@@ -153,7 +153,12 @@ class TraitsTest {
   @Test
   void peopleCanHaveHadEnough() throws IOException {
     train(800, Trait.SATIATION);
-    isRightOnlyWith(without("satiation"), world.narrow(), POSITIVES);
+    // The prediction's interval is wider than this trait's effect, so the truth's alone decides.
+    Estimate truth = truth(world.informed(), POSITIVES);
+    assertThat(lift(parts, world.informed(), POSITIVES).estimate())
+        .isBetween(truth.low(), truth.high());
+    assertThat(lift(without("satiation"), world.informed(), POSITIVES).estimate())
+        .isGreaterThan(truth.high());
   }
 
   @Test

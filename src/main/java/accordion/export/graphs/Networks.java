@@ -39,7 +39,7 @@ public final class Networks {
     return graph;
   }
 
-  /** {@link Responder#probability}, for every item. */
+  /** The probability of a positive, for every item. */
   public static Graph selection(ResponseModel response, int items, boolean full) {
     Graph graph = new Graph("selection", full);
     // Every export takes these three, whether or not its terms read them.

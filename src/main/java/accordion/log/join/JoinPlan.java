@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Which event types are impressions, and which responses are positive by their type. Types are
- * numbered as in {@link UnsortedRows.Row#type}; a row with none is an impression.
+ * numbered as in {@code UnsortedRows.Row.type}; a row with none is an impression.
  */
 public final class JoinPlan {
   /** How sure it is that responses are rows of their own. */

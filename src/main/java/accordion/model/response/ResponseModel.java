@@ -27,7 +27,7 @@ public record ResponseModel(List<ResponseTerm> terms, int randomSource) implemen
     return terms.stream().filter(type::isInstance).map(type::cast).findFirst();
   }
 
-  /** {@link Visit#loggedShare} for what this source itself picks. */
+  /** {@code Visit.loggedShare} for what this source itself picks. */
   public double loggedShare(int source) {
     return source == randomSource ? 0 : 1;
   }

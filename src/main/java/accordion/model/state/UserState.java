@@ -68,7 +68,7 @@ public final class UserState {
   /** Those visits per day of waiting. */
   public double fixedRate;
 
-  /** Some of the user's own {@link Layouts}. Shared between copies. */
+  /** Some of the user's own {@code Layouts}. Shared between copies. */
   public int[] layouts = new int[0];
 
   /** Set while a simulation follows the user, to spare the networks work. Copies have none. */

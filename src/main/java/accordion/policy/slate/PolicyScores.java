@@ -51,7 +51,7 @@ public final class PolicyScores {
     return ranking;
   }
 
-  /** As {@link Policy#score} writes them. Do not change them. */
+  /** As {@link accordion.policy.Policy#score} writes them. Do not change them. */
   public float[] weights() {
     if (!weighed) {
       Ranks.toWeights(ranking, weights);

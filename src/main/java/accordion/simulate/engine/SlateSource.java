@@ -23,7 +23,7 @@ public interface SlateSource {
     return 0;
   }
 
-  /** As {@link Visit#loggedShare}. */
+  /** As {@code Visit.loggedShare}. */
   default double loggedShare() {
     return 0;
   }

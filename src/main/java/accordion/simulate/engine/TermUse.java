@@ -67,7 +67,7 @@ public final class TermUse implements Serializable {
     return (double) premium / Math.max(1, weight);
   }
 
-  /** The mean of {@link Visit#loggedShare}. */
+  /** The mean of {@code Visit.loggedShare}. */
   public double loggedShare() {
     return impressions == 0 ? 1 : loggedShare / UNIT / impressions;
   }

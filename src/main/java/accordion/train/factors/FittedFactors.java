@@ -72,7 +72,7 @@ public final class FittedFactors {
   }
 
   /**
-   * As in {@link TermContext}: the loadings of exposure where those are strong, and else those of
+   * As in {@code TermContext}: the loadings of exposure where those are strong, and else those of
    * the responses. A topic that people both seek and tire of may hardly show in the responses.
    */
   public float[][] directions() {

@@ -43,6 +43,10 @@ public final class VisitFit {
   // The gain in log posterior at which a hidden state is as likely to be there as not.
   private static final double EVEN_ODDS = 8;
 
+  // A mood of a few levels takes up most of a smooth one. The rest passes for visits per positive,
+  // and is allowed for as this share of what the mood took away from them.
+  private static final double MOOD_LEFT_OVER = 0.15;
+
   // Hidden states cost far more for each visit, so they are chosen on few, and then fitted on more.
   private static final int VISITS_TO_CHOOSE = 70_000;
   private static final int VISITS_TO_FIT = 300_000;
@@ -163,6 +167,7 @@ public final class VisitFit {
     Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(0, true), counts);
     Optimum withChurn = prefer(both, noMood, EVEN_ODDS) ? withSmootherMood(both, counts) : noMood;
     int mood = withChurn.values().mood().parts();
+    structuralVariance += Math.pow(MOOD_LEFT_OVER * (noMood.boost() - withChurn.boost()), 2);
     Optimum noChurn =
         withHiddenStates(withChurn, new VisitParameters.Structure(mood, false), counts);
     boolean churn = prefer(withChurn, noChurn, EVEN_ODDS);

@@ -21,7 +21,7 @@ public interface Covariates extends Stateful {
   /** The same in a graph, as a value that broadcasts to [batch, items, size]. */
   String export(Graph graph);
 
-  /** As in {@link TermScorer}. */
+  /** As in {@link accordion.model.response.TermScorer}. */
   default void addInputs(Visit visit, Map<String, float[]> inputs) {}
 
   default void beginVisit(Visit visit) {}
@@ -30,7 +30,7 @@ public interface Covariates extends Stateful {
 
   default void endVisit(Visit visit) {}
 
-  /** As in {@link ResponseTerm}. */
+  /** As in {@link accordion.model.response.ResponseTerm}. */
   default boolean looksAhead() {
     return false;
   }
