@@ -40,6 +40,10 @@ public final class Arms {
   private static final double PROBE_OFFSPRING = 0.1;
   private static final double PROBE_SHIFT = -0.3;
 
+  // These keep a range finite where the probe is noisy, or the log holds none of an arm's cases.
+  private static final double MOST_ELASTICITY = 2;
+  private static final double LEAST_SEEN = 0.01;
+
   // The share of a lift in visits that may be wrong, through the shape of the visit model.
   private static final double SHARE_WRONG_OF_VISITS = 0.1;
 
@@ -300,8 +304,28 @@ public final class Arms {
     return new PremiumCurve(logLifts);
   }
 
-  /** The lift's interval at every premium that the log leaves open. */
+  /**
+   * The lift's interval at every premium that the log leaves open. If most of an arm's impressions
+   * are cases that the log hardly holds, it also allows that those get no positives.
+   */
   Range range(int arm, int control, Metric metric) {
+    Range range = overPremiums(arm, control, metric);
+    double unseen = distance(arm, control).unseenShare();
+    if (unseen == 0) {
+      return range;
+    }
+    // How the metric follows the positive rate, both in logs.
+    double rate = logChange(shifted(), 1, Metrics.named("positive_rate"));
+    double follows =
+        rate > 0 ? Math.min(MOST_ELASTICITY, logChange(shifted(), 1, metric) / rate) : 1;
+    double factor =
+        Math.pow(Math.max(LEAST_SEEN, 1 - Math.abs(unseen)), Math.signum(unseen) * follows);
+    return new Range(
+        Math.min(range.low(), (1 + range.low()) * factor - 1),
+        Math.max(range.high(), (1 + range.high()) * factor - 1));
+  }
+
+  private Range overPremiums(int arm, int control, Metric metric) {
     Estimate lift = lift(arm, control, metric);
     if (parts.targeting().evidence() != TargetingTerm.Evidence.NONE) {
       return new Range(lift.low(), lift.high());

@@ -8,6 +8,7 @@ import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.linear.LinearTerm;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -69,6 +70,18 @@ final class Distance {
             SHARE_WRONG * Math.abs(arm.termUse.premium() - other.termUse.premium()),
             0));
     return found;
+  }
+
+  /**
+   * The further share of the arm's impressions that the log hardly holds, if that is most of them,
+   * and else 0. It is negative if they are the other arm's.
+   */
+  double unseenShare() {
+    return IntStream.range(0, parts.isFirstFormat() ? 0 : parts.response().terms().size())
+        .mapToObj(t -> arm.termUse.extrapolated(t) - other.termUse.extrapolated(t))
+        .filter(share -> Math.abs(share) > 0.5)
+        .max(Comparator.comparingDouble(Math::abs))
+        .orElse(0.0);
   }
 
   /** The standard deviation of the difference in log-odds between the arms. */

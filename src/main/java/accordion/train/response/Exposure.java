@@ -45,7 +45,7 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   private final int[] item;
   private final float[] networkScore;
   private final double[] constant;
-  private double networkScale = 1;
+  private double networkScale;
 
   public Exposure(TrainingContext job, RowSample sample, int randomSource) {
     this.job = job;
@@ -140,9 +140,10 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   }
 
   /**
-   * One Newton step on the network's scale and each user's constant. The rows must be predicted.
+   * One Newton step on each user's constant, and on the network's scale if it is free. The rows
+   * must be predicted.
    */
-  void improve() {
+  void improve(boolean scaleIsFree) {
     LogisticNormal link = new LogisticNormal();
     double gradient = SCALE_PRECISION * (1 - networkScale);
     double information = SCALE_PRECISION;
@@ -158,7 +159,9 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
       }
       constant[user] += Math.max(-1, Math.min(1, own / ownInformation));
     }
-    networkScale = Math.max(0, Math.min(2, networkScale + gradient / information));
+    if (scaleIsFree) {
+      networkScale = Math.max(0, Math.min(2, networkScale + gradient / information));
+    }
     setOffsets();
   }
 

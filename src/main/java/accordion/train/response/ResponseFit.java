@@ -45,6 +45,11 @@ public final class ResponseFit implements Checkpoint.Resumable {
   private static final int TURNS_FOR_TASTES = 14;
   private static final int TURNS_TO_JUDGE_EXPOSURE = 3;
   private static final int LATER_ROUNDS = 2;
+
+  // The factors get the first try at exposure. The network reads tastes off a user's positives too,
+  // and given a head start it leaves the factors too little to grow on.
+  private static final int TURNS_WITHOUT_NETWORK = TURNS_WITHOUT_FACTORS + 2;
+
   private static final int TURNS_PER_LATER_ROUND = 4;
   private static final int TURNS =
       TURNS_WITHOUT_FACTORS + TURNS_FOR_TASTES + LATER_ROUNDS * TURNS_PER_LATER_ROUND;
@@ -194,7 +199,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
       setOffsets();
       if (factors.exposureMatters()) {
         factors.predictExposures();
-        exposure.improve();
+        exposure.improve(turns > TURNS_WITHOUT_NETWORK);
       }
       factors.updateUsers();
       for (int sweep = 0; sweep < SWEEPS_PER_TURN; sweep++) {
