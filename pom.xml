@@ -339,6 +339,7 @@
         <version>3.5.3</version>
         <configuration>
           <argLine>--add-opens=java.base/java.nio=ALL-UNNAMED -Xmx3g -XX:+UseParallelGC</argLine>
+          <forkCount>2</forkCount>
           <excludedGroups>${skipped.tags}</excludedGroups>
           <environmentVariables>
             <OMP_NUM_THREADS>1</OMP_NUM_THREADS>

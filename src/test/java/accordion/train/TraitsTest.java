@@ -35,7 +35,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -136,6 +139,37 @@ class TraitsTest {
             parts.response().with(new TasteTerm(level, taste.errors(), taste.prior()))),
         HardWorld.uniform(),
         POSITIVES);
+  }
+
+  @Test
+  @Tag("slow")
+  void aNetworkThatCanReadTastesDoesNotHideThem() throws IOException {
+    world = new HardWorld(2000, 42, 7, Trait.INSIDER);
+    parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
+    // A level, and five contrasts between six genres.
+    assertThat(parts.response().find(TasteTerm.class).orElseThrow().rank()).isEqualTo(6);
+  }
+
+  @Test
+  void oneItemForEverIsBeyondWhatALogCanTell() throws IOException {
+    train(400);
+    int[] liked = parts.coverage().liked();
+    int best =
+        IntStream.range(0, liked.length)
+            .boxed()
+            .max(Comparator.comparingInt(i -> liked[i]))
+            .orElseThrow();
+    Path scores =
+        Files.writeString(
+            folder.resolve("one.csv"), "item,score\n" + parts.items().get(best) + ",1\n");
+    Comparison found =
+        Experiment.on(new Simulator(parts), SimulateOptions.days(200))
+            .withReplicates(2)
+            .withMetric("positive_rate")
+            .compare(Policies.logged(), Policies.scores(scores));
+    assertThat(found.lift().byName().get("positive_rate").low()).isPositive();
+    assertThat(found.decision()).as("%s", found.reasons()).isEqualTo(Decision.UNCLEAR);
+    assertThat(found.reasons()).anyMatch(reason -> reason.contains("hardly any evidence"));
   }
 
   @Test
