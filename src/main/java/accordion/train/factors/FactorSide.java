@@ -182,7 +182,13 @@ final class FactorSide {
         longest = Math.max(longest, Math.abs(step[i]));
       }
       for (int i = 0; i < size; i++) {
-        double moved = mean[entity][i] + DAMPING * step[i] * LONGEST_STEP / longest;
+        // Only the data's part is damped. Thousands of entities that lagged behind their prior's
+        // mean
+        // would outweigh the few that speak to it, and make it swing.
+        double byPrior =
+            i == constant ? 1 : Math.min(1, inverse.data[i * (size + 1)] / priorVariance[i]);
+        double damping = DAMPING + (1 - DAMPING) * byPrior;
+        double moved = mean[entity][i] + damping * step[i] * LONGEST_STEP / longest;
         mean[entity][i] = (float) Math.max(-LARGEST_MEAN, Math.min(LARGEST_MEAN, moved));
       }
       pack(entity);

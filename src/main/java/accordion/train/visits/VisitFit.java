@@ -47,6 +47,9 @@ public final class VisitFit {
   // and is allowed for as this share of what the mood took away from them.
   private static final double MOOD_LEFT_OVER = 0.15;
 
+  // In log-odds. A mood that leaves liking alone confounds nothing, and habit holds its bursts.
+  private static final double LEAST_MOOD_AMPLITUDE = 0.05;
+
   // Hidden states cost far more for each visit, so they are chosen on few, and then fitted on more.
   private static final int VISITS_TO_CHOOSE = 70_000;
   private static final int VISITS_TO_FIT = 300_000;
@@ -165,7 +168,9 @@ public final class VisitFit {
     Optimum plain = best;
     Optimum both = withHiddenStates(plain, new VisitParameters.Structure(1, true), counts);
     Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(0, true), counts);
-    Optimum withChurn = prefer(both, noMood, EVEN_ODDS) ? withSmootherMood(both, counts) : noMood;
+    boolean moody =
+        both.values().amplitude() > LEAST_MOOD_AMPLITUDE && prefer(both, noMood, EVEN_ODDS);
+    Optimum withChurn = moody ? withSmootherMood(both, counts) : noMood;
     int mood = withChurn.values().mood().parts();
     structuralVariance += Math.pow(MOOD_LEFT_OVER * (noMood.boost() - withChurn.boost()), 2);
     Optimum noChurn =
