@@ -66,15 +66,15 @@ final class BridgeCommand implements Runnable {
       String number = spec.settings().get(RANKER);
       return spec.name().equals(FUNCTION) && number != null
           ? spec.without(List.of(LABEL, RANKER)).around(rankers.ranker(Integer.parseInt(number)))
-          : spec.without(List.of(LABEL)).policy(PolicySpec.LOCAL);
+          : ExecutionBackend.super.policy(spec.without(List.of(LABEL)));
     }
 
     @Override
     public String label(PolicySpec spec) {
       String label = spec.settings().get(LABEL);
       PolicySpec rest = spec.without(spec.fileKeys()).without(List.of(LABEL, RANKER));
-      return (label == null ? spec : new PolicySpec(label, rest.settings()))
-          .label(PolicySpec.LOCAL);
+      return ExecutionBackend.super.label(
+          label == null ? spec : new PolicySpec(label, rest.settings()));
     }
   }
 }

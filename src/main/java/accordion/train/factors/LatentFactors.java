@@ -31,6 +31,9 @@ public final class LatentFactors implements Checkpoint.Resumable {
   private static final double LEAST_SIGNAL = 1e-3;
   private static final double LEAST_EXPOSURE_SIGNAL = 0.01;
 
+  // With fewer rows for each user and item, factors fit noise and predict later rows worse.
+  private static final int LEAST_ROWS_PER_ENTITY = 8;
+
   private static final float STARTING_CERTAINTY = 0.5f;
   private static final double STARTING_LOADING_VARIANCE = 0.1;
 
@@ -72,7 +75,8 @@ public final class LatentFactors implements Checkpoint.Resumable {
         Math.min(
             MOST_FACTORS,
             Math.min(users.entities(), responseItems.entities()) / ENTITIES_PER_FACTOR);
-    if (rank == 0) {
+    long entities = (long) users.entities() + responseItems.entities();
+    if (rank == 0 || responses.item.length < LEAST_ROWS_PER_ENTITY * entities) {
       return;
     }
     predictResponses();

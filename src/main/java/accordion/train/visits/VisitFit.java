@@ -50,6 +50,9 @@ public final class VisitFit {
   // In log-odds. A mood that leaves liking alone confounds nothing, and habit holds its bursts.
   private static final double LEAST_MOOD_AMPLITUDE = 0.05;
 
+  // In a shorter log, neither leaving for good nor a mood can be told from a user's own pace.
+  private static final double LEAST_DAYS_FOR_HIDDEN_STATES = 14;
+
   // Hidden states cost far more for each visit, so they are chosen on few, and then fitted on more.
   private static final int VISITS_TO_CHOOSE = 70_000;
   private static final int VISITS_TO_FIT = 300_000;
@@ -131,6 +134,7 @@ public final class VisitFit {
     }
     optimise(FINAL_STEPS);
     if (responses != null
+        && data.timeline.end - data.timeline.begin >= LEAST_DAYS_FOR_HIDDEN_STATES
         && options.has(Term.ACTIVITY)
         && options.loss() == TrainOptions.Loss.EVENT) {
       chooseStructure(responses);
