@@ -152,7 +152,7 @@ class TraitsTest {
 
   @Test
   void oneItemForEverIsBeyondWhatALogCanTell() throws IOException {
-    train(400);
+    train(900);
     int[] liked = parts.coverage().liked();
     int best =
         IntStream.range(0, liked.length)
@@ -164,7 +164,7 @@ class TraitsTest {
             folder.resolve("one.csv"), "item,score\n" + parts.items().get(best) + ",1\n");
     Comparison found =
         Experiment.on(new Simulator(parts), SimulateOptions.days(200))
-            .withReplicates(2)
+            .withReplicates(4)
             .withMetric("positive_rate")
             .compare(Policies.logged(), Policies.scores(scores));
     assertThat(found.lift().byName().get("positive_rate").low()).isPositive();
