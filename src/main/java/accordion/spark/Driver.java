@@ -4,6 +4,7 @@ import accordion.InputException;
 import accordion.Progress;
 import accordion.experiment.runs.Runner;
 import accordion.model.Simulator;
+import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
@@ -41,6 +42,13 @@ record Driver(
   /** Keeps a leg's paused users well under the size limit of Spark's messages. */
   private static final int MAX_BLOCKS_PER_LEG = 64;
 
+  /** A sweep adds the logged recommender as an arm, which the backend did not make. */
+  private PolicySpec specOf(Policy policy) {
+    return !specs.containsKey(policy) && policy.getClass() == Policies.logged().getClass()
+        ? PolicySpec.parse("logged")
+        : Objects.requireNonNull(specs.get(policy));
+  }
+
   /** Hands over each task's outcome, in order. */
   void play(
       List<Runner.Task> tasks,
@@ -53,7 +61,7 @@ record Driver(
     try (Engine engine = new Engine(simulator.parts(), options)) {
       population = engine.population();
       for (Runner.Task task : tasks) {
-        PolicySpec spec = Objects.requireNonNull(specs.get(task.policy()));
+        PolicySpec spec = specOf(task.policy());
         if (!policies.contains(spec)) {
           // Here a bad policy is refused, and a warning given, once and before any job starts.
           engine.prepare(task.policy(), progress);
