@@ -102,6 +102,8 @@ final class InspectCommand implements Runnable {
     if (join != null) {
       table.row("responses", "-", join.rule());
     }
+    log.outcomes().forEach(outcome -> table.row("outcome", outcome.name(), outcome.toString()));
+    log.context().forEach(column -> table.row("context", column.name(), column.toString()));
     List<String> unused = log.reading().unusedColumns();
     return unused.isEmpty() ? table : table.row("unused", some(unused));
   }

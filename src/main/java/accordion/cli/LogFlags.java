@@ -88,6 +88,20 @@ final class LogFlags {
   @Nullable String positive;
 
   @Option(
+      names = "--outcomes",
+      paramLabel = "LIST",
+      split = ",",
+      description = "More responses: columns of yes or no or of amounts, or event types.")
+  @Nullable List<String> outcomes;
+
+  @Option(
+      names = "--context",
+      paramLabel = "LIST",
+      split = ",",
+      description = "Columns that are known before an item is picked, such as device or page.")
+  @Nullable List<String> context;
+
+  @Option(
       names = "--event",
       paramLabel = "COLUMN",
       description = "The event's type, where impressions and responses are separate rows.")
@@ -229,6 +243,8 @@ final class LogFlags {
     options = set(options, ignoreItems, LogOptions::withIgnoredItems);
     options = dropRepeats ? options.withoutRepeats() : options;
     options = set(options, separator, LogOptions::withSeparator);
+    options = set(options, outcomes, LogOptions::withOutcomes);
+    options = set(options, context, LogOptions::withContext);
     options = set(options, positive, LogOptions::withPositive);
     options = set(options, columns, (o, names) -> o.withHeader(List.of(names.split(",", -1))));
     options = set(options, format, LogOptions::withFormat);

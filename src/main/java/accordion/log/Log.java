@@ -8,14 +8,17 @@ import accordion.log.ingest.LogReader;
 import accordion.log.table.InputFiles;
 import accordion.log.table.ReaderRecords;
 import accordion.log.visits.ContentHash;
+import accordion.log.visits.ContextColumn;
 import accordion.log.visits.Impressions;
 import accordion.log.visits.LogSubset;
+import accordion.log.visits.OutcomeColumn;
 import accordion.log.visits.TimeRange;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -143,7 +146,25 @@ public final class Log {
         log.sources(),
         log.cells(),
         reading,
-        sample());
+        sample(),
+        log.outcomes().stream().map(Log::summary).toList(),
+        log.context().stream().map(Log::summary).toList());
+  }
+
+  private static LogSummary.Outcome summary(OutcomeColumn column) {
+    float[] value = column.value();
+    var known =
+        IntStream.range(0, value.length)
+            .mapToDouble(row -> value[row])
+            .filter(amount -> !Double.isNaN(amount))
+            .summaryStatistics();
+    return new LogSummary.Outcome(
+        column.name(), column.binary(), known.getAverage(), value.length - (int) known.getCount());
+  }
+
+  private static LogSummary.Context summary(ContextColumn column) {
+    long missing = Arrays.stream(column.code()).filter(c -> c == ContextColumn.MISSING).count();
+    return new LogSummary.Context(column.name(), column.values().size(), (int) missing);
   }
 
   private List<LogSummary.SampleRow> sample() {

@@ -104,6 +104,19 @@ public final class LogOptions {
         });
   }
 
+  /**
+   * Further responses to read: columns of yes or no or of amounts, or the types of events. An empty
+   * list reads none.
+   */
+  public LogOptions withOutcomes(List<String> names) {
+    return with(v -> v.outcomes = names);
+  }
+
+  /** Columns that are known before an item is picked, such as the device. Empty for none. */
+  public LogOptions withContext(List<String> columns) {
+    return with(v -> v.context = columns);
+  }
+
   /** Leaves out these ids, which are padding or mean "no click". */
   public LogOptions withIgnoredItems(List<String> ids) {
     return with(v -> v.ignoreItems = ids);
@@ -224,6 +237,11 @@ public final class LogOptions {
   }
 
   @Internal
+  public LogOptions withEventOutcomes(List<String> names) {
+    return with(v -> v.eventOutcomes = names);
+  }
+
+  @Internal
   public LogOptions withDayFirst(@Nullable Boolean dayFirst) {
     return with(v -> v.dayFirst = dayFirst);
   }
@@ -254,6 +272,19 @@ public final class LogOptions {
     return values.header.isEmpty() && values.format != null
         ? values.format.header()
         : values.header;
+  }
+
+  public List<String> outcomes() {
+    return values.outcomes == null ? List.of() : values.outcomes;
+  }
+
+  public List<String> context() {
+    return values.context == null ? List.of() : values.context;
+  }
+
+  @Internal
+  public List<String> eventOutcomes() {
+    return values.eventOutcomes == null ? List.of() : values.eventOutcomes;
   }
 
   public @Nullable LogFormat format() {

@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * @param sources the recommenders' names; empty without a source column
  * @param cells the names of A/B cells; empty without a cell column
  * @param sample the first few impressions, as they were understood
+ * @param outcomes the further responses that were read
+ * @param context the context columns that were read
  */
 public record LogSummary(
     int rows,
@@ -34,9 +36,11 @@ public record LogSummary(
     List<String> sources,
     List<String> cells,
     Reading reading,
-    List<SampleRow> sample) {
+    List<SampleRow> sample,
+    List<Outcome> outcomes,
+    List<Context> context) {
 
-  /** A summary with no unmatched responses and no sample. */
+  /** A summary with no unmatched responses, sample, outcomes or context. */
   public LogSummary(
       int rows,
       int users,
@@ -64,7 +68,45 @@ public record LogSummary(
         sources,
         cells,
         reading,
+        List.of(),
+        List.of(),
         List.of());
+  }
+
+  /**
+   * A further response.
+   *
+   * @param binary whether it is yes or no; else it is an amount
+   * @param mean over the rows that have a value; 0 if none has
+   * @param missing the rows that have none
+   */
+  public record Outcome(String name, boolean binary, double mean, int missing) {
+    /** Its kind and size, in words. */
+    @Override
+    public String toString() {
+      return (binary
+              ? "yes or no, " + Figures.percent(mean) + " yes"
+              : "an amount, " + Figures.of(mean) + " on average")
+          + missingIn(missing);
+    }
+  }
+
+  /**
+   * A context column.
+   *
+   * @param values how many distinct ones it has
+   * @param missing the rows that have none
+   */
+  public record Context(String name, int values, int missing) {
+    /** Its size, in words. */
+    @Override
+    public String toString() {
+      return Figures.of(values) + (values == 1 ? " value" : " values") + missingIn(missing);
+    }
+  }
+
+  private static String missingIn(int rows) {
+    return rows == 0 ? "" : "; missing in " + Figures.of(rows) + (rows == 1 ? " row" : " rows");
   }
 
   /**

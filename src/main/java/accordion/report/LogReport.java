@@ -54,6 +54,8 @@ public final class LogReport {
         .reading()
         .columns()
         .forEach((role, column) -> columns.add(List.of(role.toString(), column)));
+    summary.outcomes().forEach(each -> columns.add(List.of("outcome", each.name() + ": " + each)));
+    summary.context().forEach(each -> columns.add(List.of("context", each.name() + ": " + each)));
     LogSummary.Join join = summary.reading().join();
     if (join != null) {
       columns.add(

@@ -6,6 +6,7 @@ import java.text.Normalizer;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -17,6 +18,20 @@ public final class ColumnNames {
       Pattern.compile(":(token|float)(_seq)?$|:(string|int|long|double)$");
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]");
   private static final Pattern CONTROL = Pattern.compile("\\p{Cc}");
+  private static final Pattern WORD_BREAK = Pattern.compile("[^\\p{L}]+|(?<=\\p{Ll})(?=\\p{Lu})");
+  private static final Set<String> ID_WORDS =
+      Set.of(
+          "id",
+          "ids",
+          "code",
+          "zip",
+          "zipcode",
+          "postcode",
+          "sku",
+          "onehot",
+          "type",
+          "category",
+          "cluster");
   private static final int QUOTED_CHARS = 60;
   private static final int LISTED = 30;
 
@@ -27,6 +42,24 @@ public final class ColumnNames {
     String lower =
         Normalizer.normalize(name, Normalizer.Form.NFKC).strip().toLowerCase(Locale.ROOT);
     return PUNCTUATION.matcher(TYPE.matcher(lower).replaceFirst("")).replaceAll("");
+  }
+
+  /** "authorId" and "author_id2" both have the words "author" and "id". */
+  public static List<String> words(String name) {
+    return WORD_BREAK
+        .splitAsStream(name)
+        .filter(word -> !word.isEmpty())
+        .map(word -> word.toLowerCase(Locale.ROOT))
+        .toList();
+  }
+
+  /** Whether the name says that the column's numbers are labels, as author_id does. */
+  public static boolean suggestsIds(String name) {
+    List<String> words = words(name);
+    return !words.isEmpty()
+        && (ID_WORDS.contains(words.get(words.size() - 1))
+            || words.get(0).equals("onehot")
+            || words.get(0).equals("id"));
   }
 
   /** The column with exactly this name, else the one that differs only in spelling, else -1. */

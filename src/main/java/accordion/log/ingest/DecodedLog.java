@@ -19,6 +19,7 @@ import accordion.log.visits.UnsortedRows;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -36,6 +37,7 @@ final class DecodedLog implements AutoCloseable {
   final TimeRange period;
   final Times times;
   final RewardDecoder rewards;
+  final ExtraSources extras;
   final TimeComparison otherTimes;
   final DayHistogram days = new DayHistogram();
   final IncompleteResponses incomplete = new IncompleteResponses();
@@ -70,6 +72,7 @@ final class DecodedLog implements AutoCloseable {
     this.options = options;
     times = new Times(options);
     rewards = new RewardDecoder(options);
+    extras = new ExtraSources(options);
     otherTimes = new TimeComparison(options);
     Instant from = options.from();
     Instant until = options.until();
@@ -87,16 +90,18 @@ final class DecodedLog implements AutoCloseable {
     ColumnRoles layout = new ColumnRoles(records, options, content);
     layout.check();
     checkAgainstFirst(layout, records.name());
+    ExtraSources.Positions positions = extras.find(records, layout);
     records.select(
         options.dropsRepeats()
             ? IntStream.range(0, records.header().size()).toArray()
-            : layout.used());
+            : IntStream.concat(Arrays.stream(layout.used()), positions.used()).toArray());
     RowDecoder decoder = null;
     while (records.next()) {
       if (rows == null) {
         start(records, layout);
       }
-      decoder = decoder == null ? new RowDecoder(this, records, layout, tableType) : decoder;
+      decoder =
+          decoder == null ? new RowDecoder(this, records, layout, positions, tableType) : decoder;
       try {
         decoder.decode();
       } catch (BadValue e) {
@@ -159,7 +164,7 @@ final class DecodedLog implements AutoCloseable {
     if (layout.has(Role.SHOWN) || item == Cell.Kind.LIST || item == Cell.Kind.EMPTY) {
       roles.add(Role.POSITION);
     }
-    rows = new UnsortedRows(roles, options.dropsRepeats());
+    rows = new UnsortedRows(roles, options.dropsRepeats(), extras.columns);
     tables.add(rows);
   }
 
@@ -239,6 +244,13 @@ final class DecodedLog implements AutoCloseable {
       names.putIfAbsent(Role.EVENT, names.get(Role.REWARD));
     }
     return names;
+  }
+
+  /** The columns that have no role, and are neither outcomes nor context. */
+  List<String> unusedColumns(boolean joined) {
+    return layout().unused(columns(joined).values(), joinedDates).stream()
+        .filter(name -> !extras.usedNames().contains(name))
+        .toList();
   }
 
   UnsortedRows rows() {

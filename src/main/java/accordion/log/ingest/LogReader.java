@@ -231,8 +231,13 @@ public final class LogReader {
   private Log finish(DecodedLog log, LogSummary.@Nullable Join join, FileRoles roles) {
     RowRewrites.expandWithinPeriod(log, name);
     log.checkNotEmpty(name);
+    log.extras.check(name, log.rewards.types());
     Map<Role, String> columns = log.columns(join != null);
-    LogOptions options = log.options.withDayFirst(log.times.settle(name)).withFound(columns);
+    LogOptions options =
+        log.options
+            .withDayFirst(log.times.settle(name))
+            .withFound(columns)
+            .withEventOutcomes(log.extras.eventOutcomes());
     options = roles.responses().isEmpty() ? options : options.withResponsesApart();
     TimeRange body = log.days.body();
     // A bound that the user gave decides alone on its side.
@@ -272,7 +277,7 @@ public final class LogReader {
     var reading =
         new LogSummary.Reading(
             columns,
-            log.layout().unused(columns.values(), log.joinedDates),
+            log.unusedColumns(join != null),
             log.times.description(),
             skipped,
             List.copyOf(warnings),

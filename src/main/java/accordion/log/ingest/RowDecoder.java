@@ -36,9 +36,11 @@ final class RowDecoder {
   private final LogOptions options;
   private final RewardDecoder rewards;
   private final SlateRow slate;
+  private final ExtraDecoder extras;
   private final Set<String> ignored;
   private final boolean responses;
   private final String tableType;
+  private final Cell tableTypeCell;
 
   /** [column] a hash of its name, or 0 if it has none; empty unless repeats are dropped. */
   private final long[] nameHashes;
@@ -50,7 +52,12 @@ final class RowDecoder {
   private int pendingRows;
 
   /** {@code tableType} is the word for an event in the name of a table of responses. */
-  RowDecoder(DecodedLog log, Records records, ColumnRoles layout, String tableType) {
+  RowDecoder(
+      DecodedLog log,
+      Records records,
+      ColumnRoles layout,
+      ExtraSources.Positions positions,
+      String tableType) {
     this.log = log;
     this.records = records;
     this.layout = layout;
@@ -59,6 +66,8 @@ final class RowDecoder {
     options = log.options;
     rewards = log.rewards;
     slate = new SlateRow(layout, options);
+    extras = new ExtraDecoder(log.extras, positions, records, slate, layout.content);
+    tableTypeCell = Cell.of(tableType);
     ignored = Set.copyOf(options.ignoredItems());
     responses = layout.content == Content.RESPONSES;
     nameHashes =
@@ -175,7 +184,7 @@ final class RowDecoder {
 
   private Row nextRow(long time) {
     if (pendingRows == pending.size()) {
-      pending.add(new Row());
+      pending.add(rows.newRow());
     }
     Row row = pending.get(pendingRows++);
     row.time = time;
@@ -297,6 +306,19 @@ final class RowDecoder {
     if (responses && row.type == 0) {
       row.type = reward == null ? rewards.typeOfTable(tableType) : rewards.typeOfNumbers();
     }
+    if (row.outcomes.length > 0) {
+      extras.decodeOutcomes(row, typeCell(reward, index), index);
+    }
+  }
+
+  /** What names the kind of the event, also in a log that is not joined. */
+  private Cell typeCell(@Nullable Cell reward, int index) {
+    if (layout.has(Role.EVENT) && layout.column(Role.EVENT) != layout.feedback()) {
+      return id(Role.EVENT, index);
+    }
+    return reward != null && (layout.has(Role.EVENT) || RewardDecoder.isWord(reward))
+        ? reward
+        : tableTypeCell;
   }
 
   private void decodeDetails(Row row, Cell item, int index) {
@@ -320,6 +342,7 @@ final class RowDecoder {
     if (layout.has(Role.CELL)) {
       row.cell = rows.cells.code(id(Role.CELL, index));
     }
+    extras.decodeContext(row, index);
     row.item = item.isEmpty() ? IncompleteResponses.UNKNOWN : rows.items.code(item);
   }
 

@@ -18,7 +18,7 @@ final class RowRewrites {
   static void dropRepeats(DecodedLog log) {
     UnsortedRows in = log.rows();
     UnsortedRows out = log.newTable(true);
-    var row = new UnsortedRows.Row();
+    var row = in.newRow();
     for (int bucket = 0; bucket < UnsortedRows.BUCKETS; bucket++) {
       HashCounter seen = new HashCounter();
       int size = in.load(bucket);

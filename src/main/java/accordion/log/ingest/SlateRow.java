@@ -200,6 +200,19 @@ final class SlateRow {
     return index == 0 || (outer != null && index < shown && outer[index] != outer[index - 1]);
   }
 
+  /** As {@link #entry(Cell, int)}, and a text with one entry for each item needs no brackets. */
+  Cell entry(Cell cell, int index, String separators) {
+    listOfCell.computeIfAbsent(
+        cell, whole -> listIfAny(whole).or(() -> bareList(whole, separators)));
+    return entry(cell, index);
+  }
+
+  private Optional<List<String>> bareList(Cell cell, String separators) {
+    return cell.text().chars().anyMatch(c -> separators.indexOf(c) >= 0)
+        ? Optional.of(list(cell)).filter(entries -> entries.size() == shown)
+        : Optional.empty();
+  }
+
   /** The value for item {@code index}: an entry if the cell lists one for each, else the cell. */
   Cell entry(Cell cell, int index) {
     List<String> entries = listOfCell.computeIfAbsent(cell, SlateRow::listIfAny).orElse(null);

@@ -1,12 +1,14 @@
 package accordion.log.ingest;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
 import accordion.log.LogFormat;
 import accordion.log.LogOptions;
 import accordion.log.Role;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.Dialect;
+import accordion.log.table.InputLimits;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -14,6 +16,7 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
 import java.util.EnumSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -66,6 +69,11 @@ public final class StoredLogOptions implements Cloneable {
   public @Nullable Boolean dropRepeats;
   public @Nullable String separator;
   public @Nullable Boolean labelledIds;
+  public @Nullable List<String> outcomes;
+  public @Nullable List<String> context;
+
+  /** The outcomes that were event types of an earlier log. A later one may have no such event. */
+  public @Nullable List<String> eventOutcomes;
 
   /** Not stored: a model from a stranger must not name a file of whoever loads it. */
   @JsonIgnore public @Nullable Path responses;
@@ -118,6 +126,28 @@ public final class StoredLogOptions implements Cloneable {
         ColumnNames.quote(String.valueOf(separator)));
     impression = entries(impression, "--impression");
     ignoreItems = entries(ignoreItems, "--ignore-items");
+    outcomes = columnNames(outcomes, "--outcomes");
+    context = columnNames(context, "--context");
+    eventOutcomes = columnNames(eventOutcomes, "--outcomes");
+  }
+
+  /** Null for no names, so that such options are stored as they were before there were any. */
+  private static @Nullable List<String> columnNames(@Nullable List<String> given, String flag) {
+    if (given == null || given.isEmpty() || given.equals(List.of(LogOptions.NONE))) {
+      return null;
+    }
+    List<String> names = requireNonNull(entries(given, flag));
+    require(
+        names.size() <= InputLimits.EXTRA_COLUMNS,
+        "%s has %s names, and the limit is %s.",
+        flag,
+        names.size(),
+        InputLimits.EXTRA_COLUMNS);
+    Set<String> keys = new HashSet<>();
+    for (String name : names) {
+      require(keys.add(ColumnNames.key(name)), "%s names %s twice.", flag, ColumnNames.quote(name));
+    }
+    return names;
   }
 
   private static @Nullable List<String> entries(@Nullable List<String> given, String flag) {

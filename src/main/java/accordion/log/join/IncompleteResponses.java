@@ -33,6 +33,10 @@ public final class IncompleteResponses {
   private long[] request = new long[0];
   private long[] visit = new long[0];
   private short[] type = new short[0];
+
+  /** [response * outcomes + outcome] */
+  private float[] outcomes = new float[0];
+
   private int size;
 
   /** {@code placed} says whether the row's position was logged. */
@@ -44,7 +48,9 @@ public final class IncompleteResponses {
       request = Arrays.copyOf(request, capacity);
       visit = Arrays.copyOf(visit, capacity);
       type = Arrays.copyOf(type, capacity);
+      outcomes = Arrays.copyOf(outcomes, Math.multiplyExact(capacity, row.outcomes.length));
     }
+    System.arraycopy(row.outcomes, 0, outcomes, size * row.outcomes.length, row.outcomes.length);
     int shape = (row.user == UNKNOWN ? 0 : USER) | (row.item == UNKNOWN ? 0 : ITEM);
     if (row.request != 0) {
       shape |= REQUEST;
@@ -105,7 +111,7 @@ public final class IncompleteResponses {
           }
         });
     long unmatched = 0;
-    Row row = new Row();
+    Row row = rows.newRow();
     for (int r = 0; r < size; r++) {
       int k = Arrays.binarySearch(keys, key[r]);
       if (user[k] < 0 || !plan.isResponse(type[r])) {
@@ -119,6 +125,7 @@ public final class IncompleteResponses {
       row.visit = visit[r];
       row.type = type[r];
       row.positive = positive.get(r);
+      System.arraycopy(outcomes, r * row.outcomes.length, row.outcomes, 0, row.outcomes.length);
       rows.add(row);
     }
     return unmatched;

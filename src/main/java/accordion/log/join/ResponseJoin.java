@@ -39,7 +39,8 @@ public final class ResponseJoin {
       UnsortedRows rows, IncompleteResponses incomplete, Supplier<UnsortedRows> tables) {
     long lost = incomplete.complete(rows, plan, period);
     UnsortedRows joined = tables.get();
-    var matcher = new ResponseMatcher(rows, plan, period, options.attribution(), true);
+    var outcomes = new ResponseOutcomes(rows, plan);
+    var matcher = new ResponseMatcher(rows, plan, outcomes, period, options.attribution(), true);
     matcher.run(joined::add);
     if (matcher.matched == 0
         && matcher.unmatched >= FEW
@@ -48,7 +49,7 @@ public final class ResponseJoin {
         && options.chosen(Role.REQUEST) == null) {
       joined.close();
       joined = tables.get();
-      matcher = new ResponseMatcher(rows, plan, period, options.attribution(), false);
+      matcher = new ResponseMatcher(rows, plan, outcomes, period, options.attribution(), false);
       matcher.run(joined::add);
       if (matcher.matched > 0) {
         warnings.add(
@@ -67,6 +68,7 @@ public final class ResponseJoin {
             + " with --user, --request or --visit.");
     summary = new LogSummary.Join(rule(matcher), matcher.matched, matcher.unmatched + lost);
     warn(matcher, lost);
+    warnings.addAll(outcomes.warnings());
     return joined;
   }
 

@@ -25,6 +25,7 @@ final class ResponseMatcher {
 
   private final UnsortedRows in;
   private final JoinPlan plan;
+  private final ResponseOutcomes outcomes;
   private final TimeRange period;
   private final boolean byRequest;
   private final long window;
@@ -71,11 +72,13 @@ final class ResponseMatcher {
   ResponseMatcher(
       UnsortedRows in,
       JoinPlan plan,
+      ResponseOutcomes outcomes,
       TimeRange period,
       @Nullable Duration attribution,
       boolean byRequest) {
     this.in = in;
     this.plan = plan;
+    this.outcomes = outcomes;
     this.period = period;
     this.byRequest = byRequest;
     window = (attribution == null ? DEFAULT_WINDOW : attribution).toMillis();
@@ -88,13 +91,14 @@ final class ResponseMatcher {
 
   /** Hands each impression to {@code out}, positive if any of its responses is. */
   void run(Consumer<UnsortedRows.Row> out) {
-    var row = new UnsortedRows.Row();
+    var row = in.newRow();
     for (int bucket = 0; bucket < UnsortedRows.BUCKETS; bucket++) {
       int size = in.load(bucket);
       matchBucket(size);
       for (int i = 0; i < size; i++) {
         if (!isResponse(i)) {
           in.get(i, row).positive = answered.get(i) || isPositive(i);
+          outcomes.copy(i, row);
           out.accept(row);
         }
       }
@@ -104,6 +108,7 @@ final class ResponseMatcher {
   /** Sorts only the rows whose user and item have a response, which are few. */
   private void matchBucket(int size) {
     answered.clear();
+    outcomes.startBucket(size);
     long[] pairs =
         IntStream.range(0, size).filter(this::isResponse).mapToLong(this::pair).sorted().toArray();
     int[] order =
@@ -180,6 +185,7 @@ final class ResponseMatcher {
       }
       return;
     }
+    outcomes.add(response, impression);
     if (positive == 1) {
       answered.set(impression);
     }

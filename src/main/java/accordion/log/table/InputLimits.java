@@ -26,6 +26,12 @@ public final class InputLimits {
 
   public static final int EVENT_TYPES = 2000;
 
+  /** Outcomes, and context columns. */
+  public static final int EXTRA_COLUMNS = 64;
+
+  /** The distinct values of one context column. */
+  public static final int CONTEXT_VALUES = 1_000_000;
+
   /** The impressions that one row of counts may stand for. */
   public static final int COUNT = 10_000_000;
 

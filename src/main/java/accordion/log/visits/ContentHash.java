@@ -23,11 +23,7 @@ public final class ContentHash {
   public static String of(Impressions log) {
     ContentHash hash = new ContentHash();
     for (List<String> names : List.of(log.users(), log.items(), log.sources(), log.cells())) {
-      hash.add(names.size());
-      for (String name : names) {
-        hash.add(name.length());
-        name.chars().forEach(hash::add);
-      }
+      hash.add(names);
     }
     Arrays.stream(log.firstVisit()).forEach(hash::add);
     Arrays.stream(log.firstRow()).forEach(hash::add);
@@ -43,8 +39,27 @@ public final class ContentHash {
         hash.add(Float.floatToIntBits((float) propensity[row]));
       }
     }
+    for (OutcomeColumn outcome : log.outcomes()) {
+      hash.add(List.of(outcome.name()));
+      for (float value : outcome.value()) {
+        hash.add(Float.floatToIntBits(value));
+      }
+    }
+    for (ContextColumn column : log.context()) {
+      hash.add(List.of(column.name()));
+      hash.add(column.values());
+      Arrays.stream(column.code()).forEach(hash::add);
+    }
     hash.digest.update(hash.buffer.flip());
     return HexFormat.of().formatHex(hash.digest.digest());
+  }
+
+  private void add(List<String> names) {
+    add(names.size());
+    for (String name : names) {
+      add(name.length());
+      name.chars().forEach(this::add);
+    }
   }
 
   private void add(int value) {

@@ -30,6 +30,8 @@ import org.jspecify.annotations.Nullable;
  * @param end when observation ended, exclusive: the cut if rows were cut off after it, and else one
  *     millisecond after the last row
  * @param gap the silence in milliseconds that ends a visit; 0 if a column gave the visits
+ * @param outcomes the further responses, in the order that the options name them
+ * @param context the context columns, in the order that the options name them
  */
 public record Impressions(
     List<String> users,
@@ -48,7 +50,81 @@ public record Impressions(
     short @Nullable [] position,
     long start,
     long end,
-    long gap) {
+    long gap,
+    List<OutcomeColumn> outcomes,
+    List<ContextColumn> context) {
+
+  /** A log with no outcomes and no context. */
+  public Impressions(
+      List<String> users,
+      List<String> items,
+      List<String> sources,
+      List<String> cells,
+      int[] firstVisit,
+      int[] firstRow,
+      long[] time,
+      int[] item,
+      BitSet positive,
+      BitSet slateStart,
+      short @Nullable [] source,
+      short @Nullable [] cell,
+      double @Nullable [] propensity,
+      short @Nullable [] position,
+      long start,
+      long end,
+      long gap) {
+    this(
+        users,
+        items,
+        sources,
+        cells,
+        firstVisit,
+        firstRow,
+        time,
+        item,
+        positive,
+        slateStart,
+        source,
+        cell,
+        propensity,
+        position,
+        start,
+        end,
+        gap,
+        List.of(),
+        List.of());
+  }
+
+  /** The same rows with these outcomes and this context. */
+  public Impressions withColumns(List<OutcomeColumn> newOutcomes, List<ContextColumn> newContext) {
+    return new Impressions(
+        users,
+        items,
+        sources,
+        cells,
+        firstVisit,
+        firstRow,
+        time,
+        item,
+        positive,
+        slateStart,
+        source,
+        cell,
+        propensity,
+        position,
+        start,
+        end,
+        gap,
+        newOutcomes,
+        newContext);
+  }
+
+  /** These rows with the outcomes and context of {@code log}, where they are {@code rows}. */
+  public Impressions withColumnsOf(Impressions log, int[] rows) {
+    return withColumns(
+        log.outcomes.stream().map(column -> column.select(rows)).toList(),
+        log.context.stream().map(column -> column.select(rows)).toList());
+  }
 
   public int rows() {
     return item.length;

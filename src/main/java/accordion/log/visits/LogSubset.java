@@ -101,7 +101,16 @@ public final class LogSubset {
     var names =
         new ImpressionsBuilder.Vocabularies(
             List.copyOf(users), items.names(), sources.names(), cells.names());
-    return out.finish(names, firstVisit.build().toArray(), firstRow, end, log.gap());
+    Impressions copy = out.finish(names, firstVisit.build().toArray(), firstRow, end, log.gap());
+    return log.outcomes().isEmpty() && log.context().isEmpty()
+        ? copy
+        : copy.withColumnsOf(log, keptRows());
+  }
+
+  private int[] keptRows() {
+    return Arrays.stream(order, 0, visits)
+        .flatMap(visit -> IntStream.range(from[visit], to[visit]))
+        .toArray();
   }
 
   private IdDictionary.Sorted used(List<String> names, IntUnaryOperator indexOfRow) {

@@ -6,6 +6,7 @@ import accordion.log.Role;
 import accordion.log.cell.Cell;
 import accordion.log.table.InputLimits;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -54,12 +55,29 @@ public final class UnsortedRows implements AutoCloseable {
 
     /** A hash of all cells of the file's row, if repeats are to be dropped. */
     public long content;
+
+    /** NaN where one is missing. */
+    public final float[] outcomes;
+
+    /** Codes of each column's {@link ContextDictionary}. */
+    public final int[] context;
+
+    /** A row with no outcomes and no context. */
+    public Row() {
+      this(0, 0);
+    }
+
+    private Row(int outcomes, int context) {
+      this.outcomes = new float[outcomes];
+      this.context = new int[context];
+    }
   }
 
   public final IdDictionary users;
   public final IdDictionary items;
   public final IdDictionary sources;
   public final IdDictionary cells;
+  public final ExtraColumns extras;
   private final Set<Role> roles;
 
   // A row's longs: user, item, type and flags; time; then only those of these that the log has.
@@ -69,6 +87,7 @@ public final class UnsortedRows implements AutoCloseable {
   private final int propensityAt;
   private final int countAt;
   private final int contentAt;
+  private final int extrasAt;
   private final int width;
 
   private final RowBuckets buckets;
@@ -78,15 +97,21 @@ public final class UnsortedRows implements AutoCloseable {
 
   /** Holds these roles, and each row's {@link Row#content} if {@code hashed}. */
   public UnsortedRows(Set<Role> roles, boolean hashed) {
-    this(roles, hashed, null);
+    this(roles, hashed, new ExtraColumns(List.of(), List.of()));
   }
 
-  private UnsortedRows(Set<Role> roles, boolean hashed, @Nullable UnsortedRows ids) {
+  public UnsortedRows(Set<Role> roles, boolean hashed, ExtraColumns extras) {
+    this(roles, hashed, extras, null);
+  }
+
+  private UnsortedRows(
+      Set<Role> roles, boolean hashed, ExtraColumns extras, @Nullable UnsortedRows ids) {
     users = ids == null ? new IdDictionary("users", InputLimits.USERS) : ids.users;
     items = ids == null ? new IdDictionary("items", InputLimits.ITEMS) : ids.items;
     sources = ids == null ? new IdDictionary("sources", InputLimits.LABELS) : ids.sources;
     cells = ids == null ? new IdDictionary("A/B cells", InputLimits.LABELS) : ids.cells;
     this.roles = roles;
+    this.extras = extras;
     int next = 2;
     visitAt = has(Role.VISIT) ? next++ : -1;
     requestAt = has(Role.REQUEST) ? next++ : -1;
@@ -94,7 +119,8 @@ public final class UnsortedRows implements AutoCloseable {
     propensityAt = has(Role.PROPENSITY) ? next++ : -1;
     countAt = has(Role.COUNT) ? next++ : -1;
     contentAt = hashed ? next++ : -1;
-    width = next;
+    extrasAt = next;
+    width = next + (extras.size() + 1) / 2;
     buckets = new RowBuckets(width);
     packed = new long[width];
   }
@@ -105,6 +131,11 @@ public final class UnsortedRows implements AutoCloseable {
 
   public int rows() {
     return rows;
+  }
+
+  /** A row with room for the outcomes and the context. */
+  public Row newRow() {
+    return new Row(extras.outcomes.size(), extras.context.size());
   }
 
   public void add(Row row) {
@@ -140,7 +171,23 @@ public final class UnsortedRows implements AutoCloseable {
     if (contentAt >= 0) {
       packed[contentAt] = row.content;
     }
+    for (int k = 0; k < row.outcomes.length; k++) {
+      packExtra(k, Float.floatToIntBits(row.outcomes[k]));
+    }
+    for (int k = 0; k < row.context.length; k++) {
+      packExtra(row.outcomes.length + k, row.context[k]);
+    }
     buckets.add(row.user, packed);
+  }
+
+  /** Two to a long, so they must come in order. */
+  private void packExtra(int index, int bits) {
+    int at = extrasAt + index / 2;
+    packed[at] = index % 2 == 0 ? Integer.toUnsignedLong(bits) : packed[at] | (long) bits << 32;
+  }
+
+  private int extra(int row, int index) {
+    return (int) (loaded[row * width + extrasAt + index / 2] >>> (index % 2 * 32));
   }
 
   /** No rows yet, with the same ids. It holds no content hashes, and counts only if asked to. */
@@ -149,7 +196,7 @@ public final class UnsortedRows implements AutoCloseable {
     if (!counts) {
       kept.remove(Role.COUNT);
     }
-    return new UnsortedRows(kept, false, this);
+    return new UnsortedRows(kept, false, extras, this);
   }
 
   /** Copies out a loaded row. */
@@ -168,12 +215,18 @@ public final class UnsortedRows implements AutoCloseable {
     into.propensity = propensity(row);
     into.count = countAt < 0 ? 1 : (int) loaded[row * width + countAt];
     into.content = contentAt < 0 ? 0 : loaded[row * width + contentAt];
+    for (int k = 0; k < into.outcomes.length; k++) {
+      into.outcomes[k] = outcome(row, k);
+    }
+    for (int k = 0; k < into.context.length; k++) {
+      into.context[k] = context(row, k);
+    }
     return into;
   }
 
   /** Hands over every row, bucket by bucket, in an object that is reused. */
   public void forEach(Consumer<Row> action) {
-    Row row = new Row();
+    Row row = newRow();
     for (int bucket = 0; bucket < BUCKETS; bucket++) {
       int size = load(bucket);
       for (int i = 0; i < size; i++) {
@@ -240,6 +293,14 @@ public final class UnsortedRows implements AutoCloseable {
     return propensityAt < 0 ? 0 : Double.longBitsToDouble(loaded[row * width + propensityAt]);
   }
 
+  public float outcome(int row, int outcome) {
+    return Float.intBitsToFloat(extra(row, outcome));
+  }
+
+  int context(int row, int column) {
+    return extra(row, extras.outcomes.size() + column);
+  }
+
   /** Orders one user's rows by time and position, then by content, never by place in the file. */
   public int compare(int a, int b) {
     int order = Long.compare(time(a), time(b));
@@ -252,7 +313,24 @@ public final class UnsortedRows implements AutoCloseable {
     if (order == 0) {
       order = Long.compare(request(a), request(b));
     }
-    return order != 0 ? order : Boolean.compare(opensList(b), opensList(a));
+    if (order == 0) {
+      order = Boolean.compare(opensList(b), opensList(a));
+    }
+    return order != 0 ? order : compareExtras(a, b);
+  }
+
+  private int compareExtras(int a, int b) {
+    int order = 0;
+    for (int k = 0; order == 0 && k < extras.outcomes.size(); k++) {
+      order = Float.compare(outcome(a, k), outcome(b, k));
+    }
+    for (int k = 0; order == 0 && k < extras.context.size(); k++) {
+      if (context(a, k) != context(b, k)) {
+        ContextDictionary values = extras.context.get(k);
+        order = values.text(context(a, k)).compareTo(values.text(context(b, k)));
+      }
+    }
+    return order;
   }
 
   float position(int row) {

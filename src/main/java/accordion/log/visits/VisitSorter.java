@@ -121,6 +121,8 @@ public final class VisitSorter {
     var out =
         new ImpressionsBuilder(
             rows, in.has(Role.SOURCE), in.has(Role.CELL), in.has(Role.PROPENSITY), keepPositions);
+    float[][] outcomes = new float[in.extras.outcomes.size()][rows];
+    int[][] context = new int[in.extras.context.size()][rows];
     var slates = new SlateBoundaries(in);
     BitSet visitStarts = new BitSet(rows);
     for (int bucket = 0; bucket < RowBuckets.BUCKETS; bucket++) {
@@ -143,6 +145,7 @@ public final class VisitSorter {
           int cell = in.has(Role.CELL) ? cells.rank()[in.cell(row)] : 0;
           out.set(at, in.time(row), items.rank()[in.item(row)], in.positive(row));
           out.setPosition(at, in.position(row));
+          copyExtras(row, at, outcomes, context);
           out.setDetails(at++, source, cell, in.propensity(row));
         }
         from = to;
@@ -158,7 +161,17 @@ public final class VisitSorter {
     var names =
         new ImpressionsBuilder.Vocabularies(
             users.names(), items.names(), sources.names(), cells.names());
-    return out.finish(names, firstVisit, firstRow, cut, in.has(Role.VISIT) ? 0 : gap);
+    return out.finish(names, firstVisit, firstRow, cut, in.has(Role.VISIT) ? 0 : gap)
+        .withColumns(in.extras.outcomeColumns(outcomes), in.extras.contextColumns(context));
+  }
+
+  private void copyExtras(int row, int at, float[][] outcomes, int[][] context) {
+    for (int k = 0; k < outcomes.length; k++) {
+      outcomes[k][at] = in.outcome(row, k);
+    }
+    for (int k = 0; k < context.length; k++) {
+      context[k][at] = in.context(row, k);
+    }
   }
 
   /** [users + 1] in sorted order. */
