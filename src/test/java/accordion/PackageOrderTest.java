@@ -19,6 +19,7 @@ class PackageOrderTest {
           "tensor",
           "onnx",
           "log",
+          "features",
           "model",
           "replay",
           "policy",
