@@ -323,8 +323,28 @@
         <configuration>
           <excludes>
             <exclude>${skipped.sources}</exclude>
+            <exclude>accordion/tensor/VectorLoops.java</exclude>
           </excludes>
         </configuration>
+        <executions>
+          <!-- Apart, so that nothing else can come to need the module. Naming it always warns. -->
+          <execution>
+            <id>vector-loops</id>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>accordion/tensor/VectorLoops.java</include>
+              </includes>
+              <excludes combine.self="override"/>
+              <compilerArgs combine.children="append">
+                <arg>--add-modules=jdk.incubator.vector</arg>
+              </compilerArgs>
+              <failOnWarning>false</failOnWarning>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -338,7 +358,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.3</version>
         <configuration>
-          <argLine>--add-opens=java.base/java.nio=ALL-UNNAMED -Xmx3g -XX:+UseParallelGC</argLine>
+          <argLine>--add-opens=java.base/java.nio=ALL-UNNAMED --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -Xmx3g -XX:+UseParallelGC</argLine>
           <forkCount>2</forkCount>
           <excludedGroups>${skipped.tags}</excludedGroups>
           <environmentVariables>

@@ -3,6 +3,7 @@ package accordion.cli;
 import accordion.core.Figures;
 import accordion.core.Version;
 import accordion.tensor.Backend;
+import accordion.tensor.Loops;
 import accordion.tensor.SelfCheck;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -26,6 +27,7 @@ final class DoctorCommand implements Callable<Integer> {
       Backend.@Nullable Gpu gpu,
       String blas,
       String kernels,
+      int vectorBits,
       int threads,
       long heapBytes,
       double tolerance,
@@ -51,6 +53,7 @@ final class DoctorCommand implements Callable<Integer> {
             Backend.gpu(),
             Backend.blas(),
             Backend.usesNd4jKernels() ? "nd4j" : "host",
+            Loops.vectorBits(),
             common.threads,
             Runtime.getRuntime().maxMemory(),
             SelfCheck.TOLERANCE,
@@ -68,6 +71,7 @@ final class DoctorCommand implements Callable<Integer> {
             .row("Backend", found.backend)
             .row("BLAS", found.blas)
             .row("Kernels", found.kernels)
+            .row("Vectors", found.vectorBits == 0 ? "none" : found.vectorBits + " bits")
             .row("Threads", found.threads)
             .row("Heap limit", megabytes(found.heapBytes));
     if (found.gpu != null) {

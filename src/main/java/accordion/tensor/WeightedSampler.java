@@ -41,17 +41,9 @@ public final class WeightedSampler {
     float[] entries = weights;
     int count = size;
     for (float[][] level : levels) {
-      int width = level[0].length;
-      for (int child = 0; child < FAN && child * width < count; child++) {
-        int from = child * width;
-        System.arraycopy(entries, from, level[child], 0, Math.min(width, count - from));
-      }
-      System.arraycopy(level[0], 0, sums, 0, width);
-      for (int child = 1; child < FAN; child++) {
-        Loops.add(sums, level[child], width);
-      }
+      Loops.split(entries, count, level, sums);
       entries = sums;
-      count = width;
+      count = level[0].length;
     }
     total = sums[0];
     takenCount = 0;
