@@ -21,6 +21,7 @@ enum ColumnKind {
   CONSTANT("it has only one value, or none"),
   UNIQUE("nearly every value is unique"),
   TEXT("it is free text"),
+  DECORATED("its numbers have units or brackets; write them like -12.5"),
   RAGGED("its vectors differ in length, or hold something other than numbers"),
   UNCLEAR_DATE("its dates cannot be read with certainty; write them like 2024-03-13");
 
@@ -36,6 +37,7 @@ enum ColumnKind {
   /** How many of a column's lists are looked at to tell tags from vectors. */
   private static final int LISTS = 2000;
 
+  private static final Pattern AMOUNT = Pattern.compile("[-+(\\p{Sc} ]*\\d[\\d.,]*+\\D{0,8}");
   private static final Pattern TAG_WORDS =
       Pattern.compile("tags?|genres?|categories|labels|topics?|keywords?|ids");
   private static final Pattern VECTOR_WORDS = Pattern.compile("vec(tor)?|emb(edding)?s?|factors");
@@ -68,7 +70,10 @@ enum ColumnKind {
       return UNCLEAR_DATE;
     }
     ColumnKind lists = ofLists(column);
-    return lists == null ? ofLabels(column, levels) : lists;
+    ColumnKind kind = lists == null ? ofLabels(column, levels) : lists;
+    return kind == UNIQUE && column.values().stream().allMatch(AMOUNT.asMatchPredicate())
+        ? DECORATED
+        : kind;
   }
 
   /** One word among many numbers, such as "unknown", stands for a missing one. */

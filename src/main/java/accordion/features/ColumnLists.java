@@ -3,6 +3,7 @@ package accordion.features;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.CellLists;
+import java.text.Normalizer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -16,9 +17,9 @@ final class ColumnLists {
 
   private ColumnLists() {}
 
-  /** One spelling for what data frames write in several: 1 and 1.0, True and true. */
+  /** One spelling for what programs write in several: 1 and 1.0, True and true, an accent. */
   static String label(String text) {
-    String label = text.strip();
+    String label = Normalizer.normalize(text, Normalizer.Form.NFKC).strip();
     if (label.equalsIgnoreCase("true") || label.equalsIgnoreCase("false")) {
       return label.toLowerCase(Locale.ROOT);
     }

@@ -4,7 +4,9 @@ import accordion.core.Figures;
 import accordion.log.cell.ColumnNames;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -116,6 +118,7 @@ final class EncodingFit {
     for (Candidate column : candidates) {
       CodedColumn cells = column.cells;
       List<String> levels = column.kept.stream().sorted().toList();
+      noteLetterCase(column);
       boolean other = levels.size() < column.counts.size();
       if (levels.isEmpty()) {
         leaveOut(cells, "all its values are rare");
@@ -127,6 +130,23 @@ final class EncodingFit {
       }
     }
     return new StoredEncoding(StoredEncoding.VERSION, numbers, categories, tags, vectors, notes);
+  }
+
+  private void noteLetterCase(Candidate column) {
+    Map<String, String> kept = new HashMap<>();
+    column.kept.forEach(level -> kept.putIfAbsent(level.toLowerCase(Locale.ROOT), level));
+    for (String level : column.counts.keySet()) {
+      String twin = kept.getOrDefault(level.toLowerCase(Locale.ROOT), level);
+      if (!twin.equals(level)) {
+        notes.add(
+            "In the column %s, %s and %s count as two values. If they are one, write them alike."
+                .formatted(
+                    ColumnNames.quote(column.cells.name()),
+                    ColumnNames.quote(twin),
+                    ColumnNames.quote(level)));
+        return;
+      }
+    }
   }
 
   private void leaveOut(CodedColumn cells, String reason) {

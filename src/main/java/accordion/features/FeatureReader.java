@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -113,6 +114,11 @@ final class FeatureReader {
     int found = table.find(idNames.toArray(String[]::new));
     if (found >= 0) {
       return found;
+    }
+    Set<String> keys = idNames.stream().map(ColumnNames::key).collect(Collectors.toSet());
+    if (IntStream.range(0, table.header().size())
+        .anyMatch(c -> keys.contains(ColumnNames.key(table.text(0, c))))) {
+      throw table.error(0, "this seems to be the header. Remove the lines above it.");
     }
     int first =
         named.length > 0 && ColumnNames.suggestsIds(table.header().get(named[0])) ? named[0] : 0;

@@ -154,13 +154,13 @@ public final class FeatureTable {
 
   /** The columns that {@link #segment} takes: categories, numbers and dates. */
   public List<String> segmentColumns() {
-    return features.stream().filter(Segments::canSplit).map(CodedColumn::name).toList();
+    return features.stream().filter(SegmentLabels::canSplit).map(CodedColumn::name).toList();
   }
 
   /** [row] a short label: its category, or the quartile of its number. */
   public List<String> segment(String column) {
     int found = ColumnNames.find(features.stream().map(CodedColumn::name).toList(), column, name);
-    if (found < 0 || !Segments.canSplit(features.get(found))) {
+    if (found < 0 || !SegmentLabels.canSplit(features.get(found))) {
       List<String> usable = segmentColumns();
       throw new InputException(
           "%s has no column %s of categories or numbers to split by.%s"
@@ -169,6 +169,6 @@ public final class FeatureTable {
                   ColumnNames.quote(column),
                   usable.isEmpty() ? "" : " Name one of " + ColumnNames.list(usable) + "."));
     }
-    return Segments.labels(features.get(found));
+    return SegmentLabels.labels(features.get(found));
   }
 }

@@ -152,6 +152,19 @@ class EncodingTest extends FeatureFiles {
   }
 
   @Test
+  void spellingsOfALevelAreMergedOrNoted() {
+    Encoding encoding =
+        Encoding.fit(
+            column("kind", 12, i -> List.of("caf\u00e9", "cafe\u0301", "bar", "Bar").get(i % 4)));
+    assertThat(encoding.names()).containsExactly("kind=Bar", "kind=bar", "kind=caf\u00e9");
+    assertThat(encoding.notes()).singleElement().asString().contains("'Bar' and 'bar'");
+    assertThat(Encoding.fit(column("weight", 30, i -> i + ".5 kg")).notes())
+        .singleElement()
+        .asString()
+        .contains("units");
+  }
+
+  @Test
   void uselessColumnsAreLeftOutAndNamed() {
     Encoding encoding =
         Encoding.fit(

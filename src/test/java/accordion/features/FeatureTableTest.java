@@ -43,6 +43,7 @@ class FeatureTableTest extends FeatureFiles {
     Map.of(
             "item,genre\na,x\nb,y\na,z\n", "line 4: the item 'a' is also on line 2",
             "1::Toy Story::Comedy\n2::Heat::Action\n", "no header",
+            "Key,Values\nitem_id,size\na,1\n", "line 2: this seems to be the header",
             "item,genre\n", "no rows",
             "item,size,size\na,1,2\n", "2 columns named 'size'",
             "item,released\na,soon\n", "'soon'")

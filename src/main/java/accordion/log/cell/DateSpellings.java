@@ -190,7 +190,8 @@ final class DateSpellings {
   /**
    * Whether the dates so far put the day first; {@code known} if none of them tells.
    *
-   * @throws InputException if they disagree, or if the order matters and nothing settles it
+   * @throws accordion.InputException if they disagree, or if the order matters and nothing settles
+   *     it
    */
   @Nullable Boolean order(@Nullable Boolean known, String file) {
     require(

@@ -34,7 +34,7 @@ final class RewardDecoder {
     return !digit && !cell.isMissing() && Double.isNaN(PositiveRule.value(cell));
   }
 
-  /** The code for {@link UnsortedRows.Row#type}. */
+  /** The code for {@code UnsortedRows.Row.type}. */
   int type(Cell event) {
     if (event.isMissing()
         || event.kind == Cell.Kind.LIST

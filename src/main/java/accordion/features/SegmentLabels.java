@@ -10,11 +10,11 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Splits the rows of a column into a few labelled groups. */
-final class Segments {
+final class SegmentLabels {
   private static final int LEVELS = 12;
   private static final int QUARTERS = 4;
 
-  private Segments() {}
+  private SegmentLabels() {}
 
   static boolean canSplit(CodedColumn column) {
     ColumnKind kind = ColumnKind.of(column);
