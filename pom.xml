@@ -24,7 +24,7 @@
     <openblas.version>0.3.28-1.5.11</openblas.version>
     <duckdb.version>1.5.6.0</duckdb.version>
     <arrow.version>19.0.0</arrow.version>
-    <jackson.version>2.21.4</jackson.version>
+    <jackson.version>2.21.10</jackson.version>
     <hipparchus.version>4.0.3</hipparchus.version>
     <rng.version>1.6</rng.version>
     <slf4j.version>2.0.17</slf4j.version>
@@ -146,6 +146,7 @@
       <version>${javacpp.version}</version>
       <classifier>${native.platform}</classifier>
     </dependency>
+    <!-- macOS and Windows take the jar without a classifier, which holds every platform's library. -->
     <dependency>
       <groupId>org.duckdb</groupId>
       <artifactId>duckdb_jdbc</artifactId>
@@ -444,7 +445,7 @@
       </activation>
       <properties>
         <native.platform>macosx-x86_64</native.platform>
-        <duckdb.platform>macos_universal</duckdb.platform>
+        <duckdb.platform/>
       </properties>
     </profile>
     <profile>
@@ -457,7 +458,7 @@
       </activation>
       <properties>
         <native.platform>macosx-arm64</native.platform>
-        <duckdb.platform>macos_universal</duckdb.platform>
+        <duckdb.platform/>
       </properties>
     </profile>
     <profile>
@@ -470,7 +471,7 @@
       </activation>
       <properties>
         <native.platform>windows-x86_64</native.platform>
-        <duckdb.platform>windows_amd64</duckdb.platform>
+        <duckdb.platform/>
       </properties>
     </profile>
     <!-- What ./accordion runs: a jar and a class path, built apart from the tests. -->
@@ -543,6 +544,14 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!-- For a Linux whose glibc is older than the 2.29 that the default OpenBLAS needs. -->
+    <profile>
+      <id>old-glibc</id>
+      <properties>
+        <javacpp.version>1.5.7</javacpp.version>
+        <openblas.version>0.3.19-1.5.7</openblas.version>
+      </properties>
     </profile>
     <!-- Adds ND4J's CUDA backend. The CPU backend stays, for machines without a device. -->
     <profile>
