@@ -30,23 +30,12 @@ public final class Backend {
 
   private static Device chosen = Device.AUTO;
 
+  // Work is spread over blocks by Java threads, and results must not depend on their number.
+  private static final NativeLibrary OPENBLAS =
+      new NativeLibrary("OpenBLAS", () -> openblas_nolapack.blas_set_num_threads(1));
+  private static final NativeLibrary ND4J = new NativeLibrary("ND4J", Backend::startNd4j);
+
   private Backend() {}
-
-  /** Starts ND4J, which takes a second or two, on first use. */
-  private static final class Loaded {
-    static final boolean GPU = start();
-
-    private static boolean start() {
-      System.getProperties().putIfAbsent("org.nd4j.log.initialization", "false");
-      choose(Device.AUTO, Progress.SILENT);
-      Nd4j.scalar(0f);
-      boolean gpu = !Nd4j.getEnvironment().isCPU();
-      if (!gpu) {
-        useOneBlasThread();
-      }
-      return gpu;
-    }
-  }
 
   /** Call before any tensor exists. Later calls may only agree with the first. */
   public static synchronized void choose(Device device, Progress progress) {
@@ -72,7 +61,7 @@ public final class Backend {
       }
       require(
           device == Device.AUTO,
-          "--device gpu cannot be used: %s. Check the driver with nvidia-smi, or use --device cpu.",
+          "--device gpu cannot be used: %s. See docs/gpu.md, or use --device cpu.",
           obstacle);
       progress.warn("The CPU is used, because " + obstacle + ".");
     }
@@ -85,9 +74,11 @@ public final class Backend {
     return Cuda.isIncluded();
   }
 
-  /** On the CPU, this does not start ND4J. */
+  /** Loads the device's BLAS, or says why it cannot. On the CPU, this does not start ND4J. */
   public static boolean isGpu() {
-    return device() == Device.GPU && Loaded.GPU;
+    boolean gpu = device() == Device.GPU;
+    (gpu ? ND4J : OPENBLAS).load();
+    return gpu;
   }
 
   private static synchronized Device device() {
@@ -95,14 +86,24 @@ public final class Backend {
     return chosen;
   }
 
-  /** Starts ND4J if it has not started, and returns whether it is on a GPU. */
-  static boolean start() {
-    return Loaded.GPU;
+  /** Starts ND4J if it has not started, which takes a second or two. */
+  static void start() {
+    if (!isGpu()) {
+      ND4J.load();
+    }
   }
 
-  /** Work is spread over blocks by Java threads, and results must not depend on their number. */
-  static void useOneBlasThread() {
-    openblas_nolapack.blas_set_num_threads(1);
+  private static void startNd4j() {
+    System.getProperties().putIfAbsent("org.nd4j.log.initialization", "false");
+    Nd4j.scalar(0f);
+    if (device() == Device.CPU) {
+      // ND4J has set a number of its own.
+      openblas_nolapack.blas_set_num_threads(1);
+    }
+  }
+
+  static void loadOpenBlas() {
+    OPENBLAS.load();
   }
 
   /** Null on the CPU. */

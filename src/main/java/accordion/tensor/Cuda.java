@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import org.nd4j.common.config.ND4JClassLoading;
 import org.nd4j.linalg.factory.Nd4jBackend;
@@ -22,6 +23,14 @@ final class Cuda {
   static final String CPU_BACKEND = "org.nd4j.linalg.cpu.nativecpu.CpuBackend";
 
   private static final String SERVICE = "META-INF/services/" + Nd4jBackend.class.getName();
+  // Named as text, because the default build has neither.
+  private static final String RUNTIME = "org.bytedeco.cuda.global.cudart";
+  private static final String BINDINGS = "org.nd4j.linalg.jcublas.bindings.Nd4jCuda";
+
+  // Values of the runtime's cudaError and cudaDeviceAttr.
+  private static final int INSUFFICIENT_DRIVER = 35;
+  private static final int CAPABILITY_MAJOR = 75;
+  private static final int CAPABILITY_MINOR = 76;
 
   private Cuda() {}
 
@@ -31,16 +40,61 @@ final class Cuda {
 
   /** Why CUDA cannot run here, or null if it can. Does not start ND4J. */
   static @Nullable String obstacle() {
-    String noDevice = "no CUDA device was found";
+    return obstacle(RUNTIME, BINDINGS);
+  }
+
+  /**
+   * Both classes load their native libraries as they are initialised. ND4J's own test looks only
+   * for a device and cuBLAS, and once it has chosen CUDA there is no way back to the CPU.
+   */
+  static @Nullable String obstacle(String runtimeClass, String bindingsClass) {
     try {
-      Nd4jBackend backend =
-          Class.forName(BACKEND).asSubclass(Nd4jBackend.class).getConstructor().newInstance();
-      return backend.canRun() ? null : noDevice;
+      Class<?> runtime = Class.forName(runtimeClass);
+      int[] count = {0};
+      Object status = runtime.getMethod("cudaGetDeviceCount", int[].class).invoke(null, count);
+      if (status.equals(INSUFFICIENT_DRIVER)) {
+        return "NVIDIA's driver is missing or too old for CUDA 11.6";
+      }
+      if (count[0] <= 0) {
+        return "no CUDA device was found";
+      }
+      // ND4J spreads its threads over all the devices that it sees.
+      for (int device = 0; device < count[0]; device++) {
+        int major = attribute(runtime, CAPABILITY_MAJOR, device);
+        int minor = attribute(runtime, CAPABILITY_MINOR, device);
+        if (!hasCodeFor(major, minor)) {
+          return String.format(
+              Locale.ROOT,
+              "GPU %d has compute capability %d.%d, and ND4J has code only for 3.7 to 8.9",
+              device,
+              major,
+              minor);
+        }
+      }
+      Class.forName(bindingsClass);
+      return null;
     } catch (LinkageError | ReflectiveOperationException e) {
-      return "NVIDIA's driver or the CUDA 11 libraries could not be loaded";
-    } catch (RuntimeException e) {
-      return noDevice;
+      return "NVIDIA's driver or a CUDA 11 library could not be loaded ("
+          + NativeLibrary.cause(e)
+          + ")";
     }
+  }
+
+  private static int attribute(Class<?> runtime, int attribute, int device)
+      throws ReflectiveOperationException {
+    int[] value = {0};
+    runtime
+        .getMethod("cudaDeviceGetAttribute", int[].class, int.class, int.class)
+        .invoke(null, value, attribute, device);
+    return value[0];
+  }
+
+  /**
+   * ND4J's binary holds machine code for 3.7, 5.0, 5.2, 6.0, 6.1, 7.0, 7.5, 8.0 and 8.6, and no PTX
+   * for a driver to compile. Machine code also runs on later minors of its own major.
+   */
+  private static boolean hasCodeFor(int major, int minor) {
+    return (major == 3 && minor >= 7) || (major >= 5 && major <= 8);
   }
 
   /** Leaves ND4J's service loader only this backend to find. */

@@ -14,13 +14,13 @@ final class HostKernels implements Kernels {
   // Keeps weights and moments that only decay clear of the slow denormal range.
   private static final float TINY = 1e-15f;
 
-  static {
-    Backend.useOneBlasThread();
-  }
-
   private float[] first = new float[CHUNK];
   private float[] second = new float[CHUNK];
   private float[] third = new float[CHUNK];
+
+  HostKernels() {
+    Backend.loadOpenBlas();
+  }
 
   private int fit(Matrix matrix) {
     int width = matrix.columns();

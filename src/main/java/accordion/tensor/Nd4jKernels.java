@@ -3,12 +3,14 @@ package accordion.tensor;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.nd4j.linalg.api.buffer.DataType;
 import org.nd4j.linalg.api.memory.MemoryWorkspace;
 import org.nd4j.linalg.api.memory.conf.WorkspaceConfiguration;
 import org.nd4j.linalg.api.memory.enums.LearningPolicy;
+import org.nd4j.linalg.api.memory.enums.SpillPolicy;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.DynamicCustomOp;
 import org.nd4j.linalg.factory.Nd4j;
@@ -17,20 +19,35 @@ import org.nd4j.linalg.ops.transforms.Transforms;
 
 /**
  * The kernels in ND4J operations alone, so that they run on any backend, CUDA included. A sparse
- * operation becomes a dense product over the few rows that its batch touches. Temporary arrays live
- * in a workspace, which is reused from call to call.
+ * operation becomes a dense product over the few rows that its batch touches, and only its entries
+ * cross to the device. Temporary arrays live in a workspace, which is reused from call to call.
  */
 @SuppressWarnings("try")
 final class Nd4jKernels implements Kernels {
+  static final String WORKSPACE = "accordion-kernels";
+
+  /** What all instances have copied between Java's arrays and the backend's. */
+  static final LongAdder BYTES_MOVED = new LongAdder();
+
+  // By default a workspace keeps the size of its first use, and allocates anew whatever is more.
   private static final WorkspaceConfiguration SCRATCH =
-      WorkspaceConfiguration.builder().policyLearning(LearningPolicy.FIRST_LOOP).build();
+      WorkspaceConfiguration.builder()
+          .policyLearning(LearningPolicy.FIRST_LOOP)
+          .policySpill(SpillPolicy.REALLOCATE)
+          .build();
 
   private static MemoryWorkspace scratch() {
-    return Nd4j.getWorkspaceManager().getAndActivateWorkspace(SCRATCH, "accordion-kernels");
+    return Nd4j.getWorkspaceManager().getAndActivateWorkspace(SCRATCH, WORKSPACE);
   }
 
-  private static INDArray matrix(float[] values, int rows, int columns) {
-    return Nd4j.create(values, new long[] {rows, columns}, 'c');
+  private static INDArray floats(float[] values, long... shape) {
+    BYTES_MOVED.add((long) Float.BYTES * values.length);
+    return Nd4j.create(values, shape, 'c');
+  }
+
+  private static INDArray indices(int[] values) {
+    BYTES_MOVED.add((long) Integer.BYTES * values.length);
+    return Nd4j.createFromArray(values);
   }
 
   private static INDArray stack(float[][] rows, int count, int width) {
@@ -38,31 +55,48 @@ final class Nd4jKernels implements Kernels {
     for (int row = 0; row < count; row++) {
       System.arraycopy(rows[row], 0, flat, row * width, width);
     }
-    return matrix(flat, count, width);
+    return floats(flat, count, width);
   }
 
   private static float[] values(INDArray array) {
+    BYTES_MOVED.add(Float.BYTES * array.length());
     return array.dup('c').data().asFloat();
   }
 
-  private static INDArray rows(INDArray table, int[] rows) {
-    INDArray result = Nd4j.createUninitialized(DataType.FLOAT, rows.length, table.columns());
-    Nd4j.exec(
-        DynamicCustomOp.builder("gather")
-            .addInputs(table, Nd4j.createFromArray(rows))
-            .addIntegerArguments(0)
-            .addOutputs(result)
-            .build());
-    return result;
+  private static INDArray flat(INDArray matrix) {
+    return matrix.reshape('c', new long[] {matrix.length()});
   }
 
+  /** Not by gather, which on CUDA uploads an offset for every row of the table at every call. */
+  private static INDArray rows(INDArray table, int[] rows) {
+    BYTES_MOVED.add((long) Long.BYTES * rows.length);
+    INDArray result = Nd4j.createUninitialized(DataType.FLOAT, rows.length, table.columns());
+    return Nd4j.pullRows(table, result, 1, rows);
+  }
+
+  /**
+   * The rows must be distinct. With its lock, which repeats would need, scatter_add on CUDA tries
+   * every index on every cell of the table. Out of place, it would first copy the table.
+   */
   private static void addToRows(INDArray table, int[] rows, INDArray values) {
     Nd4j.exec(
         DynamicCustomOp.builder("scatter_add")
-            .addInputs(table, Nd4j.createFromArray(rows), values)
+            .addInputs(table, indices(rows), values)
             .addOutputs(table)
-            .addBooleanArguments(true)
+            .addBooleanArguments(false)
+            .callInplace(true)
             .build());
+  }
+
+  /** Adds each entry to the cell that its list and its value name. */
+  private static void addToCells(INDArray matrix, IndexLists lists, float[] entries) {
+    int[] cells = cells(lists, matrix.columns());
+    int[] distinct = Arrays.stream(cells).sorted().distinct().toArray();
+    float[] sums = new float[distinct.length];
+    for (int entry = 0; entry < cells.length; entry++) {
+      sums[Arrays.binarySearch(distinct, cells[entry])] += entries[entry];
+    }
+    addToRows(flat(matrix), distinct, floats(sums, sums.length));
   }
 
   /** ND4J's products are column-major, so this computes the transpose and reads it by rows. */
@@ -81,18 +115,21 @@ final class Nd4jKernels implements Kernels {
     return cells;
   }
 
+  /** Only from a vector does gather on CUDA read without a table of offsets. */
   private static void pick(INDArray matrix, IndexLists lists, float[] picked) {
-    INDArray column = matrix.reshape('c', matrix.length(), 1);
-    float[] found = values(rows(column, cells(lists, matrix.columns())));
-    System.arraycopy(found, 0, picked, 0, lists.size());
+    INDArray found = Nd4j.createUninitialized(DataType.FLOAT, new long[] {lists.size()});
+    Nd4j.exec(
+        DynamicCustomOp.builder("gather")
+            .addInputs(flat(matrix), indices(cells(lists, matrix.columns())))
+            .addIntegerArguments(0)
+            .addOutputs(found)
+            .build());
+    System.arraycopy(values(found), 0, picked, 0, lists.size());
   }
 
-  private static float[] dense(IndexLists places, int width, float[] entries) {
-    float[] dense = new float[places.count() * width];
-    int[] cells = cells(places, width);
-    for (int entry = 0; entry < cells.length; entry++) {
-      dense[cells[entry]] += entries[entry];
-    }
+  private static INDArray dense(IndexLists places, int width, float[] entries) {
+    INDArray dense = Nd4j.createUninitialized(DataType.FLOAT, places.count(), width).assign(0);
+    addToCells(dense, places, entries);
     return dense;
   }
 
@@ -103,16 +140,20 @@ final class Nd4jKernels implements Kernels {
 
   /** [bags, used rows] of each row's weight in each bag. */
   private static INDArray bagMatrix(IndexLists bags, int[] used) {
-    float[] weights = new float[bags.size()];
+    IndexLists places = new IndexLists();
+    float[] weights = new float[bags.size() + bags.count()];
     for (int row = 0; row < bags.count(); row++) {
-      int size = bags.first(row + 1) - bags.first(row);
-      Arrays.fill(weights, bags.first(row), bags.first(row + 1), Kernels.bagWeight(size));
+      float weight = Kernels.bagWeight(bags.first(row + 1) - bags.first(row));
+      for (int entry = bags.first(row); entry < bags.first(row + 1); entry++) {
+        weights[places.size()] = weight;
+        places.add(Arrays.binarySearch(used, bags.get(entry)));
+      }
+      // The bias is in every bag.
+      weights[places.size()] = 1;
+      places.add(used.length - 1);
+      places.end();
     }
-    float[] dense = dense(bags.placesIn(used), used.length, weights);
-    for (int row = 1; row <= bags.count(); row++) {
-      dense[row * used.length - 1] = 1;
-    }
-    return matrix(dense, bags.count(), used.length);
+    return dense(places, used.length, weights);
   }
 
   @Override
@@ -173,7 +214,8 @@ final class Nd4jKernels implements Kernels {
       weights.addi(rows(stack(distinct, places.size(), logits.columns()), place));
       Transforms.exp(Transforms.max(weights.subi(weights.max(true, 1)), -60, false), false);
       pick(weights, targets, picked);
-      return weights.sum(true, 1).data().asDouble();
+      float[] sums = values(weights.sum(true, 1));
+      return IntStream.range(0, place.length).mapToDouble(row -> sums[row]).toArray();
     }
   }
 
@@ -181,11 +223,8 @@ final class Nd4jKernels implements Kernels {
   public void scaleAndAdd(Matrix matrix, float[] factors, IndexLists targets, float[] extra) {
     try (MemoryWorkspace scope = scratch()) {
       int count = matrix.rows();
-      INDArray scaled = matrix.array().muli(matrix(Arrays.copyOf(factors, count), count, 1));
-      addToRows(
-          scaled.reshape('c', scaled.length(), 1),
-          cells(targets, matrix.columns()),
-          matrix(Arrays.copyOf(extra, targets.size()), targets.size(), 1));
+      INDArray scaled = matrix.array().muli(floats(Arrays.copyOf(factors, count), count, 1));
+      addToCells(scaled, targets, extra);
     }
   }
 
@@ -208,8 +247,7 @@ final class Nd4jKernels implements Kernels {
       Matrix tableGradient) {
     try (MemoryWorkspace scope = scratch()) {
       int[] used = outputs.distinct();
-      float[] dense = dense(outputs.placesIn(used), used.length, gradient);
-      INDArray all = matrix(dense, outputs.count(), used.length);
+      INDArray all = dense(outputs.placesIn(used), used.length, gradient);
       hiddenGradient.array().assign(times(all, false, rows(table.array(), used), false));
       addToRows(tableGradient.array(), used, times(all, true, hidden.array(), false));
     }
