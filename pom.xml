@@ -621,6 +621,41 @@
                       </excludes>
                     </filter>
                   </filters>
+                  <!-- Spark's own copies of these come first on the class path, and may be older. -->
+                  <relocations>
+                    <relocation>
+                      <pattern>org.apache.arrow</pattern>
+                      <shadedPattern>accordion.shaded.org.apache.arrow</shadedPattern>
+                      <excludes>
+                        <!-- Native code finds these by name. Spark has no copy of them. -->
+                        <exclude>org.apache.arrow.c.**</exclude>
+                      </excludes>
+                    </relocation>
+                    <relocation>
+                      <pattern>com.google.flatbuffers</pattern>
+                      <shadedPattern>accordion.shaded.com.google.flatbuffers</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>com.fasterxml.jackson</pattern>
+                      <shadedPattern>accordion.shaded.com.fasterxml.jackson</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.apache.commons.codec</pattern>
+                      <shadedPattern>accordion.shaded.org.apache.commons.codec</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.apache.commons.compress</pattern>
+                      <shadedPattern>accordion.shaded.org.apache.commons.compress</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.apache.commons.io</pattern>
+                      <shadedPattern>accordion.shaded.org.apache.commons.io</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.apache.commons.lang3</pattern>
+                      <shadedPattern>accordion.shaded.org.apache.commons.lang3</shadedPattern>
+                    </relocation>
+                  </relocations>
                   <transformers>
                     <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
                     <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">

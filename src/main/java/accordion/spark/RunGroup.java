@@ -5,6 +5,7 @@ import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.Scenario;
 import java.io.Serializable;
+import java.lang.ref.SoftReference;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -50,38 +51,56 @@ final class RunGroup implements Serializable {
   /** A run's policy in the stage that follows this history. */
   ExploringPolicy policy(
       int run, SharedInputs.Opened setup, Engine engine, List<Broadcast<StageCounts>> history) {
-    return learner(run, setup, engine).after(history, engine);
+    return learner(run, setup).after(history, engine);
   }
 
-  private synchronized Learner learner(int run, SharedInputs.Opened setup, Engine engine) {
+  private synchronized Learner learner(int run, SharedInputs.Opened setup) {
     if (learners == null) {
       learners = new HashMap<>();
     }
-    return learners.computeIfAbsent(run, absent -> new Learner(run, setup, engine));
+    return learners.computeIfAbsent(
+        run, absent -> new Learner(run, setup.policies().get(runs.get(run).policy())));
   }
 
   private final class Learner {
     private final int run;
-    private final RunResult soFar;
+    private final ExploringPolicy untrained;
+    // By stage. Only the legs of a lost executor, which are played again, ask for these.
+    private final List<SoftReference<ExploringPolicy>> earlier = new ArrayList<>();
     private ExploringPolicy policy;
-    private int stage;
+    private @Nullable RunResult soFar;
     private int counted;
 
-    Learner(int run, SharedInputs.Opened setup, Engine engine) {
+    Learner(int run, ExploringPolicy untrained) {
       this.run = run;
-      soFar = engine.emptyResult(0, engine.population().blocks(), false);
-      policy = setup.policies().get(runs.get(run).policy());
+      this.untrained = untrained;
+      policy = untrained;
     }
 
     /** An executor that joins late catches up through every stage. */
     synchronized ExploringPolicy after(List<Broadcast<StageCounts>> history, Engine engine) {
-      for (; stage < history.size(); stage++) {
+      if (history.size() < earlier.size()) {
+        ExploringPolicy kept = earlier.get(history.size()).get();
+        if (kept != null) {
+          return kept;
+        }
+        soFar = null;
+      }
+      if (soFar == null) {
+        soFar = engine.emptyResult(0, engine.population().blocks(), false);
+        counted = 0;
+        policy = untrained;
+        earlier.clear();
+      }
+      for (int stage = earlier.size(); stage < history.size(); stage++) {
         // A task that failed while retraining has already added this stage's counts.
         if (counted == stage) {
           history.get(stage).value().byRun().get(run).forEach(soFar::add);
           counted++;
         }
-        policy = engine.retrain(policy, soFar, runs.get(run).replicate(), stage);
+        ExploringPolicy successor = engine.retrain(policy, soFar, runs.get(run).replicate(), stage);
+        earlier.add(new SoftReference<>(policy));
+        policy = successor;
       }
       return policy;
     }

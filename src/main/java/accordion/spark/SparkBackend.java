@@ -5,6 +5,7 @@ import accordion.Progress;
 import accordion.cli.ExecutionBackend;
 import accordion.experiment.runs.Runner;
 import accordion.model.Simulator;
+import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
@@ -26,6 +27,11 @@ final class SparkBackend implements ExecutionBackend, AutoCloseable {
 
   private @Nullable JavaSparkContext spark;
 
+  SparkBackend() {
+    // A sweep adds the logged recommender as an arm without asking the backend for it.
+    specs.put(Policies.logged(), PolicySpec.parse("logged"));
+  }
+
   private JavaSparkContext spark() {
     if (spark == null) {
       SparkConf conf = new SparkConf().setIfMissing("spark.app.name", "Accordion");
@@ -34,6 +40,7 @@ final class SparkBackend implements ExecutionBackend, AutoCloseable {
       // An executor runs one task on each of its cores.
       conf.setIfMissing("spark.executorEnv.OMP_NUM_THREADS", "1");
       conf.setIfMissing("spark.executorEnv.OPENBLAS_NUM_THREADS", "1");
+      KryoClasses.addTo(conf);
       spark = new JavaSparkContext(conf);
     }
     return spark;

@@ -3,12 +3,15 @@ package accordion.spark;
 import accordion.log.write.RowWriter;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.Shard;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Iterator;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.function.Function;
 import org.apache.spark.broadcast.Broadcast;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +33,20 @@ record StageTask(
   record TaskInput(int run, Shard leg) implements Serializable {}
 
   /** {@code file} holds the leg's rows, in the staging. */
-  record TaskOutput(int run, Shard.Result result, @Nullable String file) implements Serializable {}
+  record TaskOutput(int run, Shard.Result result, @Nullable String file) implements Serializable {
+    Counted counted() {
+      return new Counted(run, result.counts(), file, result.next() != null);
+    }
+
+    /** The same users' leg in the next stage, if their run has one. */
+    Iterator<TaskInput> next() {
+      return Stream.ofNullable(result.next()).map(leg -> new TaskInput(run, leg)).iterator();
+    }
+  }
+
+  /** What the driver hears of a leg: its output without its users. */
+  record Counted(int run, RunResult counts, @Nullable String file, boolean continues)
+      implements Serializable {}
 
   @Override
   public TaskOutput call(TaskInput input) throws IOException {
