@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,8 @@ class Seats:
     """Users, visits, impressions and positives since the last reset."""
     finished: bool
     """Whether every user of the run is done."""
+    outcomes: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    """For each of the model's outcomes, its sum over each seat's last slate."""
 
 
 class Environment:
@@ -51,6 +53,8 @@ class Environment:
         """A slate of this many distinct items fills any visit."""
         self.history: int = opened["history"]
         """The width of `Seats.liked`."""
+        self.outcomes: list[str] = opened["outcomes"]
+        """The keys of `Seats.outcomes`."""
 
     def reset(self, seed: int | None = None) -> Seats:
         """Fill every seat anew: from the start under `seed`, or else with the next replicate."""
@@ -88,4 +92,5 @@ def _seats(columns: dict[str, Any]) -> Seats:
         positives=np.array(columns["positives"], np.int64),
         totals=columns["totals"],
         finished=columns["finished"],
+        outcomes={name: np.array(sums, np.float64) for name, sums in columns["outcomes"].items()},
     )

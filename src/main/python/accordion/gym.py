@@ -1,10 +1,12 @@
 """Gymnasium environments. An episode is one user's visits up to the horizon, a step one visit.
 
-The action is a slate of item indices, best first, and the reward its number of positives.
+The action is a slate of item indices, best first, and the reward its number of positives. With
+`reward`, it is the sum of that outcome instead, or of several times their weights.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import gymnasium
@@ -21,6 +23,7 @@ __all__ = ["VectorVisitEnv", "VisitEnv"]
 
 Observation = dict[str, NDArray[Any]]
 Action = NDArray[np.int64]
+Reward = str | Mapping[str, float]
 
 _SEEDS = 2**63
 _MOST = np.finfo(np.float32).max
@@ -36,10 +39,12 @@ class VisitEnv(gymnasium.Env[Observation, Action]):
         slate_size: int | None = None,
         *,
         render_mode: str | None = None,
+        reward: Reward = "positives",
         **options: Any,
     ) -> None:
         _check_render_mode(render_mode)
         self._remote = client.environment(model, 1, endless=True, **options)
+        self._weights = _weights(self._remote, reward)
         self._over = True
         self.items = self._remote.items
         self.observation_space, self.action_space = _spaces(self._remote, slate_size)
@@ -58,7 +63,8 @@ class VisitEnv(gymnasium.Env[Observation, Action]):
         seats = self._remote.step(np.asarray(action)[np.newaxis])
         self._over = bool(seats.slots[0] == 0)
         info = {"user": seats.user[0], "responses": seats.responses[0], "waited": seats.waited[0]}
-        return _first(_observation(seats)), float(_rewards(seats)[0]), self._over, False, info
+        reward = float(_rewards(seats, self._weights)[0])
+        return _first(_observation(seats)), reward, self._over, False, info
 
     def close(self) -> None:
         self._remote.close()
@@ -75,10 +81,12 @@ class VectorVisitEnv(VectorEnv[Observation, Action, NDArray[Any]]):
         slate_size: int | None = None,
         *,
         render_mode: str | None = None,
+        reward: Reward = "positives",
         **options: Any,
     ) -> None:
         _check_render_mode(render_mode)
         self._remote = client.environment(model, num_envs, endless=True, **options)
+        self._weights = _weights(self._remote, reward)
         self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP}
         self.num_envs = num_envs
         self.items = self._remote.items
@@ -103,7 +111,8 @@ class VectorVisitEnv(VectorEnv[Observation, Action, NDArray[Any]]):
             user=np.array(seats.user, object), responses=seats.responses, waited=seats.waited
         )
         truncated = np.zeros(self.num_envs, bool)
-        return _observation(seats), _rewards(seats), seats.slots == 0, truncated, infos
+        rewards = _rewards(seats, self._weights)
+        return _observation(seats), rewards, seats.slots == 0, truncated, infos
 
     def close_extras(self, **kwargs: Any) -> None:
         self._remote.close()
@@ -150,8 +159,18 @@ def _first(batch: Observation) -> Observation:
     return {name: column[0] for name, column in batch.items()}
 
 
-def _rewards(seats: Seats) -> NDArray[np.float64]:
-    return np.asarray(np.count_nonzero(seats.responses == 1, axis=1), np.float64)
+def _weights(remote: Environment, reward: Reward) -> dict[str, float]:
+    weights = {reward: 1.0} if isinstance(reward, str) else dict(reward)
+    known = ["positives", *remote.outcomes]
+    if not weights or not set(weights) <= set(known):
+        remote.close()
+        raise ValueError(f"reward must name some of {', '.join(known)}, not {reward!r}.")
+    return weights
+
+
+def _rewards(seats: Seats, weights: dict[str, float]) -> NDArray[np.float64]:
+    sums = {"positives": np.count_nonzero(seats.responses == 1, axis=1), **seats.outcomes}
+    return np.asarray(sum(weight * sums[name] for name, weight in weights.items()), np.float64)
 
 
 gymnasium.register(

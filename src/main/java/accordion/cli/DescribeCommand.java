@@ -52,27 +52,41 @@ final class DescribeCommand implements Runnable {
 
   static TextTable table(Description model) {
     Provenance made = model.provenance();
-    return new TextTable()
-        .row("Period", made.start() + " to " + made.end())
-        .row(
-            "Users",
-            model.withoutUsers()
-                ? "removed; " + Figures.of(model.users()) + " cold ones stand in"
-                : model.users())
-        .row("Items", model.items())
-        .row("Visits", made.visits())
-        .row("Impressions", made.rows())
-        .row("Sources", String.join(", ", model.sources()))
-        .row("Visits per positive", model.visitsPerPositiveInterval())
-        .row("Its half-life in days", model.boostHalfLifeDays())
-        .row("Visits per visit (habit)", model.visitsPerVisit())
-        .row("Found in the log", String.join(", ", model.traits()))
-        .row("Targeting premium", targeting(model.targeting()))
-        .row(
-            "Hidden units",
-            model.hiddenUnits().entrySet().stream()
-                .map(net -> net.getKey() + " " + (net.getValue() == 0 ? "none" : net.getValue()))
-                .collect(Collectors.joining(", ")));
+    TextTable table =
+        new TextTable()
+            .row("Period", made.start() + " to " + made.end())
+            .row(
+                "Users",
+                model.withoutUsers()
+                    ? "removed; " + Figures.of(model.users()) + " cold ones stand in"
+                    : model.users())
+            .row(
+                "Items",
+                model.newItems() == 0
+                    ? model.items()
+                    : Figures.of(model.items())
+                        + ", of which "
+                        + Figures.of(model.newItems())
+                        + " were never shown")
+            .row("Visits", made.visits())
+            .row("Impressions", made.rows())
+            .row("Sources", String.join(", ", model.sources()))
+            .row("Visits per positive", model.visitsPerPositiveInterval())
+            .row("Its half-life in days", model.boostHalfLifeDays())
+            .row("Visits per visit (habit)", model.visitsPerVisit())
+            .row("Found in the log", String.join(", ", model.traits()))
+            .row("Targeting premium", targeting(model.targeting()))
+            .row(
+                "Hidden units",
+                model.hiddenUnits().entrySet().stream()
+                    .map(
+                        net -> net.getKey() + " " + (net.getValue() == 0 ? "none" : net.getValue()))
+                    .collect(Collectors.joining(", ")));
+    if (model.newUsersPerDay() != null) {
+      table.row("New users per day", model.newUsersPerDay());
+    }
+    model.outcomes().forEach((name, effect) -> table.row("Further visits from " + name, effect));
+    return table;
   }
 
   private static String targeting(Targeting premium) {

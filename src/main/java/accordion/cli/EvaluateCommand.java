@@ -39,6 +39,11 @@ final class EvaluateCommand implements Runnable {
       description = "Write each scored impression, with its probabilities.")
   @Nullable Path rows;
 
+  @Option(
+      names = "--arrivals",
+      description = "Also score the forecast of total traffic, with new users.")
+  boolean arrivals;
+
   @Mixin ReportFlag report;
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
@@ -47,7 +52,10 @@ final class EvaluateCommand implements Runnable {
   @Override
   public void run() {
     if (SequenceCommands.isSequenceModel(model)) {
-      require(rows == null, "--rows is for simulators; %s is a model of sequences.", model);
+      require(
+          rows == null && !arrivals,
+          "--rows and --arrivals are for simulators; %s is a model of sequences.",
+          model);
       SequenceCommands.evaluate(model, path, common, report.file);
       return;
     }
@@ -58,6 +66,7 @@ final class EvaluateCommand implements Runnable {
       Simulator simulator = Simulator.load(model);
       Evaluator evaluator =
           Evaluator.of(simulator)
+              .withArrivals(arrivals)
               .withSeed(common.seed)
               .withThreads(common.threads)
               .withProgress(progress);

@@ -1,6 +1,7 @@
 package accordion.cli;
 
 import accordion.core.AtomicFile;
+import accordion.export.Dl4j;
 import accordion.export.Onnx;
 import accordion.model.Simulator;
 import java.nio.file.Path;
@@ -12,12 +13,15 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "export",
-    description = "Writes a simulator as ONNX, or without its users' ids and histories.",
+    description =
+        "Writes a simulator as ONNX, its feature network for DL4J, or it without its users' ids and"
+            + " histories.",
     footer = "  accordion export models/small.model --to onnx --without-users --out exported")
 final class ExportCommand implements Runnable {
   enum Format {
     ACCORDION,
-    ONNX
+    ONNX,
+    DL4J
   }
 
   private record Result(String out, String to, boolean withoutUsers, int users, int items) {}
@@ -29,12 +33,12 @@ final class ExportCommand implements Runnable {
       names = "--out",
       required = true,
       paramLabel = "PATH",
-      description = "A model file, or a new folder for ONNX.")
+      description = "A file, or a new folder for ONNX.")
   Path out;
 
   @Option(
       names = "--to",
-      paramLabel = "accordion|onnx",
+      paramLabel = "accordion|onnx|dl4j",
       description = "The format (default: accordion).")
   Format format = Format.ACCORDION;
 
@@ -53,7 +57,11 @@ final class ExportCommand implements Runnable {
       Onnx.export(simulator, out);
     } else {
       AtomicFile.checkWritable(out, model);
-      simulator.save(out);
+      if (format == Format.DL4J) {
+        Dl4j.export(simulator, out);
+      } else {
+        simulator.save(out);
+      }
     }
     Result result =
         new Result(

@@ -35,6 +35,9 @@ final class RunFlags {
   @Option(names = "--cold", description = "Start every user with an empty history.")
   boolean cold;
 
+  @Option(names = "--arrivals", description = "Let new users join, at the rate that the log shows.")
+  boolean arrivals;
+
   @Option(
       names = "--visits",
       paramLabel = "learned|fixed",
@@ -56,6 +59,7 @@ final class RunFlags {
     SimulateOptions options =
         SimulateOptions.days(days)
             .withCold(cold)
+            .withArrivals(arrivals)
             .withFixedVisits(visits == Visits.FIXED)
             .withSeed(common.seed)
             .withThreads(common.threads);

@@ -55,11 +55,14 @@ final class SimulateCommand implements Runnable {
 
   static TextTable table(Totals totals) {
     double users = (double) totals.users();
-    return new TextTable()
-        .row("", "Total", "Per user")
-        .row("Users", totals.users())
-        .row("Visits", totals.visits(), totals.visits() / users)
-        .row("Impressions", totals.impressions(), totals.impressions() / users)
-        .row("Positives", totals.positives(), totals.positives() / users);
+    TextTable table =
+        new TextTable()
+            .row("", "Total", "Per user")
+            .row("Users", totals.users())
+            .row("Visits", totals.visits(), totals.visits() / users)
+            .row("Impressions", totals.impressions(), totals.impressions() / users)
+            .row("Positives", totals.positives(), totals.positives() / users);
+    totals.outcomes().forEach((name, sum) -> table.row(name, sum, sum / users));
+    return table;
   }
 }

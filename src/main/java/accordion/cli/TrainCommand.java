@@ -96,6 +96,15 @@ final class TrainCommand implements Runnable {
   @Nullable Path pastTests;
 
   @Option(
+      names = "--item-features",
+      paramLabel = "FILE",
+      description = "A table of items. A column named released says when each can first be shown.")
+  @Nullable Path itemFeatures;
+
+  @Option(names = "--user-features", paramLabel = "FILE", description = "A table of users.")
+  @Nullable Path userFeatures;
+
+  @Option(
       names = "--resume",
       description = "Continue from MODEL.checkpoint, which a killed run leaves.")
   boolean resume;
@@ -111,7 +120,7 @@ final class TrainCommand implements Runnable {
     for (Path output : List.of(out, checkpoint)) {
       AtomicFile.checkWritable(
           output,
-          Stream.of(path, pastTests, flags.transform, flags.responses)
+          Stream.of(path, pastTests, itemFeatures, userFeatures, flags.transform, flags.responses)
               .filter(Objects::nonNull)
               .toArray(Path[]::new));
     }
@@ -140,6 +149,8 @@ final class TrainCommand implements Runnable {
     options = hidden == null ? options : options.withHidden(hidden);
     options = randomSource == null ? options : options.withRandomSource(randomSource);
     options = pastTests == null ? options : options.withPastTests(pastTests);
+    options = itemFeatures == null ? options : options.withItemFeatures(itemFeatures);
+    options = userFeatures == null ? options : options.withUserFeatures(userFeatures);
     // A service decides which files a policy may read.
     options =
         common.ownBackend == null ? options : options.withPastPolicies(common.ownBackend::policy);

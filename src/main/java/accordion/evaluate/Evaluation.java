@@ -1,5 +1,7 @@
 package accordion.evaluate;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.Estimate;
 import accordion.Internal;
 import accordion.evaluate.scoring.ChartSeries;
@@ -21,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  *     weeks
  * @param newUsers those who first appear after training
  * @param verdict where the model can and cannot be trusted
+ * @param outcomes by name, on the same rows as the reward
+ * @param newItems the rows of items that the model knows only by their features
+ * @param traffic only with arrivals
  */
 public record Evaluation(
     String heldOut,
@@ -33,6 +38,10 @@ public record Evaluation(
     @Nullable Group newUsers,
     Unknown unknown,
     List<Finding> verdict,
+    Map<String, OutcomeScore> outcomes,
+    @Nullable NewItems newItems,
+    @Nullable Traffic traffic,
+    @Nullable Realism realism,
     @Internal @JsonIgnore ChartSeries pictures) {
 
   /**
@@ -107,6 +116,51 @@ public record Evaluation(
 
   /** What came after training and is left out of the main scores. */
   public record Unknown(int users, int items, long rowsOfUsers, long rowsOfItems) {}
+
+  /**
+   * An outcome, predicted without knowing the reward or the other outcomes.
+   *
+   * @param logLoss of one that is yes or no
+   * @param logError of an amount: the mean absolute error of log(1 + amount)
+   * @param baseline the same score for its mean, or median, in training
+   * @param difference the score less the baseline's
+   */
+  public record OutcomeScore(
+      long rows,
+      @Nullable Double logLoss,
+      @Nullable Double logError,
+      double baseline,
+      Estimate difference) {
+    /** Whichever of the two it has. */
+    public double loss() {
+      return logLoss != null ? logLoss : requireNonNull(logError);
+    }
+  }
+
+  /** The baseline knows the user's rate, and nothing of the item. */
+  public record NewItems(
+      long rows,
+      double logLoss,
+      double baselineLogLoss,
+      double predictedRate,
+      double observedRate) {}
+
+  /** All visits after training, and the users who made their first then. */
+  public record Traffic(
+      long observed, Estimate forecast, long newUsers, Estimate forecastNewUsers) {}
+
+  /**
+   * How well boosted trees tell simulated users from real ones.
+   *
+   * @param auc 0.5 is chance
+   * @param statistics of each user, the most telling first
+   */
+  public record Realism(
+      Estimate auc, int realUsers, int simulatedUsers, List<Statistic> statistics) {}
+
+  /** The AUC from this alone, and its mean over the users who have it. */
+  public record Statistic(
+      String name, double auc, @Nullable Double real, @Nullable Double simulated) {}
 
   public enum Grade {
     GOOD,

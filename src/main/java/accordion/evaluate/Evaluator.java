@@ -9,10 +9,12 @@ import accordion.evaluate.scoring.ChartSeries;
 import accordion.evaluate.scoring.Forecast;
 import accordion.evaluate.scoring.HeldOut;
 import accordion.evaluate.scoring.HeldOutScorer;
+import accordion.evaluate.scoring.OutcomeScores;
 import accordion.evaluate.scoring.RateCurve;
 import accordion.evaluate.scoring.RunningLevels;
 import accordion.evaluate.scoring.ScoredRow;
 import accordion.evaluate.scoring.Scores;
+import accordion.evaluate.scoring.Traffic;
 import accordion.evaluate.scoring.Verdict;
 import accordion.log.Log;
 import accordion.log.visits.Impressions;
@@ -26,7 +28,10 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -36,39 +41,51 @@ public final class Evaluator {
   private static final int TASKS = 16;
 
   private final Simulator simulator;
-  private final long seed;
-  private final int threads;
-  private final Progress progress;
-  private final @Nullable Path rowsFile;
+  private long seed = Seeds.DEFAULT;
+  private int threads = Workers.allCores();
+  private Progress progress = Progress.SILENT;
+  private @Nullable Path rowsFile;
+  private boolean arrivals;
 
-  private Evaluator(
-      Simulator simulator, long seed, int threads, Progress progress, @Nullable Path rowsFile) {
+  private Evaluator(Simulator simulator) {
     this.simulator = simulator;
-    this.seed = seed;
-    this.threads = threads;
-    this.progress = progress;
-    this.rowsFile = rowsFile;
+  }
+
+  private Evaluator with(Consumer<Evaluator> change) {
+    Evaluator copy = new Evaluator(simulator);
+    copy.seed = seed;
+    copy.threads = threads;
+    copy.progress = progress;
+    copy.rowsFile = rowsFile;
+    copy.arrivals = arrivals;
+    change.accept(copy);
+    return copy;
   }
 
   public static Evaluator of(Simulator simulator) {
-    return new Evaluator(simulator, Seeds.DEFAULT, Workers.allCores(), Progress.SILENT, null);
+    return new Evaluator(simulator);
   }
 
   public Evaluator withSeed(long value) {
-    return new Evaluator(simulator, value, threads, progress, rowsFile);
+    return with(copy -> copy.seed = value);
   }
 
   public Evaluator withThreads(int count) {
-    return new Evaluator(simulator, seed, Workers.checkThreads(count), progress, rowsFile);
+    return with(copy -> copy.threads = Workers.checkThreads(count));
   }
 
   public Evaluator withProgress(Progress listener) {
-    return new Evaluator(simulator, seed, threads, listener, rowsFile);
+    return with(copy -> copy.progress = listener);
   }
 
   /** Also writes each scored impression, to a .parquet, .arrow, .csv or .csv.gz file. */
   public Evaluator withRows(Path file) {
-    return new Evaluator(simulator, seed, threads, progress, file);
+    return with(copy -> copy.rowsFile = file);
+  }
+
+  /** Whether it also scores the forecast of total traffic, with new users. */
+  public Evaluator withArrivals(boolean value) {
+    return with(copy -> copy.arrivals = value);
   }
 
   public Evaluation evaluate(Log log) {
@@ -88,11 +105,13 @@ public final class Evaluator {
             .filter(user -> data.known().user(user) < 0)
             .toArray();
     IntPredicate early = user -> data.timeline().start(data.log().firstVisit()[user]) < cut;
-    int[] leftOut =
-        Arrays.stream(strangers)
-            .filter(early)
-            .filter(u -> LogAdjustments.isHeldOut(data.log().users().get(u), share, made.seed()))
-            .toArray();
+    IntPredicate heldOut =
+        u -> LogAdjustments.isHeldOut(data.log().users().get(u), share, made.seed());
+    int[] leftOut = Arrays.stream(strangers).filter(early).filter(heldOut).toArray();
+    require(
+        !arrivals || end > cut,
+        "--arrivals needs a log that goes on after %s, where training ended.",
+        made.end());
     try (Workers workers = new Workers(threads)) {
       Scores weeks =
           score(
@@ -128,7 +147,8 @@ public final class Evaluator {
           forecast == null ? users : weeks,
           forecast,
           forecast == null ? null : users.group(data.log()),
-          newcomers.group(data.log()));
+          newcomers.group(data.log()),
+          arrivals ? Traffic.of(data, heldOut.negate(), seed, workers, progress) : null);
     }
   }
 
@@ -165,7 +185,10 @@ public final class Evaluator {
       Scores scores,
       @Nullable Forecast forecast,
       Evaluation.@Nullable Group leftOut,
-      Evaluation.@Nullable Group newcomers) {
+      Evaluation.@Nullable Group newcomers,
+      Evaluation.@Nullable Traffic traffic) {
+    List<ScoredRow> everyRow = List.copyOf(scores.rows);
+    Evaluation.NewItems newItems = scores.splitOffNewItems(data);
     Provenance made = simulator.provenance();
     Evaluation.Visits visits = scores.visits(forecast);
     Evaluation.Shown shown = scores.shown(forecast);
@@ -174,7 +197,12 @@ public final class Evaluator {
     Verdict verdict = new Verdict();
     verdict.judge(visits);
     verdict.judge(shown, chosen);
-    verdict.judge(unknown, shown.rows());
+    Map<String, Evaluation.OutcomeScore> outcomes = OutcomeScores.of(data, scores.rows);
+    outcomes.forEach(verdict::judge);
+    Evaluation.Realism realism = forecast == null ? null : forecast.realism();
+    Optional.ofNullable(realism).ifPresent(verdict::judge);
+    Optional.ofNullable(traffic).ifPresent(verdict::judge);
+    verdict.judge(unknown, everyRow.size());
     verdict.judge(simulator.targeting());
     simulator
         .cautions()
@@ -192,7 +220,7 @@ public final class Evaluator {
           "The first imitator scored their impressions.");
     }
     if (rowsFile != null) {
-      write(rowsFile, data.log(), scores.rows);
+      write(rowsFile, data.log(), everyRow);
     }
     boolean weeks = forecast != null;
     return new Evaluation(
@@ -206,6 +234,10 @@ public final class Evaluator {
         newcomers,
         unknown,
         verdict.findings(),
+        outcomes,
+        newItems,
+        traffic,
+        realism,
         new ChartSeries(
             scores.rescaledQuantiles(),
             weeks ? RateCurve.of(data) : null,

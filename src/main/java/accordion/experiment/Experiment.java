@@ -14,6 +14,7 @@ import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Runs policies against each other on the same users, with shared random numbers. */
@@ -22,32 +23,31 @@ public final class Experiment {
 
   private final Simulator simulator;
   private final SimulateOptions options;
-  private final Progress progress;
-  private final int replicates;
-  private final @Nullable Runner runner;
-  private final Metric metric;
-  private final @Nullable String segment;
+  private Progress progress = Progress.SILENT;
+  private int replicates;
+  private @Nullable Runner runner;
+  private Metric metric = Metrics.POSITIVES;
+  private @Nullable String segment;
 
-  private Experiment(
-      Simulator simulator,
-      SimulateOptions options,
-      int replicates,
-      Progress progress,
-      @Nullable Runner runner,
-      Metric metric,
-      @Nullable String segment) {
-    this.segment = segment;
-    this.metric = metric;
+  private Experiment(Simulator simulator, SimulateOptions options) {
     this.simulator = simulator;
     this.options = options;
-    this.replicates = replicates;
-    this.progress = progress;
-    this.runner = runner;
+  }
+
+  private Experiment with(Consumer<Experiment> change) {
+    Experiment copy = new Experiment(simulator, options);
+    copy.progress = progress;
+    copy.replicates = replicates;
+    copy.runner = runner;
+    copy.metric = metric;
+    copy.segment = segment;
+    change.accept(copy);
+    return copy;
   }
 
   /** An experiment with as many replicates as make its noise small. */
   public static Experiment on(Simulator simulator, SimulateOptions options) {
-    return new Experiment(simulator, options, 0, Progress.SILENT, null, Metrics.POSITIVES, null);
+    return new Experiment(simulator, options);
   }
 
   public Experiment withReplicates(int count) {
@@ -55,27 +55,29 @@ public final class Experiment {
         count >= 1 && count <= MAX_REPLICATES,
         "--replicates must be from 1 to 10,000, not %s.",
         count);
-    return new Experiment(simulator, options, count, progress, runner, metric, segment);
+    return with(copy -> copy.replicates = count);
   }
 
   public Experiment withProgress(Progress listener) {
-    return new Experiment(simulator, options, replicates, listener, runner, metric, segment);
+    return with(copy -> copy.progress = listener);
   }
 
   @Internal
   public Experiment withRunner(Runner elsewhere) {
-    return new Experiment(simulator, options, replicates, progress, elsewhere, metric, segment);
+    return with(copy -> copy.runner = elsewhere);
   }
 
   /** The metric that a comparison's decision is by. The default is positives. */
   public Experiment withMetric(String name) {
-    return new Experiment(
-        simulator, options, replicates, progress, runner, Metrics.named(name), segment);
+    return with(copy -> copy.metric = Metrics.named(name, Metrics.of(simulator.parts())));
   }
 
-  /** A comparison also gives its lifts for each group of users, such as by {@code "activity"}. */
+  /**
+   * A comparison also gives its lifts for each group of users, by {@code "activity"} or a user
+   * feature.
+   */
   public Experiment withSegment(String name) {
-    return new Experiment(simulator, options, replicates, progress, runner, metric, name);
+    return with(copy -> copy.segment = name);
   }
 
   /** Predicts an A/B test. */

@@ -4,11 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.Estimate;
 import accordion.Internal;
-import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import com.fasterxml.jackson.annotation.JsonAnyGetter;
 import java.util.Map;
-import java.util.function.Function;
 
 /**
  * Relative changes from control to treatment: 0.04 is +4%.
@@ -22,11 +20,6 @@ public record Lifts(
     @JsonAnyGetter Map<String, Estimate> others) {
   public Lifts(Estimate visits, Estimate impressions, Estimate positives) {
     this(visits, impressions, positives, Map.of());
-  }
-
-  @Internal
-  public static Lifts of(Function<Metric, Estimate> figure) {
-    return of(Metrics.each(figure));
   }
 
   @Internal

@@ -3,11 +3,9 @@ package accordion.experiment;
 import static java.util.Objects.requireNonNull;
 
 import accordion.Internal;
-import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import com.fasterxml.jackson.annotation.JsonAnyGetter;
 import java.util.Map;
-import java.util.function.Function;
 
 /**
  * Means per user over a run.
@@ -21,11 +19,6 @@ public record Means(
     @JsonAnyGetter Map<String, Double> others) {
   public Means(double visits, double impressions, double positives) {
     this(visits, impressions, positives, Map.of());
-  }
-
-  @Internal
-  public static Means of(Function<Metric, Double> figure) {
-    return of(Metrics.each(figure));
   }
 
   @Internal

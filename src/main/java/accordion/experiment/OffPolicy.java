@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,38 +34,43 @@ public final class OffPolicy {
   private static final double WEIGHT_TOLERANCE = 0.01;
 
   private final Log log;
-  private final @Nullable Simulator model;
-  private final double clip;
-  private final long seed;
-  private final @Nullable Boolean perPosition;
+  private @Nullable Simulator model;
+  private double clip = Double.POSITIVE_INFINITY;
+  private long seed = Seeds.DEFAULT;
+  private @Nullable Boolean perPosition;
 
-  private OffPolicy(
-      Log log, @Nullable Simulator model, double clip, long seed, @Nullable Boolean perPosition) {
-    this.perPosition = perPosition;
+  private OffPolicy(Log log) {
     this.log = log;
-    this.model = model;
-    this.clip = clip;
-    this.seed = seed;
+  }
+
+  private OffPolicy with(Consumer<OffPolicy> change) {
+    OffPolicy copy = new OffPolicy(log);
+    copy.model = model;
+    copy.clip = clip;
+    copy.seed = seed;
+    copy.perPosition = perPosition;
+    change.accept(copy);
+    return copy;
   }
 
   /** The log needs no user column: see {@link accordion.log.LogOptions#withUserOptional}. */
   public static OffPolicy on(Log log) {
-    return new OffPolicy(log, null, Double.POSITIVE_INFINITY, Seeds.DEFAULT, null);
+    return new OffPolicy(log);
   }
 
   /** Adds the direct and doubly robust estimates, and propensities if the log has none. */
   public OffPolicy withModel(Simulator simulator) {
-    return new OffPolicy(log, simulator, clip, seed, perPosition);
+    return with(copy -> copy.model = simulator);
   }
 
   /** Cuts weights down to this, trading variance for bias. */
   public OffPolicy withClip(double largest) {
     require(largest > 0, "--clip must be above 0, not %s.", largest);
-    return new OffPolicy(log, model, largest, seed, perPosition);
+    return with(copy -> copy.clip = largest);
   }
 
   public OffPolicy withSeed(long value) {
-    return new OffPolicy(log, model, clip, value, perPosition);
+    return with(copy -> copy.seed = value);
   }
 
   /**
@@ -72,7 +78,7 @@ public final class OffPolicy {
    * it. Unless this is called, it is so in a log that has positions but neither users nor visits.
    */
   public OffPolicy withPerPosition(boolean value) {
-    return new OffPolicy(log, model, clip, seed, value);
+    return with(copy -> copy.perPosition = value);
   }
 
   public OffPolicyEstimate estimate(Policy policy) {

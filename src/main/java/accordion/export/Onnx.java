@@ -5,6 +5,7 @@ import accordion.core.Json;
 import accordion.export.graphs.Networks;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
+import accordion.model.features.FeatureTerm;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
@@ -29,7 +30,8 @@ import org.jspecify.annotations.Nullable;
 /** Writes a simulator for use outside Java. */
 public final class Onnx {
 
-  private record Source(String name, String file, @Nullable String fileWithTaste) {}
+  private record Source(
+      String name, String file, @Nullable String fileWithTaste, double again, float[] pickup) {}
 
   private record Visits(
       double fade,
@@ -51,7 +53,8 @@ public final class Onnx {
       Visits visits,
       List<String> items,
       List<String> terms,
-      Map<String, float[]> inputs) {}
+      Map<String, float[]> inputs,
+      double @Nullable [] released) {}
 
   private record User(
       String user,
@@ -88,12 +91,20 @@ public final class Onnx {
     for (var imitator : parts.imitators()) {
       // Numbered, because a source's name is the user's text.
       String file = "imitator-" + sources.size() + ".onnx";
-      Files.write(folder.resolve(file), Networks.imitator(imitator, false).bytes());
-      String withTaste = imitator.rank() == 0 ? null : "imitator-" + sources.size() + "-taste.onnx";
+      FeatureTerm features =
+          sources.size() == parts.response().randomSource()
+              ? null
+              : parts.response().find(FeatureTerm.class).orElse(null);
+      Files.write(folder.resolve(file), Networks.imitator(imitator, features, false).bytes());
+      String withTaste =
+          imitator.rank() == 0 && features == null
+              ? null
+              : "imitator-" + sources.size() + "-taste.onnx";
       if (withTaste != null) {
-        Files.write(folder.resolve(withTaste), Networks.imitator(imitator, true).bytes());
+        Files.write(folder.resolve(withTaste), Networks.imitator(imitator, features, true).bytes());
       }
-      sources.add(new Source(imitator.source(), file, withTaste));
+      sources.add(
+          new Source(imitator.source(), file, withTaste, imitator.again(), imitator.pickup()));
     }
     Model model =
         new Model(
@@ -114,7 +125,12 @@ public final class Onnx {
                 visits.churn().exists() ? visits.churn().weights().mean() : null),
             parts.items(),
             parts.response().terms().stream().map(ResponseTerm::name).toList(),
-            response.usualInputs());
+            response.usualInputs(),
+            parts.releases().exist()
+                ? IntStream.range(0, parts.items().size())
+                    .mapToDouble(parts.releases()::day)
+                    .toArray()
+                : null);
     Files.writeString(folder.resolve("model.json"), Json.write(model) + "\n");
     writeUsers(parts, folder.resolve("users.jsonl"));
   }
@@ -137,15 +153,22 @@ public final class Onnx {
                 state.present,
                 state.mood,
                 new double[] {state.misses, state.newness, state.liking},
-                ownInputs(responder));
+                ownInputs(parts, responder));
         out.write(Json.MAPPER.writeValueAsString(user) + "\n");
       }
     }
   }
 
-  /** The inputs of response.onnx in which the user differs from the usual ones. */
-  private static Map<String, float[]> ownInputs(Responder responder) {
+  /** The inputs of the graphs in which the user differs from the usual ones. */
+  private static Map<String, float[]> ownInputs(Parts parts, Responder responder) {
     Map<String, float[]> inputs = responder.inputs();
+    parts
+        .response()
+        .find(FeatureTerm.class)
+        .ifPresent(
+            term ->
+                inputs.put(
+                    FeatureTerm.EXPOSURE_INPUT, term.exposureVector(responder.visit().user)));
     inputs.remove(SourceTerm.NAME);
     inputs
         .values()

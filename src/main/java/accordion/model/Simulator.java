@@ -70,6 +70,11 @@ public final class Simulator {
     return parts.items();
   }
 
+  /** The further responses that the model draws, each of which is a metric. */
+  public List<String> outcomes() {
+    return parts.outcomes().names();
+  }
+
   /**
    * The visits that one positive brings on directly: the mean of a / b over the log's positives.
    */
@@ -129,7 +134,10 @@ public final class Simulator {
             parts.coverage().with(ScoredRows.NONE),
             IntStream.rangeClosed(1, groups).mapToObj(i -> "cold-" + i).toList(),
             states,
-            true));
+            true,
+            parts.features().withoutUsers(),
+            parts.outcomes(),
+            parts.arrivals().withoutUsers()));
   }
 
   private UserState average(List<UserState> group) {

@@ -1,11 +1,16 @@
 package accordion.replay;
 
+import accordion.features.EncodedRows;
+import accordion.features.Encoding;
 import accordion.log.visits.Impressions;
+import accordion.log.visits.OutcomeColumn;
+import accordion.model.outcomes.Outcomes;
 import accordion.model.parts.Parts;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Finds a log's users, items and sources in a model. What the model does not know is -1. */
 public final class Alignment {
@@ -14,13 +19,39 @@ public final class Alignment {
   private final int[] users;
   private final int[] items;
   private final int[] sources;
+  private final @Nullable EncodedRows context;
+  private final int contextWidth;
+  private final Outcomes outcomes;
+  // For each of the model's outcomes; null for one that the log lacks.
+  private final float[] @Nullable [] values;
 
   public Alignment(Parts parts, Impressions log) {
-    this(log, parts.anonymous() ? List.of() : parts.users(), parts.items(), parts.sources());
+    this(
+        log,
+        parts.anonymous() ? List.of() : parts.users(),
+        parts.items(),
+        parts.sources(),
+        parts.features().contexts().encoding(),
+        parts.outcomes());
   }
 
   private Alignment(
-      Impressions log, List<String> userIds, List<String> itemIds, List<String> names) {
+      Impressions log,
+      List<String> userIds,
+      List<String> itemIds,
+      List<String> names,
+      @Nullable Encoding encoding,
+      Outcomes outcomes) {
+    this.outcomes = outcomes;
+    context = encoding == null || log.context().isEmpty() ? null : encoding.rows(log.context());
+    contextWidth = encoding == null || context == null ? 0 : encoding.width();
+    values = new float[outcomes.size()][];
+    for (OutcomeColumn column : log.outcomes()) {
+      int k = outcomes.names().indexOf(column.name());
+      if (k >= 0) {
+        values[k] = column.value();
+      }
+    }
     this.log = log;
     modelSources = names.size();
     users = find(log.users(), userIds);
@@ -30,7 +61,36 @@ public final class Alignment {
 
   /** For the model that is being trained on this log. */
   public static Alignment ofTraining(Impressions log) {
-    return new Alignment(log, log.users(), log.items(), log.sources());
+    return ofTraining(log, null, Outcomes.NONE);
+  }
+
+  /** The same, with the encoding of its context and the outcomes that are fitted so far. */
+  public static Alignment ofTraining(
+      Impressions log, @Nullable Encoding context, Outcomes outcomes) {
+    return new Alignment(log, log.users(), log.items(), log.sources(), context, outcomes);
+  }
+
+  public int contextWidth() {
+    return contextWidth;
+  }
+
+  /** Writes the row's encoded context. */
+  public void context(int row, float[] into) {
+    if (context != null) {
+      context.encode(row, into, 0);
+    }
+  }
+
+  public Outcomes outcomes() {
+    return outcomes;
+  }
+
+  /** Writes the row's value of each of the model's outcomes, or NaN. */
+  public void outcomes(int row, float[] into) {
+    for (int k = 0; k < values.length; k++) {
+      float[] column = values[k];
+      into[k] = column == null ? Float.NaN : column[row];
+    }
   }
 
   public Impressions log() {

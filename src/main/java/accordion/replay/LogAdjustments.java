@@ -4,14 +4,17 @@ import static accordion.InputException.require;
 
 import accordion.core.Seeds;
 import accordion.log.visits.Impressions;
+import accordion.log.visits.OutcomeColumn;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
 
-/** The two changes that training can make to a log before it learns from it. */
+/** The changes that training can make to a log before it learns from it. */
 public final class LogAdjustments {
   /** How many other items are taken to have been shown beside each positive. */
   public static final int PASSED_OVER = 4;
@@ -143,6 +146,49 @@ public final class LogAdjustments {
         null,
         log.start(),
         log.end(),
-        log.gap());
+        log.gap(),
+        outcomes(log, rows, positive),
+        log.context().stream().map(column -> column.select(rows)).toList());
+  }
+
+  /** An item that is only taken to have been passed over has none of any outcome. */
+  private static List<OutcomeColumn> outcomes(Impressions log, int[] rows, BitSet positive) {
+    List<OutcomeColumn> selected =
+        log.outcomes().stream().map(column -> column.select(rows)).toList();
+    IntStream.range(0, rows.length)
+        .filter(row -> log.positive().get(rows[row]) && !positive.get(row))
+        .forEach(row -> selected.forEach(column -> column.value()[row] = 0));
+    return selected;
+  }
+
+  /** The same rows, in a catalogue that also has these items. */
+  public static Impressions withItems(Impressions log, List<String> more) {
+    List<String> items =
+        Stream.concat(log.items().stream(), more.stream()).distinct().sorted().toList();
+    if (items.size() == log.items().size()) {
+      return log;
+    }
+    int[] place =
+        log.items().stream().mapToInt(id -> Collections.binarySearch(items, id)).toArray();
+    return new Impressions(
+        log.users(),
+        items,
+        log.sources(),
+        log.cells(),
+        log.firstVisit(),
+        log.firstRow(),
+        log.time(),
+        Arrays.stream(log.item()).map(item -> place[item]).toArray(),
+        log.positive(),
+        log.slateStart(),
+        log.source(),
+        log.cell(),
+        log.propensity(),
+        log.position(),
+        log.start(),
+        log.end(),
+        log.gap(),
+        log.outcomes(),
+        log.context());
   }
 }

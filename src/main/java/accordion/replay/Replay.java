@@ -26,11 +26,15 @@ public final class Replay {
   private final Responder responder;
   private final Alignment known;
   private final Impressions log;
+  private final float[] context;
+  private final float[] outcomes;
 
   public Replay(ResponseModel model, Responder.Hidden hidden, Alignment known) {
     this.model = model;
     this.known = known;
     log = known.log();
+    context = new float[known.contextWidth()];
+    outcomes = new float[known.outcomes().size()];
     responder = new Responder(model, hidden);
   }
 
@@ -52,9 +56,15 @@ public final class Replay {
         planPart(visit, row, to);
       }
       int item = visit.items[visit.size];
+      if (context.length > 0) {
+        known.context(row, context);
+        visit.setContext(context);
+      }
       listener.beforeSlot(row, item, responder);
       if (original(log, row) < 0) {
         responder.observe(item, log.positive().get(row));
+        known.outcomes(row, outcomes);
+        visit.visitsBrought += known.outcomes().visitsBrought(outcomes, 0, log.positive().get(row));
       } else {
         visit.add(item, log.positive().get(row));
       }

@@ -42,6 +42,7 @@ public final class VisitFilter {
     if (model.hasActivity()) {
       double late =
           model.clock().warp(day) - model.clock().warp(Days.of(parts.provenance().start()));
+      late = parts.arrivals().areKnown() ? parts.arrivals().waited(late) : late;
       state.shape = model.newcomer()[0];
       state.rate = state.shape + model.newcomer()[1] * Math.max(0, late);
     }

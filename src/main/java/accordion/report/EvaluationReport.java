@@ -56,6 +56,28 @@ public final class EvaluationReport {
               visits.baselineForecastError(),
               ""));
     }
+    evaluation
+        .outcomes()
+        .forEach(
+            (name, score) ->
+                rows.add(
+                    List.of(
+                        (score.logLoss() == null
+                                ? "Error of log(1 + " + name + ")"
+                                : "Log-loss of " + name)
+                            + " (lower is better)",
+                        score.loss(),
+                        score.baseline(),
+                        score.difference())));
+    Evaluation.NewItems newItems = evaluation.newItems();
+    if (newItems != null) {
+      rows.add(
+          List.of(
+              "New items. Reward log-loss (lower is better)",
+              newItems.logLoss(),
+              newItems.baselineLogLoss(),
+              ""));
+    }
     addGroup(rows, "Held-out users. ", evaluation.heldOutUsers());
     addGroup(rows, "New users. ", evaluation.newUsers());
     return rows;
@@ -103,6 +125,21 @@ public final class EvaluationReport {
     if (pictures.future() != null) {
       page.section("The forecast, which sees nothing after training");
       forecast(page, pictures.future(), evaluation.selection());
+    }
+    Evaluation.Realism realism = evaluation.realism();
+    if (realism != null) {
+      page.section("What tells simulated users from real ones")
+          .table(
+              List.of("Statistic of a user", "AUC alone", "Real mean", "Simulated mean"),
+              realism.statistics().stream()
+                  .map(
+                      one ->
+                          List.<Object>of(
+                              ComparisonText.title(one.name()),
+                              one.auc(),
+                              Objects.requireNonNullElse(one.real(), ""),
+                              Objects.requireNonNullElse(one.simulated(), "")))
+                  .toList());
     }
     List<Evaluation.Bin> bins = evaluation.selection().calibration();
     return page.section("Scores")

@@ -13,9 +13,14 @@ import accordion.simulate.engine.GivenSlate;
 import accordion.simulate.engine.Population;
 import accordion.simulate.engine.SimulatedUser;
 import accordion.simulate.engine.VisitLoop;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +60,7 @@ public final class Environment {
    * @param liked the latest items with a positive, oldest first, as indices into the simulator's
    * @param impressions all that the user has had, in the training log and in the run
    * @param positives counted in the same way
+   * @param outcomes the sum of each further response over the last slate, by name
    */
   public record Seat(
       String user,
@@ -64,7 +70,8 @@ public final class Environment {
       int slots,
       int[] liked,
       long impressions,
-      long positives) {
+      long positives,
+      Map<String, Double> outcomes) {
     /** Whether the user makes no more visits before the horizon. */
     public boolean done() {
       return slots == 0;
@@ -74,6 +81,8 @@ public final class Environment {
   private final Parts parts;
   private final boolean endless;
   private final VisitLoop loop;
+  private final Map<String, Double> noOutcomes;
+  private final Map<String, Double> outcomeTotals = new TreeMap<>();
   private final @Nullable SimulatedUser[] people;
   private SimulateOptions options;
   private Population population;
@@ -93,7 +102,8 @@ public final class Environment {
     parts = simulator.parts();
     this.options = options;
     this.endless = endless;
-    loop = new VisitLoop(parts.response());
+    loop = new VisitLoop(parts);
+    noOutcomes = outcomes(new Visit());
     people = new SimulatedUser[seats];
     population = new Population(parts, options);
   }
@@ -127,6 +137,7 @@ public final class Environment {
     visits = 0;
     impressions = 0;
     positives = 0;
+    outcomeTotals.putAll(noOutcomes);
     Arrays.fill(people, null);
     List<Seat> seats = new ArrayList<>(people.length);
     for (int seat = 0; seat < people.length; seat++) {
@@ -136,7 +147,8 @@ public final class Environment {
   }
 
   /**
-   * Shows each user the first {@link Seat#slots} distinct items of their slate.
+   * Shows each user the first {@link Seat#slots} distinct items of their slate that have been
+   * released.
    *
    * @param slates for each seat, indices into {@link Simulator#items}, best first. A short slate
    *     leaves slots empty. Nothing changes if a slate is refused.
@@ -165,7 +177,12 @@ public final class Environment {
 
   /** The counts since the last reset. Its users include those who never visited. */
   public Totals totals() {
-    return new Totals(users, visits, impressions, positives);
+    return new Totals(
+        users,
+        visits,
+        impressions,
+        positives,
+        Collections.unmodifiableMap(new TreeMap<>(outcomeTotals)));
   }
 
   /** The most slots that a visit can have: a slate of this many items always fills them. */
@@ -194,7 +211,8 @@ public final class Environment {
 
   private Seat visit(SimulatedUser person, int[] slate, int[] responses) {
     double start = day(person);
-    GivenSlate given = new GivenSlate(slate);
+    GivenSlate given =
+        new GivenSlate(slate, item -> parts.releases().isOut(item, person.state().time));
     Visit visit = loop.play(person, given, VisitLoop.Listener.NONE);
     for (int slot = 0; slot < visit.size; slot++) {
       responses[given.entry(slot)] = visit.positive[slot] ? 1 : 0;
@@ -202,7 +220,22 @@ public final class Environment {
     visits++;
     impressions += visit.size;
     positives += visit.positives;
-    return describe(person, responses, day(person) - start);
+    Map<String, Double> outcomes = outcomes(visit);
+    outcomes.forEach((name, sum) -> outcomeTotals.merge(name, sum, Double::sum));
+    return describe(person, responses, day(person) - start, outcomes);
+  }
+
+  private Map<String, Double> outcomes(Visit visit) {
+    if (parts.outcomes().size() == 0) {
+      return Map.of();
+    }
+    Map<String, Double> sums = new TreeMap<>();
+    for (Metric metric : Metrics.ofOutcomes(parts.outcomes().names())) {
+      double[] sum = {0};
+      metric.observe(visit, 0, 0, sum);
+      sums.put(metric.name(), sum[0]);
+    }
+    return Collections.unmodifiableMap(sums);
   }
 
   private Seat seatNext(int seat, int[] responses) {
@@ -213,13 +246,13 @@ public final class Environment {
       SimulatedUser person = nextUser();
       if (isDue(person)) {
         people[seat] = person;
-        return describe(person, responses, day(person));
+        return describe(person, responses, day(person), noOutcomes);
       }
     }
     SimulatedUser last = people[seat];
     return last == null
-        ? new Seat("", responses, 0, options.days(), 0, new int[0], 0, 0)
-        : describe(last, responses, 0);
+        ? new Seat("", responses, 0, options.days(), 0, new int[0], 0, 0, noOutcomes)
+        : describe(last, responses, 0, noOutcomes);
   }
 
   private boolean hasMoreUsers() {
@@ -236,7 +269,8 @@ public final class Environment {
     return population.person(random.nextInt(population.size()), random.nextInt());
   }
 
-  private Seat describe(SimulatedUser person, int[] responses, double waited) {
+  private Seat describe(
+      SimulatedUser person, int[] responses, double waited, Map<String, Double> outcomes) {
     UserState state = person.state();
     return new Seat(
         population.id(person.index()),
@@ -246,7 +280,8 @@ public final class Environment {
         isDue(person) ? person.plan().mostSlots() : 0,
         Arrays.copyOf(state.bag, state.bagSize),
         Math.round(state.impressions),
-        Math.round(state.positives));
+        Math.round(state.positives),
+        outcomes);
   }
 
   private boolean isDue(SimulatedUser person) {

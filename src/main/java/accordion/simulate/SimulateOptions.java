@@ -18,6 +18,7 @@ public final class SimulateOptions {
   private int users;
   private int mostActive;
   private boolean cold;
+  private boolean arrivals;
   private boolean fixedVisits;
   private double firstRetraining = 3;
   private double retrainingInterval = 7;
@@ -41,6 +42,7 @@ public final class SimulateOptions {
     copy.users = users;
     copy.mostActive = mostActive;
     copy.cold = cold;
+    copy.arrivals = arrivals;
     copy.fixedVisits = fixedVisits;
     copy.firstRetraining = firstRetraining;
     copy.retrainingInterval = retrainingInterval;
@@ -65,6 +67,11 @@ public final class SimulateOptions {
   /** Whether users start with empty histories. */
   public SimulateOptions withCold(boolean value) {
     return with(copy -> copy.cold = value);
+  }
+
+  /** Whether new users join, at the rate that the log shows. */
+  public SimulateOptions withArrivals(boolean value) {
+    return with(copy -> copy.arrivals = value);
   }
 
   /** Whether each user visits at their logged average rate, whatever they are shown. */
@@ -120,6 +127,11 @@ public final class SimulateOptions {
   @Internal
   public int mostActive() {
     return mostActive;
+  }
+
+  @Internal
+  public boolean arrivals() {
+    return arrivals;
   }
 
   @Internal

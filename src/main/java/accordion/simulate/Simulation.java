@@ -50,7 +50,9 @@ public final class Simulation {
         simulator,
         policy,
         options,
-        (ids, sources) -> RowWriter.open(file, ids, simulator.items(), sources),
+        (ids, sources) ->
+            RowWriter.open(
+                file, ids, simulator.items(), sources, simulator.parts().outcomes().written()),
         progress);
   }
 
@@ -65,7 +67,9 @@ public final class Simulation {
         simulator,
         policy,
         options,
-        (ids, sources) -> RowWriter.open(out, ids, simulator.items(), sources),
+        (ids, sources) ->
+            RowWriter.open(
+                out, ids, simulator.items(), sources, simulator.parts().outcomes().written()),
         progress);
   }
 

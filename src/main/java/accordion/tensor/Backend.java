@@ -87,7 +87,7 @@ public final class Backend {
   }
 
   /** Starts ND4J if it has not started, which takes a second or two. */
-  static void start() {
+  public static void start() {
     if (!isGpu()) {
       ND4J.load();
     }

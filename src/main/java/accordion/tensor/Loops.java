@@ -66,7 +66,7 @@ public final class Loops {
   }
 
   /** x / (1 + |x|). */
-  static void softsign(float[] values, int length) {
+  public static void softsign(float[] values, int length) {
     loops.softsign(values, length);
   }
 

@@ -6,15 +6,17 @@ import accordion.Internal;
 import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.features.FeatureTable;
 import accordion.model.Term;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
+import accordion.simulate.metrics.Metric;
 import accordion.train.targeting.PastTests;
 import com.fasterxml.jackson.annotation.JsonValue;
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.nio.file.Path;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -54,6 +56,8 @@ public final class TrainOptions {
   private boolean paper;
   private @Nullable String randomSource;
   private @Nullable Path pastTests;
+  private @Nullable Path itemFeatures;
+  private @Nullable Path userFeatures;
   private @Nullable Function<PolicySpec, Policy> pastPolicies;
 
   private TrainOptions() {}
@@ -87,6 +91,8 @@ public final class TrainOptions {
     copy.paper = paper;
     copy.randomSource = randomSource;
     copy.pastTests = pastTests;
+    copy.itemFeatures = itemFeatures;
+    copy.userFeatures = userFeatures;
     copy.pastPolicies = pastPolicies;
     change.accept(copy);
     return copy;
@@ -139,6 +145,16 @@ public final class TrainOptions {
   /** A table of live tests against the logged recommender: policy, days, metric, lift and se. */
   public TrainOptions withPastTests(Path table) {
     return with(copy -> copy.pastTests = table);
+  }
+
+  /** A table with a row for each item. Those that the log lacks join the catalogue. */
+  public TrainOptions withItemFeatures(Path table) {
+    return with(copy -> copy.itemFeatures = table);
+  }
+
+  /** A table with a row for each user. */
+  public TrainOptions withUserFeatures(Path table) {
+    return with(copy -> copy.userFeatures = table);
   }
 
   /** Builds the policies of past tests, and so decides which files they may read. */
@@ -223,8 +239,16 @@ public final class TrainOptions {
   }
 
   /** Read and checked, so that a bad one is refused before any long work. */
-  PastTests pastTests() {
-    return pastTests == null ? PastTests.NONE : PastTests.read(pastTests, pastPolicies);
+  PastTests pastTests(List<Metric> metrics) {
+    return pastTests == null ? PastTests.NONE : PastTests.read(pastTests, pastPolicies, metrics);
+  }
+
+  @Nullable FeatureTable itemTable() {
+    return itemFeatures == null ? null : FeatureTable.read(itemFeatures, FeatureTable.Kind.ITEM);
+  }
+
+  @Nullable FeatureTable userTable() {
+    return userFeatures == null ? null : FeatureTable.read(userFeatures, FeatureTable.Kind.USER);
   }
 
   /** Whether the model is the paper's, which format 1 holds. */
@@ -234,7 +258,7 @@ public final class TrainOptions {
   }
 
   /** The options that shape the model. */
-  JsonNode json() {
+  ObjectNode json() {
     ObjectNode json = Json.MAPPER.createObjectNode().put("loss", loss.toString());
     terms.stream().map(Term::toString).forEach(json.putArray("terms")::add);
     json.put("hidden", hidden).put("selection", softmaxSelection ? "softmax" : "logistic");

@@ -6,8 +6,10 @@ import accordion.Progress;
 import accordion.core.Json;
 import accordion.core.Version;
 import accordion.core.Workers;
+import accordion.features.FeatureTable;
 import accordion.log.Log;
 import accordion.log.visits.Impressions;
+import accordion.log.visits.OutcomeColumn;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
@@ -15,11 +17,15 @@ import accordion.model.response.linear.LinearTerms;
 import accordion.model.state.Days;
 import accordion.replay.LogAdjustments;
 import accordion.replay.Timeline;
+import accordion.simulate.metrics.Metrics;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.NumberedSteps;
 import accordion.train.common.TrainingContext;
+import accordion.train.features.SideInformation;
+import accordion.train.outcomes.OutcomeFit;
 import accordion.train.pipeline.Pipeline;
 import accordion.train.targeting.PastTests;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -36,8 +42,19 @@ public final class Trainer {
 
   public static Simulator fit(Log log, TrainOptions options, Progress progress) {
     Impressions rows = log.impressions();
-    check(rows, options);
-    PastTests tests = options.pastTests();
+    FeatureTable items = options.itemTable();
+    FeatureTable users = options.userTable();
+    check(rows, options, items == null ? 0 : items.match(rows.items()).unmatched());
+    require(
+        !options.isFirstFormat()
+            || (items == null
+                && users == null
+                && rows.outcomes().isEmpty()
+                && rows.context().isEmpty()),
+        "The paper's model has no features, context or outcomes. Leave them out, or --paper and"
+            + " --selection softmax.");
+    PastTests tests =
+        options.pastTests(Metrics.with(rows.outcomes().stream().map(OutcomeColumn::name).toList()));
     require(
         !options.isFirstFormat() || (tests.isEmpty() && options.randomSource() == null),
         "The paper's model has no targeting premium. Leave out --past-tests and --random-source, or"
@@ -52,14 +69,26 @@ public final class Trainer {
       assumptions.add(LogAdjustments.POSITIVES_ONLY);
     }
     String hash = log.hash();
+    Timeline timeline =
+        new Timeline(items == null ? rows : LogAdjustments.withItems(rows, items.ids()));
+    SideInformation side = SideInformation.of(timeline, items, users, assumptions, progress);
     Checkpoint checkpoint =
-        Checkpoint.open(options, hash + " " + options.seed() + " " + options.json(), progress);
+        Checkpoint.open(
+            options,
+            hash + " " + options.seed() + " " + options.json() + side.identity(),
+            progress);
+    ObjectNode settings = options.json();
+    if (items != null) {
+      settings.set("item_features", side.items().summary());
+    }
+    if (users != null) {
+      settings.set("user_features", side.users().summary());
+    }
     try (Workers workers = new Workers(options.threads())) {
-      Timeline timeline = new Timeline(rows);
       Pipeline pipeline =
           new Pipeline(
               new TrainingContext(
-                  timeline, options, workers, new NumberedSteps(progress), checkpoint),
+                  timeline, options, workers, new NumberedSteps(progress), checkpoint, side),
               assumptions,
               () ->
                   new Provenance(
@@ -73,7 +102,7 @@ public final class Trainer {
                       logged.visits(),
                       logged.positive().cardinality(),
                       Json.MAPPER.valueToTree(log.options()),
-                      options.json(),
+                      settings,
                       assumptions));
       Parts parts =
           options.isFirstFormat() ? pipeline.fitFirstFormat() : pipeline.fit(LinearTerms.KINDS);
@@ -82,7 +111,8 @@ public final class Trainer {
     }
   }
 
-  private static void check(Impressions rows, TrainOptions options) {
+  private static void check(Impressions rows, TrainOptions options, int newItems) {
+    OutcomeFit.check(rows);
     require(!rows.users().isEmpty(), "Training needs a user column. Name it with --user.");
     require(
         rows.sources().size() <= MAX_SOURCES,
@@ -91,10 +121,10 @@ public final class Trainer {
         rows.sources().size(),
         MAX_SOURCES);
     require(
-        2L * (rows.items().size() + 1) * options.hidden() <= MAX_WEIGHTS,
+        2L * (rows.items().size() + newItems + 1) * options.hidden() <= MAX_WEIGHTS,
         "%s items with --hidden %s pass the limit of 268 million weights in a network. Lower"
             + " --hidden.",
-        rows.items().size(),
+        rows.items().size() + newItems,
         options.hidden());
   }
 }

@@ -145,7 +145,7 @@ class RoundTripTest {
     Rows rows = randomRows(1, 300);
     Path stream = folder.resolve("stream");
     try (OutputStream out = Files.newOutputStream(stream);
-        RowWriter writer = RowWriter.open(out, IDS::get, IDS, SOURCES)) {
+        RowWriter writer = RowWriter.open(out, IDS::get, IDS, SOURCES, List.of())) {
       writer.write(rows);
       writer.commit();
     }

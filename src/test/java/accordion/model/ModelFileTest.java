@@ -26,7 +26,7 @@ import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class ModelFileTest {
   /** Written by format version 1. It must open in every later release, so never replace it. */
@@ -35,6 +35,8 @@ class ModelFileTest {
   /** The same for version 2. It has every term, a mood, churn and scrolling. */
   private static final Path VERSION_2 =
       Path.of("src/test/resources/accordion/model/version-2.model");
+
+  private static final Path WITH_FEATURES = VERSION_2.resolveSibling("version-2-features.model");
 
   @TempDir Path folder;
 
@@ -65,13 +67,29 @@ class ModelFileTest {
             "satiation",
             "slate",
             "competition",
+            "context",
+            "age",
+            "features",
             "scrolling",
             "churn");
     assertThat(Simulation.run(simulator, Policies.logged(), SimulateOptions.days(14)))
-        .isEqualTo(new Totals(120, 549, 1881, 924));
+        .isEqualTo(new Totals(120, 556, 1848, 908));
     Path again = folder.resolve("again.model");
     simulator.save(again);
     assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_2));
+  }
+
+  @Test
+  void soDoesOneWithFeaturesOutcomesAndArrivals() throws IOException {
+    Simulator simulator = Simulator.load(WITH_FEATURES);
+    assertThat(
+            Simulation.run(
+                simulator, Policies.logged(), SimulateOptions.days(14).withArrivals(true)))
+        .isEqualTo(
+            new Totals(66, 242, 968, 297, Map.of("hide", 30.0, "like", 52.0, "seconds", 11811.75)));
+    Path again = folder.resolve("again.model");
+    simulator.save(again);
+    assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(WITH_FEATURES));
   }
 
   @Test
@@ -121,11 +139,15 @@ class ModelFileTest {
     assertThat(folder.toFile().list()).containsExactly("cut.model");
   }
 
+  static List<Path> fixtures() {
+    return List.of(VERSION_1, VERSION_2, WITH_FEATURES);
+  }
+
   /** The checksums are made right again, so each change reaches the code behind them. */
   @ParameterizedTest
-  @ValueSource(ints = {1, 2})
-  void aMutatedFileRunsOrIsRefused(int version) throws IOException {
-    Map<String, byte[]> original = entries(version == 1 ? VERSION_1 : VERSION_2);
+  @MethodSource("fixtures")
+  void aMutatedFileRunsOrIsRefused(Path fixture) throws IOException {
+    Map<String, byte[]> original = entries(fixture);
     List<String> names = List.copyOf(original.keySet());
     Random random = new Random(5);
     Set<Integer> exits = new HashSet<>();

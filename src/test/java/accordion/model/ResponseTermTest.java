@@ -21,6 +21,7 @@ import accordion.model.state.Days;
 import accordion.model.state.GaussianWeights;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
+import accordion.model.visits.VisitPlan;
 import accordion.policy.Policies;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.replay.Alignment;
@@ -39,6 +40,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -77,7 +79,7 @@ class ResponseTermTest {
   /** Plays twelve days of some users, and writes them as a log. */
   private static Map<String, Future> simulate(Parts parts, StringBuilder log) {
     Map<String, Future> futures = new TreeMap<>();
-    log.append("time,user,visit,position,item,reward,source\n");
+    log.append("time,user,visit,position,item,reward,source,device\n");
     try (Engine engine = new Engine(parts, SimulateOptions.days(12))) {
       ExploringPolicy logged = engine.prepare(Policies.logged(), Progress.SILENT);
       for (SimulatedUser user : engine.people(0, 0).subList(0, 6)) {
@@ -124,11 +126,18 @@ class ResponseTermTest {
           IntStream.range(0, parts.items().size()).mapToDouble(responder::probability).toArray();
       future.slots.add(new Slot(visit.items[visit.size], probability, inputs, all));
       places.add(
-          (visit.size - visit.slateStart + 1) + ",%s,%d," + parts.sources().get(visit.source));
+          (visit.size - visit.slateStart + 1)
+              + ",%s,%d,"
+              + parts.sources().get(visit.source)
+              + ","
+              + EveryTerm.DEVICES.get(
+                  Math.max(
+                      0,
+                      Arrays.asList(parts.features().contexts().rows()).indexOf(visit.context()))));
     }
 
     @Override
-    public void ended(SimulatedUser user, Visit visit, double duration) {
+    public void ended(SimulatedUser user, Visit visit, VisitPlan plan) {
       future.moods.add(visit.user.drawnMood);
       for (int slot = 0; slot < visit.size; slot++) {
         log.append(Days.millis(visit.day) + slot)
@@ -153,7 +162,9 @@ class ResponseTermTest {
     StringBuilder text = new StringBuilder();
     Map<String, Future> futures = simulate(parts, text);
     Impressions log =
-        Log.read(Files.writeString(folder.resolve("simulated.csv"), text), LogOptions.defaults())
+        Log.read(
+                Files.writeString(folder.resolve("simulated.csv"), text),
+                LogOptions.defaults().withContext(List.of("device")))
             .impressions();
     assertThat(log.rows()).isGreaterThan(100);
     Replay replay = new Replay(model, Responder.Hidden.DRAWN, new Alignment(parts, log));

@@ -48,7 +48,7 @@ class ShardTest {
       RunResult whole = engine.run(policy, 2).writingTo(into(expected)).play(new Workers(1));
 
       List<Object> found = new ArrayList<>();
-      RunResult pieced = new RunResult(0, whole.users(), true, parts.items().size(), 12);
+      RunResult pieced = new RunResult(0, whole.users(), true, parts, 12);
       List<Shard> legs = Shard.first(engine.population(), 2, 3);
       assertThat(legs).hasSizeGreaterThan(1);
       for (int stage = 0; !legs.isEmpty(); stage++) {

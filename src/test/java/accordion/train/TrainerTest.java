@@ -28,6 +28,7 @@ import accordion.train.common.Checkpoint;
 import accordion.train.common.EarlyStopping;
 import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
+import accordion.train.features.SideInformation;
 import accordion.train.selection.SelectionFit;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -260,7 +261,8 @@ class TrainerTest {
             options,
             new Workers(1),
             Progress.SILENT,
-            Checkpoint.open(options, "", Progress.SILENT));
+            Checkpoint.open(options, "", Progress.SILENT),
+            SideInformation.NONE);
     SlateExamples runs = new SlateExamples(timeline);
     SelectionFit examples = new SelectionFit(job, runs, new int[timeline.items()]);
     Weights weights =

@@ -28,6 +28,7 @@ import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
+import accordion.simulate.metrics.Metrics;
 import accordion.train.targeting.PastTests;
 import accordion.worlds.HardWorld;
 import accordion.worlds.Trait;
@@ -301,7 +302,7 @@ class TraitsTest {
                 + ","
                 + (past.high() - past.estimate()) / Estimate.Z95);
     Parts unsettled = parts;
-    parts = PastTests.read(tests, null).calibrate(parts, 1, 2, Progress.SILENT);
+    parts = PastTests.read(tests, null, Metrics.ALL).calibrate(parts, 1, 2, Progress.SILENT);
     assertThat(parts.targeting().evidence()).isEqualTo(TargetingTerm.Evidence.PAST_TEST);
     assertThat(parts.targeting().premium()).isGreaterThan(blind.flipsAt());
     isRightOnlyWith(unsettled, world.better(), POSITIVES);

@@ -312,7 +312,10 @@ public final class HardWorld {
       int[] items = new int[size];
       double[] chances = new double[size];
       for (int slot = 0; slot < size; slot++) {
-        double total = Arrays.stream(left).sum();
+        double total = 0;
+        for (double weight : left) {
+          total += weight;
+        }
         items[slot] = pick(left, total);
         chances[slot] = left[items[slot]] / total;
         left[items[slot]] = 0;

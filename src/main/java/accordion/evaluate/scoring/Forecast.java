@@ -3,6 +3,8 @@ package accordion.evaluate.scoring;
 import accordion.Estimate;
 import accordion.Progress;
 import accordion.core.Workers;
+import accordion.evaluate.Evaluation;
+import accordion.evaluate.realism.Discriminator;
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
 import accordion.model.state.Days;
@@ -39,6 +41,7 @@ public final class Forecast {
   private final double[] itemsForecast;
   private final double[] dailyObserved;
   private final List<long[]> daily = new ArrayList<>();
+  private final Discriminator discriminator;
   private double positives;
 
   public Forecast(HeldOut data, long seed, Workers workers, Progress progress) {
@@ -51,6 +54,7 @@ public final class Forecast {
     itemsForecast = new double[itemsObserved.length];
     dailyObserved = new double[(int) Math.ceil(days)];
     observe();
+    discriminator = new Discriminator(data);
     try (Engine engine = new Engine(parts, SimulateOptions.days(days).withSeed(seed))) {
       Population population = engine.population();
       int replicates =
@@ -61,7 +65,11 @@ public final class Forecast {
       ExploringPolicy logged = engine.prepare(Policies.logged(), progress);
       for (int replicate = 0; replicate < replicates; replicate++) {
         progress.update("Forecasting", replicate, replicates);
-        add(engine.run(logged, replicate).play(workers), population, 1.0 / replicates);
+        Engine.Run run = engine.run(logged, replicate);
+        if (replicate == 0) {
+          run.writingTo(rows -> discriminator.addSimulated(rows, population));
+        }
+        add(run.play(workers), population, 1.0 / replicates);
       }
     }
   }
@@ -107,6 +115,11 @@ public final class Forecast {
    * An interval for what really happens: the runs' spread, and that of the trend during training.
    */
   private Estimate predict(double[] runs) {
+    return predict(parts, runs, 0);
+  }
+
+  /** The same, with one more standard error. */
+  static Estimate predict(Parts parts, double[] runs, double error) {
     double mean = StatUtils.mean(runs);
     double[] trend = parts.visits().clock().factors().trend();
     double wander =
@@ -114,8 +127,15 @@ public final class Forecast {
             Arrays.stream(trend, 0, Math.max(1, trend.length - 1)).map(Math::log).toArray());
     double half =
         Estimate.Z95
-            * Math.sqrt(StatUtils.variance(runs) * (1 + 1.0 / runs.length) + wander * mean * mean);
+            * Math.sqrt(
+                StatUtils.variance(runs) * (1 + 1.0 / runs.length)
+                    + wander * mean * mean
+                    + error * error);
     return new Estimate(mean, Math.max(0, mean - half), mean + half);
+  }
+
+  public Evaluation.@Nullable Realism realism() {
+    return discriminator.result();
   }
 
   double error() {

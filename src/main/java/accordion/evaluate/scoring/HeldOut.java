@@ -2,6 +2,7 @@ package accordion.evaluate.scoring;
 
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
+import accordion.model.features.FeatureTerm;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
 import accordion.model.state.Days;
@@ -67,8 +68,18 @@ public record HeldOut(
     return log().gap() > 0 && timeline.start(visit) < state.time - 1 / Days.MILLIS;
   }
 
+  /** Whether the model knows the item only from its table of features. */
+  boolean isNew(int item) {
+    return parts.coverage().shown()[item] == 0
+        && parts
+            .response()
+            .find(FeatureTerm.class)
+            .filter(term -> term.network().inputs().itemEncoding() != null)
+            .isPresent();
+  }
+
   /** The visits of a trained user that start after training. */
-  IntStream newVisits(int trained) {
+  public IntStream newVisits(int trained) {
     int user = inLog[trained];
     return user < 0
         ? IntStream.empty()

@@ -2,6 +2,7 @@ package accordion.evaluate.scoring;
 
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
+import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.replay.DeferredImitation;
@@ -26,6 +27,7 @@ public final class HeldOutScorer implements AutoCloseable {
   private final DeferredImitation backlog;
   private final Replay replay;
   private final float[] weights;
+  private final OutcomeScores outcomes;
 
   public HeldOutScorer(HeldOut data) {
     this.data = data;
@@ -34,6 +36,7 @@ public final class HeldOutScorer implements AutoCloseable {
     parts = data.parts();
     backlog = new DeferredImitation(parts);
     replay = data.replay();
+    outcomes = new OutcomeScores(data);
     weights = new float[parts.items().size()];
   }
 
@@ -72,26 +75,30 @@ public final class HeldOutScorer implements AutoCloseable {
       }
       List<ScoredRow> rows = new ArrayList<>();
       UserState before = tracker.state.copy();
+      before.time = Days.of(log.time()[firstRow]);
       Replay.Listener listener =
           (row, item, responder) -> {
             if (item != Visit.UNKNOWN) {
               ScoredRow scored = new ScoredRow(row, user, log.positive().get(row), item, responder);
               scored.baselineShown = data.baselines().itemProbability(item);
               scored.baselineReward = data.baselines().rewardProbability(trained, item);
+              if (parts.outcomes().size() > 0) {
+                outcomes.predict(scored, responder.visit());
+              }
               rows.add(scored);
             }
           };
       Visit played =
           replay.rows(tracker.state, log.firstRow()[v], firstRow, log.firstRow()[v + 1], listener);
       tracker.leave(played, timeline.close(v), whole);
-      backlog.add(before, (then, place) -> scoreShown(rows, place));
+      backlog.add(before, (then, place) -> scoreShown(rows, then, place));
       scores.rows.addAll(rows);
     }
     countRepeats(log.firstRow()[first], scores.rows.subList(scoredBefore, scores.rows.size()));
     scores.silence(tracker.logSilence(until), 0, rate, constant);
   }
 
-  private void scoreShown(List<ScoredRow> rows, int place) {
+  private void scoreShown(List<ScoredRow> rows, UserState then, int place) {
     Set<Integer> shown = new HashSet<>();
     int source = -1;
     double total = 0;
@@ -102,7 +109,7 @@ public final class HeldOutScorer implements AutoCloseable {
       if (source != data.known().source(row.row) || opens) {
         if (source != data.known().source(row.row)) {
           source = data.known().source(row.row);
-          backlog.imitation().weights(place, source, weights);
+          backlog.imitation().weights(place, source, then, weights);
           total = Loops.sum(weights, weights.length);
         }
         left = total;

@@ -52,6 +52,7 @@ public final class RunningLevels {
     for (ScoredRow copy : requireNonNull(copies.get(true))) {
       ScoredRow original = requireNonNull(byRow.get(Replay.original(log, copy.row)));
       copy.runningReward = original.runningReward;
+      copy.outcomes = original.outcomes;
       copy.reward = data.parts().isFirstFormat() ? copy.reward : original.reward;
     }
   }

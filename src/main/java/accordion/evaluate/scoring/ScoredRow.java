@@ -4,6 +4,8 @@ import accordion.model.response.Responder;
 
 /** One impression of the held-out data, with what the model and the baselines said before it. */
 public final class ScoredRow {
+  private static final float[] NONE = new float[0];
+
   /** In the log. */
   public final int row;
 
@@ -24,6 +26,9 @@ public final class ScoredRow {
   double baselineShown;
   double baselineReward;
   float runningReward;
+
+  /** As {@link OutcomeScores#predict} leaves them. */
+  float[] outcomes = NONE;
 
   /** The user's earlier impressions of the item in this log. */
   int repeats;

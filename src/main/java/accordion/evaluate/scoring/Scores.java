@@ -2,8 +2,10 @@ package accordion.evaluate.scoring;
 
 import accordion.Estimate;
 import accordion.evaluate.Evaluation;
+import accordion.evaluate.realism.Auc;
 import accordion.log.visits.Impressions;
 import accordion.model.Term;
+import accordion.model.response.LogisticNormal;
 import accordion.replay.VisitFilter;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -158,20 +160,29 @@ public final class Scores {
     return some.stream().mapToDouble(value).average().orElse(0);
   }
 
-  /** The chance that a positive outranks a negative; a tie counts half. */
-  private static @Nullable Double auc(List<ScoredRow> sorted) {
-    double negatives = 0;
-    double wins = 0;
-    for (int i = 0; i < sorted.size(); ) {
-      int from = i;
-      double positives = 0;
-      for (; i < sorted.size() && sorted.get(i).reward == sorted.get(from).reward; i++) {
-        positives += sorted.get(i).positive ? 1 : 0;
-      }
-      wins += positives * (negatives + (i - from - positives) / 2);
-      negatives += i - from - positives;
+  private static @Nullable Double auc(List<ScoredRow> some) {
+    double auc =
+        Auc.of(some.stream().mapToDouble(row -> row.reward).toArray(), i -> some.get(i).positive);
+    return Double.isNaN(auc) ? null : auc;
+  }
+
+  /**
+   * Takes the rows of items that the log never showed out of these scores, and scores them apart.
+   */
+  public Evaluation.@Nullable NewItems splitOffNewItems(HeldOut data) {
+    List<ScoredRow> some = rows.stream().filter(row -> data.isNew(row.item)).toList();
+    if (some.isEmpty() || some.size() == rows.size()) {
+      return null;
     }
-    double pairs = negatives * (sorted.size() - negatives);
-    return pairs == 0 ? null : wins / pairs;
+    rows.removeIf(row -> data.isNew(row.item));
+    // Later rows refine an item's level, but a simulation has only its features.
+    LogisticNormal link = new LogisticNormal();
+    ToDoubleFunction<ScoredRow> cold = row -> link.at(row.logOdds, row.variance).probability;
+    return new Evaluation.NewItems(
+        some.size(),
+        mean(some, row -> row.logLoss(cold.applyAsDouble(row))),
+        mean(some, row -> row.logLoss(row.baselineReward)),
+        mean(some, cold),
+        mean(some, ScoredRow::outcome));
   }
 }

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 
 /** Says in plain words where the scores support a model and where they do not. */
 public final class Verdict {
@@ -140,7 +141,7 @@ public final class Verdict {
     double all = (double) (scoredRows + unknown.rowsOfUsers() + unknown.rowsOfItems());
     if ((double) scoredRows < 0.9 * all) {
       caution(
-          "It does not simulate new users or new items, and they matter here.",
+          "New users or items matter here. Simulate them with --arrivals and --item-features.",
           "%s of the later impressions went to new users, and %s more were of new items."
               .formatted(
                   Figures.percent((double) unknown.rowsOfUsers() / all),
@@ -168,6 +169,45 @@ public final class Verdict {
         Figures.percent(worst.predicted()),
         Figures.percent(worst.observed().estimate()),
         worst.rows());
+  }
+
+  public void judge(String outcome, Evaluation.OutcomeScore score) {
+    add(
+        versus(score.difference().high(), score.difference().estimate(), 0.02 * score.baseline()),
+        "It predicts " + outcome + " better than a constant does.",
+        "Do not trust its lifts in " + outcome + ": a constant predicts it as well.",
+        "Loss %s, baseline %s: a difference of %s.",
+        score.loss(),
+        score.baseline(),
+        score.difference());
+  }
+
+  public void judge(Evaluation.Traffic traffic) {
+    double miss = traffic.forecast().estimate() / (double) traffic.observed() - 1;
+    add(
+        grade(Math.abs(miss), 0.1, 0.25),
+        "The forecast of total traffic, with new users, is close.",
+        "Do not trust its total traffic with --arrivals.",
+        "Forecast %s visits, observed %s: off by %s. Forecast %s new users, observed %s.",
+        traffic.forecast(),
+        traffic.observed(),
+        Figures.change(miss),
+        traffic.forecastNewUsers(),
+        traffic.newUsers());
+  }
+
+  public void judge(Evaluation.Realism realism) {
+    add(
+        grade(realism.auc().estimate(), 0.6, 0.8),
+        "Its simulated users pass for real ones.",
+        "Its simulated users can be told from real ones.",
+        "Boosted trees tell them apart with an AUC of %s, where 0.5 is chance. They differ most in"
+            + " %s.",
+        realism.auc(),
+        realism.statistics().stream()
+            .limit(3)
+            .map(one -> one.name() + " (" + Figures.of(one.auc()) + ")")
+            .collect(Collectors.joining(", ")));
   }
 
   public void judge(Targeting targeting) {

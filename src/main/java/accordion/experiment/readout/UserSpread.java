@@ -2,9 +2,10 @@ package accordion.experiment.readout;
 
 import accordion.Estimate;
 import accordion.simulate.engine.RunResult;
-import accordion.simulate.metrics.Metrics;
+import accordion.simulate.metrics.Metric;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.hipparchus.util.CombinatoricsUtils;
 
@@ -16,12 +17,18 @@ public final class UserSpread {
   private static final int ORDER = 4;
 
   // [metrics, a, b]: the sum over users of their value to the a, times their weight to the b.
-  private final double[][][] sums = new double[Metrics.ALL.size()][ORDER + 1][ORDER + 1];
+  private final double[][][] sums;
+  private final List<Metric> metrics;
+
+  public UserSpread(List<Metric> metrics) {
+    this.metrics = metrics;
+    sums = new double[metrics.size()][ORDER + 1][ORDER + 1];
+  }
 
   public void add(RunResult result) {
     for (int m = 0; m < sums.length; m++) {
-      float[] values = result.values(Metrics.ALL.get(m));
-      float[] weights = result.weights(Metrics.ALL.get(m));
+      float[] values = result.values(metrics.get(m));
+      float[] weights = result.weights(metrics.get(m));
       for (int user = 0; user < values.length; user++) {
         double power = 1;
         for (int a = 0; a <= ORDER; a++, power *= values[user]) {
@@ -57,7 +64,7 @@ public final class UserSpread {
     for (int m = 0; m < sums.length; m++) {
       double size = sampleSize(m, control);
       if (size < MOST_USERS) {
-        sizes.put(Metrics.ALL.get(m).name(), Math.max(2, (long) Math.ceil(size)));
+        sizes.put(metrics.get(m).name(), Math.max(2, (long) Math.ceil(size)));
       }
     }
     return Collections.unmodifiableMap(sizes);

@@ -103,6 +103,7 @@ public final class AbTest {
     Map<String, Range> ranges =
         new LinkedHashMap<>(
             Metrics.each(
+                arms.plan.metrics(),
                 each ->
                     manyArms.widen(arms.range(arm, CONTROL, each), arms.lift(arm, CONTROL, each))));
     for (Variety variety : Variety.values()) {
@@ -147,7 +148,8 @@ public final class AbTest {
   }
 
   private static Lifts lifts(Arms runs, int arm, Bonferroni many) {
-    return Lifts.of(each -> many.widen(runs.lift(arm, CONTROL, each)));
+    return Lifts.of(
+        Metrics.each(runs.plan.metrics(), each -> many.widen(runs.lift(arm, CONTROL, each))));
   }
 
   private Map<String, TreatmentResult.Segment> segments(int arm) {
@@ -160,7 +162,8 @@ public final class AbTest {
   }
 
   private Means means(int arm) {
-    Map<String, Double> means = new LinkedHashMap<>(Metrics.each(arms.arm(arm)::mean));
+    Map<String, Double> means =
+        new LinkedHashMap<>(Metrics.each(arms.plan.metrics(), arms.arm(arm)::mean));
     for (Variety variety : Variety.values()) {
       means.put(variety.key(), StatUtils.mean(byReplicate(arm, variety)));
     }

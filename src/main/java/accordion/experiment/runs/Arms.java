@@ -163,7 +163,12 @@ public final class Arms {
           played.computeIfAbsent(one.scenario, absent -> new ReplicateCells[policies.size()]);
       if (arms[one.arm] == null) {
         arms[one.arm] =
-            new ReplicateCells(parts.items().size(), learns && replicates > 1, scenario, breakdown);
+            new ReplicateCells(
+                plan.metrics(),
+                parts.items().size(),
+                learns && replicates > 1,
+                scenario,
+                breakdown);
         for (int replicate = 0; replicate < one.replicates; replicate++) {
           tasks.add(new Runner.Task(policies.get(one.arm), replicate, one.scenario));
           destinations.add(arms[one.arm]);

@@ -29,14 +29,24 @@ final class Reasons {
   /** What a policy does when it leans on a term. */
   private static final Map<String, String> LEANS_ON =
       Map.of(
-          "item", "the items' own levels",
-          "taste", "the users' learned tastes",
-          "repeats", "how people respond to repeats of an item",
-          "topic", "how people respond to more of one topic",
-          "slate", "how a positive changes the rest of its slate",
-          "competition", "how a slate's items compete",
-          "targeting", "the estimate of what the logged recommender knew",
-          "candidate", "what the later rows made of the candidate's scores");
+          "item",
+          "the items' own levels",
+          "taste",
+          "the users' learned tastes",
+          "repeats",
+          "how people respond to repeats of an item",
+          "topic",
+          "how people respond to more of one topic",
+          "slate",
+          "how a positive changes the rest of its slate",
+          "competition",
+          "how a slate's items compete",
+          "targeting",
+          "the estimate of what the logged recommender knew",
+          "features",
+          "what the features say of users and items",
+          "candidate",
+          "what the later rows made of the candidate's scores");
 
   private final Arms arms;
   private final Simulator simulator;

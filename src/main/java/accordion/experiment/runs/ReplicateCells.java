@@ -8,7 +8,6 @@ import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.Scenario;
 import accordion.simulate.engine.TermUse;
 import accordion.simulate.metrics.Metric;
-import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -28,7 +27,8 @@ public final class ReplicateCells {
   final long[] shown;
   final long[] liked;
   final TermUse termUse;
-  final UserSpread spread = new UserSpread();
+  final UserSpread spread;
+  private final List<Metric> metrics;
 
   /** [replicates, each {@link Variety}]. */
   final List<double[]> variety = new ArrayList<>();
@@ -55,11 +55,14 @@ public final class ReplicateCells {
     }
   }
 
-  ReplicateCells(int items, boolean wholeReplicates, Scenario scenario) {
-    this(items, wholeReplicates, scenario, Breakdown.NONE);
-  }
-
-  ReplicateCells(int items, boolean wholeReplicates, Scenario scenario, Breakdown breakdown) {
+  ReplicateCells(
+      List<Metric> metrics,
+      int items,
+      boolean wholeReplicates,
+      Scenario scenario,
+      Breakdown breakdown) {
+    this.metrics = metrics;
+    spread = new UserSpread(metrics);
     this.breakdown = breakdown;
     termUse = new TermUse();
     this.scenario = scenario;
@@ -72,6 +75,8 @@ public final class ReplicateCells {
   /** A slice has cells of its own, and is as far from the log as the whole. */
   private ReplicateCells(ReplicateCells whole) {
     scenario = whole.scenario;
+    metrics = whole.metrics;
+    spread = whole.spread;
     groups = whole.groups;
     shown = whole.shown;
     liked = whole.liked;
@@ -91,11 +96,11 @@ public final class ReplicateCells {
 
   /** Replicates come in order, from 0. */
   void add(RunResult result) {
-    int metrics = Metrics.ALL.size();
-    double[][] sums = new double[groups][2 * metrics];
-    for (int m = 0; m < metrics; m++) {
-      float[] values = result.values(Metrics.ALL.get(m));
-      float[] weights = result.weights(Metrics.ALL.get(m));
+
+    double[][] sums = new double[groups][2 * metrics.size()];
+    for (int m = 0; m < metrics.size(); m++) {
+      float[] values = result.values(metrics.get(m));
+      float[] weights = result.weights(metrics.get(m));
       for (int user = 0; user < result.users(); user++) {
         double[] own = sums[Scenario.group(user) % groups];
         own[2 * m] += values[user];
@@ -114,7 +119,7 @@ public final class ReplicateCells {
 
   /** Each cell's estimate of the metric, to first order. */
   private double[] values(Metric metric) {
-    int at = 2 * Metrics.ALL.indexOf(metric);
+    int at = 2 * metrics.indexOf(metric);
     double weight =
         Math.max(1e-9, cells.stream().mapToDouble(cell -> cell.sums[at + 1]).average().orElse(0));
     double mean = cells.stream().mapToDouble(cell -> cell.sums[at]).average().orElse(0) / weight;
@@ -186,7 +191,7 @@ public final class ReplicateCells {
 
   /** The cells that have the same luck as those of an arm with fewer replicates. */
   ReplicateCells pairedWith(ReplicateCells fewer) {
-    ReplicateCells some = new ReplicateCells(0, groups == 1, scenario);
+    ReplicateCells some = new ReplicateCells(metrics, 0, groups == 1, scenario, Breakdown.NONE);
     some.cells.addAll(cells.subList(0, fewer.cells.size()));
     return some;
   }

@@ -3,6 +3,9 @@ package accordion.experiment.runs;
 import accordion.model.Simulator;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Population;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
+import java.util.List;
 
 /**
  * What the runs of an experiment share.
@@ -21,5 +24,9 @@ public record RunPlan(
 
   int users() {
     return new Population(simulator.parts(), options).size();
+  }
+
+  List<Metric> metrics() {
+    return Metrics.of(simulator.parts());
   }
 }

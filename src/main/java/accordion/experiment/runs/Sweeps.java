@@ -66,7 +66,8 @@ public final class Sweeps {
     List<Sweep.Arm> levels = new ArrayList<>();
     for (Object value : values) {
       int arm = levels.size();
-      Map<String, Estimate> all = Metrics.each(metric -> arms.level(arm, values.size(), metric));
+      Map<String, Estimate> all =
+          Metrics.each(experiment.metrics(), metric -> arms.level(arm, values.size(), metric));
       levels.add(
           new Sweep.Arm(
               value,
@@ -133,6 +134,6 @@ public final class Sweeps {
   /** One policy's metrics, with the intervals that a sweep would give them. */
   public static Map<String, Estimate> levels(RunPlan experiment, Policy policy) {
     Arms arms = play(experiment, List.of(policy));
-    return Metrics.each(metric -> arms.level(0, 1, metric));
+    return Metrics.each(experiment.metrics(), metric -> arms.level(0, 1, metric));
   }
 }

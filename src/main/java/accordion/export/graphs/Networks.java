@@ -1,12 +1,15 @@
 package accordion.export.graphs;
 
+import accordion.model.features.FeatureTerm;
 import accordion.model.parts.Imitator;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;
 import accordion.onnx.BagNetwork;
 import accordion.onnx.Graph;
+import org.jspecify.annotations.Nullable;
 
 /** The three learned parts as ONNX graphs. Each gives its network's output and what it means. */
 public final class Networks {
@@ -27,13 +30,27 @@ public final class Networks {
   }
 
   /** {@link Imitator#weights}, normalised. */
-  public static Graph imitator(Imitator imitator, boolean full) {
+  public static Graph imitator(Imitator imitator, @Nullable FeatureTerm features, boolean full) {
     Graph graph = new Graph("imitator", full);
     int items = imitator.offsets().length;
     String output = BagNetwork.add(graph, imitator.network(), items, items);
     String logits = graph.apply("Add", output, graph.vector("offsets", imitator.offsets()));
     if (imitator.rank() > 0) {
       logits = graph.apply("Add", logits, TasteTerm.export(graph, "exposure", imitator.loadings()));
+    }
+    if (features != null) {
+      String vector =
+          graph.optional(FeatureTerm.EXPOSURE_INPUT, features.exposureVector(new UserState()));
+      logits =
+          graph.apply(
+              "Add",
+              logits,
+              graph.apply(
+                  "Gemm",
+                  "transB",
+                  1,
+                  vector,
+                  graph.matrix("feature_items", features.network().exposureItems())));
     }
     graph.output("probability", graph.apply("Softmax", logits), Graph.BATCH, items);
     return graph;

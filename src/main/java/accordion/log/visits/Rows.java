@@ -22,6 +22,17 @@ public final class Rows {
   public float[] propensity = new float[0];
   public int[] source = new int[0];
 
+  /** [rows, outcomes] */
+  public float[] outcomes = new float[0];
+
+  /** Copies [rows, count] values to the last {@code rows} rows. */
+  public void setLatestOutcomes(float[] values, int rows, int count) {
+    if (outcomes.length < size * count) {
+      outcomes = Arrays.copyOf(outcomes, time.length * count);
+    }
+    System.arraycopy(values, 0, outcomes, (size - rows) * count, rows * count);
+  }
+
   /** Makes room for {@code more} rows after the last. */
   public void reserve(int more) {
     if (size + more > time.length) {

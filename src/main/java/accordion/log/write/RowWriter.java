@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.stream.Stream;
 
 /**
  * Streams a simulated log out, holding one batch at a time. A file appears at {@link #commit()};
@@ -21,11 +22,15 @@ public final class RowWriter implements AutoCloseable {
   private final ColumnBuffer reward = new ColumnBuffer("reward", TableWriter.Type.INT);
   private final ColumnBuffer propensity = new ColumnBuffer("propensity", TableWriter.Type.FLOAT);
   private final ColumnBuffer source = new ColumnBuffer("source", TableWriter.Type.TEXT);
+  private final List<ColumnBuffer> outcomes;
   private final IntFunction<String> userIds;
   private final Recoder items;
   private final Recoder sources;
   private final BatchOutput output;
   private int size;
+
+  /** The column of an outcome: whole numbers if it is yes or no, and else reals. */
+  public record Further(String name, boolean binary) {}
 
   /** Turns indexes into a whole vocabulary into codes of the current batch. */
   private static final class Recoder {
@@ -59,12 +64,24 @@ public final class RowWriter implements AutoCloseable {
       IntFunction<String> userIds,
       List<String> items,
       List<String> sources,
+      List<Further> further,
       Function<List<ColumnBuffer>, BatchOutput> destination) {
+    outcomes =
+        further.stream()
+            .map(
+                one ->
+                    new ColumnBuffer(
+                        one.name, one.binary ? TableWriter.Type.INT : TableWriter.Type.FLOAT))
+            .toList();
     this.userIds = userIds;
     this.items = new Recoder(items, item);
     this.sources = new Recoder(sources.isEmpty() ? List.of("logged") : sources, source);
     output =
-        destination.apply(List.of(time, user, visit, position, item, reward, propensity, source));
+        destination.apply(
+            Stream.concat(
+                    Stream.of(time, user, visit, position, item, reward, propensity, source),
+                    outcomes.stream())
+                .toList());
   }
 
   /**
@@ -74,14 +91,29 @@ public final class RowWriter implements AutoCloseable {
    */
   public static RowWriter open(
       Path path, IntFunction<String> userIds, List<String> items, List<String> sources) {
-    return new RowWriter(userIds, items, sources, columns -> BatchOutput.toFile(path, columns));
+    return open(path, userIds, items, sources, List.of());
+  }
+
+  /** The same, with a column for each outcome. */
+  public static RowWriter open(
+      Path path,
+      IntFunction<String> userIds,
+      List<String> items,
+      List<String> sources,
+      List<Further> outcomes) {
+    return new RowWriter(
+        userIds, items, sources, outcomes, columns -> BatchOutput.toFile(path, columns));
   }
 
   /** Writes an Arrow IPC stream, and leaves {@code out} open. Failures are UncheckedIOException. */
   public static RowWriter open(
-      OutputStream out, IntFunction<String> userIds, List<String> items, List<String> sources) {
+      OutputStream out,
+      IntFunction<String> userIds,
+      List<String> items,
+      List<String> sources,
+      List<Further> outcomes) {
     return new RowWriter(
-        userIds, items, sources, columns -> BatchOutput.toArrowStream(out, columns));
+        userIds, items, sources, outcomes, columns -> BatchOutput.toArrowStream(out, columns));
   }
 
   /** Copies the rows, so the caller may reuse them. */
@@ -109,6 +141,14 @@ public final class RowWriter implements AutoCloseable {
       position.values[size + i] = rows.position[row];
       reward.values[size + i] = rows.reward[row] ? 1 : 0;
       propensity.values[size + i] = Float.floatToRawIntBits(rows.propensity[row]);
+    }
+    for (int k = 0; k < outcomes.size(); k++) {
+      ColumnBuffer column = outcomes.get(k);
+      for (int i = 0; i < count; i++) {
+        float value = rows.outcomes[(from + i) * outcomes.size() + k];
+        column.values[size + i] =
+            column.type == TableWriter.Type.INT ? (long) value : Float.floatToRawIntBits(value);
+      }
     }
   }
 

@@ -4,6 +4,7 @@ import accordion.Estimate;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
 import accordion.model.Targeting;
+import accordion.model.outcomes.Outcomes;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
@@ -14,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What {@code describe} and {@code train} say about a simulator.
@@ -24,6 +26,10 @@ import java.util.TreeMap;
  * @param hiddenUnits of each network; 0 for one that did not help held-out users and was dropped
  * @param traits the terms of the response model that the log gave evidence for, and scrolling and
  *     churn if it did for those
+ * @param outcomes for each, the visits that it brings on, or that an amount does when it grows by a
+ *     factor of e
+ * @param newItems those of the catalogue that the log never showed
+ * @param newUsersPerDay in the week after training
  */
 public record Description(
     String kind,
@@ -40,7 +46,12 @@ public record Description(
     Map<String, Integer> hiddenUnits,
     List<String> traits,
     Targeting targeting,
-    List<String> cautions) {
+    List<String> cautions,
+    Map<String, Estimate> outcomes,
+    int newItems,
+    @Nullable Double newUsersPerDay) {
+
+  private static final double WEEK = 7;
 
   public static Description of(Simulator simulator, int formatVersion) {
     Parts parts = simulator.parts();
@@ -71,7 +82,20 @@ public record Description(
                 parts.selection().map(one -> one.network().hidden()).orElse(0))),
         traits(parts),
         simulator.targeting(),
-        simulator.cautions());
+        simulator.cautions(),
+        returning(parts.outcomes()),
+        (int) Arrays.stream(parts.coverage().shown()).filter(count -> count == 0).count(),
+        parts.arrivals().areKnown() ? parts.newUsers(WEEK) / WEEK : null);
+  }
+
+  private static Map<String, Estimate> returning(Outcomes outcomes) {
+    Map<String, Estimate> effects = new TreeMap<>();
+    for (int k = 0; k < outcomes.size(); k++) {
+      effects.put(
+          outcomes.names().get(k),
+          Estimate.normal(outcomes.returning().mean()[k], outcomes.returning().error(k)));
+    }
+    return effects;
   }
 
   private static List<String> traits(Parts parts) {

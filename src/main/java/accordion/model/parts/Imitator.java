@@ -1,6 +1,7 @@
 package accordion.model.parts;
 
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.state.FloatTables;
 import accordion.model.state.UserState;
 import accordion.tensor.Loops;
 import accordion.tensor.Weights;
@@ -14,9 +15,28 @@ import java.util.Arrays;
  * @param keep the share of its weight that an item kept, in the log, after it was shown in a visit.
  *     Only likelihoods use it: a simulated slate has no repeats
  * @param loadings [items, rank] on the factors of {@link TasteTerm}; empty if they do not matter
+ * @param again the factor on the weight of an item that the user has been shown before
+ * @param pickup the factors on the weight of a new item, by its class of age; empty if there are
+ *     none
  */
 public record Imitator(
-    String source, float[] offsets, Weights network, double keep, float[][] loadings) {
+    String source,
+    float[] offsets,
+    Weights network,
+    double keep,
+    float[][] loadings,
+    double again,
+    float[] pickup) {
+
+  public Imitator(
+      String source, float[] offsets, Weights network, double keep, float[][] loadings) {
+    this(source, offsets, network, keep, loadings, 1, new float[0]);
+  }
+
+  public Imitator with(double otherAgain, float[] otherPickup) {
+    return new Imitator(source, offsets, network, keep, loadings, otherAgain, otherPickup);
+  }
+
   public Imitator(String source, float[] offsets, Weights network, double keep) {
     this(source, offsets, network, keep, new float[0][]);
   }
@@ -25,19 +45,12 @@ public record Imitator(
     return loadings.length == 0 ? 0 : loadings[0].length;
   }
 
-  /** [items, hidden + rank]: the network's output table, and the loadings beside it. */
-  float[][] outputTable() {
-    if (rank() == 0) {
-      return network.output();
-    }
-    float[][] table = new float[offsets.length][];
-    for (int item = 0; item < table.length; item++) {
-      table[item] =
-          Arrays.copyOf(
-              network.isNone() ? new float[0] : network.output()[item], network.hidden() + rank());
-      System.arraycopy(loadings[item], 0, table[item], network.hidden(), rank());
-    }
-    return table;
+  /** [items, hidden + rank + more]: the network's output table, and the loadings beside it. */
+  float[][] outputTable(float[][] more) {
+    return rank() == 0 && more.length == 0
+        ? network.output()
+        : FloatTables.beside(
+            offsets.length, network.isNone() ? new float[0][] : network.output(), loadings, more);
   }
 
   /** Turns the outputs into weights in proportion to the items' probabilities. */
@@ -47,7 +60,9 @@ public record Imitator(
     Loops.exp(outputs, 0, offsets.length);
   }
 
-  /** The weights for one user. For many, {@link ImitatorBatch} is far faster. */
+  /**
+   * The weights for one user, by popularity, the bag and taste. {@link ImitatorBatch} has the rest.
+   */
   public void weights(UserState user, float[] weights) {
     float[] hidden = new float[network.hidden()];
     network.activate(user.bag, 0, user.bagSize, hidden);

@@ -1,33 +1,78 @@
 package accordion.model.parts;
 
+import accordion.model.features.FeatureTerm;
+import accordion.model.features.Releases;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.BagSums;
+import accordion.model.state.History;
 import accordion.model.state.UserState;
+import accordion.model.visits.Layouts;
 import accordion.tensor.Forward;
+import accordion.tensor.Loops;
 import accordion.tensor.Weights;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The imitators' weights for a batch of users, computed together when first asked for. */
 public final class ImitatorBatch implements AutoCloseable {
-  private record Row(int[] bag, long positives, @Nullable BagSums sums, float[] factors) {}
+  private record Row(
+      int[] bag, long positives, @Nullable BagSums sums, float[] factors, float[] byFeatures) {}
+
+  private static final float[] EMPTY = new float[0];
+  // A row in a batch costs about this share of one on its own.
+  private static final double COMMON_SHARE = 0.2;
 
   private final List<Imitator> imitators;
   private final @Nullable Forward[] networks;
   private final boolean[] current;
+
+  // [sources] whether a whole batch's products are worth computing, and else the table for one
+  // row's.
+  private final boolean[] common;
+  private final Map<Integer, float[][]> tables = new HashMap<>();
+
   private final List<Row> rows = new ArrayList<>();
   private final int capacity;
   private final int rank;
+  private final Releases releases;
+  private final @Nullable FeatureTerm features;
+  private final int randomSource;
 
   public ImitatorBatch(Parts parts) {
     imitators = parts.imitators();
+    releases = parts.releases();
+    features = parts.response().find(FeatureTerm.class).orElse(null);
+    randomSource = parts.response().randomSource();
     networks = new Forward[imitators.size()];
     current = new boolean[imitators.size()];
+    common = common(parts);
     rank = imitators.stream().mapToInt(Imitator::rank).max().orElse(0);
     capacity = Forward.capacity(parts.items().size());
+  }
+
+  private static boolean[] common(Parts parts) {
+    Layouts layouts = parts.layouts();
+    int[] visits = new int[parts.imitators().size()];
+    for (int layout : layouts.pool()) {
+      Arrays.stream(layouts.source(), layouts.first()[layout], layouts.first()[layout + 1])
+          .distinct()
+          .forEach(source -> visits[source]++);
+    }
+    boolean[] common = new boolean[visits.length];
+    // Format 1 keeps the rounding that it always had.
+    IntStream.range(0, common.length)
+        .forEach(
+            source ->
+                common[source] =
+                    parts.isFirstFormat()
+                        || visits[source] >= COMMON_SHARE * layouts.pool().length);
+    return common;
   }
 
   public void clear() {
@@ -47,41 +92,68 @@ public final class ImitatorBatch implements AutoCloseable {
             bag,
             Math.round(user.positives),
             user.bagSums,
-            Arrays.copyOf(TasteTerm.factors(user), rank)));
+            Arrays.copyOf(TasteTerm.factors(user), rank),
+            features == null ? EMPTY : features.exposureVector(user)));
     return rows.size() - 1;
   }
 
-  public void weights(int row, int source, float[] weights) {
+  /** {@code now} is the row's user, whose time and history may have moved on. */
+  public void weights(int row, int source, UserState now, float[] weights) {
     Imitator imitator = imitators.get(source);
-    if (imitator.network().isNone() && imitator.rank() == 0) {
+    if (imitator.network().isNone() && imitator.rank() == 0 && featureTable(source).length == 0) {
       Arrays.fill(weights, 0);
-    } else {
+    } else if (common[source]) {
       network(source).get(row, weights);
+    } else {
+      float[][] table =
+          tables.computeIfAbsent(source, absent -> imitator.outputTable(featureTable(source)));
+      float[] hidden = new float[table[0].length];
+      activate(rows.get(row), source, hidden);
+      for (int item = 0; item < table.length; item++) {
+        weights[item] = Loops.dot(hidden, table[item], hidden.length);
+      }
     }
     imitator.weigh(weights);
+    releases.weigh(now.time, imitator.pickup(), weights);
+    if (imitator.again() != 1) {
+      History.forEachShown(now, item -> weights[item] *= (float) imitator.again());
+    }
+  }
+
+  private float[][] featureTable(int source) {
+    return features == null || source == randomSource
+        ? new float[0][]
+        : features.network().exposureItems();
   }
 
   private Forward network(int source) {
     Forward network = networks[source];
     if (network == null) {
-      network = new Forward(imitators.get(source).outputTable());
+      network = new Forward(imitators.get(source).outputTable(featureTable(source)));
       networks[source] = network;
     }
     if (!current[source]) {
       current[source] = true;
       network.clear();
-      Weights weights = imitators.get(source).network();
       for (Row row : rows) {
-        float[] hidden = network.add();
-        if (row.sums == null) {
-          weights.activate(row.bag, 0, row.bag.length, hidden);
-        } else {
-          row.sums.of(weights).activate(row.bag, row.bag.length, row.positives, hidden);
-        }
-        System.arraycopy(row.factors, 0, hidden, weights.hidden(), imitators.get(source).rank());
+        activate(row, source, network.add());
       }
     }
     return network;
+  }
+
+  private void activate(Row row, int source, float[] hidden) {
+    Weights weights = imitators.get(source).network();
+    if (row.sums == null) {
+      weights.activate(row.bag, 0, row.bag.length, hidden);
+    } else {
+      row.sums.of(weights).activate(row.bag, row.bag.length, row.positives, hidden);
+    }
+    int own = imitators.get(source).rank();
+    System.arraycopy(row.factors, 0, hidden, weights.hidden(), own);
+    if (source != randomSource) {
+      System.arraycopy(row.byFeatures, 0, hidden, weights.hidden() + own, row.byFeatures.length);
+    }
   }
 
   @Override

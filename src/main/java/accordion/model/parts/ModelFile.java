@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.core.Archive;
 import accordion.model.Provenance;
+import accordion.model.features.Features;
+import accordion.model.features.Releases;
+import accordion.model.outcomes.Outcomes;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
@@ -11,9 +14,11 @@ import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Days;
+import accordion.model.state.FloatTables;
 import accordion.model.state.GaussianWeights;
 import accordion.model.state.UserColumns;
 import accordion.model.state.UserState;
+import accordion.model.visits.Arrivals;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
 import accordion.model.visits.Layouts;
@@ -24,6 +29,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -141,8 +147,16 @@ public final class ModelFile {
     for (int source = 0; source < parts.imitators().size(); source++) {
       out.put(
           "imitators/" + source + "/loadings.f32",
-          TasteTerm.flat(parts.imitators().get(source).loadings()));
+          FloatTables.flat(parts.imitators().get(source).loadings()));
     }
+    out.put(
+        "imitators/again.f64", parts.imitators().stream().mapToDouble(Imitator::again).toArray());
+    out.put(
+        "imitators/pickup.f32",
+        FloatTables.flat(parts.imitators().stream().map(Imitator::pickup).toArray(float[][]::new)));
+    parts.features().save(out);
+    parts.outcomes().save(out);
+    parts.arrivals().save(out);
     out.put("layouts/opens.i32", parts.layouts().opens());
     Optional.ofNullable(parts.layouts().scrolling()).ifPresent(scrolling -> scrolling.save(out));
     parts.coverage().rows().save(out);
@@ -164,15 +178,20 @@ public final class ModelFile {
     boolean first = archive.formatVersion() == 1;
     int sources = file.scalars.sources.size();
     Layouts layouts = file.layouts();
+    Features features = Features.load(in, items.size(), users.size(), sources);
     ResponseModel response =
-        first ? ResponseModel.of(file.selection()) : ResponseFile.read(in, items.size(), sources);
+        first
+            ? ResponseModel.of(file.selection())
+            : ResponseFile.read(in, items.size(), sources, features);
     Coverage coverage = file.coverage(response);
+    List<Imitator> imitators =
+        file.imitators(response.find(TasteTerm.class).map(TasteTerm::rank).orElse(0));
     Parts parts =
         new Parts(
             provenance,
             items,
             first ? file.visits() : file.withHiddenStates(file.visits()),
-            file.imitators(response.find(TasteTerm.class).map(TasteTerm::rank).orElse(0)),
+            first ? imitators : file.withRules(imitators),
             response,
             first
                 ? layouts
@@ -187,7 +206,10 @@ public final class ModelFile {
                 items.size(),
                 layouts.duration().length,
                 Days.of(provenance.end())),
-            file.scalars.anonymous);
+            file.scalars.anonymous,
+            features,
+            Outcomes.load(in, items.size(), sources, features.contexts().width()),
+            Arrivals.load(in, users.size()));
     if (!first) {
       UserColumns.readDeclared(in, parts.states(), parts);
     }
@@ -256,9 +278,23 @@ public final class ModelFile {
               in.logits(folder + "/offsets.f32", items),
               in.weights(folder + "/network.f32", items, items),
               source.keep,
-              loadings.length == 0 ? new float[0][] : TasteTerm.rows(loadings, items)));
+              loadings.length == 0 ? new float[0][] : FloatTables.rows(loadings, items)));
     }
     return List.copyOf(imitators);
+  }
+
+  private List<Imitator> withRules(List<Imitator> imitators) {
+    double[] again = in.doubles("imitators/again.f64", imitators.size(), SMALL, 1e3);
+    float[] flat = in.floats("imitators/pickup.f32", CheckedArchive.ANY, 1e3f);
+    in.archive()
+        .check(
+            (flat.length == 0 || flat.length == imitators.size() * Releases.YOUNG_CLASSES)
+                && IntStream.range(0, flat.length).allMatch(i -> flat[i] > 0),
+            "an imitator's factors for new items are wrong");
+    float[][] pickup = FloatTables.rows(flat, imitators.size());
+    return IntStream.range(0, again.length)
+        .mapToObj(s -> imitators.get(s).with(again[s], pickup[s]))
+        .toList();
   }
 
   private Selection selection() {

@@ -1,6 +1,9 @@
 package accordion.model.parts;
 
 import accordion.model.Provenance;
+import accordion.model.features.Features;
+import accordion.model.features.Releases;
+import accordion.model.outcomes.Outcomes;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Selection;
 import accordion.model.response.latent.TargetingTerm;
@@ -9,6 +12,7 @@ import accordion.model.state.Days;
 import accordion.model.state.History;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
+import accordion.model.visits.Arrivals;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.Scrolling;
@@ -36,12 +40,74 @@ public record Parts(
     Coverage coverage,
     List<String> users,
     List<UserState> states,
-    boolean anonymous)
+    boolean anonymous,
+    Features features,
+    Outcomes outcomes,
+    Arrivals arrivals)
     implements Stateful {
+
+  /** With no features, outcomes or arrivals. */
+  public Parts(
+      Provenance provenance,
+      List<String> items,
+      VisitModel visits,
+      List<Imitator> imitators,
+      ResponseModel response,
+      Layouts layouts,
+      Coverage coverage,
+      List<String> users,
+      List<UserState> states,
+      boolean anonymous) {
+    this(
+        provenance,
+        items,
+        visits,
+        imitators,
+        response,
+        layouts,
+        coverage,
+        users,
+        states,
+        anonymous,
+        Features.NONE,
+        Outcomes.NONE,
+        Arrivals.UNKNOWN);
+  }
+
+  public Parts with(Features otherFeatures, Outcomes otherOutcomes, Arrivals otherArrivals) {
+    return new Parts(
+        provenance,
+        items,
+        visits,
+        imitators,
+        response,
+        layouts,
+        coverage,
+        users,
+        states,
+        anonymous,
+        otherFeatures,
+        otherOutcomes,
+        otherArrivals);
+  }
+
+  public Releases releases() {
+    return features.releases();
+  }
 
   /** The day on which simulation begins. */
   public double end() {
     return Days.of(provenance.end());
+  }
+
+  /** The clock's time from the start of the log until this many days after its end. */
+  public double ageAfter(double days) {
+    return visits.clock().warp(end() + days) - visits.clock().warp(Days.of(provenance.start()));
+  }
+
+  /** How many make their first visit within this many days. */
+  public double newUsers(double days) {
+    return arrivals.count(ageAfter(days)) - arrivals.count(ageAfter(0));
   }
 
   public List<String> sources() {
@@ -50,12 +116,36 @@ public record Parts(
 
   public Parts withVisits(VisitModel other) {
     return new Parts(
-        provenance, items, other, imitators, response, layouts, coverage, users, states, anonymous);
+        provenance,
+        items,
+        other,
+        imitators,
+        response,
+        layouts,
+        coverage,
+        users,
+        states,
+        anonymous,
+        features,
+        outcomes,
+        arrivals);
   }
 
   public Parts withResponse(ResponseModel other) {
     return new Parts(
-        provenance, items, visits, imitators, other, layouts, coverage, users, states, anonymous);
+        provenance,
+        items,
+        visits,
+        imitators,
+        other,
+        layouts,
+        coverage,
+        users,
+        states,
+        anonymous,
+        features,
+        outcomes,
+        arrivals);
   }
 
   public Parts withUsers(List<String> ids, List<UserState> theirStates) {
@@ -69,7 +159,10 @@ public record Parts(
         coverage,
         ids,
         theirStates,
-        anonymous);
+        anonymous,
+        features,
+        outcomes,
+        arrivals);
   }
 
   /** The response model of format 1, if that is what this one has. */
@@ -99,19 +192,31 @@ public record Parts(
         coverage,
         users,
         states,
-        anonymous);
+        anonymous,
+        features,
+        outcomes.draw(random),
+        arrivals);
   }
 
   @Override
   public List<Column> columns() {
-    return Stream.of(response.columns(), layouts.columns(), List.of(History.COLUMN))
+    return Stream.of(
+            response.columns(),
+            layouts.columns(),
+            features.contexts().columns(),
+            outcomes.columns(),
+            List.of(History.COLUMN))
         .flatMap(List::stream)
         .toList();
   }
 
   @Override
   public boolean accepts(UserState user) {
-    return response.accepts(user) && layouts.accepts(user) && History.isValid(user, items.size());
+    return response.accepts(user)
+        && layouts.accepts(user)
+        && features.contexts().accepts(user)
+        && outcomes.accepts(user)
+        && History.isValid(user, items.size());
   }
 
   @Override
@@ -119,10 +224,12 @@ public record Parts(
     visits.drawHidden(user, random);
     response.drawHidden(user, random);
     layouts.drawHidden(user, random);
+    outcomes.drawHidden(user, random);
   }
 
   public Parts with(Provenance other) {
     return new Parts(
-        other, items, visits, imitators, response, layouts, coverage, users, states, anonymous);
+        other, items, visits, imitators, response, layouts, coverage, users, states, anonymous,
+        features, outcomes, arrivals);
   }
 }

@@ -1,6 +1,8 @@
 package accordion.model.parts;
 
 import accordion.core.Archive;
+import accordion.model.features.FeatureTerm;
+import accordion.model.features.Features;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.ItemTerm;
@@ -11,6 +13,7 @@ import accordion.model.response.linear.LinearTerm;
 import accordion.model.response.linear.LinearTerms;
 import accordion.model.response.linear.TermContext;
 import accordion.model.state.CheckedArchive;
+import accordion.model.state.FloatTables;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -46,10 +49,10 @@ public final class ResponseFile {
     response.terms().forEach(term -> term.save(out));
     response
         .find(LinearTerm.class)
-        .ifPresent(term -> out.put(DIRECTIONS, TasteTerm.flat(term.context().directions())));
+        .ifPresent(term -> out.put(DIRECTIONS, FloatTables.flat(term.context().directions())));
   }
 
-  public static ResponseModel read(CheckedArchive in, int items, int sources) {
+  public static ResponseModel read(CheckedArchive in, int items, int sources, Features features) {
     Listing listing = in.archive().json(ENTRY, Listing.class);
     in.range("the random source", -1, sources - 1, listing.randomSource);
     ItemTerm itemTerm = ItemTerm.load(in, items);
@@ -59,15 +62,19 @@ public final class ResponseFile {
     readers.put(TasteTerm.NAME, () -> taste);
     readers.put(MoodTerm.NAME, () -> MoodTerm.load(in));
     readers.put(TargetingTerm.NAME, () -> TargetingTerm.load(in));
+    int width = features.contexts().width();
+    readers.put(FeatureTerm.NAME, () -> FeatureTerm.load(in, items, width));
     TermContext.Shape shape = listing.shape;
     if (shape != null) {
       in.range("the number of sources", sources, sources, shape.sources());
       in.range("the main source", 0, sources - 1, shape.mainSource());
       in.range("the items remembered", 1, MOST_REMEMBERED, shape.remembered());
+      in.range("the context's width", width, width, shape.context());
       in.range("the period", -1e9, 1e9, shape.start(), shape.end());
       float[] directions = in.logits(DIRECTIONS, CheckedArchive.ANY);
       TermContext context =
-          new TermContext(shape, itemTerm, taste, TasteTerm.rows(directions, items));
+          new TermContext(
+              shape, itemTerm, taste, FloatTables.rows(directions, items), features.releases());
       for (var kind : LinearTerms.KINDS) {
         readers.put(kind.apply(context).name(), () -> LinearTerm.load(in, kind, context));
       }

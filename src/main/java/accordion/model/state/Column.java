@@ -13,10 +13,25 @@ public final class Column {
   final int index = DECLARED.getAndIncrement();
 
   private final String name;
+  private final boolean lasting;
 
   /** Declare each column once, as a constant of its owner. */
   public Column(String name) {
+    this(name, false);
+  }
+
+  private Column(String name, boolean lasting) {
     this.name = name;
+    this.lasting = lasting;
+  }
+
+  /** One that says who the user is, and not what has happened to them. */
+  public static Column lasting(String name) {
+    return new Column(name, true);
+  }
+
+  public boolean isLasting() {
+    return lasting;
   }
 
   public String name() {

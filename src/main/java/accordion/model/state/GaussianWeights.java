@@ -3,6 +3,7 @@ package accordion.model.state;
 import accordion.core.Archive;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
+import org.hipparchus.stat.StatUtils;
 
 /**
  * Fitted weights with their Laplace approximation.
@@ -21,6 +22,11 @@ public record GaussianWeights(double[] mean, double[] root) {
     return mean.length;
   }
 
+  /** One weight's standard deviation. */
+  public double error(int weight) {
+    return Math.sqrt(StatUtils.sumSq(root, weight * size(), size()));
+  }
+
   public GaussianWeights draw(UniformRandomProvider random) {
     double[] noise = ZigguratSampler.NormalizedGaussian.of(random).samples(size()).toArray();
     double[] drawn = mean.clone();
@@ -28,6 +34,16 @@ public record GaussianWeights(double[] mean, double[] root) {
       drawn[i / size()] += root[i] * noise[i % size()];
     }
     return new GaussianWeights(drawn, root);
+  }
+
+  /** Independent normal numbers with these means and standard deviations. */
+  public static float[] perturbed(float[] mean, float[] error, UniformRandomProvider random) {
+    var normal = ZigguratSampler.NormalizedGaussian.of(random);
+    float[] drawn = new float[mean.length];
+    for (int i = 0; i < drawn.length; i++) {
+      drawn[i] = (float) (mean[i] + error[i] * normal.sample());
+    }
+    return drawn;
   }
 
   public void save(Archive out, String name) {

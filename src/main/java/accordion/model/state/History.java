@@ -57,6 +57,14 @@ public final class History {
     Arrays.stream(user.bag, 0, user.bagSize).forEach(action);
   }
 
+  /** Each item once. */
+  public static void forEachShown(UserState user, IntConsumer action) {
+    float[] entries = user.get(COLUMN);
+    for (int at = 1; at <= size(entries); at++) {
+      action.accept((int) Math.abs(entries[at]) - 1);
+    }
+  }
+
   /** Drops the spare room. */
   public static void compact(UserState user) {
     float[] entries = user.get(COLUMN);

@@ -35,6 +35,14 @@ public final class Visit {
   /** How far the next item is picked by a logged recommender, from 0 to 1. */
   public double loggedShare;
 
+  /** [slots, outcomes] the further responses, in a simulation. */
+  public float[] outcomes = new float[0];
+
+  /** The visits that those responses bring on, or cost, beyond what the positives do. */
+  public double visitsBrought;
+
+  private float[] context = new float[0];
+  private int contextChanges;
   private int beforeSlate;
 
   public int[] items = new int[64];
@@ -46,8 +54,24 @@ public final class Visit {
     size = 0;
     positives = 0;
     repeats = 0;
+    visitsBrought = 0;
     beginSlate();
     planned = 0;
+  }
+
+  /** The encoded context of the next slot. Empty if there is none. */
+  public float[] context() {
+    return context;
+  }
+
+  public void setContext(float[] encoded) {
+    context = encoded;
+    contextChanges++;
+  }
+
+  /** Stays the same for as long as the context does. */
+  public int contextChanges() {
+    return contextChanges;
   }
 
   /** Chooses the item of the first slot that has none. */

@@ -3,12 +3,14 @@ package accordion.model.visits;
 import accordion.core.Archive;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Column;
+import accordion.model.state.FloatTables;
 import accordion.model.state.GaussianWeights;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 import org.jspecify.annotations.Nullable;
@@ -18,12 +20,23 @@ import org.jspecify.annotations.Nullable;
  * and after each slate the visit may.
  *
  * @param mostSlots in one visit
- * @param pace the mean days from one impression to the next
+ * @param pauses [{@link #PAUSES}, any] equally likely days from one impression to the next, by
+ *     {@link #pause}
+ * @param copies the chance that a logged recommender's next row in a slate only repeats its last
  */
-public record Scrolling(Hazard slate, Hazard visit, int mostSlots, double pace)
+public record Scrolling(Hazard slate, Hazard visit, int mostSlots, float[][] pauses, double copies)
     implements Stateful {
   /** The mean and standard deviation of the user's own log-odds, for each hazard in turn. */
-  public static final Column OWN = new Column("scrolling");
+  public static final Column OWN = Column.lasting("scrolling");
+
+  public static final int PAUSES = 4;
+
+  private static final String PAUSE_ENTRY = "scrolling/pauses.f32";
+
+  /** The kind of pause that follows an impression. */
+  public static int pause(boolean positive, boolean endsSlate) {
+    return (positive ? 1 : 0) + (endsSlate ? 2 : 0);
+  }
 
   /**
    * The chance of stopping after a step, which is a slot or a slate: a logistic function of the
@@ -104,14 +117,15 @@ public record Scrolling(Hazard slate, Hazard visit, int mostSlots, double pace)
   }
 
   public Scrolling draw(UniformRandomProvider random) {
-    return new Scrolling(slate.draw(random), visit.draw(random), mostSlots, pace);
+    return new Scrolling(slate.draw(random), visit.draw(random), mostSlots, pauses, copies);
   }
 
   public void save(Archive out) {
     slate.weights.save(out, "scrolling/slate");
     visit.weights.save(out, "scrolling/visit");
     out.put("scrolling/limits.i32", new int[] {slate.mostSteps, visit.mostSteps, mostSlots});
-    out.put("scrolling/scales.f64", new double[] {slate.spread, visit.spread, pace});
+    out.put("scrolling/scales.f64", new double[] {slate.spread, visit.spread, copies});
+    out.put(PAUSE_ENTRY, FloatTables.flat(pauses));
   }
 
   /** Null if the model has none. */
@@ -121,11 +135,18 @@ public record Scrolling(Hazard slate, Hazard visit, int mostSlots, double pace)
     }
     int[] limits = in.ints("scrolling/limits.i32", 3, 1, Layouts.MAX_SIZE);
     double[] scales = in.doubles("scrolling/scales.f64", 3, 0, 1e6);
+    float[] pauses = in.floats(PAUSE_ENTRY, CheckedArchive.ANY, 1e6f);
+    in.archive()
+        .check(
+            pauses.length >= PAUSES
+                && IntStream.range(0, pauses.length).allMatch(i -> pauses[i] >= 0),
+            PAUSE_ENTRY + " is not a list of pauses");
     int size = Hazard.size(sources);
     return new Scrolling(
         new Hazard(GaussianWeights.load(in, "scrolling/slate", size), scales[0], limits[0]),
         new Hazard(GaussianWeights.load(in, "scrolling/visit", size), scales[1], limits[1]),
         limits[2],
+        FloatTables.rows(pauses, PAUSES),
         scales[2]);
   }
 }

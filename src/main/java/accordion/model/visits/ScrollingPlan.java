@@ -1,12 +1,14 @@
 package accordion.model.visits;
 
+import accordion.model.state.Days;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.Visit;
+import java.util.Arrays;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
  * A visit whose length comes from {@link Scrolling}. One of the {@link Layouts} gives the order of
- * its sources, over again if the visit outlasts it, and its pace.
+ * its sources, over again if the visit outlasts it.
  */
 final class ScrollingPlan implements VisitPlan {
   private final Scrolling scrolling;
@@ -21,6 +23,9 @@ final class ScrollingPlan implements VisitPlan {
   private boolean opensSlate = true;
   private boolean partEnded;
   private boolean left;
+  private boolean copies;
+  // [slots] days since the first.
+  private double[] elapsed = new double[8];
 
   ScrollingPlan(Scrolling scrolling, Layouts layouts, int layout, UniformRandomProvider random) {
     this.scrolling = scrolling;
@@ -71,6 +76,18 @@ final class ScrollingPlan implements VisitPlan {
             || (opensSlate
                 && stops(scrolling.visit(), own[2], visit, slates++, visit.slatePositives()));
     partEnded = left || opensSlate || source() != visit.source;
+    if (visit.size == elapsed.length) {
+      elapsed = Arrays.copyOf(elapsed, 2 * visit.size);
+    }
+    copies = !partEnded && scrolling.copies() > 0 && random.nextDouble() < scrolling.copies();
+    float[] pauses = scrolling.pauses()[Scrolling.pause(latest == 1, opensSlate)];
+    elapsed[visit.size] =
+        elapsed[visit.size - 1] + (copies ? 0 : pauses[random.nextInt(pauses.length)]);
+  }
+
+  @Override
+  public boolean copiesLast() {
+    return copies;
   }
 
   private boolean stops(Scrolling.Hazard hazard, double own, Visit visit, int step, int latest) {
@@ -89,8 +106,11 @@ final class ScrollingPlan implements VisitPlan {
 
   @Override
   public double duration(int slots) {
-    int logged = layouts.impressions(layout);
-    double pace = logged > 1 ? layouts.duration()[layout] / (logged - 1) : scrolling.pace();
-    return pace * Math.max(0, slots - 1);
+    return elapsed[Math.max(0, slots - 1)];
+  }
+
+  @Override
+  public long millisUntil(int slot, int slots, long length) {
+    return Days.millis(elapsed[slot]);
   }
 }

@@ -210,7 +210,27 @@ public record VisitModel(
   public void endVisit(Visit visit, double otherwise) {
     excite(visit, otherwise);
     endVisit(visit.user);
+    bringOn(visit.user, visit.visitsBrought);
     visit.user.present = churn.stays(visit);
+  }
+
+  /**
+   * Adds this many visits to the user's future. A loss comes out of their excitation first. The
+   * rest lowers the base rate until they return, which lengthens that wait by as many visits'
+   * worth.
+   */
+  private void bringOn(UserState user, double visits) {
+    if (visits >= 0) {
+      user.excitation[MIDDLE_CHANNEL] += visits * decay[MIDDLE_CHANNEL];
+      return;
+    }
+    double owed = -visits;
+    for (int c = CHANNELS - 1; c >= 0; c--) {
+      double taken = Math.min(owed, user.excitation[c] / decay[c]);
+      user.excitation[c] = Math.max(0, user.excitation[c] - taken * decay[c]);
+      owed -= taken;
+    }
+    user.presence = 1 / (1 + owed);
   }
 
   /** Adds the excitation of a positive. */

@@ -20,6 +20,11 @@ public interface VisitPlan {
   /** The slots that the present part is sure to have left. It ends when there are none. */
   int slotsLeft();
 
+  /** Whether the log would have the latest impression a second time, in the next slot. */
+  default boolean copiesLast() {
+    return false;
+  }
+
   /** Takes in the visit's latest slot. */
   void afterSlot(Visit visit);
 
@@ -28,4 +33,9 @@ public interface VisitPlan {
 
   /** Days from the first impression to the last, for a visit that came to this many. */
   double duration(int slots);
+
+  /** From the first impression to this one, in a visit of this many slots and milliseconds. */
+  default long millisUntil(int slot, int slots, long length) {
+    return length * slot / Math.max(1, slots - 1);
+  }
 }

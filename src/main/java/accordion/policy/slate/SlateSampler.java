@@ -1,6 +1,7 @@
 package accordion.policy.slate;
 
 import accordion.InputException;
+import accordion.model.features.Releases;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.tensor.Loops;
@@ -39,9 +40,14 @@ public final class SlateSampler {
   private double power = 1;
   private double epsilon;
   private boolean rescaled;
+  private Releases releases = Releases.NONE;
+  private double date;
+  private int available;
+  private float[] released = new float[0];
 
   public SlateSampler(int items) {
     this.items = items;
+    available = items;
     given = new PolicyScores(items);
     scores = new float[0];
     weights = new float[items];
@@ -63,6 +69,7 @@ public final class SlateSampler {
   public void start(ExploringPolicy policy, Visitor visitor) {
     greedy = given.isRanked() && policy.isGreedy();
     scores = greedy ? given.ranking() : given.weights();
+    hideUnreleased(visitor);
     if (!policy.shortlist().isAll()) {
       shortlist = shortlist == null ? new ShortlistDraw(items) : shortlist;
       scores = shortlist.narrow(policy.shortlist(), visitor, scores, greedy ? Float.NaN : 0);
@@ -75,6 +82,20 @@ public final class SlateSampler {
       top.fill(scores);
     } else {
       weigh();
+    }
+  }
+
+  private void hideUnreleased(Visitor visitor) {
+    if (visitor instanceof KnownVisitor known) {
+      releases = known.releases();
+      date = known.date();
+    }
+    available = items - releases.unreleased(date);
+    if (available < items) {
+      released = released.length == 0 ? new float[items] : released;
+      System.arraycopy(scores, 0, released, 0, items);
+      releases.hide(date, released, greedy ? Float.NaN : 0);
+      scores = released;
     }
   }
 
@@ -154,10 +175,10 @@ public final class SlateSampler {
 
   /** The chance that the next slot shows this item. */
   public double probability(int item) {
-    if (isOver() || shown.get(item)) {
+    if (isOver() || shown.get(item) || !releases.isOut(item, date)) {
       return 0;
     }
-    double uniform = 1.0 / (items - size);
+    double uniform = 1.0 / (available - size);
     if (greedy && !isUsedUp()) {
       return (top.isTied(item) ? (1 - epsilon) / top.tied() : 0) + epsilon * uniform;
     }
@@ -176,7 +197,7 @@ public final class SlateSampler {
           !byWeight
               ? random.nextInt(items)
               : greedy ? top.draw(random) : sampler.find(random.nextDouble());
-    } while (shown.get(item));
+    } while (shown.get(item) || !releases.isOut(item, date));
     return item;
   }
 
@@ -188,7 +209,7 @@ public final class SlateSampler {
     if (greedy) {
       top.take(item);
       shown.set(item);
-      if (++size == items) {
+      if (++size == available) {
         restart();
       }
       return;
@@ -199,7 +220,7 @@ public final class SlateSampler {
     }
     lingering[lingerers++] = item;
     lingeringWeight += sampler.weight(item);
-    if (++size == items) {
+    if (++size == available) {
       restart();
     } else if (lingeringWeight > MOST_LINGERING * sampler.total()) {
       for (int i = 0; i < lingerers; i++) {

@@ -37,7 +37,16 @@ public final class RequestForm {
   static final String NAME = "name";
 
   private static final Set<String> LOGS =
-      Set.of("log", "responses", "sequences", "validation", "held_out", "history", "observations");
+      Set.of(
+          "log",
+          "responses",
+          "sequences",
+          "validation",
+          "held_out",
+          "history",
+          "observations",
+          "item_features",
+          "user_features");
   private static final Set<String> DOCUMENTS = Set.of("transform", "study", "proposal");
   private static final Set<String> TABLES = Set.of("out", "rows");
   private static final List<String> FORMATS = List.of("parquet", "arrow", "csv", "csv.gz");

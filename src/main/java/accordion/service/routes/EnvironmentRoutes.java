@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Stepping over HTTP. Environments live in memory, and end with the service. */
@@ -41,7 +42,8 @@ public final class EnvironmentRoutes {
       double days,
       @JsonPropertyDescription("A slate of this many items fills any visit.") int maxSlots,
       @JsonPropertyDescription("The length of each row of liked.") int history,
-      @JsonPropertyDescription("Slates and liked hold indices into this.") List<String> items) {}
+      @JsonPropertyDescription("Slates and liked hold indices into this.") List<String> items,
+      List<String> outcomes) {}
 
   record Reset(
       @JsonPropertyDescription("Starts again as if new. Without it, the next replicate starts.")
@@ -63,6 +65,8 @@ public final class EnvironmentRoutes {
           List<int[]> liked,
       long[] impressions,
       long[] positives,
+      @JsonPropertyDescription("For each outcome, its sum over each seat's last slate.")
+          Map<String, double[]> outcomes,
       @JsonPropertyDescription("Since the last reset.") Totals totals,
       @JsonPropertyDescription("Whether every user is done.") boolean finished) {}
 
@@ -88,6 +92,14 @@ public final class EnvironmentRoutes {
           all.stream().map(seat -> padded(seat.liked())).toList(),
           all.stream().mapToLong(Environment.Seat::impressions).toArray(),
           all.stream().mapToLong(Environment.Seat::positives).toArray(),
+          all.get(0).outcomes().keySet().stream()
+              .collect(
+                  Collectors.toMap(
+                      name -> name,
+                      name ->
+                          all.stream()
+                              .mapToDouble(seat -> seat.outcomes().getOrDefault(name, 0.0))
+                              .toArray())),
           environment.totals(),
           environment.isFinished());
     }
@@ -146,7 +158,13 @@ public final class EnvironmentRoutes {
             : Environment.of(simulator, options, seats);
     String id = add(new Session(environment, seats));
     return new Opened(
-        id, seats, options.days(), environment.maxSlots(), Environment.HISTORY, simulator.items());
+        id,
+        seats,
+        options.days(),
+        environment.maxSlots(),
+        Environment.HISTORY,
+        simulator.items(),
+        simulator.outcomes());
   }
 
   private synchronized String add(Session one) {

@@ -37,7 +37,7 @@ final class BatchScores {
       SimulatedUser user = round.get(row);
       views
           .get(row)
-          .of(parts.users().get(user.origin()), user.index(), user.state(), row)
+          .of(user.idForPolicies(), user.index(), user.state(), row)
           .at(user.plan().source(), user.stream(SimulatedUser.Purpose.POLICY));
     }
     List<Visitor> visitors = List.copyOf(views.subList(0, round.size()));

@@ -3,6 +3,7 @@ package accordion.simulate.engine;
 import accordion.log.visits.Rows;
 import accordion.model.response.Responder;
 import accordion.model.state.Visit;
+import accordion.model.visits.VisitPlan;
 import org.jspecify.annotations.Nullable;
 
 /** Counts what one block does in one stage of a run, and keeps its rows if they are wanted. */
@@ -28,6 +29,13 @@ final class BlockListener implements VisitLoop.Listener {
   }
 
   @Override
+  public void copied(Visit visit, SlateSource slates) {
+    if (recorder != null) {
+      recorder.drawn(visit, 1, slates.label());
+    }
+  }
+
+  @Override
   public void scored(Responder responder, double probability, double premium) {
     if (watchesTerms) {
       counts.termUse().add(responder, probability, premium);
@@ -35,13 +43,13 @@ final class BlockListener implements VisitLoop.Listener {
   }
 
   @Override
-  public void ended(SimulatedUser user, Visit visit, double duration) {
+  public void ended(SimulatedUser user, Visit visit, VisitPlan plan) {
     counts.add(user, visit, learns);
     if (watchesTerms) {
       counts.weekly().add(user, visit);
     }
     if (recorder != null) {
-      recorder.ended(user, visit, duration);
+      recorder.ended(user, visit, plan);
     }
   }
 }

@@ -2,7 +2,6 @@ package accordion.simulate.engine;
 
 import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
-import accordion.model.response.ResponseModel;
 import accordion.model.state.BagSums;
 import accordion.model.state.Visit;
 import accordion.policy.Policy;
@@ -22,7 +21,7 @@ final class BlockSimulator implements AutoCloseable {
   private final PolicySlates slates;
   private final BatchScores batch;
   private final List<SimulatedUser> round = new ArrayList<>();
-  private final IdentityHashMap<ResponseModel, VisitLoop> loops = new IdentityHashMap<>();
+  private final IdentityHashMap<Parts, VisitLoop> loops = new IdentityHashMap<>();
 
   BlockSimulator(Parts parts) {
     this.parts = parts;
@@ -70,9 +69,9 @@ final class BlockSimulator implements AutoCloseable {
     for (int row = 0; row < round.size(); row++) {
       SimulatedUser user = round.get(row);
       ExploringPolicy policy = policies.apply(user.index());
-      view.of(parts.users().get(user.origin()), user.index(), user.state(), row);
+      view.of(user.idForPolicies(), user.index(), user.state(), row);
       slates.serve(user, batched ? batch.answer(row, policy) : policy);
-      VisitLoop loop = loops.computeIfAbsent(user.response(), VisitLoop::new);
+      VisitLoop loop = loops.computeIfAbsent(user.parts(), VisitLoop::new);
       // The user goes on for as long as their row of the imitator holds or is not needed.
       boolean stale;
       do {

@@ -223,7 +223,7 @@ public final class Engine implements AutoCloseable {
   public RunResult emptyResult(int from, int to, boolean keepUsers) {
     int first = population.blockStart(from);
     return new RunResult(
-        first, population.blockStart(to) - first, keepUsers, parts.items().size(), options.days());
+        first, population.blockStart(to) - first, keepUsers, parts, options.days());
   }
 
   /** Plays one block's visits up to the day {@code until}. */
@@ -232,12 +232,12 @@ public final class Engine implements AutoCloseable {
       double until,
       IntFunction<ExploringPolicy> policies,
       VisitLoop.Listener listener) {
-    BlockSimulator desk =
+    BlockSimulator simulator =
         Objects.requireNonNullElseGet(idle.poll(), () -> new BlockSimulator(parts));
     try {
-      desk.advance(people, until, policies, listener);
+      simulator.advance(people, until, policies, listener);
     } finally {
-      idle.add(desk);
+      idle.add(simulator);
     }
   }
 

@@ -94,6 +94,11 @@ final class PolicySlates implements SlateSource {
   }
 
   @Override
+  public boolean isLogged() {
+    return label < parts.imitators().size();
+  }
+
+  @Override
   public double loggedShare() {
     return loggedShare;
   }
@@ -117,7 +122,7 @@ final class PolicySlates implements SlateSource {
     int stride = Math.max(1, scores.length / PROBES);
     for (int from = 0; from < stride && line.getN() < PROBES / 4; from++) {
       for (int item = from; item < scores.length; item += stride) {
-        if (scores[item] > 0) {
+        if (scores[item] > 0 && loggedScores[item] > 0) {
           line.addData(Math.log(loggedScores[item]), Math.log(scores[item]));
         }
       }
@@ -141,7 +146,7 @@ final class PolicySlates implements SlateSource {
   private double agreementWithLogged(float[] ranking) {
     view.loggedScores(loggedScores);
     int stride = Math.max(1, ranking.length / PROBES);
-    IntPredicate listed = item -> ranking[item] > Float.NEGATIVE_INFINITY;
+    IntPredicate listed = item -> ranking[item] > Float.NEGATIVE_INFINITY && loggedScores[item] > 0;
     int[] probes =
         IntStream.iterate(0, item -> item < ranking.length, item -> item + stride)
             .filter(listed)
@@ -167,6 +172,10 @@ final class PolicySlates implements SlateSource {
     private @Nullable ExploringPolicy policy;
     private @Nullable SimulatedUser user;
     private double positives;
+    private double impressions;
+    private int period;
+    // Whether the scores read a logged recommender that treats seen items differently.
+    private boolean followsImpressions;
     private int source;
     private double loggedShare;
     private @Nullable CandidateKnowledge knowledge;
@@ -189,6 +198,9 @@ final class PolicySlates implements SlateSource {
       policy = wanted;
       user = visitor;
       positives = visitor.state().positives;
+      impressions = visitor.state().impressions;
+      period = parts.releases().period(visitor.state().time);
+      followsImpressions = view.usedSource() && parts.imitators().get(loggedSource).again() != 1;
       source = view.usedSource() ? loggedSource : ANY_SOURCE;
       loggedShare = kept * (1 - wanted.epsilon());
       knowledge = scores.isLeftToLogged() ? null : wanted.knowledge();
@@ -200,6 +212,8 @@ final class PolicySlates implements SlateSource {
     @SuppressWarnings("ReferenceEquality")
     private boolean holds(ExploringPolicy wanted, SimulatedUser visitor) {
       return policy == wanted
+          && period == parts.releases().period(visitor.state().time)
+          && !(followsImpressions && impressions != visitor.state().impressions)
           && switch (wanted.scope()) {
             case EVERYONE -> true;
             case USER -> user == visitor;

@@ -7,14 +7,17 @@ import accordion.core.Seeds;
 import accordion.model.parts.Parts;
 import accordion.model.state.UserState;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * The users of a run, busiest first, cut into blocks. Users of one block are then about equally
- * busy, which keeps its rounds full. Nothing here depends on the number of threads.
+ * The users of a run, busiest first and then any newcomers, cut into blocks. Users of one block are
+ * then about equally busy, which keeps its rounds full. Nothing here depends on the number of
+ * threads.
  */
 public final class Population {
   private static final int MIN_BLOCK = 32;
@@ -27,6 +30,9 @@ public final class Population {
   private final SimulateOptions options;
   private final int[] sorted;
   private final int size;
+  private final int known;
+  private final Newcomers newcomers;
+  private final List<Metric> metrics;
   private final double phase;
   private final int[] blockStarts;
   private double expectedVisits;
@@ -43,7 +49,10 @@ public final class Population {
             .limit(options.mostActive() == 0 ? states.size() : options.mostActive())
             .mapToInt(Integer::intValue)
             .toArray();
-    size = options.users() == 0 ? sorted.length : options.users();
+    known = options.users() == 0 ? sorted.length : options.users();
+    newcomers = new Newcomers(parts, options, (double) known / parts.provenance().users());
+    size = Math.addExact(known, newcomers.count());
+    metrics = Metrics.of(parts);
     phase = Seeds.stream(options.seed(), "population").nextDouble();
     double meanRate =
         Arrays.stream(sorted).mapToDouble(user -> states.get(user).fixedRate).average().orElse(0);
@@ -79,13 +88,24 @@ public final class Population {
 
   /** The trained user behind a user of the run. A new population is a systematic sample. */
   public int origin(int user) {
+    if (isNew(user)) {
+      return newcomers.origin(user - known);
+    }
     if (options.users() == 0) {
       return sorted[user];
     }
-    return sorted[(int) Math.min(sorted.length - 1, (user + phase) * sorted.length / size)];
+    return sorted[(int) Math.min(sorted.length - 1, (user + phase) * sorted.length / known)];
+  }
+
+  /** Whether the user makes their first visit during the run. */
+  public boolean isNew(int user) {
+    return user >= known;
   }
 
   public String id(int user) {
+    if (isNew(user)) {
+      return Newcomers.id(user);
+    }
     return options.users() == 0 ? parts.users().get(origin(user)) : "sim-" + (user + 1);
   }
 
@@ -106,13 +126,24 @@ public final class Population {
   /** The same, under other parameters. */
   SimulatedUser person(int user, int replicate, Parts parameters) {
     UserState stored = parts.states().get(origin(user));
-    long seed = Seeds.derive(options.seed(), options.users() == 0 ? origin(user) : user);
+    long seed =
+        Seeds.derive(
+            Seeds.derive(
+                options.seed(),
+                isNew(user) ? known - 1L - user : options.users() == 0 ? origin(user) : user),
+            replicate);
+    UserState state =
+        isNew(user)
+            ? newcomers.state(user - known, Seeds.stream(seed, "arrival"))
+            : options.cold() ? stored.withoutHistory(parts.end()) : stored.copy();
     return new SimulatedUser(
         parameters,
+        metrics,
         user,
         origin(user),
-        options.cold() ? stored.withoutHistory(parts.end()) : stored.copy(),
-        Seeds.derive(seed, replicate),
+        isNew(user),
+        state,
+        seed,
         options.fixedVisits(),
         parts.end() + options.days());
   }

@@ -4,6 +4,7 @@ import accordion.InputException;
 import accordion.log.visits.Rows;
 import accordion.model.state.Days;
 import accordion.model.state.Visit;
+import accordion.model.visits.VisitPlan;
 
 /** Writes the visits of one block as the rows of a log. */
 record RowRecorder(Rows rows) {
@@ -18,25 +19,29 @@ record RowRecorder(Rows rows) {
     rows.source[row] = source;
   }
 
-  /** Completes the visit's rows, and spreads them evenly over its duration. */
-  void ended(SimulatedUser user, Visit visit, double duration) {
+  /** Completes the visit's rows, with their times and outcomes. */
+  void ended(SimulatedUser user, Visit visit, VisitPlan plan) {
     if (rows.size > MAX_ROWS) {
       throw new InputException(
           "One block of users passed the limit of 30 million impressions; the model's excitation is"
               + " explosive. Lower --days.");
     }
     long first = Days.millis(visit.day);
-    long length = Days.millis(duration);
+    long length = Days.millis(plan.duration(visit.size));
     if (visit.slateStart > 0) {
       // Where positions restart, only times keep the slates in order.
       length = Math.max(length, visit.size - 1L);
     }
     for (int slot = 0, row = rows.size - visit.size; slot < visit.size; slot++, row++) {
-      rows.time[row] = length == 0 ? first : first + length * slot / Math.max(1, visit.size - 1);
+      rows.time[row] = first + plan.millisUntil(slot, visit.size, length);
+      if (slot > 0 && visit.slateStart > 0) {
+        rows.time[row] = Math.max(rows.time[row], rows.time[row - 1] + 1);
+      }
       rows.user[row] = user.index();
       rows.visit[row] = user.visitId();
       rows.item[row] = visit.items[slot];
       rows.reward[row] = visit.positive[slot];
     }
+    rows.setLatestOutcomes(visit.outcomes, visit.size, user.parts().outcomes().size());
   }
 }

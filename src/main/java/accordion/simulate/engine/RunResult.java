@@ -1,5 +1,6 @@
 package accordion.simulate.engine;
 
+import accordion.model.parts.Parts;
 import accordion.model.state.Visit;
 import accordion.policy.Feedback;
 import accordion.simulate.Totals;
@@ -7,7 +8,12 @@ import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -19,7 +25,8 @@ public final class RunResult implements Serializable {
 
   private final int firstUser;
   private final int users;
-  private final double[] totals = new double[Metrics.ALL.size()];
+  private final String[] outcomes;
+  private final double[] totals;
   // [metrics, users], or [metrics, 0] if users are not kept.
   private final float[][] values;
   private final float[][] weights;
@@ -33,7 +40,10 @@ public final class RunResult implements Serializable {
   private int paired;
 
   /** Without {@code keepUsers}, memory does not grow with the population. */
-  public RunResult(int firstUser, int users, boolean keepUsers, int items, double days) {
+  public RunResult(int firstUser, int users, boolean keepUsers, Parts parts, double days) {
+    int items = parts.items().size();
+    outcomes = parts.outcomes().names().toArray(String[]::new);
+    totals = new double[Metrics.ALL.size() + outcomes.length];
     this.firstUser = firstUser;
     this.users = users;
     values = new float[totals.length][keepUsers ? users : 0];
@@ -41,7 +51,7 @@ public final class RunResult implements Serializable {
     shown = new long[items];
     liked = new long[items];
     dailyVisits = new long[(int) Math.ceil(days)];
-    weekly = new WeeklySums(days);
+    weekly = new WeeklySums(days, totals.length);
   }
 
   void add(SimulatedUser user, Visit visit, boolean keepPairs) {
@@ -68,7 +78,7 @@ public final class RunResult implements Serializable {
   /** Takes a user's metrics at the end of the run. */
   void add(SimulatedUser user) {
     for (int m = 0; m < totals.length; m++) {
-      Metric metric = Metrics.ALL.get(m);
+      Metric metric = user.metrics().get(m);
       totals[m] += metric.value(user.observed(m));
       if (values[m].length > 0) {
         values[m][user.index() - firstUser] = (float) metric.value(user.observed(m));
@@ -108,27 +118,35 @@ public final class RunResult implements Serializable {
     return users;
   }
 
+  public List<Metric> metrics() {
+    return Metrics.with(List.of(outcomes));
+  }
+
   public Totals totals() {
+    Map<String, Double> sums = new TreeMap<>();
+    IntStream.range(0, outcomes.length)
+        .forEach(k -> sums.put(outcomes[k], totals[Metrics.ALL.size() + k]));
     return new Totals(
         users,
         Math.round(total(Metrics.VISITS)),
         Math.round(total(Metrics.IMPRESSIONS)),
-        Math.round(total(Metrics.POSITIVES)));
+        Math.round(total(Metrics.POSITIVES)),
+        Collections.unmodifiableMap(sums));
   }
 
   /** The sum of the users' values. */
   public double total(Metric metric) {
-    return totals[Metrics.ALL.indexOf(metric)];
+    return totals[metrics().indexOf(metric)];
   }
 
   /** [users] of {@link Metric#value}. */
   public float[] values(Metric metric) {
-    return values[Metrics.ALL.indexOf(metric)];
+    return values[metrics().indexOf(metric)];
   }
 
   /** [users] of {@link Metric#weight}. */
   public float[] weights(Metric metric) {
-    return weights[Metrics.ALL.indexOf(metric)];
+    return weights[metrics().indexOf(metric)];
   }
 
   public long shown(int item) {

@@ -3,16 +3,17 @@ package accordion.simulate.engine;
 import accordion.InputException;
 import accordion.core.Seeds;
 import accordion.model.parts.Parts;
-import accordion.model.response.ResponseModel;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
 import accordion.model.visits.VisitPlan;
-import accordion.simulate.metrics.Metrics;
+import accordion.simulate.metrics.Metric;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.AhrensDieterMarsagliaTsangGammaSampler;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +44,7 @@ public final class SimulatedUser {
   private final Parts parts;
   private final int index;
   private final int origin;
+  private final boolean newcomer;
   private final UserState state;
   private final long seed;
   private final boolean fixedVisits;
@@ -53,14 +55,17 @@ public final class SimulatedUser {
   private boolean due;
   private int visits;
   private final WeeklySums.UserWeek week = new WeeklySums.UserWeek();
+  private final List<Metric> metrics;
   // [metrics, their widths]
-  private final double[][] observed =
-      Metrics.ALL.stream().map(metric -> new double[metric.width()]).toArray(double[][]::new);
+  private final double[][] observed;
 
+  /** A {@code newcomer} makes their first visit at the state's time. */
   SimulatedUser(
       Parts parts,
+      List<Metric> metrics,
       int index,
       int origin,
+      boolean newcomer,
       UserState state,
       long seed,
       boolean fixedVisits,
@@ -68,10 +73,14 @@ public final class SimulatedUser {
     this.parts = parts;
     this.index = index;
     this.origin = origin;
+    this.newcomer = newcomer;
     this.state = state;
     this.seed = seed;
     this.fixedVisits = fixedVisits;
     this.end = end;
+    this.metrics = metrics;
+    observed = new double[metrics.size()][];
+    Arrays.setAll(observed, m -> new double[metrics.get(m).width()]);
     activity =
         parts.visits().hasActivity()
             ? AhrensDieterMarsagliaTsangGammaSampler.of(
@@ -79,7 +88,16 @@ public final class SimulatedUser {
                 .sample()
             : 1;
     parts.drawHidden(state, stream(Purpose.HIDDEN));
-    await();
+    if (newcomer) {
+      due = state.time < end;
+    } else {
+      await();
+    }
+  }
+
+  /** The stream for that visit's contexts, or else for its outcomes. */
+  UniformRandomProvider furtherStream(boolean contexts) {
+    return Seeds.stream(seed, -2L * visits - (contexts ? 1 : 2));
   }
 
   /** The stream for the visit that is due. */
@@ -128,8 +146,13 @@ public final class SimulatedUser {
             -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
   }
 
-  ResponseModel response() {
-    return parts.response();
+  /** The parameters that this user is played under. */
+  Parts parts() {
+    return parts;
+  }
+
+  List<Metric> metrics() {
+    return metrics;
   }
 
   /** The plan of the visit that is due: the same however often it is asked for. */
@@ -149,7 +172,7 @@ public final class SimulatedUser {
   /** Ends the visit that was due, and finds the next. */
   void leave(Visit visit, double duration) {
     for (int m = 0; m < observed.length; m++) {
-      Metrics.ALL.get(m).observe(visit, day(), end - parts.end(), observed[m]);
+      metrics.get(m).observe(visit, day(), end - parts.end(), observed[m]);
     }
     ownRate = visit.positives > 0 ? Double.NaN : ownRate;
     parts.visits().endVisit(visit, 0);
@@ -185,7 +208,7 @@ public final class SimulatedUser {
     ownRate = in.readDouble();
     due = in.readBoolean();
     visits = in.readInt();
-    week.restore(in);
+    week.restore(in, metrics);
     for (double[] numbers : observed) {
       for (int i = 0; i < numbers.length; i++) {
         numbers[i] = in.readDouble();
@@ -208,11 +231,16 @@ public final class SimulatedUser {
     return origin;
   }
 
+  /** A policy has no scores of its own for a newcomer, whoever they resemble. */
+  String idForPolicies() {
+    return newcomer ? Newcomers.id(index) : parts.users().get(origin);
+  }
+
   public UserState state() {
     return state;
   }
 
-  /** What this one of {@link Metrics#ALL} has made of their visits. */
+  /** What this one of {@link #metrics} has made of their visits. */
   double[] observed(int metric) {
     return observed[metric];
   }

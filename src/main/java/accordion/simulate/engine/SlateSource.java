@@ -23,6 +23,11 @@ public interface SlateSource {
     return 0;
   }
 
+  /** Whether a logged recommender itself serves these slots. */
+  default boolean isLogged() {
+    return false;
+  }
+
   /** As {@code Visit.loggedShare}. */
   default double loggedShare() {
     return 0;

@@ -1,10 +1,14 @@
 package accordion.simulate.engine;
 
+import accordion.model.features.Contexts;
+import accordion.model.outcomes.OutcomeResponder;
+import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitPlan;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /** The one visit loop, under simulations, experiments, queries and stepping. For one thread. */
 public final class VisitLoop {
@@ -15,18 +19,26 @@ public final class VisitLoop {
     /** The visit's first slot with no item is about to get this one. */
     default void drawn(Visit visit, int item, SlateSource slates) {}
 
+    /** The visit's next slot is about to repeat its latest. */
+    default void copied(Visit visit, SlateSource slates) {}
+
     /** The responder has just given this probability for the next slot's item. */
     default void scored(Responder responder, double probability, double premium) {}
 
     /** The visit is over, though the user has not yet left it. */
-    default void ended(SimulatedUser user, Visit visit, double duration) {}
+    default void ended(SimulatedUser user, Visit visit, VisitPlan plan) {}
   }
 
   private final Responder responder;
   private final Visit visit;
   private final boolean looksAhead;
+  private final Contexts contexts;
+  private final @Nullable OutcomeResponder outcomes;
 
-  public VisitLoop(ResponseModel model) {
+  public VisitLoop(Parts parts) {
+    ResponseModel model = parts.response();
+    contexts = parts.features().contexts();
+    outcomes = parts.outcomes().size() == 0 ? null : new OutcomeResponder(parts.outcomes());
     responder = new Responder(model, Responder.Hidden.DRAWN);
     visit = responder.visit();
     looksAhead = model.looksAhead();
@@ -37,6 +49,8 @@ public final class VisitLoop {
     UniformRandomProvider routing = user.stream(SimulatedUser.Purpose.LAYOUT);
     UniformRandomProvider slots = user.stream(SimulatedUser.Purpose.SLATE);
     UniformRandomProvider responses = user.stream(SimulatedUser.Purpose.RESPONSE);
+    UniformRandomProvider situations = user.furtherStream(true);
+    UniformRandomProvider further = user.furtherStream(false);
     VisitPlan plan = user.plan(routing);
     responder.beginVisit(user.state(), user.state().time);
     for (; plan.hasPart(); plan.nextPart()) {
@@ -44,21 +58,49 @@ public final class VisitLoop {
       if (plan.opensSlate()) {
         visit.beginSlate();
       }
+      // A visit keeps its context for as long as one source serves it.
+      if (contexts.width() > 0 && (visit.size == 0 || visit.source != plan.source())) {
+        visit.setContext(contexts.draw(user.state(), plan.source(), situations));
+      }
       visit.source = plan.source();
       visit.loggedShare = slates.loggedShare();
       while (looksAhead && visit.planned - visit.size < plan.slotsLeft() && !slates.isOver()) {
         choose(slates.draw(slots), slates, listener);
       }
       while (plan.slotsLeft() > 0 && (visit.planned > visit.size || !slates.isOver())) {
-        show(user, slates, slots, responses, listener);
+        if (plan.copiesLast() && slates.isLogged() && visit.planned == visit.size) {
+          copy(user, slates, listener);
+        } else {
+          show(user, slates, slots, responses, listener);
+          if (outcomes != null) {
+            outcomes.draw(visit, further);
+          }
+        }
         plan.afterSlot(visit);
       }
     }
-    double duration = plan.duration(visit.size);
-    listener.ended(user, visit, duration);
+    listener.ended(user, visit, plan);
     responder.endVisit();
-    user.leave(visit, duration);
+    user.leave(visit, plan.duration(visit.size));
     return visit;
+  }
+
+  /** As in a replay, a copy counts, and no term learns of it. */
+  private void copy(SimulatedUser user, SlateSource slates, Listener listener) {
+    int item = visit.items[visit.size - 1];
+    boolean positive = visit.positive[visit.size - 1];
+    SlotObserver observer = user.observer();
+    if (observer != null) {
+      observer.beforeSlot(user.day(), other -> positive && other == item ? 1 : 0);
+      if (positive) {
+        observer.positive(item);
+      }
+    }
+    listener.copied(visit, slates);
+    visit.add(item, positive);
+    if (outcomes != null) {
+      outcomes.copy(visit);
+    }
   }
 
   private void choose(int item, SlateSource slates, Listener listener) {

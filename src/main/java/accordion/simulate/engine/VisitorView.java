@@ -1,6 +1,7 @@
 package accordion.simulate.engine;
 
 import accordion.core.Seeds;
+import accordion.model.features.Releases;
 import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
@@ -77,7 +78,7 @@ public final class VisitorView implements KnownVisitor {
   @Override
   public void loggedScores(float[] scores) {
     usedSource = true;
-    imitation.weights(row, source, scores);
+    imitation.weights(row, source, state, scores);
   }
 
   @Override
@@ -92,6 +93,16 @@ public final class VisitorView implements KnownVisitor {
   @Override
   public RandomGenerator random() {
     return random::nextLong;
+  }
+
+  @Override
+  public Releases releases() {
+    return parts.releases();
+  }
+
+  @Override
+  public double date() {
+    return state.time;
   }
 
   @Override

@@ -2,11 +2,11 @@ package accordion.simulate.engine;
 
 import accordion.model.state.Visit;
 import accordion.simulate.metrics.Metric;
-import accordion.simulate.metrics.Metrics;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.List;
 
 /** Every metric of a run again, with each week as a run of its own, for each group of users. */
 public final class WeeklySums implements Serializable {
@@ -15,6 +15,7 @@ public final class WeeklySums implements Serializable {
   private static final int DAYS = 7;
 
   private final double days;
+  private final int metrics;
   // [weeks, groups, metrics, 2]: what visits add to the users' values and weights. Empty until
   // then.
   private double[] sums = new double[0];
@@ -24,10 +25,10 @@ public final class WeeklySums implements Serializable {
     private int week = -1;
     private double[][] observed = new double[0][];
 
-    private void begin(int next) {
+    private void begin(int next, List<Metric> metrics) {
       week = next;
       observed =
-          Metrics.ALL.stream().map(metric -> new double[metric.width()]).toArray(double[][]::new);
+          metrics.stream().map(metric -> new double[metric.width()]).toArray(double[][]::new);
     }
 
     void save(DataOutput out) throws IOException {
@@ -39,10 +40,10 @@ public final class WeeklySums implements Serializable {
       }
     }
 
-    void restore(DataInput in) throws IOException {
+    void restore(DataInput in, List<Metric> metrics) throws IOException {
       int saved = in.readInt();
       if (saved >= 0) {
-        begin(saved);
+        begin(saved, metrics);
       }
       for (double[] numbers : observed) {
         for (int i = 0; i < numbers.length; i++) {
@@ -52,7 +53,8 @@ public final class WeeklySums implements Serializable {
     }
   }
 
-  WeeklySums(double days) {
+  WeeklySums(double days, int metrics) {
+    this.metrics = metrics;
     this.days = days;
   }
 
@@ -61,8 +63,8 @@ public final class WeeklySums implements Serializable {
     return (int) Math.min(MOST_WEEKS, Math.ceil(days / DAYS));
   }
 
-  private static int start(int week, int group) {
-    return (week * Scenario.GROUPS + group) * 2 * Metrics.ALL.size();
+  private int start(int week, int group) {
+    return (week * Scenario.GROUPS + group) * 2 * metrics;
   }
 
   private void makeRoom() {
@@ -79,11 +81,11 @@ public final class WeeklySums implements Serializable {
     makeRoom();
     UserWeek own = user.week();
     if (own.week != week) {
-      own.begin(week);
+      own.begin(week, user.metrics());
     }
     int at = start(week, Scenario.group(user.index()));
     for (int m = 0; m < own.observed.length; m++) {
-      Metric metric = Metrics.ALL.get(m);
+      Metric metric = user.metrics().get(m);
       double[] state = own.observed[m];
       double value = metric.value(state);
       double weight = metric.weight(state);
@@ -101,11 +103,11 @@ public final class WeeklySums implements Serializable {
   }
 
   /** Adds [metrics, 2], the sums of the values and weights of a group of this many users. */
-  public void addTo(double[] total, int week, int group, int users) {
+  public void addTo(double[] total, List<Metric> all, int week, int group, int users) {
     makeRoom();
     int at = start(week, group);
-    for (int m = 0; m < Metrics.ALL.size(); m++) {
-      Metric metric = Metrics.ALL.get(m);
+    for (int m = 0; m < metrics; m++) {
+      Metric metric = all.get(m);
       double[] absent = new double[metric.width()];
       total[2 * m] += sums[at + 2 * m] + users * metric.value(absent);
       total[2 * m + 1] += sums[at + 2 * m + 1] + users * metric.weight(absent);

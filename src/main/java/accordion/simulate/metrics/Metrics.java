@@ -1,6 +1,7 @@
 package accordion.simulate.metrics;
 
 import accordion.InputException;
+import accordion.model.parts.Parts;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,7 +16,7 @@ public final class Metrics {
   public static final Metric POSITIVES = new Count("positives", visit -> visit.positives);
   public static final Metric RETENTION = new Retention();
 
-  /** In the order in which results list them. */
+  /** Those of every model, in the order in which results list them. */
   public static final List<Metric> ALL =
       List.of(
           VISITS,
@@ -28,8 +29,28 @@ public final class Metrics {
 
   private Metrics() {}
 
+  /** {@link #ALL}, and then one for each outcome. */
+  public static List<Metric> with(List<String> outcomes) {
+    return Stream.concat(ALL.stream(), ofOutcomes(outcomes).stream()).toList();
+  }
+
+  public static List<Metric> ofOutcomes(List<String> names) {
+    return names.stream()
+        .<Metric>map(name -> new OutcomeSum(name, names.indexOf(name), names.size()))
+        .toList();
+  }
+
+  public static List<Metric> of(Parts parts) {
+    return with(parts.outcomes().names());
+  }
+
+  /** One of {@link #ALL}. */
   public static Metric named(String name) {
-    return ALL.stream()
+    return named(name, ALL);
+  }
+
+  public static Metric named(String name, List<Metric> among) {
+    return among.stream()
         .filter(metric -> metric.name().equals(name))
         .findFirst()
         .orElseThrow(
@@ -37,13 +58,13 @@ public final class Metrics {
                 new InputException(
                     "There is no metric '%s'. Choose one of: %s."
                         .formatted(
-                            name, String.join(", ", ALL.stream().map(Metric::name).toList()))));
+                            name, String.join(", ", among.stream().map(Metric::name).toList()))));
   }
 
   /** A figure for each metric, by name. */
-  public static <T> Map<String, T> each(Function<Metric, T> figure) {
+  public static <T> Map<String, T> each(List<Metric> metrics, Function<Metric, T> figure) {
     Map<String, T> figures = new LinkedHashMap<>();
-    ALL.forEach(metric -> figures.put(metric.name(), figure.apply(metric)));
+    metrics.forEach(metric -> figures.put(metric.name(), figure.apply(metric)));
     return Collections.unmodifiableMap(figures);
   }
 

@@ -3,8 +3,11 @@ package accordion.train.common;
 import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.model.outcomes.Outcomes;
+import accordion.replay.Alignment;
 import accordion.replay.Timeline;
 import accordion.train.TrainOptions;
+import accordion.train.features.SideInformation;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -14,10 +17,16 @@ public record TrainingContext(
     TrainOptions options,
     Workers workers,
     Progress progress,
-    Checkpoint checkpoint) {
+    Checkpoint checkpoint,
+    SideInformation side) {
   private static final int VALIDATION_ONE_IN = 8;
   private static final int TASKS = 16;
   private static final int FEWEST_PER_TASK = 8;
+
+  /** The log with its context, as a model that has no outcomes yet reads it. */
+  public Alignment alignment() {
+    return Alignment.ofTraining(timeline.log, side.context(), Outcomes.NONE);
+  }
 
   /** Whether the networks do not learn from this user, so that they can stop on them. */
   public boolean validates(int user) {

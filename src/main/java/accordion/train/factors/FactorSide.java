@@ -3,9 +3,11 @@ package accordion.train.factors;
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
 import accordion.train.common.TrainingContext;
+import accordion.train.regression.FeatureRegression;
 import java.util.Arrays;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -16,13 +18,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * A normal posterior over a vector for each user, or for each item. One coordinate is a constant,
  * so that the product of a user's and an item's vector holds both of their intercepts. Each other
- * coordinate has its own normal prior, whose mean is a line in the log of the entity's count.
+ * coordinate has its own normal prior, whose mean is a line in the log of the entity's count, plus
+ * what its features say.
  */
 final class FactorSide {
   private static final double ROOT_TWO = Math.sqrt(2);
   private static final double DAMPING = 0.85;
   private static final double LONGEST_STEP = 1.5;
   private static final double LARGEST_MEAN = 40;
+  private static final double FARTHEST = 5;
   private static final double LEAST_VARIANCE = 1e-4;
   private static final double MOST_VARIANCE = 9;
 
@@ -42,6 +46,13 @@ final class FactorSide {
   final float[][] moments;
 
   final double[] logCount;
+
+  /** [entities, size] what features add to the prior's mean; no rows without features. */
+  float[][] byFeatures = new float[0][];
+
+  /** [entities] how unsure that is, in the first coordinate. */
+  float[] featureVariance = new float[0];
+
   int size;
   double[] priorLevel;
   double[] priorSlope;
@@ -57,11 +68,11 @@ final class FactorSide {
   private final int constant;
 
   /** Two coordinates, of which the one at {@code constant} is {@code value}. */
-  FactorSide(int[] counts, int constant, float value) {
+  FactorSide(double[] counts, int constant, float value) {
     this.constant = constant;
     size = 2;
-    double centre = Arrays.stream(counts).mapToDouble(Math::log1p).average().orElse(0);
-    logCount = Arrays.stream(counts).mapToDouble(count -> Math.log1p(count) - centre).toArray();
+    double centre = Arrays.stream(counts).map(Math::log1p).average().orElse(0);
+    logCount = Arrays.stream(counts).map(count -> Math.log1p(count) - centre).toArray();
     mean = new float[counts.length][size];
     covariance = new float[counts.length][size * size];
     moments = new float[counts.length][];
@@ -95,7 +106,67 @@ final class FactorSide {
   private double priorMean(int entity, int coordinate) {
     return priorLevel[coordinate]
         + priorSlope[coordinate] * logCount[entity]
-        + coupling * guidance(entity, coordinate);
+        + coupling * guidance(entity, coordinate)
+        + (byFeatures.length == 0 ? 0 : byFeatures[entity][coordinate]);
+  }
+
+  /** How far the data, and not the prior, have determined this. */
+  double determined(int entity, int coordinate) {
+    return Math.max(0, 1 - covariance[entity][coordinate * (size + 1)] / priorVariance[coordinate]);
+  }
+
+  /** Refits the features' part of each coordinate's prior, and moves the means with it. */
+  void regress(FeatureRegression features) {
+    if (byFeatures.length == 0) {
+      byFeatures = new float[entities()][size];
+      featureVariance = new float[entities()];
+    }
+    for (int k = 0; k < size; k++) {
+      if (k != constant) {
+        regress(features, k);
+      }
+    }
+    IntStream.range(0, entities()).forEach(this::pack);
+  }
+
+  private void regress(FeatureRegression features, int k) {
+    double[] precision = new double[entities()];
+    double[] weighted = new double[entities()];
+    Arrays.setAll(precision, entity -> determined(entity, k) / priorVariance[k]);
+    for (int entity = 0; entity < weighted.length; entity++) {
+      // A mean that has not yet settled must not pass for a reading far beyond chance.
+      double most = FARTHEST * Math.sqrt(precision[entity]);
+      weighted[entity] =
+          precision[entity] * byFeatures[entity][k]
+              + Math.max(
+                  -most,
+                  Math.min(most, (mean[entity][k] - priorMean(entity, k)) / priorVariance[k]));
+    }
+    FeatureRegression.Fit fit = features.fit(precision, weighted);
+    for (int entity = 0; entity < entities(); entity++) {
+      mean[entity][k] +=
+          (float) ((1 - determined(entity, k)) * (fit.mean()[entity] - byFeatures[entity][k]));
+      byFeatures[entity][k] = (float) fit.mean()[entity];
+      if (k == 0) {
+        featureVariance[entity] = (float) fit.variance()[entity];
+      }
+    }
+  }
+
+  /** The variance of a coordinate over the entities that their features explain. */
+  double explained(int coordinate) {
+    return Arrays.stream(byFeatures)
+        .mapToDouble(row -> row[coordinate] * row[coordinate])
+        .average()
+        .orElse(0);
+  }
+
+  /** The posterior variance of the first coordinate, with the doubt about the features' weights. */
+  double levelVariance(int entity) {
+    return covariance[entity][0]
+        + (byFeatures.length == 0
+            ? 0
+            : Math.pow(1 - determined(entity, 0), 2) * featureVariance[entity]);
   }
 
   private double guidance(int entity, int coordinate) {
@@ -110,7 +181,7 @@ final class FactorSide {
     double information = 1;
     for (int k = 2; k < size; k++) {
       for (int entity = 0; entity < entities(); entity++) {
-        double share = Math.max(0, 1 - covariance[entity][k * (size + 1)] / priorVariance[k]);
+        double share = determined(entity, k);
         double along = guidance(entity, k);
         gradient += along * (mean[entity][k] - priorMean(entity, k)) / priorVariance[k];
         information += along * along * share / priorVariance[k];
@@ -209,7 +280,7 @@ final class FactorSide {
     double bySlope = -priorSlope[coordinate] * square;
     double spread = 0;
     for (int entity = 0; entity < entities(); entity++) {
-      double share = Math.max(0, 1 - covariance[entity][coordinate * (size + 1)] / variance);
+      double share = determined(entity, coordinate);
       double deviation = mean[entity][coordinate] - priorMean(entity, coordinate);
       determined += share;
       cross += share * logCount[entity];
@@ -255,6 +326,9 @@ final class FactorSide {
             CommonOps_DDRM.multTransB(half, map, whole);
             covariance[entity] = floats(whole.data);
             mean[entity] = floats(times(map, doubles(mean[entity])));
+            if (byFeatures.length > 0) {
+              byFeatures[entity] = floats(times(map, doubles(byFeatures[entity])));
+            }
             pack(entity);
           }
           return from;
@@ -286,6 +360,11 @@ final class FactorSide {
       Arrays.stream(doubles(mean[entity])).forEach(out);
       Arrays.stream(doubles(covariance[entity])).forEach(out);
     }
+    out.accept(byFeatures.length);
+    for (int entity = 0; entity < byFeatures.length; entity++) {
+      Arrays.stream(doubles(byFeatures[entity])).forEach(out);
+      out.accept(featureVariance[entity]);
+    }
   }
 
   void restore(DoubleSupplier in, int storedSize) {
@@ -298,6 +377,12 @@ final class FactorSide {
       mean[entity] = floats(next(in, size));
       covariance[entity] = floats(next(in, size * size));
       pack(entity);
+    }
+    byFeatures = new float[in.getAsDouble() == 0 ? 0 : entities()][];
+    featureVariance = new float[byFeatures.length];
+    for (int entity = 0; entity < byFeatures.length; entity++) {
+      byFeatures[entity] = floats(next(in, size));
+      featureVariance[entity] = (float) in.getAsDouble();
     }
   }
 

@@ -48,7 +48,7 @@ public final class FittedFactors {
     float[][] errors = new float[bias.length][rank];
     for (int item = 0; item < bias.length; item++) {
       bias[item] = (float) (side.mean[item][0] + intercept);
-      error[item] = (float) Math.sqrt(side.covariance[item][0]);
+      error[item] = (float) Math.sqrt(side.levelVariance(item));
       loadings[item][0] = 1;
       for (int k = 1; k < rank; k++) {
         loadings[item][k] = (float) (side.mean[item][k + 1] - map.get(0, k + 1));
@@ -57,6 +57,7 @@ public final class FittedFactors {
     }
     items = new ItemTerm(bias, error);
     double[] spread = fit.users.priorVariance.clone();
+    Arrays.setAll(spread, k -> spread[k] + fit.users.explained(k));
     double slope = fit.users.priorSlope[1];
     spread[1] += slope * slope * StatUtils.sumSq(fit.users.logCount) / fit.users.entities();
     taste =
@@ -140,6 +141,8 @@ public final class FittedFactors {
         offsets,
         new Weights(imitator.network().embedding(), output),
         imitator.keep(),
-        loadings);
+        loadings,
+        imitator.again(),
+        imitator.pickup());
   }
 }

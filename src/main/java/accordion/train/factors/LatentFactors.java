@@ -5,6 +5,7 @@ import accordion.tensor.Loops;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.BinaryRows;
+import accordion.train.regression.FeatureRegression;
 import accordion.train.regression.Quadratic;
 import java.util.Arrays;
 import java.util.List;
@@ -16,6 +17,7 @@ import org.ejml.dense.row.CommonOps_DDRM;
 import org.hipparchus.linear.EigenDecompositionSymmetric;
 import org.hipparchus.linear.MatrixUtils;
 import org.hipparchus.linear.RealMatrix;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A variational factor model of responses and of exposure, which share the users' factors. A user
@@ -34,6 +36,8 @@ public final class LatentFactors implements Checkpoint.Resumable {
   // With fewer rows for each user and item, factors fit noise and predict later rows worse.
   private static final int LEAST_ROWS_PER_ENTITY = 8;
 
+  // The share of a factor's variance that is left to users themselves, whatever their features say.
+  private static final double LEAST_UNEXPLAINED = 0.1;
   private static final float STARTING_CERTAINTY = 0.5f;
   private static final double STARTING_LOADING_VARIANCE = 0.1;
 
@@ -48,10 +52,14 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   /**
    * @param visits [users] in the tables
-   * @param shown [items] impressions in the whole log
+   * @param shown [items] impressions in the whole log, had they all been out throughout it
    */
   public LatentFactors(
-      TrainingContext job, PairRows responses, PairRows exposures, int[] visits, int[] shown) {
+      TrainingContext job,
+      PairRows responses,
+      PairRows exposures,
+      double[] visits,
+      double[] shown) {
     this.job = job;
     this.responses = responses;
     this.exposures = exposures;
@@ -60,8 +68,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     exposureItems = new FactorSide(shown, 1, 0);
     exposureItems.priorVariance[0] = 0.05;
     // A recommender shows people what they like. Shrunk toward zero and not toward its loadings,
-    // the
-    // responses' would understate by how much.
+    // the responses' would understate by how much.
     responseItems.guide = exposureItems;
   }
 
@@ -75,7 +82,11 @@ public final class LatentFactors implements Checkpoint.Resumable {
         Math.min(
             MOST_FACTORS,
             Math.min(users.entities(), responseItems.entities()) / ENTITIES_PER_FACTOR);
-    long entities = (long) users.entities() + responseItems.entities();
+    long entities =
+        users.entities()
+            + IntStream.range(0, responseItems.entities())
+                .filter(item -> responses.count(item) > 0)
+                .count();
     if (rank == 0 || responses.item.length < LEAST_ROWS_PER_ENTITY * entities) {
       return;
     }
@@ -100,6 +111,24 @@ public final class LatentFactors implements Checkpoint.Resumable {
     }
   }
 
+  /** Lets features set the priors' means. Either may be null. */
+  public void regress(@Nullable FeatureRegression ofUsers, @Nullable FeatureRegression ofItems) {
+    // Each side is first brought in step with its priors, since its data are read off the
+    // difference.
+    if (ofUsers != null) {
+      stepUsers();
+      users.regress(ofUsers);
+    }
+    if (ofItems != null) {
+      if (exposureMatters) {
+        stepItems(exposureItems, exposures);
+        exposureItems.regress(ofItems);
+      }
+      stepItems(responseItems, responses);
+      responseItems.regress(ofItems);
+    }
+  }
+
   /** Updates every item and its priors, and then every user. */
   public void sweep() {
     updateItems(responseItems, responses);
@@ -118,6 +147,11 @@ public final class LatentFactors implements Checkpoint.Resumable {
   }
 
   private void updateItems(FactorSide items, PairRows table) {
+    stepItems(items, table);
+    IntStream.range(0, items.size).filter(k -> k != 1).forEach(k -> items.fitPrior(k, true));
+  }
+
+  private void stepItems(FactorSide items, PairRows table) {
     job.inRanges(
         items.entities(),
         (from, to) -> {
@@ -139,10 +173,14 @@ public final class LatentFactors implements Checkpoint.Resumable {
           }
           return from;
         });
-    IntStream.range(0, items.size).filter(k -> k != 1).forEach(k -> items.fitPrior(k, true));
   }
 
   public void updateUsers() {
+    stepUsers();
+    users.fitPrior(1, false);
+  }
+
+  private void stepUsers() {
     job.inRanges(
         users.entities(),
         (from, to) -> {
@@ -156,7 +194,6 @@ public final class LatentFactors implements Checkpoint.Resumable {
           }
           return from;
         });
-    users.fitPrior(1, false);
   }
 
   private static void addRows(FactorSide.Step step, int user, FactorSide items, PairRows table) {
@@ -261,7 +298,8 @@ public final class LatentFactors implements Checkpoint.Resumable {
     int rows = FIRST_FACTOR + kept;
     users.transform(CommonOps_DDRM.extract(back, 0, rows, 0, size), job);
     users.priorLevel = new double[rows];
-    Arrays.fill(users.priorVariance, FIRST_FACTOR, rows, 1);
+    IntStream.range(FIRST_FACTOR, rows)
+        .forEach(k -> users.priorVariance[k] = Math.max(LEAST_UNEXPLAINED, 1 - users.explained(k)));
     responseItems.transform(CommonOps_DDRM.extract(forItems, 0, rows, 0, size), job);
     exposureItems.transform(CommonOps_DDRM.extract(forItems, 0, rows, 0, size), job);
   }

@@ -5,6 +5,7 @@ import accordion.model.parts.Imitator;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
 import accordion.tensor.IndexLists;
+import accordion.tensor.Loops;
 import accordion.tensor.Weights;
 import accordion.train.common.EarlyStopping;
 import accordion.train.common.SlateExamples;
@@ -23,6 +24,9 @@ public final class ImitatorFit implements Batch.Slates {
   private static final double PRECISION = 3;
   private static final double LEAST_KEEP = 1e-3;
   private static final int RUNS_FOR_KEEP = 100_000;
+  private static final int FEWEST_TO_RAKE = 100;
+  private static final int MOST_TO_RAKE = 2000;
+  private static final double RAKED_ENTRIES = 1e7;
 
   /** Hears of each source while its popularity in every period is still at hand. */
   public interface PopularityListener {
@@ -37,10 +41,10 @@ public final class ImitatorFit implements Batch.Slates {
   private final float[][] offsets;
   private double keep;
 
-  private ImitatorFit(Timeline timeline, SlateExamples runs) {
-    this.timeline = timeline;
+  private ImitatorFit(TrainingContext job, SlateExamples runs) {
+    timeline = job.timeline();
     this.runs = runs;
-    popularity = new Popularity(timeline);
+    popularity = new Popularity(job);
     offsets = new float[popularity.periods()][];
   }
 
@@ -50,8 +54,7 @@ public final class ImitatorFit implements Batch.Slates {
     List<String> names = log.sources().isEmpty() ? List.of("logged") : log.sources();
     return IntStream.range(0, names.size())
         .mapToObj(
-            source ->
-                new ImitatorFit(job.timeline(), runs).fit(job, source, names.get(source), listener))
+            source -> new ImitatorFit(job, runs).fit(job, source, names.get(source), listener))
         .toList();
   }
 
@@ -64,22 +67,51 @@ public final class ImitatorFit implements Batch.Slates {
             .toArray();
     IntUnaryOperator userOf = run -> timeline.user[runs.visit[run]];
     // Validation rows stay out of the offsets, or they would flatter the network that says nothing.
-    Arrays.stream(own)
-        .filter(run -> !job.validates(userOf.applyAsInt(run)))
-        .forEach(run -> popularity.add(runs, run));
+    popularity.add(runs, Arrays.stream(own).filter(run -> !job.validates(userOf.applyAsInt(run))));
     Popularity.Mixture mixture = popularity.best();
     Arrays.setAll(offsets, period -> popularity.offsets(period, mixture));
     keep = keep(TrainingContext.thin(own, RUNS_FOR_KEEP));
     Weights network =
         new EarlyStopping(job, "imitator-" + source, stage, RATE, PRECISION)
             .fit(this, own, userOf, job.options().hidden(), timeline.items());
-    Arrays.stream(own)
-        .filter(run -> job.validates(userOf.applyAsInt(run)))
-        .forEach(run -> popularity.add(runs, run));
-    Imitator imitator =
-        new Imitator(name, popularity.offsets(popularity.periods() - 1, mixture), network, keep);
+    popularity.add(runs, Arrays.stream(own).filter(run -> job.validates(userOf.applyAsInt(run))));
+    Drift drift = job.options().isFirstFormat() ? Drift.NONE : popularity.drift(mixture);
+    float[] coming = popularity.forecast(mixture, drift);
+    if (!drift.equals(Drift.NONE) && !network.isNone()) {
+      rake(coming, network, own);
+    }
+    Imitator imitator = new Imitator(name, coming, network, keep).with(1, popularity.pickup());
     listener.fitted(source, imitator, visit -> offsets[popularity.period(visit)]);
     return imitator;
+  }
+
+  /**
+   * Moves the offsets so that the imitator's shares over all users are what the offsets were. The
+   * network has learned the past's favourites too, and would undo a drift away from them.
+   */
+  private void rake(float[] offsets, Weights network, int[] own) {
+    int[] sample =
+        TrainingContext.thin(
+            own,
+            (int) Math.max(FEWEST_TO_RAKE, Math.min(MOST_TO_RAKE, RAKED_ENTRIES / offsets.length)));
+    float[] hidden = new float[network.hidden()];
+    float[] weights = new float[offsets.length];
+    float[] shares = new float[offsets.length];
+    for (int run : sample) {
+      timeline.activate(network, runs.visit[run], hidden);
+      for (int item = 0; item < weights.length; item++) {
+        weights[item] = offsets[item] + network.output(hidden, item);
+      }
+      Loops.exp(weights, 0, weights.length);
+      Loops.add(
+          shares,
+          (float) (1 / Loops.sum(weights, weights.length) / sample.length),
+          weights,
+          weights.length);
+    }
+    for (int item = 0; item < offsets.length; item++) {
+      offsets[item] += (float) Math.max(-1, Math.min(1, offsets[item] - Math.log(shares[item])));
+    }
   }
 
   /** Repeats within a slate, over the number that independent draws would give. */

@@ -1,13 +1,17 @@
 package accordion.train.imitator;
 
+import accordion.model.features.Releases;
 import accordion.replay.Timeline;
 import accordion.tensor.Loops;
 import accordion.train.common.SlateExamples;
+import accordion.train.common.TrainingContext;
+import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * How often one source showed each item, period by period. An item's share is a mixture of its
  * recent share and its long-run share; the mixture is the one that best predicts the log's last
- * fifth from the rest.
+ * fifth from the rest. Young items count as {@link Uptake} says that they would if they were old.
  */
 final class Popularity {
   private static final int MAX_PERIODS = 64;
@@ -17,15 +21,27 @@ final class Popularity {
   private static final double[] PSEUDO_COUNTS = {0.1, 0.5, 1.5};
 
   /** The half-life counts periods. */
-  record Mixture(double halfLife, double longRun, double pseudoCount) {}
+  record Mixture(double halfLife, double longRun, double pseudoCount) {
+    Mixture longRunAlone() {
+      return new Mixture(halfLife, 1, pseudoCount);
+    }
+  }
 
   private final Timeline timeline;
   private final float[][] counts; // [periods, items]
 
-  Popularity(Timeline timeline) {
-    this.timeline = timeline;
+  private final Uptake uptake;
+
+  Popularity(TrainingContext job) {
+    timeline = job.timeline();
     double periods = Math.ceil((timeline.end - timeline.begin) / SHORTEST_PERIOD);
     counts = new float[(int) Math.max(1, Math.min(MAX_PERIODS, periods))][timeline.items()];
+    uptake = new Uptake(job, counts);
+  }
+
+  /** As {@link accordion.model.parts.Imitator#pickup}. */
+  float[] pickup() {
+    return Arrays.copyOf(uptake.factors, uptake.young.length == 0 ? 0 : Releases.YOUNG_CLASSES);
   }
 
   int periods() {
@@ -37,11 +53,15 @@ final class Popularity {
     return (int) Math.min(counts.length - 1, share * counts.length);
   }
 
-  void add(SlateExamples runs, int run) {
-    float[] period = counts[period(runs.visit[run])];
-    for (int row = runs.from[run]; row < runs.to[run]; row++) {
-      period[timeline.log.item()[row]]++;
-    }
+  void add(SlateExamples runs, IntStream some) {
+    some.forEach(
+        run -> {
+          float[] period = counts[period(runs.visit[run])];
+          for (int row = runs.from[run]; row < runs.to[run]; row++) {
+            period[timeline.log.item()[row]]++;
+          }
+        });
+    uptake.fit();
   }
 
   /**
@@ -49,13 +69,12 @@ final class Popularity {
    */
   private float[] weighted(int from, int to, int centre, double halfLife) {
     float[] sum = new float[timeline.items()];
+    double[] kernel = new double[counts.length];
     for (int period = from; period < to; period++) {
-      Loops.add(
-          sum,
-          (float) Math.pow(0.5, Math.abs(period - centre) / halfLife),
-          counts[period],
-          sum.length);
+      kernel[period] = Math.pow(0.5, Math.abs(period - centre) / halfLife);
+      Loops.add(sum, (float) kernel[period], counts[period], sum.length);
     }
+    uptake.mature(sum, kernel);
     return sum;
   }
 
@@ -101,8 +120,34 @@ final class Popularity {
     return score - count * Math.log(mass);
   }
 
-  /** The log shares around a period. */
+  /** The log shares around a period, of the items as they were then. */
   float[] offsets(int period, Mixture mixture) {
+    float[] offsets = around(period, mixture);
+    uptake.asIn(period, offsets);
+    return offsets;
+  }
+
+  /**
+   * How the shares moved on in the log's last third. A simulation looks further ahead than a fifth.
+   */
+  Drift drift(Mixture mixture) {
+    int cut = (int) Math.round(counts.length * 2 / 3.0);
+    float[] earlier = total(0, cut);
+    float[] recent = weighted(0, cut, cut - 1, mixture.halfLife);
+    return Drift.fit(
+        logShares(recent, earlier, mixture),
+        logShares(recent, earlier, mixture.longRunAlone()),
+        earlier,
+        total(cut, counts.length));
+  }
+
+  /** The log shares after the log. */
+  float[] forecast(Mixture mixture, Drift drift) {
+    return drift.apply(
+        around(counts.length - 1, mixture), around(counts.length - 1, mixture.longRunAlone()));
+  }
+
+  private float[] around(int period, Mixture mixture) {
     return logShares(
         weighted(0, counts.length, period, mixture.halfLife), total(0, counts.length), mixture);
   }

@@ -1,5 +1,6 @@
 package accordion.train.pipeline;
 
+import accordion.model.outcomes.Outcomes;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.latent.TasteTerm;
@@ -33,8 +34,9 @@ record EndStates(
       VisitFit.Result visits,
       ResponseModel response,
       IntFunction<UserState> starts,
-      BitSet bots) {
-    Alignment known = Alignment.ofTraining(job.timeline().log);
+      BitSet bots,
+      Outcomes outcomes) {
+    Alignment known = Alignment.ofTraining(job.timeline().log, job.side().context(), outcomes);
     List<EndStates> parts =
         job.inRanges(
             job.timeline().users(),

@@ -4,6 +4,9 @@ import static accordion.InputException.require;
 
 import accordion.log.visits.Impressions;
 import accordion.model.Provenance;
+import accordion.model.Term;
+import accordion.model.features.Features;
+import accordion.model.outcomes.Outcomes;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
@@ -23,7 +26,10 @@ import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
+import accordion.train.features.ContextFit;
 import accordion.train.imitator.ImitatorFit;
+import accordion.train.outcomes.OutcomeFit;
+import accordion.train.outcomes.ReturningFit;
 import accordion.train.response.Exposure;
 import accordion.train.response.ResponseFit;
 import accordion.train.response.RowSample;
@@ -32,6 +38,7 @@ import accordion.train.selection.ChoiceFit;
 import accordion.train.selection.ExpectedPositives;
 import accordion.train.selection.SelectionFit;
 import accordion.train.targeting.TargetingFit;
+import accordion.train.visits.ArrivalFit;
 import accordion.train.visits.LayoutFit;
 import accordion.train.visits.VisitFit;
 import accordion.train.visits.VisitResponses;
@@ -102,7 +109,8 @@ public final class Pipeline {
     job.step(3, FIRST_FORMAT_STEPS);
     List<Imitator> imitators = ImitatorFit.fitAll(job, runs, ImitatorFit.PopularityListener.NONE);
     ResponseModel response = ResponseModel.of(selection);
-    EndStates ends = EndStates.of(job, visits, response, user -> new UserState(), runs.capped);
+    EndStates ends =
+        EndStates.of(job, visits, response, user -> new UserState(), runs.capped, Outcomes.NONE);
     // Format 1 does not store it, and a model must answer the same once it is saved.
     ends.states().forEach(user -> user.set(History.COLUMN, new float[0]));
     Coverage coverage = new Coverage(shown, liked, logistic.biasError(), visits.boostError());
@@ -132,7 +140,13 @@ public final class Pipeline {
     Scrolling scrolling = lengths.fit();
     ResponseModel response =
         responses.fitAll(visits.mood(), visits.posterior().high(), scrolling == null);
-    EndStates ends = EndStates.of(job, visits, response, responses::startingStateOf, runs.capped);
+    if (job.side().hasFeatures()) {
+      response = response.with(responses.fitFeatures());
+    }
+    OutcomeFit further = log.outcomes().isEmpty() ? null : new OutcomeFit(job, sample);
+    Outcomes outcomes = further == null ? Outcomes.NONE : withReturning(further.fit(), visits);
+    EndStates ends =
+        EndStates.of(job, visits, response, responses::startingStateOf, runs.capped, outcomes);
     response =
         withItems(
             response,
@@ -142,25 +156,41 @@ public final class Pipeline {
                 .refined(ends.gradient(), ends.information()));
 
     job.step(5, STEPS);
-    for (int i = 0; scrolling != null && i < sample.users().length; i++) {
-      ends.states().get(sample.users()[i]).set(Scrolling.OWN, lengths.own(i));
+    for (int i = 0; i < sample.users().length; i++) {
+      UserState user = ends.states().get(sample.users()[i]);
+      if (scrolling != null) {
+        user.set(Scrolling.OWN, lengths.own(i));
+      }
+      if (further != null) {
+        user.set(Outcomes.OWN, further.own(i));
+      }
     }
+    Features features =
+        new Features(
+            job.side().releases(), ContextFit.fit(job, runs, ends.states()), job.side().groups());
     Layouts layouts = layouts(ends, true);
     float[] errors = response.find(ItemTerm.class).orElseThrow().error();
     Coverage coverage =
         new Coverage(shown, liked, errors, visits.boostError(), responses.scoredRows());
     Parts parts =
         assemble(
-            visits,
-            ends,
-            responses.withTaste(imitators),
-            response,
-            layouts.with(layouts.opens(), scrolling),
-            coverage);
+                visits,
+                ends,
+                responses.withTaste(imitators),
+                response,
+                layouts.with(layouts.opens(), scrolling),
+                coverage)
+            .with(features, outcomes, ArrivalFit.fit(timeline, visits.model().clock()));
     job.step(6, STEPS);
     TargetingTerm targeting =
         new TargetingFit(job, parts, sample, responses::startingState).fit(assumptions);
     return parts.withResponse(response.with(targeting)).with(provenance.get());
+  }
+
+  private Outcomes withReturning(Outcomes outcomes, VisitFit.Result visits) {
+    return job.options().has(Term.HAWKES)
+        ? outcomes.with(ReturningFit.fit(timeline, outcomes, visits.worth()))
+        : outcomes;
   }
 
   private static ResponseModel withItems(ResponseModel response, ItemTerm items) {
@@ -168,7 +198,8 @@ public final class Pipeline {
     for (ResponseTerm term : response.terms()) {
       if (term instanceof LinearTerm linear) {
         TermContext was = linear.context();
-        TermContext context = new TermContext(was.shape(), items, was.taste(), was.directions());
+        TermContext context =
+            new TermContext(was.shape(), items, was.taste(), was.directions(), was.releases());
         changed =
             changed.with(
                 new LinearTerm(

@@ -1,6 +1,7 @@
 package accordion.train.regression;
 
 import accordion.model.state.GaussianWeights;
+import accordion.model.state.SparseFeatures;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -23,10 +24,24 @@ public final class Quadratic {
 
   private final double[] centre;
 
-  Quadratic(double[] centre) {
+  /** With no rows yet. */
+  public Quadratic(double[] centre) {
     this.centre = centre.clone();
     gradient = new double[centre.length];
     half = new double[centre.length][centre.length];
+  }
+
+  /** Adds a row whose log-likelihood has this slope and curvature by its weighted sum. */
+  public void addRow(SparseFeatures features, double slope, double information) {
+    for (int a = 0; a < features.size; a++) {
+      double weighted = information * features.value[a];
+      double[] line = half[features.index[a]];
+      gradient[features.index[a]] += slope * features.value[a];
+      for (int b = 0; b < a; b++) {
+        line[features.index[b]] += weighted * features.value[b];
+      }
+      line[features.index[a]] += weighted * features.value[a] / 2;
+    }
   }
 
   void add(Quadratic other) {
@@ -87,18 +102,26 @@ public final class Quadratic {
     return evidence;
   }
 
-  /** The weights after one Newton step. */
-  public double[] step(double[] prior) {
+  /** The weights at the top of the parabola. */
+  public double[] optimum(double[] prior) {
     Solved solved = solve(prior);
     TriangularSolver_DDRM.solveTranL(solved.lower.data, solved.whitened.data, solved.free.length);
     double[] target = new double[prior.length];
-    double longest = LONGEST_STEP;
     for (int a = 0; a < solved.free.length; a++) {
-      int i = solved.free[a];
-      target[i] = prior[i] * solved.whitened.get(a);
+      target[solved.free[a]] = prior[solved.free[a]] * solved.whitened.get(a);
+    }
+    return target;
+  }
+
+  /** The weights after one Newton step. */
+  public double[] step(double[] prior) {
+    double[] target = optimum(prior);
+    int[] free = IntStream.range(0, prior.length).filter(i -> prior[i] > 0).toArray();
+    double longest = LONGEST_STEP;
+    for (int i : free) {
       longest = Math.max(longest, Math.abs(target[i] - centre[i]));
     }
-    for (int i : solved.free) {
+    for (int i : free) {
       target[i] = centre[i] + (target[i] - centre[i]) * LONGEST_STEP / longest;
     }
     return target;

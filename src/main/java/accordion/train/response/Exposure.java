@@ -4,6 +4,7 @@ import accordion.core.Seeds;
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Imitator;
 import accordion.model.response.LogisticNormal;
+import accordion.replay.Timeline;
 import accordion.tensor.Loops;
 import accordion.tensor.WeightedSampler;
 import accordion.tensor.Weights;
@@ -13,10 +14,12 @@ import accordion.train.factors.PairRows;
 import accordion.train.imitator.ImitatorFit;
 import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.IdentityHashMap;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -33,6 +36,12 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   // scale.
   private static final double CONSTANT_PRECISION = 2;
   private static final double SCALE_PRECISION = 10;
+  // A recommender is taken to treat seen items differently only if it plainly does, by a factor of
+  // two and by this many standard errors.
+  private static final double LEAST_SHIFT_OF_SEEN = 0.7;
+  private static final double SIGNIFICANT = 5;
+  private static final double MOST_SHIFT_OF_SEEN = 6;
+  private static final int NEWTON_STEPS = 8;
 
   private final TrainingContext job;
   private final RowSample sample;
@@ -44,7 +53,15 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
 
   private final int[] item;
   private final float[] networkScore;
+
+  /** The network's score less that of the same item over all of the user's visits. */
+  private final float[] networkChange;
+
   private final double[] constant;
+
+  /** Whether the user had been shown the row's item in an earlier visit. */
+  private final BitSet seen = new BitSet();
+
   private double networkScale;
 
   public Exposure(TrainingContext job, RowSample sample, int randomSource) {
@@ -62,11 +79,12 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
     rows = new BinaryRows(first);
     item = new int[rows.size()];
     networkScore = new float[rows.size()];
+    networkChange = new float[rows.size()];
     constant = new double[rows.users()];
   }
 
   /** As {@link RowSample#forEachRow}, where the place is that of the item shown. */
-  private void forEachPair(int user, RowSample.RowAction action) {
+  public void forEachPair(int user, RowSample.RowAction action) {
     int[] next = {rows.first[user]};
     sample.forEachRow(
         user,
@@ -86,6 +104,7 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
     float[] hidden = new float[network.hidden()];
     int[] activated = {-1};
     for (int user = 0; user < rows.users(); user++) {
+      float[] usual = meanHidden(network, sample.users()[user]);
       forEachPair(
           user,
           (place, visit, row) -> {
@@ -106,10 +125,24 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
             } while (++tries < REDRAWS
                 && wasShownJustBefore(item[place + 1], row)
                 && random.nextDouble() > imitator.keep());
-            networkScore[place] = network.output(hidden, item[place]);
-            networkScore[place + 1] = network.output(hidden, item[place + 1]);
+            for (int own = place; own < place + 2; own++) {
+              networkScore[own] = network.output(hidden, item[own]);
+              networkChange[own] = networkScore[own] - network.output(usual, item[own]);
+            }
           });
     }
+  }
+
+  private float[] meanHidden(Weights network, int user) {
+    Timeline timeline = job.timeline();
+    float[] mean = new float[network.hidden()];
+    float[] hidden = new float[mean.length];
+    int visits = timeline.first(user + 1) - timeline.first(user);
+    for (int visit = timeline.first(user); visit < timeline.first(user + 1); visit++) {
+      timeline.activate(network, visit, hidden);
+      Loops.add(mean, 1f / visits, hidden, mean.length);
+    }
+    return mean;
   }
 
   private static WeightedSampler sampler(float[] logShares) {
@@ -131,8 +164,80 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
 
   /** Once every source has been {@link #fitted}. */
   PairRows table() {
+    markSeen();
     setOffsets();
     return new PairRows(rows, item, log.items().size());
+  }
+
+  private void markSeen() {
+    int[] seenBy = new int[log.items().size()];
+    Arrays.fill(seenBy, -1);
+    for (int i = 0; i < rows.users(); i++) {
+      int user = i;
+      int[] next = {log.firstRow()[job.timeline().first(sample.users()[user])]};
+      forEachPair(
+          user,
+          (place, visit, row) -> {
+            for (; next[0] < log.firstRow()[visit]; next[0]++) {
+              seenBy[log.item()[next[0]]] = user;
+            }
+            seen.set(place, seenBy[item[place]] == user);
+            seen.set(place + 1, seenBy[item[place + 1]] == user);
+          });
+    }
+  }
+
+  /** Predicts the rows as an imitator does that has no loadings. */
+  void leaveToNetwork() {
+    networkScale = 1;
+    Arrays.fill(rows.mean, 0);
+    Arrays.fill(rows.variance, 0);
+    Arrays.fill(constant, 0);
+    setOffsets();
+    improve(false);
+  }
+
+  /** The rows must be predicted. */
+  public float logOdds(int place) {
+    return rows.offset[place] + rows.mean[place];
+  }
+
+  public int item(int place) {
+    return item[place];
+  }
+
+  /** As {@link Imitator#again}. The rows must be predicted. */
+  double again(int source) {
+    IntStream.Builder found = IntStream.builder();
+    for (int user = 0; user < rows.users(); user++) {
+      forEachPair(
+          user,
+          (place, visit, row) -> {
+            for (int own = place; own < place + 2 && log.sourceOf(row) == source; own++) {
+              if (seen.get(own)) {
+                found.add(own);
+              }
+            }
+          });
+    }
+    int[] places = found.build().toArray();
+    LogisticNormal link = new LogisticNormal();
+    double shift = 0;
+    double information = 1;
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+      double gradient = -shift / (MOST_SHIFT_OF_SEEN * MOST_SHIFT_OF_SEEN);
+      double curvature = 1 / (MOST_SHIFT_OF_SEEN * MOST_SHIFT_OF_SEEN);
+      for (int place : places) {
+        link.at(logOdds(place) + shift, rows.variance[place]);
+        gradient += (rows.positive[place] ? 1 : 0) - link.probability;
+        curvature += link.slope;
+      }
+      information = step == 0 ? curvature : information;
+      shift += Math.max(-1, Math.min(1, gradient / curvature));
+    }
+    boolean plain =
+        Math.abs(shift) > Math.max(LEAST_SHIFT_OF_SEEN, SIGNIFICANT / Math.sqrt(information));
+    return plain ? Math.exp(Math.max(-MOST_SHIFT_OF_SEEN, Math.min(MOST_SHIFT_OF_SEEN, shift))) : 1;
   }
 
   double networkScale() {
@@ -142,6 +247,9 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   /**
    * One Newton step on each user's constant, and on the network's scale if it is free. The rows
    * must be predicted.
+   *
+   * <p>The scale is learned only from how exposure changes as a user's bag does. Between users, a
+   * network that reads tastes off the bag would take the credit for what the recommender knew.
    */
   void improve(boolean scaleIsFree) {
     LogisticNormal link = new LogisticNormal();
@@ -154,8 +262,8 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
         double residual = rows.residual(row, link);
         own += residual;
         ownInformation += link.slope;
-        gradient += residual * networkScore[row];
-        information += link.slope * networkScore[row] * networkScore[row];
+        gradient += residual * networkChange[row];
+        information += link.slope * networkChange[row] * networkChange[row];
       }
       constant[user] += Math.max(-1, Math.min(1, own / ownInformation));
     }

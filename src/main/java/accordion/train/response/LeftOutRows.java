@@ -45,15 +45,13 @@ final class LeftOutRows {
           continue;
         }
         double residual = rows.residual(row, link);
-        double variance = rows.variance[row] / Math.max(0.2, 1 - link.slope * rows.variance[row]);
-        // The mood's posterior has seen the row too.
-        double pull = (variance + rows.offsetVariance[row]) * residual;
+
         kept.user()[at] = sample.users()[user];
         kept.item()[at] = item[row];
         kept.positive()[at] = rows.positive[row] ? 1 : 0;
         kept.day()[at] = day[row];
-        kept.logOdds()[at] = limited(rows.mean[row] + rows.offset[row] - pull);
-        kept.variance()[at] = limited(variance + rows.offsetVariance[row]);
+        kept.logOdds()[at] = limited(mean(rows, row, link));
+        kept.variance()[at] = limited(variance(rows, row, link));
         kept.preference()[at++] =
             limited(
                 taste.preference(state, item[row])
@@ -61,6 +59,33 @@ final class LeftOutRows {
       }
     }
     return kept;
+  }
+
+  /** The link must point at the row. */
+  private static double variance(BinaryRows rows, int row, LogisticNormal link) {
+    // The mood's posterior has seen the row too.
+    return rows.variance[row] / Math.max(0.2, 1 - link.slope * rows.variance[row])
+        + rows.offsetVariance[row];
+  }
+
+  private static double mean(BinaryRows rows, int row, LogisticNormal link) {
+    return rows.mean[row]
+        + rows.offset[row]
+        - variance(rows, row, link) * ((rows.positive[row] ? 1 : 0) - link.probability);
+  }
+
+  /** [rows] of the probability that each would have been given, had the fit not seen it. */
+  static float[] logOdds(BinaryRows rows) {
+    LogisticNormal link = new LogisticNormal();
+    float[] logOdds = new float[rows.size()];
+    for (int row = 0; row < logOdds.length; row++) {
+      rows.residual(row, link);
+      logOdds[row] =
+          limited(
+              LogisticNormal.logit(
+                  link.at(mean(rows, row, link), variance(rows, row, link)).probability));
+    }
+    return logOdds;
   }
 
   private static float limited(double value) {

@@ -108,7 +108,7 @@ final class LinearFit implements Checkpoint.Resumable {
     ResponseModel model =
         new ResponseModel(
             Arrays.stream(used).<ResponseTerm>mapToObj(terms::get).toList(), shape.randomSource());
-    Alignment known = Alignment.ofTraining(job.timeline().log);
+    Alignment known = job.alignment();
     design = new SparseDesign(List.of(), 0);
     List<SparseDesign.Block> blocks =
         job.inRanges(

@@ -1,6 +1,7 @@
 package accordion.train.response;
 
 import accordion.log.visits.Impressions;
+import accordion.model.features.FeatureTerm;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.ScoredRows;
 import accordion.model.response.LogisticNormal;
@@ -19,7 +20,10 @@ import accordion.train.common.TrainingContext;
 import accordion.train.factors.FittedFactors;
 import accordion.train.factors.LatentFactors;
 import accordion.train.factors.PairRows;
+import accordion.train.features.FeatureExamples;
+import accordion.train.features.FeatureFit;
 import accordion.train.regression.BinaryRows;
+import accordion.train.visits.ArrivalFit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -27,6 +31,7 @@ import java.util.List;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -114,16 +119,62 @@ public final class ResponseFit implements Checkpoint.Resumable {
             .orElseThrow();
     shape =
         new TermContext.Shape(
-            bySource.length, main, randomSource, timeline.begin, timeline.end, REMEMBERED);
+            bySource.length,
+            main,
+            randomSource,
+            timeline.begin,
+            timeline.end,
+            REMEMBERED,
+            job.side().contextWidth());
     int[] visits =
         Arrays.stream(sample.users()).map(u -> timeline.first(u + 1) - timeline.first(u)).toArray();
+    double[] waited = ArrivalFit.sharesWaited(timeline);
+    IntToDoubleFunction joined =
+        i -> {
+          int u = sample.users()[i];
+          return timeline.begin
+              + (1 - waited[u]) * (timeline.start[timeline.first(u)] - timeline.begin);
+        };
     factors =
         new LatentFactors(
-            job, new PairRows(rows, item, shown.length), exposure.table(), visits, shown);
+            job,
+            new PairRows(rows, item, shown.length),
+            exposure.table(),
+            overWholeLog(visits, joined),
+            overWholeLog(shown, job.side().releases()::day));
     double intercept = LogisticNormal.logit((timeline.liked.length + 0.5) / (log.rows() + 1.0));
     fitted = new FittedFactors(factors, intercept);
-    TermContext widest = new TermContext(shape, fitted.items(), fitted.taste(), new float[1][1]);
+    TermContext widest =
+        new TermContext(
+            shape, fitted.items(), fitted.taste(), new float[1][1], job.side().releases());
     linear = new LinearFit(job, rows, kinds, widest, intercept);
+  }
+
+  /**
+   * A count says how active a user is, or what the recommender thought of an item, only for as long
+   * as they were there. For the log before that they are given the typical count.
+   */
+  private double[] overWholeLog(int[] counts, IntToDoubleFunction since) {
+    Timeline timeline = job.timeline();
+    double[] absent =
+        IntStream.range(0, counts.length)
+            .mapToDouble(
+                i ->
+                    Math.max(
+                        0,
+                        Math.min(
+                            1,
+                            (since.applyAsDouble(i) - timeline.begin)
+                                / (timeline.end - timeline.begin))))
+            .toArray();
+    double logs =
+        IntStream.range(0, counts.length)
+            .filter(i -> counts[i] > 0 && absent[i] < 0.5)
+            .mapToDouble(i -> Math.log1p(counts[i] / (1 - absent[i])))
+            .average()
+            .orElse(0);
+    Arrays.setAll(absent, i -> counts[i] + Math.expm1(logs) * absent[i]);
+    return absent;
   }
 
   /** The first pass. */
@@ -168,11 +219,21 @@ public final class ResponseFit implements Checkpoint.Resumable {
             this,
             () -> {
               for (int round = 0; round < LATER_ROUNDS; round++) {
+                factors.regress(
+                    job.side().users().regression(Arrays.stream(sample.users())),
+                    job.side()
+                        .items()
+                        .regression(IntStream.range(0, fitted.items().bias().length)));
                 describeRows(wanted);
                 takeTurns(TURNS_PER_LATER_ROUND, false);
               }
             });
     describeRows(wanted);
+    if (factors.exposureMatters()) {
+      factors.predictExposures();
+    } else {
+      exposure.leaveToNetwork();
+    }
     return model(mood);
   }
 
@@ -183,7 +244,8 @@ public final class ResponseFit implements Checkpoint.Resumable {
   }
 
   private TermContext context(TermContext.Shape of) {
-    return new TermContext(of, fitted.items(), fitted.taste(), fitted.directions());
+    return new TermContext(
+        of, fitted.items(), fitted.taste(), fitted.directions(), job.side().releases());
   }
 
   private void setOffsets() {
@@ -229,23 +291,35 @@ public final class ResponseFit implements Checkpoint.Resumable {
     UserState user = new UserState();
     user.set(TasteTerm.BELIEF, fitted.belief(i));
     user.liking = user.get(TasteTerm.BELIEF)[0];
-    return user;
+    return job.side().describe(sample.users()[i], user);
   }
 
   /** The same for a user of the log, of whom nothing is known if they are not in the sample. */
   public UserState startingStateOf(int user) {
     int place = Arrays.binarySearch(sample.users(), user);
-    return place < 0 ? new UserState() : startingState(place);
+    return place < 0 ? job.side().describe(user, new UserState()) : startingState(place);
   }
 
+  /** After the second pass: the imitators with what it has learned about exposure. */
   public List<Imitator> withTaste(List<Imitator> imitators) {
     return IntStream.range(0, imitators.size())
         .mapToObj(
             s ->
                 s == shape.randomSource()
                     ? imitators.get(s)
-                    : fitted.withTaste(imitators.get(s), exposure.networkScale()))
+                    : fitted
+                        .withTaste(imitators.get(s), exposure.networkScale())
+                        .with(exposure.again(s), imitators.get(s).pickup()))
         .toList();
+  }
+
+  /** After the second pass: fits the feature network to what is left, and takes its scores in. */
+  public FeatureTerm fitFeatures() {
+    FeatureExamples examples =
+        new FeatureExamples(job, sample, fitted.directions(), LeftOutRows.logOdds(rows), exposure);
+    FeatureTerm term = new FeatureFit(job, examples).fit();
+    examples.addResponses(term.network(), rows.offset);
+    return term;
   }
 
   /** After the second pass. */

@@ -21,7 +21,8 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ScrollingFit {
   private static final int STEPS = 20;
+  private static final int QUANTILES = 512;
   private static final double WIDE = 5;
   private static final double NARROW = 1;
 
@@ -62,12 +64,46 @@ public final class ScrollingFit {
     if (!slate.responds && !visit.responds) {
       return null;
     }
-    double millis =
-        IntStream.range(0, log.visits())
-            .mapToDouble(v -> (double) (log.endOf(v) - log.startOf(v)))
-            .sum();
-    return new Scrolling(
-        ofSlate, ofVisit, mostSlots, millis / Days.MILLIS / Math.max(1, log.rows() - log.visits()));
+    return new Scrolling(ofSlate, ofVisit, mostSlots, pauses(), copies());
+  }
+
+  /** Among the sample's rows that follow another of their slate. */
+  private double copies() {
+    long[] counts = new long[2];
+    for (int i = 0; i < sample.users().length; i++) {
+      sample.forEachRow(
+          i,
+          (place, visit, row) -> {
+            counts[0] += log.slateStart().get(row) ? 0 : 1;
+            counts[1] += Replay.original(log, row) < 0 ? 0 : 1;
+          });
+    }
+    return (double) counts[1] / Math.max(1, counts[0]);
+  }
+
+  /** Evenly spaced quantiles of the sample's pauses, of each kind. */
+  private float[][] pauses() {
+    List<LongStream.Builder> found =
+        Stream.generate(LongStream::builder).limit(Scrolling.PAUSES).toList();
+    for (int i = 0; i < sample.users().length; i++) {
+      sample.forEachRow(
+          i,
+          (place, visit, row) -> {
+            if (row + 1 < log.firstRow()[visit + 1] && Replay.original(log, row + 1) < 0) {
+              found
+                  .get(Scrolling.pause(log.positive().get(row), log.slateStart().get(row + 1)))
+                  .add(log.time()[row + 1] - log.time()[row]);
+            }
+          });
+    }
+    float[][] pauses = new float[Scrolling.PAUSES][QUANTILES];
+    for (int kind = 0; kind < pauses.length; kind++) {
+      long[] sorted = found.get(kind).build().sorted().toArray();
+      for (int q = 0; q < QUANTILES && sorted.length > 0; q++) {
+        pauses[kind][q] = (float) Days.of(sorted[(int) ((q + 0.5) * sorted.length / QUANTILES)]);
+      }
+    }
+    return pauses;
   }
 
   /** The {@link Scrolling#OWN} of the sample's user {@code i}. */

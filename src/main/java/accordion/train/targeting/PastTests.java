@@ -47,7 +47,8 @@ public final class PastTests {
   }
 
   /** Without {@code build}, a policy's file is also looked for beside the table. */
-  public static PastTests read(Path file, @Nullable Function<PolicySpec, Policy> build) {
+  public static PastTests read(
+      Path file, @Nullable Function<PolicySpec, Policy> build, List<Metric> metrics) {
     Table table = Table.read(file, "policy", "days", "metric", "lift", "se");
     require(
         table.rows() >= 1 && table.rows() <= MOST_TESTS,
@@ -75,7 +76,7 @@ public final class PastTests {
                 table.text(row, policy),
                 build == null ? beside(file, spec).policy(PolicySpec.LOCAL) : build.apply(spec),
                 SimulateOptions.days(length),
-                Metrics.named(table.text(row, metric)),
+                Metrics.named(table.text(row, metric), metrics),
                 change,
                 table.number(row, error)));
       } catch (InputException e) {

@@ -9,6 +9,7 @@ import accordion.model.response.ResponseModel;
 import accordion.model.response.latent.MoodTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.policy.Policies;
@@ -86,7 +87,7 @@ public final class TargetingFit {
     this.job = job;
     this.parts = parts;
     timeline = job.timeline();
-    known = Alignment.ofTraining(timeline.log);
+    known = job.alignment();
     response =
         new ResponseModel(
             parts.response().terms().stream().filter(term -> !(term instanceof MoodTerm)).toList(),
@@ -302,6 +303,7 @@ public final class TargetingFit {
                         }
                         imitated.take(item);
                       });
+          user.time = Days.of(timeline.log.startOf(v));
           if (timeline.start(v) >= from && timeline.log.size(v) <= Layouts.MAX_SIZE) {
             backlog.add(user, work);
           }

@@ -107,6 +107,36 @@ final class ItemEffects {
     return differ;
   }
 
+  /**
+   * [visits] the log-likelihood's derivative by the visits that each brings on, at the shared
+   * decay.
+   */
+  float[] worth(VisitPosterior posterior) {
+    Timeline timeline = data.timeline;
+    Waits.Decay wait = data.waits.new Decay();
+    double rate = posterior.values().decay()[VisitModel.MIDDLE_CHANNEL];
+    float[] worth = new float[timeline.start.length];
+    for (int v = worth.length - 1; v >= 0; v--) {
+      double later = timeline.returns(v) ? worth[v + 1] : 0;
+      worth[v] =
+          (float)
+              (data.weight(timeline.user[v])
+                  * carry(later, rate, wait.over(v, rate), v, posterior));
+    }
+    return worth;
+  }
+
+  /**
+   * The derivative by an input that adds {@code jump} to a channel, given that at the next visit.
+   */
+  private double carry(
+      double later, double jump, Waits.Decay wait, int v, VisitPosterior posterior) {
+    return wait.left * later
+        + jump
+            * (wait.left * posterior.inverseRate()[v]
+                - posterior.waited(data.timeline, v) * wait.area);
+  }
+
   private void addScores(int user, VisitPosterior posterior) {
     Timeline timeline = data.timeline;
     VisitParameters.Values values = posterior.values();
@@ -115,12 +145,7 @@ final class ItemEffects {
     double[] worth = new double[VisitModel.CHANNELS];
     for (int v = timeline.first(user + 1) - 1; v >= timeline.first(user); v--) {
       for (int c = FIRST; c <= LAST; c++) {
-        wait.over(v, values.decay()[c]);
-        worth[c] =
-            wait.left * worth[c]
-                + values.jump(c)
-                    * (wait.left * posterior.inverseRate()[v]
-                        - posterior.waited(timeline, v) * wait.area);
+        worth[c] = carry(worth[c], values.jump(c), wait.over(v, values.decay()[c]), v, posterior);
       }
       for (int i = timeline.likedBefore[v]; i < timeline.likedBefore[v + 1]; i++) {
         int item = timeline.liked[i];

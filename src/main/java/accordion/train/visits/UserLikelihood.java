@@ -121,7 +121,9 @@ final class UserLikelihood {
     evidence.user = user;
     evidence.first = first;
     evidence.lateness =
-        data.waits.clock.warp(timeline.start[first]) - data.waits.clock.warp(timeline.begin);
+        data.shareWaited[user]
+            * (data.waits.clock.warp(timeline.start[first])
+                - data.waits.clock.warp(timeline.begin));
     evidence.positives = timeline.likedBefore[first + visits] - timeline.likedBefore[first];
     evidence.expectedPositives = data.expectedPositives[user];
   }

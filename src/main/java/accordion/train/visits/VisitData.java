@@ -25,6 +25,9 @@ final class VisitData {
   /** [users] how many positives an average user would have given to the same impressions. */
   final double[] expectedPositives;
 
+  /** [users] as {@link ArrivalFit#sharesWaited}. */
+  final double[] shareWaited;
+
   private final BitSet bots;
 
   VisitData(Waits waits, double[] expectedPositives, BitSet bots) {
@@ -35,6 +38,8 @@ final class VisitData {
     stateFactor = new float[log.visits()];
     Arrays.fill(stateFactor, 1);
     this.expectedPositives = expectedPositives;
+    shareWaited = new double[timeline.users()];
+    Arrays.fill(shareWaited, 1);
   }
 
   int visits(int user) {

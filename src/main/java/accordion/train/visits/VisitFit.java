@@ -101,6 +101,9 @@ public final class VisitFit {
     options = job.options();
     Timeline timeline = job.timeline();
     data = new VisitData(waits(ClockFit.start(timeline)), expectedPositives, bots);
+    if (!options.isFirstFormat()) {
+      System.arraycopy(ArrivalFit.sharesWaited(timeline), 0, data.shareWaited, 0, timeline.users());
+    }
     double returns =
         IntStream.range(0, timeline.users())
             .mapToDouble(u -> data.weight(u) * (data.visits(u) - 1))
@@ -123,9 +126,14 @@ public final class VisitFit {
    *
    * @param model with no ceiling yet
    * @param mood its effect on positives; null if there is none
+   * @param worth as {@link ItemEffects#worth}; empty if the log has no outcomes
    */
   public record Result(
-      VisitModel model, VisitPosterior posterior, double boostError, @Nullable MoodTerm mood) {}
+      VisitModel model,
+      VisitPosterior posterior,
+      double boostError,
+      @Nullable MoodTerm mood,
+      float[] worth) {}
 
   public Result fit() {
     for (int turn = 0; turn < CLOCK_TURNS && options.has(Term.CLOCK); turn++) {
@@ -159,7 +167,8 @@ public final class VisitFit {
         model(churn),
         posterior,
         Math.min(1, boostError),
-        mood.exists() ? new MoodTerm(best.values().amplitude(), mood.parts()) : null);
+        mood.exists() ? new MoodTerm(best.values().amplitude(), mood.parts()) : null,
+        job.timeline().log.outcomes().isEmpty() ? new float[0] : items.worth(posterior));
   }
 
   private VisitPosterior posterior() {

@@ -26,7 +26,7 @@ public record VisitResponses(float[] expected, int[] trials) {
     var found =
         new VisitResponses(new float[timeline.log.visits()], new int[timeline.log.visits()]);
     TasteTerm taste = model.find(TasteTerm.class).orElseThrow();
-    Alignment known = Alignment.ofTraining(timeline.log);
+    Alignment known = job.alignment();
     job.inRanges(
         timeline.users(),
         (from, to) -> {

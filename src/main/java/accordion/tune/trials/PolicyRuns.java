@@ -92,7 +92,7 @@ public final class PolicyRuns implements UserSimulator, AutoCloseable {
     }
     RunResult outcome = run.play(workers);
     visits += outcome.totals().visits();
-    return Metrics.each(metric -> byUser(outcome, metric));
+    return Metrics.each(outcome.metrics(), metric -> byUser(outcome, metric));
   }
 
   /**

@@ -20,6 +20,7 @@ import accordion.train.TrainOptions;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
+import accordion.train.features.SideInformation;
 import accordion.train.selection.ExpectedPositives;
 import accordion.train.selection.SelectionFit;
 import java.nio.file.Path;
@@ -52,7 +53,8 @@ class GradientsTest {
             options,
             new Workers(1),
             Progress.SILENT,
-            Checkpoint.open(options, "", Progress.SILENT));
+            Checkpoint.open(options, "", Progress.SILENT),
+            SideInformation.NONE);
     selectionFit = new SelectionFit(job, new SlateExamples(timeline), new int[timeline.items()]);
     selection = selectionFit.fitBiases();
   }

@@ -4,10 +4,10 @@ import accordion.core.Archive;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.TermScorer;
 import accordion.model.state.CheckedArchive;
+import accordion.model.state.GaussianWeights;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import org.apache.commons.rng.UniformRandomProvider;
-import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 
 /**
  * How readily an item gets a positive from an average user.
@@ -45,16 +45,7 @@ public record ItemTerm(float[] bias, float[] error) implements ResponseTerm, Ter
 
   @Override
   public ItemTerm draw(UniformRandomProvider random) {
-    return new ItemTerm(perturbed(bias, error, random), error);
-  }
-
-  static float[] perturbed(float[] mean, float[] error, UniformRandomProvider random) {
-    var normal = ZigguratSampler.NormalizedGaussian.of(random);
-    float[] drawn = new float[mean.length];
-    for (int i = 0; i < drawn.length; i++) {
-      drawn[i] = (float) (mean[i] + error[i] * normal.sample());
-    }
-    return drawn;
+    return new ItemTerm(GaussianWeights.perturbed(bias, error, random), error);
   }
 
   /** The same items, each with these log-odds more. */

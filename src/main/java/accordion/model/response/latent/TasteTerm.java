@@ -5,11 +5,12 @@ import accordion.model.response.ResponseTerm;
 import accordion.model.response.TermScorer;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Column;
+import accordion.model.state.FloatTables;
+import accordion.model.state.GaussianWeights;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import accordion.tensor.Loops;
-import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +34,7 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
   public static final String NAME = "taste";
 
   /** The factors' mean [rank], and then a square root of their covariance [rank, rank] by rows. */
-  public static final Column BELIEF = new Column("taste");
+  public static final Column BELIEF = Column.lasting("taste");
 
   /** [rank] in a simulation. */
   private static final Column DRAWN = new Column("taste-drawn");
@@ -45,22 +46,9 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
     int rank = loadings.length / items;
     in.range("the taste's rank", 1, MOST_RANK, rank);
     return new TasteTerm(
-        rows(in.logits("response/taste/loadings.f32", items * rank), items),
-        rows(in.logits("response/taste/errors.f32", items * rank), items),
+        FloatTables.rows(in.logits("response/taste/loadings.f32", items * rank), items),
+        FloatTables.rows(in.logits("response/taste/errors.f32", items * rank), items),
         in.logits("response/taste/prior.f32", rank * (rank + 1)));
-  }
-
-  /** The inverse of {@link #flat}. */
-  public static float[][] rows(float[] flat, int count) {
-    float[][] rows = new float[count][flat.length / count];
-    Arrays.stream(rows).forEach(FloatBuffer.wrap(flat)::get);
-    return rows;
-  }
-
-  public static float[] flat(float[][] rows) {
-    FloatBuffer flat = FloatBuffer.allocate(Arrays.stream(rows).mapToInt(row -> row.length).sum());
-    Arrays.stream(rows).forEach(flat::put);
-    return flat.array();
   }
 
   /** Starts with the drawn factors, or else their mean. Empty if nothing is known. */
@@ -199,14 +187,14 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
   @Override
   public TasteTerm draw(UniformRandomProvider random) {
     float[][] drawn = new float[loadings.length][];
-    Arrays.setAll(drawn, item -> ItemTerm.perturbed(loadings[item], errors[item], random));
+    Arrays.setAll(drawn, item -> GaussianWeights.perturbed(loadings[item], errors[item], random));
     return new TasteTerm(drawn, errors, prior);
   }
 
   @Override
   public void save(Archive out) {
-    out.put("response/taste/loadings.f32", flat(loadings));
-    out.put("response/taste/errors.f32", flat(errors));
+    out.put("response/taste/loadings.f32", FloatTables.flat(loadings));
+    out.put("response/taste/errors.f32", FloatTables.flat(errors));
     out.put("response/taste/prior.f32", prior);
   }
 

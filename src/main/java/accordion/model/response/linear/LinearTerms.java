@@ -16,7 +16,9 @@ public final class LinearTerms {
           SatiationTerm::recent,
           SatiationTerm::control,
           SlateTerm::new,
-          CompetitionTerm::new);
+          CompetitionTerm::new,
+          ContextTerm::new,
+          AgeTerm::new);
 
   private LinearTerms() {}
 }

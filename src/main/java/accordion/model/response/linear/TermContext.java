@@ -1,5 +1,6 @@
 package accordion.model.response.linear;
 
+import accordion.model.features.Releases;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TasteTerm;
 
@@ -8,7 +9,8 @@ import accordion.model.response.latent.TasteTerm;
  *
  * @param directions [items, any] in which similar items point alike, with a mean square length of 1
  */
-public record TermContext(Shape shape, ItemTerm items, TasteTerm taste, float[][] directions) {
+public record TermContext(
+    Shape shape, ItemTerm items, TasteTerm taste, float[][] directions, Releases releases) {
   /**
    * What the terms must know of the log, as stored with them.
    *
@@ -16,11 +18,18 @@ public record TermContext(Shape shape, ItemTerm items, TasteTerm taste, float[][
    * @param randomSource as in {@link accordion.model.response.ResponseModel}
    * @param start the day on which the log began
    * @param remembered the most items that a user's state holds counts for
+   * @param context the width of the encoded context
    */
   public record Shape(
-      int sources, int mainSource, int randomSource, double start, double end, int remembered) {
+      int sources,
+      int mainSource,
+      int randomSource,
+      double start,
+      double end,
+      int remembered,
+      int context) {
     public Shape remembering(int items) {
-      return new Shape(sources, mainSource, randomSource, start, end, items);
+      return new Shape(sources, mainSource, randomSource, start, end, items, context);
     }
   }
 }

@@ -1,7 +1,7 @@
 package accordion.model.response.linear;
 
-import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.Column;
+import accordion.model.state.FloatTables;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
@@ -146,6 +146,6 @@ final class TopicTerm implements Covariates {
 
   @Override
   public void addInputs(Visit visit, Map<String, float[]> inputs) {
-    inputs.put(NAME, TasteTerm.flat(sums));
+    inputs.put(NAME, FloatTables.flat(sums));
   }
 }

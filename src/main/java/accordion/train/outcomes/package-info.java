@@ -1,0 +1,5 @@
+/** Fits the further responses, and their effect on returning. */
+@Internal
+package accordion.train.outcomes;
+
+import accordion.Internal;
