@@ -94,3 +94,19 @@ def test_forked_workers_step_as_one_process_does(client, model):
         return users, rewards
 
     assert users_and_rewards("async", context="fork") == users_and_rewards("sync")
+
+
+def test_the_reward_can_be_a_weighted_sum_of_outcomes(client, root):
+    shop = client.upload_model(root / "src/test/resources/accordion/model/version-2-features.model")
+    rewards = []
+    for reward in ("positives", "seconds", {"positives": 2, "seconds": -1}):
+        env = VectorVisitEnv(client, shop, 64, days=7, reward=reward)
+        env.reset(seed=1)
+        rewards.append(env.step(np.tile(np.arange(4), (64, 1)))[1])
+        env.close()
+    positives, seconds, both = rewards
+    assert positives.any()
+    assert ((seconds > 0) == (positives > 0)).all()
+    assert both == pytest.approx(2 * positives - seconds)
+    with pytest.raises(ValueError, match="like, hide, seconds"):
+        VisitEnv(client, shop, reward="money")

@@ -141,3 +141,15 @@ def test_a_saved_simulator_sweeps_answers_and_is_evaluated(simulator, frame, tmp
     del loaded
     gc.collect()
     assert not folder.exists()
+
+
+def test_frames_of_features_outcomes_and_new_items_reach_a_comparison(root):
+    log = pd.read_csv(root / "data/log.csv.gz", nrows=6000)
+    log["seconds"] = 30.0 * log.reward
+    ids = [*log.item.unique(), "unseen"]
+    items = pd.DataFrame({"price": np.linspace(1, 2, len(ids))}, pd.Index(ids, name="item"))
+    with pytest.warns(UserWarning, match="unseen"):
+        simulator = accordion.train(log, item_features=items, outcomes=["seconds"], epochs=1)
+    assert simulator.description["new_items"] == 1
+    lift = simulator.compare(treatment="popular", days=3, replicates=2, arrivals=True).lift
+    assert lift.estimate["seconds"] == pytest.approx(lift.estimate["positives"], abs=0.01)

@@ -45,7 +45,7 @@ import org.hipparchus.stat.StatUtils;
 /** Measures the figures of docs/accuracy.md, and writes the page. */
 public final class Accuracy {
   private static final int USERS = 3000;
-  private static final int SEED = 8;
+  private static final int SEED = 9;
   private static final int TRUE_REPLICATES = 40;
   private static final SimulateOptions MONTH = SimulateOptions.days(28);
 
@@ -236,6 +236,7 @@ public final class Accuracy {
         "MovieTweetings (Dooms et al. 2013), from 2013-08-04",
         Log.read(data.resolve("movietweetings/ratings.dat"), ratings),
         "2013-08-04");
+    features(data.resolve("kuairand"));
     Log bandit =
         Log.read(
             data.resolve("open-bandit/bts.csv.gz"),
@@ -249,6 +250,51 @@ public final class Accuracy {
         "%.8f".formatted(found.ips().estimate()),
         "%.8f".formatted(found.snips().estimate()),
         "%.2f".formatted(found.ess()));
+  }
+
+  private void features(Path data) {
+    Log log =
+        Log.read(
+            data.resolve("log.csv.gz"),
+            LogOptions.defaults()
+                .withFormat(LogFormat.KUAIRAND)
+                .withColumn(Role.SOURCE, "tab")
+                .withOutcomes(List.of("long_view", "is_like", "play_time_ms")));
+    TrainOptions options =
+        TrainOptions.defaults()
+            .withItemFeatures(data.resolve("videos.csv.gz"))
+            .withUserFeatures(data.resolve("users.csv.gz"));
+    Evaluation found =
+        Evaluator.of(Trainer.fit(log.until(Instant.parse("2022-05-05T00:00:00Z")), options))
+            .withArrivals(true)
+            .evaluate(log);
+    row("features", "Score", "Model", "Baseline");
+    row(
+        "features",
+        "Click log-loss",
+        found.selection().logLoss(),
+        found.selection().runningLogLoss());
+    found
+        .outcomes()
+        .forEach(
+            (name, score) ->
+                row(
+                    "features",
+                    (score.logLoss() == null ? "Error of the logarithm of `" : "Log-loss of `")
+                        + name
+                        + "`",
+                    score.loss(),
+                    score.baseline()));
+    row(
+        "features",
+        "Log-loss on videos that training never saw",
+        found.newItems().logLoss(),
+        found.newItems().baselineLogLoss());
+    row(
+        "features",
+        "Forecast of all visits with new users, off by",
+        Figures.change(found.traffic().forecast().estimate() / found.traffic().observed() - 1),
+        "");
   }
 
   private void real(String name, Log log, String cut) {
@@ -271,5 +317,11 @@ public final class Accuracy {
         "Forecast total of visits, off by",
         Figures.change(found.visits().forecast().estimate() / found.visits().observed() - 1),
         "");
+    row(
+        "real",
+        "",
+        "AUC of telling simulated users from real ones",
+        found.realism().auc().estimate(),
+        0.5);
   }
 }

@@ -8,6 +8,7 @@ import accordion.cli.Cli;
 import accordion.core.Json;
 import accordion.model.EveryTerm;
 import accordion.model.Simulator;
+import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
 import accordion.model.response.bag.Selection;
@@ -192,7 +193,11 @@ class ExportTest {
         run(folder.resolve(json.at("/imitators/0/file_with_taste").asText()), "probability", usual)[
             0];
     float[] weights = new float[logOdds.length];
-    parts.imitators().get(0).weights(parts.states().get(0), weights);
+    UserState afterAllReleases = parts.states().get(0).copy();
+    afterAllReleases.time += 100;
+    try (ImitatorBatch batch = new ImitatorBatch(parts)) {
+      batch.weights(batch.add(afterAllReleases), 0, afterAllReleases, weights);
+    }
     Responder responder = new Responder(parts.response(), Responder.Hidden.BELIEVED);
     responder.beginVisit(parts.states().get(0), parts.end());
     responder.visit().source = 1;

@@ -69,6 +69,7 @@ public final class AbTest {
             plan,
             Stream.concat(Stream.of(control), treatments.values().stream()).toList(),
             breakdown);
+    arms.settle(metric);
     AbTest test = new AbTest(arms, treatments.size(), metric, breakdown);
     List<TreatmentResult> results = new ArrayList<>();
     Set<String> warnings = new LinkedHashSet<>();
@@ -81,7 +82,7 @@ public final class AbTest {
     return new Comparison(
         plan.options().days(),
         plan.users(),
-        arms.replicates,
+        arms.arm(CONTROL).replicates(),
         test.means(CONTROL),
         first.treatment(),
         first.lift(),
@@ -176,8 +177,8 @@ public final class AbTest {
 
   /** Its interval is the spread of the paired replicates, so one replicate gives it no width. */
   private Estimate lift(int arm, Variety variety) {
-    double[] control = byReplicate(CONTROL, variety);
     double[] own = byReplicate(arm, variety);
+    double[] control = Arrays.copyOf(byReplicate(CONTROL, variety), own.length);
     double base = StatUtils.mean(control);
     if (base == 0) {
       return new Estimate(0, 0, 0);

@@ -35,6 +35,8 @@ public final class Arms {
   private static final double VISITS_PER_ARM_OF_FORMAT_ONE = 600_000;
 
   private static final int WANTED_SETS = 24;
+  // An open decision may take this many times the usual replicates.
+  private static final int MOST_MULTIPLE = 4;
 
   // The probe of the excitation adds about this many visits to each visit's offspring.
   private static final double PROBE_OFFSPRING = 0.1;
@@ -121,6 +123,36 @@ public final class Arms {
     return arms;
   }
 
+  /** Plays more of each treatment whose decision only the noise leaves open, and of the control. */
+  void settle(Metric metric) {
+    boolean free = plan.chosenReplicates() == 0 && !parts.isFirstFormat();
+    for (int count = 2 * replicates; free && count <= MOST_MULTIPLE * replicates; count *= 2) {
+      int wanted = count;
+      List<Integer> open =
+          IntStream.range(1, policies.size())
+              .filter(arm -> couldSettle(arm, metric))
+              .boxed()
+              .toList();
+      if (open.isEmpty()) {
+        return;
+      }
+      play(
+          Stream.concat(Stream.of(0), open.stream()).map(arm -> new Wanted(scenario, arm, wanted)));
+    }
+  }
+
+  /** Whether the range holds zero now, and would not with the noise of the most replicates. */
+  private boolean couldSettle(int arm, Metric metric) {
+    ReplicateCells.Figure lift = arm(arm).liftOver(arm(0), metric);
+    Range range = range(arm, 0, metric);
+    double reach = lift.value() > 0 ? lift.value() - range.low() : range.high() - lift.value();
+    double removable =
+        lift.noise()
+            * lift.noise()
+            * (1 - (double) arm(arm).replicates() / (MOST_MULTIPLE * replicates));
+    return range.contains(0) && lift.value() * lift.value() > reach * reach - removable;
+  }
+
   private record Wanted(Scenario scenario, int arm, int replicates) {}
 
   private Stream<Wanted> everyArm(Scenario under, int count) {
@@ -169,10 +201,10 @@ public final class Arms {
                 learns && replicates > 1,
                 scenario,
                 breakdown);
-        for (int replicate = 0; replicate < one.replicates; replicate++) {
-          tasks.add(new Runner.Task(policies.get(one.arm), replicate, one.scenario));
-          destinations.add(arms[one.arm]);
-        }
+      }
+      for (int replicate = arms[one.arm].replicates(); replicate < one.replicates; replicate++) {
+        tasks.add(new Runner.Task(policies.get(one.arm), replicate, one.scenario));
+        destinations.add(arms[one.arm]);
       }
     }
     if (!tasks.isEmpty()) {

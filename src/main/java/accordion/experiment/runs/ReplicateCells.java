@@ -88,8 +88,12 @@ public final class ReplicateCells {
     return slices.get(slice);
   }
 
+  int replicates() {
+    return cells.size() / groups;
+  }
+
   private void addCells(double[][] sums) {
-    int replicate = cells.size() / groups;
+    int replicate = replicates();
     IntStream.range(0, groups)
         .forEach(group -> cells.add(new Cell(scenario.set(group, replicate), sums[group])));
   }
@@ -139,7 +143,8 @@ public final class ReplicateCells {
   /**
    * This arm's mean over the control's, less one. Their cells are paired by their random numbers.
    */
-  Figure liftOver(ReplicateCells control, Metric metric) {
+  Figure liftOver(ReplicateCells whole, Metric metric) {
+    ReplicateCells control = whole.cells.size() > cells.size() ? whole.pairedWith(this) : whole;
     double base = control.mean(metric);
     if (base == 0) {
       return new Figure(0, 0, 0);

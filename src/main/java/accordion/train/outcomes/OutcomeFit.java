@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 /** Fits each outcome in turn, apart for the impressions with a positive and for those without. */
 public final class OutcomeFit {
   private static final String STAGE = "Learning the outcomes";
-  private static final int MOST = 100;
+
   // A rule needs the log to have lacked this many exceptions that chance would have made.
   private static final double EXCEPTIONS = 5;
   private static final int RATIOS = 512;
@@ -97,11 +97,7 @@ public final class OutcomeFit {
 
   /** Refuses outcomes that a model could not report, before any long work. */
   public static void check(Impressions log) {
-    require(
-        log.outcomes().size() <= MOST,
-        "--outcomes lists %s columns, over the limit of %s.",
-        log.outcomes().size(),
-        MOST);
+
     for (OutcomeColumn column : log.outcomes()) {
       require(
           !TAKEN.contains(column.name())
