@@ -103,7 +103,7 @@ def write_log():
     """Two kinds of user, each shown and liking mostly their own half of the items."""
     draw = random.Random(1)
     with open("log.csv", "w") as log:
-        print("time,user,item,reward", file=log)
+        print("time,user,item,reward,seconds", file=log)
         for user in range(200):
             for _ in range(6 + user % 15):
                 start = 1_704_067_200 + draw.randrange(21 * 86_400)
@@ -111,7 +111,8 @@ def write_log():
                     own = draw.random() < 0.85
                     item = 2 * draw.randrange(20) + (user + own) % 2
                     reward = int(draw.random() < (0.5 if own else 0.05))
-                    print(start + slot, f"u{user}", f"i{item}", reward, sep=",", file=log)
+                    row = (start + slot, f"u{user}", f"i{item}", reward, reward * (item + 0.3))
+                    print(*row, sep=",", file=log)
 
 
 class SparkMatchesLocal(unittest.TestCase):
@@ -121,7 +122,8 @@ class SparkMatchesLocal(unittest.TestCase):
         cls.addClassCleanup(folder.cleanup)
         os.chdir(folder.name)
         write_log()
-        trained = local("train", "log.csv", "--out", "model", "--hidden", "8", "--epochs", "3")
+        flags = ["--outcomes", "seconds", "--hidden", "8", "--epochs", "3"]
+        trained = local("train", "log.csv", "--out", "model", *flags)
         assert trained["hidden_units"]["imitator"] > 0, "executors must have to load ND4J"
         cls.cluster = Cluster()
         cls.addClassCleanup(cls.cluster.close)
@@ -134,7 +136,7 @@ class SparkMatchesLocal(unittest.TestCase):
 
     def test_rows_are_the_same_when_an_executor_is_killed_between_retrainings(self):
         args = ["simulate", "model", "--users", "20000", "--days", "4", "--seed", "7"]
-        args += ["--policy", "nmf:rank=3,share=0.5", "--retrain", "1,1"]
+        args += ["--policy", "nmf:rank=3,share=0.5", "--retrain", "1,1", "--arrivals"]
         # A stage's counts fit in this, and its users' states would not.
         flags = [TWO_EXECUTORS, "--conf=spark.driver.maxResultSize=1m"]
         driver = self.cluster.submit("Kryo", flags, *args, "--out", "parts")

@@ -90,7 +90,7 @@ record Driver(
       }
       outcomes.add(
           new RunResult(
-              0, population.size(), group.keepsUsers(), simulator.items().size(), options.days()));
+              0, population.size(), group.keepsUsers(), simulator.parts(), options.days()));
     }
     Broadcast<RunGroup> shared = spark.broadcast(group);
     List<Broadcast<RunGroup.StageCounts>> history = new ArrayList<>();

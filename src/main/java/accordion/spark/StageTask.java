@@ -60,7 +60,12 @@ record StageTask(
       Path file = ScratchFiles.file("rows.parquet");
       List<String> items = opened.parts().items();
       try (RowWriter rows =
-          RowWriter.open(file, engine.population()::id, items, engine.sources(policy))) {
+          RowWriter.open(
+              file,
+              engine.population()::id,
+              items,
+              engine.sources(policy),
+              opened.parts().outcomes().written())) {
         Shard.Result result = input.leg.play(engine, policy, keepUsers, rows::write);
         rows.commit();
         return new TaskOutput(input.run, result, staging.put(file));
