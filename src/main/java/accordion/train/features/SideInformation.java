@@ -40,6 +40,8 @@ public record SideInformation(
   private static final String NO_ROW = "unknown";
 
   /**
+   * Encodes the tables and the context, and looks for leaks.
+   *
    * @param timeline with the table's further items in its catalogue
    * @param cautions gets what every use of the model should repeat
    */
