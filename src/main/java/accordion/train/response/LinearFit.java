@@ -39,6 +39,9 @@ final class LinearFit implements Checkpoint.Resumable {
   // In nats, for a term to be kept. It pays for the choice among widths too.
   private static final double LEAST_EVIDENCE = 2.5;
 
+  // In nats for each row. A recommender shows people again what they like, so a large log always
+  // has a little evidence that repeats help. People who really return to items give far more.
+  private static final double LEAST_GAIN_BESIDE_TASTE = 5e-4;
   // Where the log says little about a weight, it may well be this large.
   private static final double UNSEEN_WIDTH = 0.3;
 
@@ -153,19 +156,22 @@ final class LinearFit implements Checkpoint.Resumable {
    */
   void improve(double levelVariance, boolean beforeMood) {
     Quadratic likelihood = design.expand(weights, rows, levelVariance, job.workers());
+    double[] gain = new double[kinds.size()];
     for (int k = 0; k < kinds.size(); k++) {
       if (terms.get(k).covariates().isControl()) {
         Arrays.fill(prior, first[k], first[k + 1], CONTROL_WIDTH);
       } else {
-        chooseWidth(likelihood, k);
+        gain[k] = chooseWidth(likelihood, k);
       }
     }
     double[] next = likelihood.step(prior);
     for (int k = 0; k < kinds.size(); k++) {
       Covariates covariates = terms.get(k).covariates();
-      if (!covariates.isControl()
-          && (covariates.onlyLowers() || (beforeMood && covariates.resemblesMood()))
-          && raises(k, next)) {
+      boolean doubted =
+          covariates.onlyLowers()
+              || (beforeMood && covariates.resemblesMood())
+              || (covariates.resemblesTaste() && gain[k] < LEAST_GAIN_BESIDE_TASTE * rows.size());
+      if (!covariates.isControl() && doubted && raises(k, next)) {
         Arrays.fill(prior, first[k], first[k + 1], 0);
         next = likelihood.step(prior);
       }
@@ -182,9 +188,11 @@ final class LinearFit implements Checkpoint.Resumable {
         > 0;
   }
 
-  private void chooseWidth(Quadratic likelihood, int kind) {
+  /** Returns the nats that the kind gains. */
+  private double chooseWidth(Quadratic likelihood, int kind) {
     Arrays.fill(prior, first[kind], first[kind + 1], 0);
-    double best = likelihood.evidence(prior) + LEAST_EVIDENCE;
+    double without = likelihood.evidence(prior);
+    double best = without + LEAST_EVIDENCE;
     double chosen = 0;
     for (double width : WIDTHS) {
       Arrays.fill(prior, first[kind], first[kind + 1], width);
@@ -195,6 +203,7 @@ final class LinearFit implements Checkpoint.Resumable {
       }
     }
     Arrays.fill(prior, first[kind], first[kind + 1], chosen);
+    return best - without;
   }
 
   /**

@@ -45,6 +45,11 @@ public interface Covariates extends Stateful {
     return false;
   }
 
+  /** Whether tastes that the fit has missed would pass for small positive weights on them. */
+  default boolean resemblesTaste() {
+    return false;
+  }
+
   /** Whether only weights that lower the log-odds are believed. */
   default boolean onlyLowers() {
     return false;

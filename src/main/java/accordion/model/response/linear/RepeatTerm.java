@@ -42,6 +42,11 @@ public final class RepeatTerm implements Covariates {
   }
 
   @Override
+  public boolean resemblesTaste() {
+    return true;
+  }
+
+  @Override
   public boolean staysUncertain() {
     return true;
   }
