@@ -145,11 +145,18 @@ def test_a_saved_simulator_sweeps_answers_and_is_evaluated(simulator, frame, tmp
 
 def test_frames_of_features_outcomes_and_new_items_reach_a_comparison(root):
     log = pd.read_csv(root / "data/log.csv.gz", nrows=6000)
-    log["seconds"] = 30.0 * log.reward
+    log["seconds"], log["user"] = 30.0 * log.reward, log.user.factorize()[0]
     ids = [*log.item.unique(), "unseen"]
     items = pd.DataFrame({"price": np.linspace(1, 2, len(ids))}, pd.Index(ids, name="item"))
     with pytest.warns(UserWarning, match="unseen"):
         simulator = accordion.train(log, item_features=items, outcomes=["seconds"], epochs=1)
     assert simulator.description["new_items"] == 1
-    lift = simulator.compare(treatment="popular", days=3, replicates=2, arrivals=True).lift
+    users = set()
+
+    def ranker(visits):
+        users.update(visits.users)
+        return np.arange(len(visits.items))
+
+    lift = simulator.compare(treatment=ranker, days=3, replicates=2, arrivals=True).lift
+    assert {str(user)[:4] for user in users - set(log.user)} == {"new-"}
     assert lift.estimate["seconds"] == pytest.approx(lift.estimate["positives"], abs=0.01)

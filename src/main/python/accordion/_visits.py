@@ -56,8 +56,10 @@ class Catalog:
         self.items.flags.writeable = False
 
     def users(self, ids: Sequence[str]) -> NDArray[Any]:
-        # A user who is new in the run has no id of the log.
-        return _ids(ids, self._integer_users and _are_integers(ids))
+        if not self._integer_users or _are_integers(ids):
+            return _ids(ids, self._integer_users)
+        # A user who is new in the run has no id of the log, and the others keep theirs.
+        return np.array([int(one) if _INTEGER.fullmatch(one) else one for one in ids], object)
 
 
 def _are_integers(ids: Sequence[str]) -> bool:

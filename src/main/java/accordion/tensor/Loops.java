@@ -1,8 +1,8 @@
 package accordion.tensor;
 
 /**
- * The hot loops over float arrays. They start as {@link PlainLoops}, and a long run moves to vector
- * instructions where {@link VectorProvider} finds them. Both give the same bits.
+ * The hot loops over float arrays. They start as {@link PlainLoops}, and a long run over long rows
+ * moves to vector instructions where {@link VectorProvider} finds them. Both give the same bits.
  */
 public final class Loops {
   public static final float EXPONENT_LIMIT = 60;
@@ -10,15 +10,22 @@ public final class Loops {
   // Not volatile: it has no state to publish, and a thread that sees the old value is only slower.
   private static PlainLoops loops = new PlainLoops();
 
-  static {
-    VectorProvider.whenFaster(faster -> loops = faster);
-  }
+  // The move costs a second or two of compiling, which only long rows pay back.
+  private static final int LONG_ROW = 1024;
+  private static volatile boolean asked;
 
   private Loops() {}
 
   /** The width of the vector instructions that a long run would use, or 0 if it would use none. */
   public static int vectorBits() {
     return VectorProvider.load().map(PlainLoops::vectorBits).orElse(0);
+  }
+
+  private static synchronized void askForVectors() {
+    if (!asked) {
+      asked = true;
+      VectorProvider.whenFaster(faster -> loops = faster);
+    }
   }
 
   static PlainLoops inUse() {
@@ -76,6 +83,9 @@ public final class Loops {
    * within a million of zero to begin with.
    */
   public static void exp(float[] values, float shift, int length) {
+    if (length >= LONG_ROW && !asked) {
+      askForVectors();
+    }
     loops.exp(values, shift, length);
   }
 }

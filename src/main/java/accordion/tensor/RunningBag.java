@@ -17,6 +17,11 @@ public final class RunningBag {
     sum = new float[weights.hidden()];
   }
 
+  @SuppressWarnings("ReferenceEquality")
+  public boolean isOf(Weights network) {
+    return weights == network;
+  }
+
   /**
    * As {@link Weights#activate}, for a bag that holds the latest of the items ever added to it.
    *

@@ -17,6 +17,9 @@ public final class WeightedSampler {
   // Node i of a level sums levels[level][0..7][i], and is entry i of the level above, whose
   // entries are laid out as child * width + node.
   private final float[][][] levels;
+
+  // [levels] the last child that can have any weight.
+  private final int[] lastChild;
   private final float[] sums;
   private final float[] remainders = new float[FAN];
   private float total;
@@ -33,6 +36,12 @@ public final class WeightedSampler {
       built.add(new float[FAN][width]);
     } while (width > 1);
     levels = built.toArray(float[][][]::new);
+    lastChild = new int[levels.length];
+    Arrays.setAll(
+        lastChild,
+        depth ->
+            Math.max(0, (depth == 0 ? size : levels[depth - 1][0].length) - 1)
+                / Math.max(1, levels[depth][0].length));
     sums = new float[levels[0][0].length];
   }
 
@@ -66,10 +75,11 @@ public final class WeightedSampler {
     for (int depth = levels.length - 1; depth >= 0; depth--) {
       float[][] level = levels[depth];
       // Counting sign bits finds the child without a branch, which could not be predicted.
-      int chosen = FAN - 1;
+      int last = lastChild[depth];
+      int chosen = last;
       float beyond = rest;
       remainders[0] = rest;
-      for (int child = 0; child < FAN - 1; child++) {
+      for (int child = 0; child < last; child++) {
         beyond -= level[child][node];
         remainders[child + 1] = beyond;
         chosen -= Float.floatToRawIntBits(beyond) >>> 31;

@@ -1,20 +1,27 @@
 package accordion.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import accordion.Progress;
 import accordion.model.Simulator;
 import accordion.model.state.Days;
+import accordion.train.TrainOptions;
+import accordion.train.Trainer;
 import accordion.worlds.Shop;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.CancellationException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Features, context, outcomes and arrivals on the command line, with what can go wrong. */
+@Tag("slow")
 class FeatureCommandsTest {
   @TempDir static Path folder;
 
@@ -103,6 +110,23 @@ class FeatureCommandsTest {
     assertThat(report).content().contains("Seconds");
     Cli.run("export", model, "--to", "onnx", "--out", folder.resolve("onnx")).succeeds();
     assertThat(folder.resolve("onnx/model.json")).content().contains("released", "features");
+  }
+
+  @Test
+  void aTrainingThatIsCancelledInsideDl4jResumesToTheSameModel() {
+    TrainOptions options =
+        shop.options().withEpochs(2).withCheckpoint(folder.resolve("checkpoint"), true);
+    Progress cancelling =
+        (stage, done, total) -> {
+          if (stage.contains("from features") && done > 3) {
+            throw new CancellationException();
+          }
+        };
+    assertThatThrownBy(() -> Trainer.fit(shop.log(), options, cancelling))
+        .isInstanceOf(CancellationException.class);
+    Trainer.fit(shop.log(), options).save(folder.resolve("resumed"));
+    Trainer.fit(shop.log(), shop.options().withEpochs(2)).save(folder.resolve("whole"));
+    assertThat(folder.resolve("resumed")).hasSameBinaryContentAs(folder.resolve("whole"));
   }
 
   @Test

@@ -23,6 +23,7 @@ import java.util.Set;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -145,6 +146,7 @@ class ModelFileTest {
 
   /** The checksums are made right again, so each change reaches the code behind them. */
   @ParameterizedTest
+  @Tag("slow")
   @MethodSource("fixtures")
   void aMutatedFileRunsOrIsRefused(Path fixture) throws IOException {
     Map<String, byte[]> original = entries(fixture);

@@ -74,6 +74,7 @@ class VectorLoopsTest {
   static final class LongRun {
     public static void main(String[] args) throws InterruptedException {
       System.out.print(Loops.inUse().vectorBits());
+      Loops.exp(new float[2048], 0, 2048);
       long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
       while (Loops.inUse().vectorBits() == 0 && System.nanoTime() < end) {
         Thread.sleep(20);

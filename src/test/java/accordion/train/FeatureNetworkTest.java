@@ -26,6 +26,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.hipparchus.stat.StatUtils;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -100,6 +101,7 @@ class FeatureNetworkTest {
   }
 
   @Test
+  @Tag("slow")
   void stockDl4jLoadsTheExportAndGivesTheSimulatorsOwnProbabilities() throws Exception {
     Path file = folder.resolve("network.zip");
     model.save(folder.resolve("shop.model"));

@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Scores users' visits and impressions, each given all that came before it. For one thread. */
 public final class HeldOutScorer implements AutoCloseable {
+  private static final float UNFORESEEN = 1e-9f;
+
   private final HeldOut data;
   private final Impressions log;
   private final Timeline timeline;
@@ -120,6 +122,8 @@ public final class HeldOutScorer implements AutoCloseable {
       row.shown =
           (float)
               Math.min(1, weights[row.item] * (fresh ? 1 : keep) / Math.max(left, keep * total));
+      // An item that came before its date of release had no weight.
+      row.shown = row.shown == 0 ? UNFORESEEN : row.shown;
       left -= fresh ? (1 - keep) * weights[row.item] : 0;
     }
   }

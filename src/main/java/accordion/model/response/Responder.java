@@ -106,7 +106,7 @@ public final class Responder {
       for (TermScorer scorer : scorers) {
         scorer.observe(visit, item, positive);
       }
-      visit.repeats += History.add(visit.user, item, positive) ? 1 : 0;
+      visit.repeats += !visit.user.skipsHistory && History.add(visit.user, item, positive) ? 1 : 0;
     }
     visit.add(item, positive);
   }

@@ -74,6 +74,9 @@ public final class UserState {
   /** Set while a simulation follows the user, to spare the networks work. Copies have none. */
   public @Nullable BagSums bagSums;
 
+  /** Set where nothing will read their {@link History}, to spare the work of keeping it. */
+  public boolean skipsHistory;
+
   private float[][] columns = NO_COLUMNS;
 
   /** The column itself, which its owner may change in place. */
@@ -194,6 +197,12 @@ public final class UserState {
     liking = numbers[from + 2];
     misses = numbers[from + 3];
     newness = numbers[from + 4];
+  }
+
+  /** Sets {@link #skipsHistory}. */
+  public UserState skippingHistory() {
+    skipsHistory = true;
+    return this;
   }
 
   public double activity() {

@@ -9,6 +9,7 @@ import java.util.stream.DoubleStream;
  */
 public final class Clock {
   private static final int WEEK = 168;
+  private static final int STEPS = 4096;
 
   /**
    * What the clock is the product of.
@@ -25,6 +26,8 @@ public final class Clock {
   private final Factors factors;
   private final double[] week = new double[WEEK];
   private final double[] weekSum = new double[WEEK + 1];
+  // For equal steps of the week's sum, an hour at or before the one that holds the step's start.
+  private final int[] hourBefore = new int[STEPS];
   // At the start of each block: the integral of the weekly pattern, and warped time.
   private final double[] blockPattern;
   private final double[] blockWarp;
@@ -35,6 +38,7 @@ public final class Clock {
       week[hour] = factors.hours[hour % 24] * factors.weekdays[hour / 24];
       weekSum[hour + 1] = weekSum[hour] + week[hour] / 24;
     }
+    Arrays.setAll(hourBefore, step -> floor(weekSum, WEEK, (step - 0.01) * weekSum[WEEK] / STEPS));
     int blocks = factors.trend.length;
     blockPattern = new double[blocks];
     blockWarp = new double[blocks];
@@ -78,11 +82,14 @@ public final class Clock {
 
   /** The inverse of {@link #warp}. */
   public double unwarp(double warped) {
-    int block = floor(blockWarp, blockWarp.length, warped);
+    int block = warped >= 0 ? blockWarp.length - 1 : floor(blockWarp, blockWarp.length, warped);
     double pattern = blockPattern[block] + (warped - blockWarp[block]) / factors.trend[block];
     double weeks = Math.floor(pattern / weekSum[WEEK]);
     double rest = pattern - weeks * weekSum[WEEK];
-    int hour = floor(weekSum, WEEK, rest);
+    int hour = hourBefore[Math.max(0, Math.min(STEPS - 1, (int) (rest / weekSum[WEEK] * STEPS)))];
+    while (hour < WEEK - 1 && weekSum[hour + 1] <= rest) {
+      hour++;
+    }
     return 7 * weeks + hour / 24.0 + (rest - weekSum[hour]) / week[hour];
   }
 

@@ -166,7 +166,7 @@ public final class SlateSampler {
 
   /** Whether the policy has nothing more to show. */
   public boolean isOver() {
-    return isUsedUp() && epsilon == 0;
+    return isUsedUp() && (epsilon == 0 || available == 0);
   }
 
   private boolean isUsedUp() {

@@ -45,6 +45,7 @@ public final class RequestForm {
           "held_out",
           "history",
           "observations",
+          "past_tests",
           "item_features",
           "user_features");
   private static final Set<String> DOCUMENTS = Set.of("transform", "study", "proposal");

@@ -134,7 +134,7 @@ public final class Engine implements AutoCloseable {
       return this;
     }
 
-    /** Leaves each user's counts out of the outcome. */
+    /** Keeps only what {@link RunResult#totals} needs. */
     public Run totalsOnly() {
       keepUsers = false;
       return this;
@@ -175,6 +175,10 @@ public final class Engine implements AutoCloseable {
       int first = people.get(0).index();
       ExploringPolicy[] policies = new ExploringPolicy[people.size()];
       Arrays.setAll(policies, i -> ExploringPolicy.of(variants.of(first + i, policy)));
+      if (!keepUsers) {
+        boolean read = Arrays.stream(policies).anyMatch(Engine.this::readsHistory);
+        people.forEach(user -> user.countOnly(read));
+      }
       Rows rows = sink == null ? null : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
       RunResult counts = emptyResult(block, block + 1, keepUsers && last);
       Engine.this.advance(
@@ -197,6 +201,12 @@ public final class Engine implements AutoCloseable {
         spareRows.add(rows);
       }
     }
+  }
+
+  private boolean readsHistory(ExploringPolicy policy) {
+    return policy.shortlist().exclude() != Shortlist.Exclude.NONE
+        || BatchScores.takesBatches(policy.base())
+        || parts.imitators().stream().anyMatch(imitator -> imitator.again() != 1);
   }
 
   /** The users of a block at the start of a replicate. */

@@ -9,6 +9,7 @@ import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
 import accordion.model.visits.VisitPlan;
 import accordion.simulate.metrics.Metric;
+import accordion.simulate.metrics.Metrics;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -53,6 +54,7 @@ public final class SimulatedUser {
   private double ownRate = Double.NaN;
   private @Nullable SlotObserver observer;
   private boolean due;
+  private boolean countsOnly;
   private int visits;
   private final WeeklySums.UserWeek week = new WeeklySums.UserWeek();
   private final List<Metric> metrics;
@@ -128,6 +130,12 @@ public final class SimulatedUser {
     return due && state.time < before && (observer == null || !observer.isDone());
   }
 
+  /** Leaves out the metrics that totals do not hold, and the history unless something reads it. */
+  void countOnly(boolean historyIsRead) {
+    countsOnly = true;
+    state.skipsHistory = !historyIsRead;
+  }
+
   /** Shows every later slot to {@code follower}. */
   public void watch(SlotObserver follower) {
     observer = follower;
@@ -172,7 +180,9 @@ public final class SimulatedUser {
   /** Ends the visit that was due, and finds the next. */
   void leave(Visit visit, double duration) {
     for (int m = 0; m < observed.length; m++) {
-      metrics.get(m).observe(visit, day(), end - parts.end(), observed[m]);
+      if (!countsOnly || Metrics.isInTotals(m)) {
+        metrics.get(m).observe(visit, day(), end - parts.end(), observed[m]);
+      }
     }
     ownRate = visit.positives > 0 ? Double.NaN : ownRate;
     parts.visits().endVisit(visit, 0);

@@ -49,8 +49,9 @@ public final class VisitLoop {
     UniformRandomProvider routing = user.stream(SimulatedUser.Purpose.LAYOUT);
     UniformRandomProvider slots = user.stream(SimulatedUser.Purpose.SLATE);
     UniformRandomProvider responses = user.stream(SimulatedUser.Purpose.RESPONSE);
-    UniformRandomProvider situations = user.furtherStream(true);
-    UniformRandomProvider further = user.furtherStream(false);
+    // Most models draw from neither of these.
+    UniformRandomProvider situations = contexts.width() == 0 ? routing : user.furtherStream(true);
+    UniformRandomProvider further = outcomes == null ? routing : user.furtherStream(false);
     VisitPlan plan = user.plan(routing);
     responder.beginVisit(user.state(), user.state().time);
     for (; plan.hasPart(); plan.nextPart()) {

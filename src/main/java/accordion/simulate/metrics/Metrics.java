@@ -27,7 +27,16 @@ public final class Metrics {
           RETENTION,
           new RepeatRate());
 
+  private static final int COUNTS = 3;
+
   private Metrics() {}
+
+  /**
+   * Whether the metric at this place of {@link #with} is one of the three counts, or an outcome.
+   */
+  public static boolean isInTotals(int place) {
+    return place < COUNTS || place >= ALL.size();
+  }
 
   /** {@link #ALL}, and then one for each outcome. */
   public static List<Metric> with(List<String> outcomes) {

@@ -18,7 +18,6 @@ import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.linear.Covariates;
 import accordion.model.response.linear.LinearTerm;
 import accordion.model.response.linear.TermContext;
-import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.Scrolling;
@@ -110,9 +109,15 @@ public final class Pipeline {
     List<Imitator> imitators = ImitatorFit.fitAll(job, runs, ImitatorFit.PopularityListener.NONE);
     ResponseModel response = ResponseModel.of(selection);
     EndStates ends =
-        EndStates.of(job, visits, response, user -> new UserState(), runs.capped, Outcomes.NONE);
-    // Format 1 does not store it, and a model must answer the same once it is saved.
-    ends.states().forEach(user -> user.set(History.COLUMN, new float[0]));
+        EndStates.of(
+            job,
+            visits,
+            response,
+            user -> new UserState().skippingHistory(),
+            runs.capped,
+            Outcomes.NONE);
+    // Format 1 stores no history, and a model must answer the same once it is saved.
+    ends.states().forEach(user -> user.skipsHistory = false);
     Coverage coverage = new Coverage(shown, liked, logistic.biasError(), visits.boostError());
     return assemble(visits, ends, imitators, response, layouts(ends, false), coverage);
   }

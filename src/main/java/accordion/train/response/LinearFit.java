@@ -123,7 +123,7 @@ final class LinearFit implements Checkpoint.Resumable {
                 sample.replay(
                     user,
                     replay,
-                    starts.apply(user),
+                    starts.apply(user).skippingHistory(),
                     (row, item, responder) -> addRow(block, used, responder, item));
               }
               return block;

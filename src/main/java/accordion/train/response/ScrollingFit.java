@@ -135,7 +135,7 @@ public final class ScrollingFit {
 
     /** Walks the whole visits of the sample's user {@code i}. */
     private void forEachStep(int i, Replay replay, StepAction action) {
-      UserState user = starts.apply(i);
+      UserState user = starts.apply(i).skippingHistory();
       for (int v = sample.firstVisit()[i]; v < job.timeline().first(sample.users()[i] + 1); v++) {
         int first = log.firstRow()[v];
         int end = first + Math.min(Layouts.MAX_SIZE, log.size(v));

@@ -34,7 +34,7 @@ public record ExpectedPositives(float[] beforeVisit, double[] byUser) {
     var found =
         new ExpectedPositives(new float[timeline.log.visits()], new double[timeline.users()]);
     for (int u = 0; u < timeline.users(); u++) {
-      UserState user = new UserState();
+      UserState user = new UserState().skippingHistory();
       for (int v = timeline.first(u); v < timeline.first(u + 1); v++) {
         found.beforeVisit[v] = (float) user.expected;
         replay.visit(user, v, Replay.Listener.NONE);

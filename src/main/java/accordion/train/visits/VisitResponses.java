@@ -32,7 +32,7 @@ public record VisitResponses(float[] expected, int[] trials) {
         (from, to) -> {
           Replay replay = new Replay(model, Responder.Hidden.BELIEVED, known);
           for (int u = from; u < to; u++) {
-            UserState user = starts.apply(u);
+            UserState user = starts.apply(u).skippingHistory();
             taste.forgetLiking(user);
             for (int v = timeline.first(u); v < timeline.first(u + 1); v++) {
               found.add(replay, user, v);
