@@ -13,6 +13,7 @@ import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
+import accordion.model.Term;
 import accordion.model.parts.Description;
 import accordion.model.parts.Parts;
 import accordion.model.response.ResponseModel;
@@ -38,6 +39,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -149,6 +151,17 @@ class TraitsTest {
     parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
     // A level, and five contrasts between six genres.
     assertThat(parts.response().find(TasteTerm.class).orElseThrow().rank()).isEqualTo(6);
+  }
+
+  @Test
+  @Tag("slow")
+  void weakTastesSurviveTheFirstStepOfTheFit() throws IOException {
+    // A loved genre is worth only 0.5 in log-odds here, so its five contrasts are barely
+    // detectable.
+    world = new HardWorld(2500, 56, 1);
+    parts = Trainer.fit(world.log(folder), QUICK.withTerms(Set.of(Term.GLOBAL))).parts();
+    assertThat(parts.response().find(TasteTerm.class).orElseThrow().rank())
+        .isGreaterThanOrEqualTo(3);
   }
 
   @Test

@@ -109,6 +109,9 @@ public final class LatentFactors implements Checkpoint.Resumable {
       }
       users.pack(user);
     }
+    // With no loadings to hold them, the users' next step would take them back to their prior.
+    stepItems(responseItems, responses);
+    stepItems(exposureItems, exposures);
   }
 
   /** Lets features set the priors' means. Either may be null. */

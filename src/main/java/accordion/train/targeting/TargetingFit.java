@@ -6,10 +6,14 @@ import accordion.model.parts.Parts;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
+import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.MoodTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.response.linear.LinearTerm;
+import accordion.model.response.linear.RepeatTerm;
 import accordion.model.state.Days;
+import accordion.model.state.SparseFeatures;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.policy.Policies;
@@ -33,6 +37,7 @@ import java.util.function.ObjIntConsumer;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.hipparchus.stat.StatUtils;
 
 /**
  * Sets the log's later rows beside the imitator, for two figures of {@link TargetingTerm}: by how
@@ -70,10 +75,23 @@ public final class TargetingFit {
   private record Row(boolean positive, double logOdds, double variance, double other) {}
 
   /**
-   * A real pick's probability beside an imitated one's log-odds, and the real one's lead in taste.
+   * A real pick beside an imitated one.
+   *
+   * @param real its probability
+   * @param imitated the other's log-odds
+   * @param lead the real one's, in taste
+   * @param repeatLead the same in the term for repeats
+   * @param moreSeen how much more the user had had of the real one, in that term's covariates
    */
   private record Pair(
-      int user, double history, double real, double imitated, double weight, double lead) {}
+      int user,
+      double history,
+      double real,
+      double imitated,
+      double weight,
+      double lead,
+      double repeatLead,
+      double moreSeen) {}
 
   private interface RowReader<T> {
     /** The sampler holds the imitator's slate up to this row. */
@@ -123,6 +141,8 @@ public final class TargetingFit {
   /** Each user has one drawn taste, under which a real pick and an imitated one are both scored. */
   private TargetingTerm.ImitationGap imitationGap() {
     int taste = response.terms().indexOf(response.find(TasteTerm.class).orElseThrow());
+    int repeats =
+        response.terms().stream().map(ResponseTerm::name).toList().indexOf(RepeatTerm.NAME);
     List<Pair> pairs =
         read(
             Responder.Hidden.DRAWN,
@@ -130,10 +150,10 @@ public final class TargetingFit {
               if (!imitated.isOver()) {
                 double real = responder.probability(item);
                 double liked = responder.score(taste);
-                double other =
-                    responder.probability(imitated.draw(Seeds.stream(job.seed("imitated"), row)));
-                // The slope between the two makes this the difference in probability that taste
-                // makes.
+                double repeated = repeats < 0 ? 0 : responder.score(repeats);
+                int drawn = imitated.draw(Seeds.stream(job.seed("imitated"), row));
+                double other = responder.probability(drawn);
+                // The slope between the two makes this what taste adds to the probability.
                 double weight = (real + other) / 2 * (1 - (real + other) / 2);
                 double history = Math.log1p(responder.visit().user.impressions);
                 into.add(
@@ -143,21 +163,41 @@ public final class TargetingFit {
                         real,
                         responder.logOdds(),
                         weight,
-                        liked - responder.score(taste)));
+                        liked - responder.score(taste),
+                        repeats < 0 ? 0 : repeated - responder.score(repeats),
+                        seen(responder, repeats, item) - seen(responder, repeats, drawn)));
               }
             });
     if (pairs.size() < FEWEST_ROWS) {
       return TargetingTerm.ImitationGap.NONE;
     }
     double growth = growth(pairs);
+    // A recommender that keeps to its own favourites has shown them more than the imitator's. In a
+    // simulation the imitator builds up repeats of its own, so that is no gap. Avoiding repeats is.
+    double ownRepeats = pairs.stream().mapToDouble(Pair::moreSeen).sum() > 0 ? 1 : 0;
     List<Row> imitated =
         pairs.stream()
-            .map(pair -> new Row(false, pair.imitated + growth * pair.history, 0, 0))
+            .map(
+                pair ->
+                    new Row(
+                        false,
+                        pair.imitated + ownRepeats * pair.repeatLead + growth * pair.history,
+                        0,
+                        0))
             .toList();
     double centre = growth * pairs.stream().mapToDouble(Pair::history).average().orElse(0);
     double gap = centre + shift(imitated, row -> 1, pairs.stream().mapToDouble(Pair::real).sum());
     return new TargetingTerm.ImitationGap(
         Math.max(-MOST_GAP, Math.min(MOST_GAP, gap)) - centre, growth);
+  }
+
+  private static double seen(Responder responder, int repeats, int item) {
+    if (repeats < 0) {
+      return 0;
+    }
+    SparseFeatures counts =
+        ((LinearTerm.Scorer) responder.scorer(repeats)).features(responder.visit(), item);
+    return StatUtils.sum(counts.value, 0, counts.size);
   }
 
   /**
