@@ -20,6 +20,8 @@ public final class FeatureRegression {
   private final int width;
 
   /**
+   * What the features say of each entity.
+   *
    * @param mean [entities] less its weighted average
    * @param variance [entities] of that mean
    */
