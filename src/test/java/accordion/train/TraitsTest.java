@@ -30,6 +30,7 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
 import accordion.simulate.metrics.Metrics;
+import accordion.tensor.Loops;
 import accordion.train.targeting.PastTests;
 import accordion.worlds.HardWorld;
 import accordion.worlds.Trait;
@@ -149,8 +150,28 @@ class TraitsTest {
   void aNetworkThatCanReadTastesDoesNotHideThem() throws IOException {
     world = new HardWorld(2000, 42, 7, Trait.INSIDER);
     parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
-    // A level, and five contrasts between six genres.
-    assertThat(parts.response().find(TasteTerm.class).orElseThrow().rank()).isEqualTo(6);
+    float[][] loadings = parts.response().find(TasteTerm.class).orElseThrow().loadings();
+    double[] variances =
+        IntStream.range(1, loadings[0].length)
+            .mapToDouble(
+                k ->
+                    Arrays.stream(loadings)
+                        .mapToDouble(row -> row[k] * row[k])
+                        .average()
+                        .orElseThrow())
+            .toArray();
+    // Five contrasts between six genres share a variance of 1.5 * 1.5 * 2 / 9, and nothing else has
+    // any.
+    assertThat(Arrays.copyOf(variances, 5))
+        .containsExactly(new double[] {0.1, 0.1, 0.1, 0.1, 0.1}, within(0.03));
+    assertThat(Arrays.stream(variances).skip(5).sum()).isLessThan(0.005);
+    // The logged recommender weighs a loved genre by 6.
+    assertThat(
+            Arrays.stream(parts.imitators().get(0).loadings())
+                .mapToDouble(row -> Loops.dot(row, row, row.length))
+                .average()
+                .orElseThrow())
+        .isGreaterThan(Math.pow(Math.log(6), 2) * 2 / 9);
   }
 
   @Test
@@ -195,12 +216,19 @@ class TraitsTest {
   @Test
   void peopleTireOfATopic() throws IOException {
     train(1200, Trait.TOPIC_TIRING);
-    isRightOnlyWith(without("topic"), world.informed(), POSITIVES);
+    // The term's own allowance is as wide as its effect, so the interval without it judges both.
+    Estimate truth = truth(world.informed(), POSITIVES);
+    Estimate ablated = lift(without("topic"), world.informed(), POSITIVES);
+    double allowed = Math.hypot(logHalfWidth(ablated), logHalfWidth(truth));
+    assertThat(Math.log1p(lift(parts, world.informed(), POSITIVES).estimate()))
+        .isCloseTo(Math.log1p(truth.estimate()), within(allowed));
+    assertThat(Math.log1p(ablated.estimate()))
+        .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));
   }
 
   @Test
   void peopleCanHaveHadEnough() throws IOException {
-    train(800, Trait.SATIATION);
+    train(1300, Trait.SATIATION);
     // The prediction's interval is wider than this trait's effect, so the truth's alone decides.
     Estimate truth = truth(world.informed(), POSITIVES);
     assertThat(lift(parts, world.informed(), POSITIVES).estimate())

@@ -8,6 +8,8 @@ import accordion.model.features.FeatureTerm;
 import accordion.model.response.LogisticNormal;
 import accordion.train.common.TrainingContext;
 import accordion.train.features.FeatureExamples.Example;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -107,6 +109,7 @@ public final class FeatureFit {
                 Math.min(
                     Integer.MAX_VALUE, (long) job.options().epochs() * training.size() / epoch);
     long planned = epochs * (long) Math.ceil((double) epoch / batch);
+    var saver = new InMemoryModelSaver<ComputationGraph>();
     var stopping =
         new EarlyStoppingConfiguration.Builder<ComputationGraph>()
             .epochTerminationConditions(
@@ -117,10 +120,12 @@ public final class FeatureFit {
                 new HeldOutLoss(
                     new ExampleBatches(
                         examples, validation, validation.size(), SCORING_BATCH, () -> {})))
-            .modelSaver(new InMemoryModelSaver<>())
+            .modelSaver(saver)
             .build();
     ComputationGraph graph = FeatureGraph.of(widths, start);
     try {
+      // The trainer needs a best model even if it stops within its first epoch.
+      saver.saveBestModel(graph, Double.POSITIVE_INFINITY);
       EarlyStoppingResult<ComputationGraph> result =
           new EarlyStoppingGraphTrainer(
                   stopping,
@@ -135,7 +140,9 @@ public final class FeatureFit {
         throw new IllegalStateException("DL4J stopped: " + result.getTerminationDetails());
       }
 
-      return result.getBestModel() == null ? start : FeatureGraph.flat(result.getBestModel());
+      return FeatureGraph.flat(result.getBestModel());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     } finally {
       Nd4j.getWorkspaceManager().destroyAllWorkspacesForCurrentThread();
     }
