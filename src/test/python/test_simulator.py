@@ -144,8 +144,10 @@ def test_a_saved_simulator_sweeps_answers_and_is_evaluated(simulator, frame, tmp
 
 
 def test_frames_of_features_outcomes_and_new_items_reach_a_comparison(root):
-    log = pd.read_csv(root / "data/log.csv.gz", nrows=6000)
+    log = pd.read_csv(root / "data/log.csv.gz")
     log["seconds"], log["user"] = 30.0 * log.reward, log.user.factorize()[0]
+    # A hundred users join one after another.
+    log = log[log.time.rank(pct=True) > log.user / 100]
     ids = [*log.item.unique(), "unseen"]
     items = pd.DataFrame({"price": np.linspace(1, 2, len(ids))}, pd.Index(ids, name="item"))
     with pytest.warns(UserWarning, match="unseen"):
