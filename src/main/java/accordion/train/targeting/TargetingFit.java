@@ -174,14 +174,14 @@ public final class TargetingFit {
     double growth = growth(pairs);
     // A recommender that keeps to its own favourites has shown them more than the imitator's. In a
     // simulation the imitator builds up repeats of its own, so that is no gap. Avoiding repeats is.
-    double ownRepeats = pairs.stream().mapToDouble(Pair::moreSeen).sum() > 0 ? 1 : 0;
+    double ownRepeats = pairs.stream().mapToDouble(Pair::moreSeen).sum() > 0 ? repeatLead(pairs) : 0;
     List<Row> imitated =
         pairs.stream()
             .map(
                 pair ->
                     new Row(
                         false,
-                        pair.imitated + ownRepeats * pair.repeatLead + growth * pair.history,
+                        pair.imitated + ownRepeats + growth * pair.history,
                         0,
                         0))
             .toList();
@@ -189,6 +189,15 @@ public final class TargetingFit {
     double gap = centre + shift(imitated, row -> 1, pairs.stream().mapToDouble(Pair::real).sum());
     return new TargetingTerm.ImitationGap(
         Math.max(-MOST_GAP, Math.min(MOST_GAP, gap)) - centre, growth);
+  }
+
+  /**
+   * The real picks' mean lead in the term for repeats. Giving each imitated pick the real one's
+   * repeats instead would part them from its taste, and lower the mean by itself.
+   */
+  private static double repeatLead(List<Pair> pairs) {
+    return pairs.stream().mapToDouble(pair -> pair.weight * pair.repeatLead).sum()
+        / (pairs.stream().mapToDouble(Pair::weight).sum() + 1e-12);
   }
 
   private static double seen(Responder responder, int repeats, int item) {
