@@ -174,16 +174,11 @@ public final class TargetingFit {
     double growth = growth(pairs);
     // A recommender that keeps to its own favourites has shown them more than the imitator's. In a
     // simulation the imitator builds up repeats of its own, so that is no gap. Avoiding repeats is.
-    double ownRepeats = pairs.stream().mapToDouble(Pair::moreSeen).sum() > 0 ? repeatLead(pairs) : 0;
+    double ownRepeats =
+        pairs.stream().mapToDouble(Pair::moreSeen).sum() > 0 ? repeatLead(pairs) : 0;
     List<Row> imitated =
         pairs.stream()
-            .map(
-                pair ->
-                    new Row(
-                        false,
-                        pair.imitated + ownRepeats + growth * pair.history,
-                        0,
-                        0))
+            .map(pair -> new Row(false, pair.imitated + ownRepeats + growth * pair.history, 0, 0))
             .toList();
     double centre = growth * pairs.stream().mapToDouble(Pair::history).average().orElse(0);
     double gap = centre + shift(imitated, row -> 1, pairs.stream().mapToDouble(Pair::real).sum());

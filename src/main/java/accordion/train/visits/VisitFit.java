@@ -181,8 +181,7 @@ public final class VisitFit {
     Optimum plain = best;
     Optimum both = withHiddenStates(plain, new VisitParameters.Structure(1, true), counts);
     Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(0, true), counts);
-    boolean moody =
-        both.values().amplitude() > LEAST_MOOD_AMPLITUDE && prefer(both, noMood, EVEN_ODDS);
+    boolean moody = isMood(both) && prefer(both, noMood, EVEN_ODDS);
     Optimum withChurn = moody ? withSmootherMood(both, counts) : noMood;
     int mood = withChurn.values().mood().parts();
     structuralVariance += Math.pow(MOOD_LEFT_OVER * (noMood.boost() - withChurn.boost()), 2);
@@ -203,6 +202,12 @@ public final class VisitFit {
     }
   }
 
+  /** A state that outlasts the log is a user's own liking, which their taste already holds. */
+  private boolean isMood(Optimum fit) {
+    return fit.values().amplitude() > LEAST_MOOD_AMPLITUDE
+        && fit.values().mood().switching() * (data.timeline.end - data.timeline.begin) > 1;
+  }
+
   /** The likelier of a mood of one part and one of two. */
   private Optimum withSmootherMood(Optimum coarse, VisitResponses counts) {
     double[] x = coarse.x.clone();
@@ -214,7 +219,7 @@ public final class VisitFit {
             new Optimum(coarse.likelihood, x, Double.NaN),
             new VisitParameters.Structure(2, true),
             counts);
-    if (!prefer(smooth, coarse, 0)) {
+    if (!isMood(smooth) || !prefer(smooth, coarse, 0)) {
       return coarse;
     }
     // A still finer mood might move the visits per positive as far again.
