@@ -1,5 +1,6 @@
 package accordion.tensor;
 
+import java.util.Arrays;
 import org.deeplearning4j.nn.conf.NeuralNetConfiguration;
 
 /** An embedding bag with a softsign activation: a dense layer over a bag of words, made sparse. */
@@ -18,11 +19,23 @@ final class BagLayer extends TableLayer.Running {
   }
 
   void backward(Batch batch, Matrix hiddenGradient) {
-    kernels.bagGradient(batch.bags, hidden, hiddenGradient, tableGradient());
+    if (sparse == null) {
+      kernels.bagGradient(batch.bags, hidden, hiddenGradient, tableGradient());
+      return;
+    }
+    int[] items = batch.bags.distinct();
+    int[] withBias = Arrays.copyOf(items, items.length + 1);
+    withBias[items.length] = table().rows() - 1;
+    kernels.bagGradient(
+        batch.bags.placesIn(items),
+        hidden,
+        hiddenGradient,
+        sparse.start(withBias, hidden.columns()));
   }
 
   @Override
   public void close() {
+    super.close();
     hidden.close();
   }
 }

@@ -8,6 +8,7 @@ final class DotLayer extends TableLayer.Head {
   private static final long serialVersionUID = 1;
 
   private final transient Batch.Scored examples;
+  private final transient Matrix used = new Matrix(1, 1);
 
   DotLayer(NeuralNetConfiguration conf, Batch.Scored examples) {
     super(conf);
@@ -22,9 +23,25 @@ final class DotLayer extends TableLayer.Head {
     for (int row = 0; row < batch.examples.length; row++) {
       loss += examples.loss(batch.examples[row], values, batch.outputs.first(row));
     }
-    if (hiddenGradient != null) {
+    if (hiddenGradient != null && sparse != null) {
+      int[] rows = batch.outputs.distinct();
+      kernels.gather(table(), rows, used.shape(rows.length, hidden.columns()));
+      kernels.dotsGradient(
+          hidden,
+          used,
+          batch.outputs.placesIn(rows),
+          values,
+          hiddenGradient,
+          sparse.start(rows, hidden.columns()));
+    } else if (hiddenGradient != null) {
       kernels.dotsGradient(hidden, table(), batch.outputs, values, hiddenGradient, tableGradient());
     }
     return loss;
+  }
+
+  @Override
+  public void close() {
+    super.close();
+    used.close();
   }
 }

@@ -176,6 +176,15 @@ final class HostKernels implements Kernels {
   }
 
   @Override
+  public void scatter(Matrix values, int[] rows, Matrix table) {
+    fit(table);
+    for (int row = 0; row < rows.length; row++) {
+      values.get(row, first);
+      table.put(rows[row], first);
+    }
+  }
+
+  @Override
   public void scatterAdd(Matrix values, int[] rows, Matrix table) {
     fit(table);
     for (int row = 0; row < rows.length; row++) {

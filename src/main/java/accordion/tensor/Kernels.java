@@ -57,6 +57,9 @@ public interface Kernels {
 
   void gather(Matrix table, int[] rows, Matrix result);
 
+  /** Replaces distinct rows of the table. */
+  void scatter(Matrix values, int[] rows, Matrix table);
+
   /** Adds to distinct rows of the table. */
   void scatterAdd(Matrix values, int[] rows, Matrix table);
 

@@ -21,6 +21,13 @@ public final class Loops {
     return VectorProvider.load().map(PlainLoops::vectorBits).orElse(0);
   }
 
+  /** Says that short rows will follow in such numbers that they too pay for the move. */
+  static void expectLongRun() {
+    if (!asked) {
+      askForVectors();
+    }
+  }
+
   private static synchronized void askForVectors() {
     if (!asked) {
       asked = true;
@@ -64,6 +71,14 @@ public final class Loops {
     return loops.dot(a, b, length);
   }
 
+  /**
+   * The logits of {@code count} blocks of a {@link SoftmaxTree}'s table, from block {@code first}.
+   * The input's length is a multiple of four.
+   */
+  static void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
+    loops.blockProducts(input, table, first, count, logits);
+  }
+
   public static double sum(float[] values, int length) {
     return loops.sum(values, length);
   }
@@ -83,8 +98,8 @@ public final class Loops {
    * within a million of zero to begin with.
    */
   public static void exp(float[] values, float shift, int length) {
-    if (length >= LONG_ROW && !asked) {
-      askForVectors();
+    if (length >= LONG_ROW) {
+      expectLongRun();
     }
     loops.exp(values, shift, length);
   }

@@ -79,8 +79,12 @@ final class Nd4jKernels implements Kernels {
    * every index on every cell of the table. Out of place, it would first copy the table.
    */
   private static void addToRows(INDArray table, int[] rows, INDArray values) {
+    scatter("scatter_add", table, rows, values);
+  }
+
+  private static void scatter(String operation, INDArray table, int[] rows, INDArray values) {
     Nd4j.exec(
-        DynamicCustomOp.builder("scatter_add")
+        DynamicCustomOp.builder(operation)
             .addInputs(table, indices(rows), values)
             .addOutputs(table)
             .addBooleanArguments(false)
@@ -257,6 +261,13 @@ final class Nd4jKernels implements Kernels {
   public void gather(Matrix table, int[] rows, Matrix result) {
     try (MemoryWorkspace scope = scratch()) {
       result.array().assign(rows(table.array(), rows));
+    }
+  }
+
+  @Override
+  public void scatter(Matrix values, int[] rows, Matrix table) {
+    try (MemoryWorkspace scope = scratch()) {
+      scatter("scatter_upd", table.array(), rows, values.array());
     }
   }
 

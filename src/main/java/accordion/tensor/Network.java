@@ -18,7 +18,8 @@ import org.nd4j.linalg.learning.config.Adam;
 /**
  * A network in training: a DL4J {@link MultiLayerNetwork} of a bag layer and a head. Each step is
  * split over a fixed number of replicas that share the parameters, so that it runs in parallel and
- * its result does not depend on the number of threads.
+ * its result does not depend on the number of threads. Over a large catalogue a step costs what its
+ * batch does, whatever the number of items.
  */
 public final class Network implements AutoCloseable {
   private static final int CPU_ROWS = 256;
@@ -36,6 +37,8 @@ public final class Network implements AutoCloseable {
   private final Matrix square;
   private final List<Replica> replicas = new ArrayList<>();
   private final List<Matrix> gradients = new ArrayList<>();
+  // [layers] over a large catalogue, where there are no dense gradients.
+  private final List<LazyAdam> lazy = new ArrayList<>();
 
   /** A network for {@code size} examples, which are {@code Slates} or {@code Scored}. */
   public Network(Weights start, Batch.Examples examples, int size, Workers workers) {
@@ -50,9 +53,12 @@ public final class Network implements AutoCloseable {
     parameters = new Matrix(inputs + outputs, start.hidden());
     mean = new Matrix(inputs + outputs, start.hidden());
     square = new Matrix(inputs + outputs, start.hidden());
+    if (Math.max(inputs - 1, outputs) > SoftmaxLayer.LARGEST_EXACT) {
+      lazy.add(new LazyAdam(parameters, mean, square, 0, inputs));
+      lazy.add(new LazyAdam(parameters, mean, square, inputs, outputs));
+    }
     for (int i = 0; i < count; i++) {
       replicas.add(new Replica(start.hidden()));
-      gradients.add(replicas.get(i).gradient);
     }
     load(start);
   }
@@ -63,7 +69,7 @@ public final class Network implements AutoCloseable {
     final MultiLayerNetwork network;
     final BagLayer bag;
     final TableLayer.Head head;
-    final Matrix gradient;
+    final List<RowGradient> sparse = new ArrayList<>();
 
     Replica(int hidden) {
       MultiLayerConfiguration configuration =
@@ -77,13 +83,22 @@ public final class Network implements AutoCloseable {
               .build();
       network = new MultiLayerNetwork(configuration);
       network.init(parameters.array().reshape(1, (long) (inputs + outputs) * hidden), false);
-      network.initGradientsView();
+
       bag = (BagLayer) network.getLayer(0);
       head = (TableLayer.Head) network.getLayer(1);
-      gradient = Matrix.over(network.getGradientsViewArray(), inputs + outputs, hidden);
+      if (lazy.isEmpty()) {
+        network.initGradientsView();
+        gradients.add(Matrix.over(network.getGradientsViewArray(), inputs + outputs, hidden));
+      } else {
+        for (TableLayer.Running layer : List.of(bag, head)) {
+          layer.sparse = new RowGradient();
+          sparse.add(layer.sparse);
+        }
+      }
     }
 
     double run(int[] chosen, long seed, boolean learn) {
+      sparse.forEach(gradient -> gradient.rows = new int[0]);
       if (chosen.length == 0) {
         return 0;
       }
@@ -160,6 +175,15 @@ public final class Network implements AutoCloseable {
   }
 
   private void update(Kernels.Step step) {
+    if (!lazy.isEmpty()) {
+      workers.run(
+          lazy.size(),
+          layer ->
+              lazy.get(layer)
+                  .step(
+                      step, replicas.stream().map(replica -> replica.sparse.get(layer)).toList()));
+      return;
+    }
     int count = replicas.size();
     long rows = parameters.rows();
     workers.run(
@@ -182,9 +206,21 @@ public final class Network implements AutoCloseable {
 
   /** The gradient of {@link #loss}, for checks on a network that is not being trained. */
   Weights gradient(int[] chosen) {
-    gradients.get(0).array().assign(0);
+    gradients.forEach(gradient -> gradient.array().assign(0));
     replicas.get(0).run(chosen, Seeds.derive(0, 0), true);
-    return read(gradients.get(0));
+    if (lazy.isEmpty()) {
+      return read(gradients.get(0));
+    }
+    try (Matrix whole = new Matrix(parameters.rows(), parameters.columns())) {
+      for (int layer = 0; layer < lazy.size(); layer++) {
+        RowGradient part = replicas.get(0).sparse.get(layer);
+        int first = layer * inputs;
+        kernels()
+            .scatter(
+                part.values, Arrays.stream(part.rows).map(row -> first + row).toArray(), whole);
+      }
+      return read(whole);
+    }
   }
 
   private double run(int[] order, int from, long seed, boolean learn) {
@@ -208,10 +244,11 @@ public final class Network implements AutoCloseable {
       replica.head.close();
       replica.hiddenGradient.close();
       INDArray gradient = replica.network.getGradientsViewArray();
-      if (gradient.closeable()) {
+      if (gradient != null && gradient.closeable()) {
         gradient.close();
       }
     }
+    lazy.forEach(LazyAdam::close);
     parameters.close();
     mean.close();
     square.close();

@@ -89,6 +89,26 @@ class PlainLoops {
     return sum;
   }
 
+  /** Each logit has one running sum, to which four products are added at a time. */
+  void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
+    for (int block = 0; block < count; block++) {
+      int at = (first + block) * (input.length + 1) * 8;
+      System.arraycopy(table, at, logits, block * 8, 8);
+      for (int k = 0; k < input.length; k += 4) {
+        float a = input[k];
+        float b = input[k + 1];
+        float c = input[k + 2];
+        float d = input[k + 3];
+        int row = at + 8 + 8 * k;
+        for (int i = 0; i < 8; i++) {
+          logits[block * 8 + i] +=
+              (table[row + i] * a + table[row + i + 8] * b)
+                  + (table[row + i + 16] * c + table[row + i + 24] * d);
+        }
+      }
+    }
+  }
+
   /** Each half of a block of 64 is summed as floats, down four lanes and then across them. */
   double sum(float[] values, int length) {
     double sum = 0;

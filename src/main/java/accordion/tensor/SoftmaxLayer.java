@@ -21,7 +21,6 @@ final class SoftmaxLayer extends TableLayer.Head {
   private final transient Batch.Slates slates;
   private final transient Matrix logits = new Matrix(1, 1);
   private final transient Matrix sample = new Matrix(1, 1);
-  private final transient Matrix sampleGradient = new Matrix(1, 1);
 
   SoftmaxLayer(NeuralNetConfiguration conf, Batch.Slates slates) {
     super(conf);
@@ -35,8 +34,8 @@ final class SoftmaxLayer extends TableLayer.Head {
     Arrays.setAll(offsets, row -> slates.offsets(batch.examples[row]));
     Matrix table = table();
     IndexLists targets = batch.outputs;
-    int[] columns = null;
-    if (table.rows() > LARGEST_EXACT) {
+    int[] columns = {};
+    if (sparse != null) {
       columns = sampleColumns(batch, offsets);
       kernels.gather(table, columns, sample.shape(columns.length, table.columns()));
       table = sample;
@@ -53,13 +52,12 @@ final class SoftmaxLayer extends TableLayer.Head {
     if (hiddenGradient != null) {
       kernels.scaleAndAdd(logits, factors, targets, picked);
       kernels.product(logits, false, table, false, hiddenGradient);
-      if (columns == null) {
-        kernels.product(logits, true, hidden, false, tableGradient());
-      } else {
-        sampleGradient.shape(columns.length, table.columns());
-        kernels.product(logits, true, hidden, false, sampleGradient);
-        kernels.scatterAdd(sampleGradient, columns, tableGradient());
-      }
+      kernels.product(
+          logits,
+          true,
+          hidden,
+          false,
+          sparse == null ? tableGradient() : sparse.start(columns, table.columns()));
     }
     return loss;
   }
@@ -138,6 +136,6 @@ final class SoftmaxLayer extends TableLayer.Head {
   public void close() {
     logits.close();
     sample.close();
-    sampleGradient.close();
+    super.close();
   }
 }

@@ -74,6 +74,10 @@ final class TableLayer extends FeedForwardLayer {
     private static final long serialVersionUID = 1;
 
     final transient Kernels kernels = Backend.kernels();
+
+    /** If it is set, the gradient goes here, and {@link #tableGradient} does not exist. */
+    transient @Nullable RowGradient sparse;
+
     private transient @Nullable Matrix table;
     private transient @Nullable Matrix tableGradient;
 
@@ -105,7 +109,11 @@ final class TableLayer extends FeedForwardLayer {
     }
 
     @Override
-    public void close() {}
+    public void close() {
+      if (sparse != null) {
+        sparse.close();
+      }
+    }
   }
 
   /** The last layer, fused with its loss. */

@@ -128,6 +128,23 @@ final class VectorLoops extends PlainLoops {
   }
 
   @Override
+  void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
+    for (int i = 0; i < count * 8; i += LANES) {
+      int at = (first + (i >> 3)) * (input.length + 1) * 8 + (i & 7);
+      FloatVector sum = load(table, at);
+      for (int k = 0; k < input.length; k += 4) {
+        int row = at + 8 + 8 * k;
+        FloatVector low =
+            load(table, row).mul(input[k]).add(load(table, row + 8).mul(input[k + 1]));
+        FloatVector high =
+            load(table, row + 16).mul(input[k + 2]).add(load(table, row + 24).mul(input[k + 3]));
+        sum = sum.add(low.add(high));
+      }
+      sum.intoArray(logits, i);
+    }
+  }
+
+  @Override
   double sum(float[] values, int length) {
     double sum = 0;
     int whole = length & -64;

@@ -93,12 +93,14 @@ final class VectorProvider {
     float[] values = new float[128];
     float[] terms = new float[values.length];
     float[][] parts = new float[8][values.length / 8];
+    float[] input = new float[4];
     long start = System.nanoTime();
     for (int length = 1; length <= values.length; length++) {
       Arrays.fill(values, 1);
       loops.add(values, terms, length);
       loops.add(values, loops.dot(values, terms, length), terms, length);
       loops.add(values, (float) loops.sum(values, length), terms, terms, terms, terms, length);
+      loops.blockProducts(input, terms, 0, 1 + length % 3, values);
       loops.scale(values, 2, length);
       loops.softsign(values, length);
       values[length - 1] = length % 2;

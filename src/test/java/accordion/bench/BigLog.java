@@ -16,13 +16,13 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /**
- * {@code BigLog ROWS OUT} writes a log shaped like the Accordion paper's: 16,000 users, 2,211
+ * {@code BigLog ROWS OUT [ITEMS]} writes a log shaped like the Accordion paper's: 16,000 users, 2,211
  * items, 98 days, slates of 20. It prints the time spent writing. {@code BigLog FILE} reads one
  * back, and prints the time and, on Linux, the peak resident memory.
  */
 public final class BigLog {
   private static final int USERS = 16_000;
-  private static final int ITEMS = 2_211;
+  
   private static final int SLATE = 20;
   private static final int TASTES = 8;
   private static final long START = Instant.parse("2024-01-01T00:00:00Z").toEpochMilli();
@@ -30,21 +30,22 @@ public final class BigLog {
 
   private final SplittableRandom random = new SplittableRandom(1);
   private final Rows rows = new Rows();
-  private final long[] lastVisitOfItem = new long[ITEMS];
+  private final int catalogue;
+private final long[] lastVisitOfItem;
 
-  private BigLog() {}
+private BigLog(int items) { catalogue = items; lastVisitOfItem = new long[items]; }
 
   public static void main(String[] args) throws IOException {
     if (args.length == 1) {
       read(Path.of(args[0]));
     } else {
-      new BigLog().write(Long.parseLong(args[0]) / SLATE, Path.of(args[1]));
-    }
-  }
+      write(Long.parseLong(args[0]), args.length > 2 ? Integer.parseInt(args[2]) : Synthetic.ITEMS, Path.of(args[1])); } }
+
+static void write(long rows, int items, Path out) { new BigLog(items).write(rows / SLATE, out); }
 
   /** Visits come in time order, as from a server's log, so a reader has to sort them by user. */
   private void write(long visits, Path out) {
-    List<String> items = IntStream.range(0, ITEMS).mapToObj(item -> "i" + item).toList();
+    List<String> items = IntStream.range(0, catalogue).mapToObj(item -> "i" + item).toList();
     long nanos = 0;
     try (RowWriter writer = RowWriter.open(out, user -> "u" + user, items, List.of())) {
       for (long visit = 1; visit <= visits; visit++) {
@@ -79,7 +80,7 @@ public final class BigLog {
       do {
         // Popular items first, in a ranking that is rotated by the user's taste.
         u = random.nextDouble();
-        item = ((int) (ITEMS * u * u * u) + user % TASTES * (ITEMS / TASTES)) % ITEMS;
+        item = ((int) (catalogue * u * u * u) + user % TASTES * (catalogue / TASTES)) % catalogue;
       } while (lastVisitOfItem[item] == visit);
       lastVisitOfItem[item] = visit;
       int row = rows.size++;
@@ -89,7 +90,7 @@ public final class BigLog {
       rows.position[row] = position;
       rows.item[row] = item;
       rows.reward[row] = random.nextDouble() < 0.02 * (1 + item % 4) / Math.sqrt(position);
-      rows.propensity[row] = (float) Math.min(1, 1 / (3 * u * u * ITEMS));
+      rows.propensity[row] = (float) Math.min(1, 1 / (3 * u * u * catalogue));
     }
   }
 

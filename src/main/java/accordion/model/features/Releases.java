@@ -4,6 +4,7 @@ import accordion.core.Archive;
 import accordion.model.state.CheckedArchive;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.function.IntConsumer;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
@@ -93,6 +94,18 @@ public final class Releases {
   /** The items that are not yet out, or still young, on this day. */
   public int[] young(double on) {
     return Arrays.stream(dated).takeWhile(item -> on - day[item] < AGES[AGES.length - 1]).toArray();
+  }
+
+  /** What {@link #weigh} multiplies an item that is out by, and 1 for any other. */
+  public double factor(int item, double on, float[] factors) {
+    double age = on - day(item);
+    return factors.length == 0 || age < 0 || age >= AGES[AGES.length - 1]
+        ? 1
+        : factors[ageClass(age)];
+  }
+
+  public void forEachUnreleased(double on, IntConsumer action) {
+    Arrays.stream(dated, 0, unreleased(on)).forEach(action);
   }
 
   /** Sets the score of each item that is not yet out. */

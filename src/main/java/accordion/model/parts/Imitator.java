@@ -4,8 +4,10 @@ import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.FloatTables;
 import accordion.model.state.UserState;
 import accordion.tensor.Loops;
+import accordion.tensor.SoftmaxTree;
 import accordion.tensor.Weights;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one logged recommender shows: a softmax over items of their recent popularity, a network
@@ -18,6 +20,7 @@ import java.util.Arrays;
  * @param again the factor on the weight of an item that the user has been shown before
  * @param pickup the factors on the weight of a new item, by its class of age; empty if there are
  *     none
+ * @param tree over a large catalogue, the hierarchical softmax that is simulated in its place
  */
 public record Imitator(
     String source,
@@ -26,15 +29,20 @@ public record Imitator(
     double keep,
     float[][] loadings,
     double again,
-    float[] pickup) {
+    float[] pickup,
+    @Nullable SoftmaxTree tree) {
 
   public Imitator(
       String source, float[] offsets, Weights network, double keep, float[][] loadings) {
-    this(source, offsets, network, keep, loadings, 1, new float[0]);
+    this(source, offsets, network, keep, loadings, 1, new float[0], null);
   }
 
   public Imitator with(double otherAgain, float[] otherPickup) {
-    return new Imitator(source, offsets, network, keep, loadings, otherAgain, otherPickup);
+    return new Imitator(source, offsets, network, keep, loadings, otherAgain, otherPickup, tree);
+  }
+
+  public Imitator with(@Nullable SoftmaxTree otherTree) {
+    return new Imitator(source, offsets, network, keep, loadings, again, pickup, otherTree);
   }
 
   public Imitator(String source, float[] offsets, Weights network, double keep) {

@@ -8,18 +8,21 @@ import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.tensor.Forward;
+import accordion.tensor.LazyWeights;
 import accordion.tensor.Loops;
+import accordion.tensor.SoftmaxTree;
 import accordion.tensor.Weights;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The imitators' weights for a batch of users, computed together when first asked for. */
+/** The imitators' weights for a batch of users. Those with no tree are computed together. */
 public final class ImitatorBatch implements AutoCloseable {
   private record Row(
       int[] bag, long positives, @Nullable BagSums sums, float[] factors, float[] byFeatures) {}
@@ -37,7 +40,9 @@ public final class ImitatorBatch implements AutoCloseable {
   private final boolean[] common;
   private final Map<Integer, float[][]> tables = new HashMap<>();
 
+  private final Imitations own = new Imitations();
   private final List<Row> rows = new ArrayList<>();
+  private final boolean onlyTrees;
   private final int capacity;
   private final int rank;
   private final Releases releases;
@@ -52,6 +57,7 @@ public final class ImitatorBatch implements AutoCloseable {
     networks = new Forward[imitators.size()];
     current = new boolean[imitators.size()];
     common = common(parts);
+    onlyTrees = imitators.stream().allMatch(imitator -> imitator.tree() != null);
     rank = imitators.stream().mapToInt(Imitator::rank).max().orElse(0);
     capacity = Forward.capacity(parts.items().size());
   }
@@ -86,27 +92,64 @@ public final class ImitatorBatch implements AutoCloseable {
 
   /** Adds the user as they are now, and returns their row. Add all rows before asking for any. */
   public int add(UserState user) {
-    int[] bag = Arrays.copyOf(user.bag, user.bagSize);
-    rows.add(
-        new Row(
-            bag,
-            Math.round(user.positives),
-            user.bagSums,
-            Arrays.copyOf(TasteTerm.factors(user), rank),
-            features == null ? EMPTY : features.exposureVector(user)));
+    rows.add(row(user));
     return rows.size() - 1;
+  }
+
+  /** Whether no rows are computed together, so that {@link #replace} costs no more than one. */
+  public boolean hasOnlyTrees() {
+    return onlyTrees;
+  }
+
+  /** Puts the user as they are now in this row. */
+  public void replace(int row, UserState user) {
+    rows.set(row, row(user));
+    Arrays.fill(current, false);
+  }
+
+  private Row row(UserState user) {
+    return new Row(
+        Arrays.copyOf(user.bag, user.bagSize),
+        Math.round(user.positives),
+        user.bagSums,
+        Arrays.copyOf(TasteTerm.factors(user), rank),
+        features == null ? EMPTY : features.exposureVector(user));
+  }
+
+  /** What {@link #lazyWeights} reuses, for whoever needs its result to last. */
+  public static final class Imitations {
+    private final Map<Imitator, Imitation> made = new IdentityHashMap<>();
+  }
+
+  /** As {@link #weights}, valid until {@code reused} is next passed. Null if it has no tree. */
+  public @Nullable LazyWeights lazyWeights(int row, int source, UserState now, Imitations reused) {
+    Imitator imitator = imitators.get(source);
+    SoftmaxTree tree = imitator.tree();
+    if (tree == null) {
+      return null;
+    }
+    Imitation imitation =
+        reused.made.computeIfAbsent(imitator, absent -> new Imitation(imitator, tree, releases));
+    float[] hidden = new float[tree.centre().length];
+    activate(rows.get(row), source, hidden);
+    imitation.start(hidden, now);
+    return imitation;
   }
 
   /** {@code now} is the row's user, whose time and history may have moved on. */
   public void weights(int row, int source, UserState now, float[] weights) {
+    LazyWeights lazy = lazyWeights(row, source, now, own);
+    if (lazy != null) {
+      lazy.writeScores(weights);
+      return;
+    }
     Imitator imitator = imitators.get(source);
-    if (imitator.network().isNone() && imitator.rank() == 0 && featureTable(source).length == 0) {
+    if (width(source) == 0) {
       Arrays.fill(weights, 0);
     } else if (common[source]) {
       network(source).get(row, weights);
     } else {
-      float[][] table =
-          tables.computeIfAbsent(source, absent -> imitator.outputTable(featureTable(source)));
+      float[][] table = tables.computeIfAbsent(source, this::outputTable);
       float[] hidden = new float[table[0].length];
       activate(rows.get(row), source, hidden);
       for (int item = 0; item < table.length; item++) {
@@ -120,6 +163,26 @@ public final class ImitatorBatch implements AutoCloseable {
     }
   }
 
+  /** The length of {@link #hidden}. */
+  int width(int source) {
+    float[][] more = featureTable(source);
+    return imitators.get(source).network().hidden()
+        + imitators.get(source).rank()
+        + (more.length == 0 ? 0 : more[0].length);
+  }
+
+  /** All that this source's imitator reads of a user: their bag, taste and features. */
+  public float[] hidden(UserState user, int source) {
+    float[] hidden = new float[width(source)];
+    activate(row(user), source, hidden);
+    return hidden;
+  }
+
+  /** [items, width] what {@link #hidden} is multiplied by. Empty if the width is zero. */
+  public float[][] outputTable(int source) {
+    return imitators.get(source).outputTable(featureTable(source));
+  }
+
   private float[][] featureTable(int source) {
     return features == null || source == randomSource
         ? new float[0][]
@@ -129,7 +192,7 @@ public final class ImitatorBatch implements AutoCloseable {
   private Forward network(int source) {
     Forward network = networks[source];
     if (network == null) {
-      network = new Forward(imitators.get(source).outputTable(featureTable(source)));
+      network = new Forward(outputTable(source));
       networks[source] = network;
     }
     if (!current[source]) {

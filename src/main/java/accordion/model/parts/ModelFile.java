@@ -148,6 +148,7 @@ public final class ModelFile {
       out.put(
           "imitators/" + source + "/loadings.f32",
           FloatTables.flat(parts.imitators().get(source).loadings()));
+      TreeFile.write(parts.imitators().get(source).tree(), source, out);
     }
     out.put(
         "imitators/again.f64", parts.imitators().stream().mapToDouble(Imitator::again).toArray());
@@ -213,7 +214,19 @@ public final class ModelFile {
     if (!first) {
       UserColumns.readDeclared(in, parts.states(), parts);
     }
-    return parts;
+    return first ? parts : file.withTrees(parts);
+  }
+
+  private Parts withTrees(Parts parts) {
+    List<Imitator> imitators = new ArrayList<>(parts.imitators());
+    try (ImitatorBatch batch = new ImitatorBatch(parts)) {
+      for (int source = 0; source < imitators.size(); source++) {
+        imitators.set(
+            source,
+            imitators.get(source).with(TreeFile.read(in, source, items, batch.width(source))));
+      }
+    }
+    return parts.withImitators(imitators);
   }
 
   private VisitModel withHiddenStates(VisitModel visits) {

@@ -131,6 +131,23 @@ public record Parts(
         arrivals);
   }
 
+  public Parts withImitators(List<Imitator> others) {
+    return new Parts(
+        provenance,
+        items,
+        visits,
+        List.copyOf(others),
+        response,
+        layouts,
+        coverage,
+        users,
+        states,
+        anonymous,
+        features,
+        outcomes,
+        arrivals);
+  }
+
   public Parts withResponse(ResponseModel other) {
     return new Parts(
         provenance,

@@ -6,18 +6,24 @@ import accordion.policy.Catalog;
 import accordion.policy.Feedback;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.Ranking;
+import accordion.policy.slate.SharedScores;
+import accordion.policy.slate.SparsePolicy;
+import accordion.tensor.LazyWeights;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ChengBetaSampler;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Item-level bandits, which see only the run's own feedback and start uniform.
  *
  * @param vectors the scores; where there are several, each visit takes one at random
  */
-public record Bandit(String name, Learner learner, List<float[]> vectors) implements Policy {
+public record Bandit(String name, Learner learner, List<SharedScores> vectors)
+    implements SparsePolicy {
   /** Posterior draws that are made at each retraining, since one for each visit would be slow. */
   private static final int THOMPSON_DRAWS = 64;
 
@@ -55,7 +61,7 @@ public record Bandit(String name, Learner learner, List<float[]> vectors) implem
       var posterior =
           ChengBetaSampler.of(random, 1 + liked, 1 + (double) feedback.impressions(item) - liked);
       for (float[] draw : draws) {
-        draw[item] = (float) posterior.sample();
+        draw[item] = (float) Math.max(Float.MIN_NORMAL, posterior.sample());
       }
     }
     return List.of(draws);
@@ -65,18 +71,32 @@ public record Bandit(String name, Learner learner, List<float[]> vectors) implem
   public Policy prepare(Catalog catalog) {
     float[] uniform = new float[catalog.items().size()];
     Arrays.fill(uniform, 1);
-    return new Bandit(name, learner, List.of(uniform));
+    return new Bandit(name, learner, List.of(new SharedScores(uniform)));
   }
 
   @Override
   public Policy retrain(Feedback feedback) {
-    return new Bandit(name, learner, learner.scores(feedback, vectors.get(0).length));
+    List<float[]> learned = learner.scores(feedback, vectors.get(0).scores().length);
+    return new Bandit(name, learner, learned.stream().map(SharedScores::new).toList());
   }
 
   @Override
   public void score(Visitor visitor, float[] scores) {
-    int chosen = vectors.size() == 1 ? 0 : visitor.random().nextInt(vectors.size());
-    System.arraycopy(vectors.get(chosen), 0, scores, 0, scores.length);
+    System.arraycopy(choose(visitor).scores(), 0, scores, 0, scores.length);
+  }
+
+  private SharedScores choose(Visitor visitor) {
+    return vectors.get(vectors.size() == 1 ? 0 : visitor.random().nextInt(vectors.size()));
+  }
+
+  @Override
+  public @Nullable LazyWeights weights(Visitor visitor, double power) {
+    return power > SharedScores.MOST_POWER ? null : choose(visitor).weights(power);
+  }
+
+  @Override
+  public Ranking ranking(Visitor visitor) {
+    return choose(visitor).ranking();
   }
 
   @Override

@@ -6,17 +6,23 @@ import accordion.policy.Catalog;
 import accordion.policy.Feedback;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.SharedScores;
+import accordion.policy.slate.SparsePolicy;
+import accordion.tensor.LazyWeights;
 import accordion.tensor.Loops;
 import java.util.Arrays;
+import java.util.List;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Non-negative factorisation of the users-by-items counts of positives, under the Kullback-Leibler
  * divergence. Its multiplicative updates touch only the counts that are not zero. A user's scores
  * are a mixture of {@code rank} distributions over items.
  */
-public final class Nmf implements Policy {
+public final class Nmf implements SparsePolicy {
   private static final int MAX_RANK = 512;
   private static final int ITERATIONS = 40;
   // The mass spread over all items, so that a temperature can reach those that nobody has liked.
@@ -27,11 +33,17 @@ public final class Nmf implements Policy {
   private final float[][] mixtures; // [users, rank], rows summing to one
   private final float[][] topics; // [rank, items], rows summing to one; empty before training
 
+  private final List<LazyWeights> tables;
+
   private Nmf(int rank, int items, float[][] mixtures, float[][] topics) {
     this.rank = rank;
     this.items = items;
     this.mixtures = mixtures;
     this.topics = topics;
+    tables =
+        items < LazyWeights.FEWEST_ITEMS
+            ? List.of()
+            : Arrays.stream(topics).map(topic -> new SharedScores(topic).weights(1)).toList();
   }
 
   public static Nmf untrained(int rank) {
@@ -126,9 +138,61 @@ public final class Nmf implements Policy {
 
   @Override
   public void score(Visitor visitor, float[] scores) {
-    Arrays.fill(scores, FLOOR / items);
-    for (int k = 0; k < topics.length; k++) {
-      Loops.add(scores, mixtures[visitor.index()][k], topics[k], items);
+    mixtureOf(visitor).writeScores(scores);
+  }
+
+  /** A power of a mixture is no mixture, unless it is uniform. */
+  @Override
+  public @Nullable LazyWeights weights(Visitor visitor, double power) {
+    return topics.length == 0 || (power == 1 && !tables.isEmpty()) ? mixtureOf(visitor) : null;
+  }
+
+  private Mixture mixtureOf(Visitor visitor) {
+    return new Mixture(topics.length == 0 ? new float[0] : mixtures[visitor.index()]);
+  }
+
+  /** Draws a topic, and then an item of it. */
+  private final class Mixture implements LazyWeights {
+    private final float[] shares;
+    private final double total;
+
+    Mixture(float[] shares) {
+      this.shares = shares;
+      total = FLOOR + Loops.sum(shares, shares.length);
+    }
+
+    @Override
+    public int propose(UniformRandomProvider random) {
+      double rest = random.nextDouble() * total;
+      for (int k = 0; k < shares.length; k++) {
+        rest -= shares[k];
+        if (rest < 0) {
+          return tables.get(k).propose(random);
+        }
+      }
+      return random.nextInt(items);
+    }
+
+    @Override
+    public double weight(int item) {
+      double weight = (double) FLOOR / items;
+      for (int k = 0; k < shares.length; k++) {
+        weight += shares[k] * tables.get(k).weight(item) / tables.get(k).total();
+      }
+      return weight;
+    }
+
+    @Override
+    public double total() {
+      return total;
+    }
+
+    @Override
+    public void writeScores(float[] scores) {
+      Arrays.fill(scores, FLOOR / items);
+      for (int k = 0; k < shares.length; k++) {
+        Loops.add(scores, shares[k], topics[k], items);
+      }
     }
   }
 

@@ -8,7 +8,11 @@ import accordion.log.table.Table;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.BestKeys;
+import accordion.policy.slate.KeptRanking;
 import accordion.policy.slate.Ranker;
+import accordion.policy.slate.Ranking;
+import accordion.policy.slate.SparsePolicy;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -59,13 +64,23 @@ public final class ScoreTable implements Policy {
 
   /** The same table as an order. */
   public static Ranker readRanking(Path path) {
-    return new Ranking(read(path, true));
+    return new Order(read(path, true), new ConcurrentHashMap<>());
   }
 
-  private record Ranking(ScoreTable table) implements Ranker {
+  private record Order(ScoreTable table, Map<Listing, Ranking> rankings)
+      implements Ranker, SparsePolicy {
     @Override
     public Policy prepare(Catalog catalog) {
-      return new Ranking(table.prepare(catalog));
+      return new Order(table.prepare(catalog), new ConcurrentHashMap<>());
+    }
+
+    @Override
+    public Ranking ranking(Visitor visitor) {
+      Listing listing = table.listingOf(visitor);
+      return listing == null
+          ? Ranking.EMPTY
+          : rankings.computeIfAbsent(
+              listing, absent -> new KeptRanking(count -> table.top(listing, count)));
     }
 
     @Override
@@ -179,6 +194,16 @@ public final class ScoreTable implements Policy {
 
   private @Nullable Listing listingOf(Visitor visitor) {
     return listings.getOrDefault(visitor.user(), listings.get(EVERYONE));
+  }
+
+  private long[] top(Listing listing, int count) {
+    BestKeys best = new BestKeys(count, -Float.MAX_VALUE);
+    for (int i = 0; i < listing.items.length; i++) {
+      if (index[listing.items[i]] >= 0) {
+        best.offer(listing.scores[i], index[listing.items[i]]);
+      }
+    }
+    return best.sorted();
   }
 
   private void write(@Nullable Listing listing, float unlisted, float[] scores) {

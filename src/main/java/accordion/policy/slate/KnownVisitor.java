@@ -1,8 +1,11 @@
 package accordion.policy.slate;
 
 import accordion.model.features.Releases;
+import accordion.model.parts.ImitatorBatch;
 import accordion.policy.Visitor;
+import accordion.tensor.LazyWeights;
 import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** A visitor whose whole history is known. */
 public interface KnownVisitor extends Visitor {
@@ -14,4 +17,7 @@ public interface KnownVisitor extends Visitor {
 
   /** The time of the visit, in days since 1970. */
   double date();
+
+  /** {@link #loggedScores}, as {@link ImitatorBatch#lazyWeights} gives them. */
+  @Nullable LazyWeights loggedWeights(ImitatorBatch.Imitations reused);
 }

@@ -3,7 +3,7 @@ package accordion.policy.slate;
 import java.util.Arrays;
 
 /** Arithmetic on a {@link Ranker}'s scores. */
-final class Ranks {
+public final class Ranks {
   private Ranks() {}
 
   static boolean isShown(float score) {
@@ -20,10 +20,15 @@ final class Ranks {
   }
 
   /** Keys sort from the best score to the worst, and hold their item in the low half. */
-  static long key(float score, int item) {
+  public static long key(float score, int item) {
     // Adding zero makes the two zeros one.
     int bits = Float.floatToRawIntBits(score + 0f);
     return (long) ~(bits ^ ((bits >> 31) >>> 1)) << 32 | item;
+  }
+
+  public static float score(long key) {
+    int bits = ~(int) (key >> 32);
+    return Float.intBitsToFloat(bits ^ ((bits >> 31) >>> 1));
   }
 
   static boolean tie(long key, long other) {

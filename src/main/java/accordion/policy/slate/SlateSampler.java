@@ -1,13 +1,16 @@
 package accordion.policy.slate;
 
 import accordion.InputException;
+import accordion.core.ItemSet;
 import accordion.model.features.Releases;
+import accordion.model.parts.ImitatorBatch;
+import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.tensor.LazyWeights;
 import accordion.tensor.Loops;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
-import java.util.BitSet;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -27,8 +30,13 @@ public final class SlateSampler {
   private float[] scores;
   private final float[] weights;
   private final WeightedSampler sampler;
-  private final BitSet shown = new BitSet();
-  private final TopItems top = new TopItems(shown);
+  private final ItemSet shown;
+  private final ItemSet excluded;
+  private final TopItems top;
+  private final ImitatorBatch.Imitations imitations = new ImitatorBatch.Imitations();
+  // It stands in for the sampler until it gives up on a slate.
+  private @Nullable RejectionDraw lazy;
+  private boolean gaveUp;
   // Whether the top items stand in for the sampler.
   private boolean greedy;
   // Shown items stay in the sampler, and are drawn again until they miss, for as long as they weigh
@@ -49,6 +57,9 @@ public final class SlateSampler {
     this.items = items;
     available = items;
     given = new PolicyScores(items);
+    shown = new ItemSet(items);
+    excluded = new ItemSet(items);
+    top = new TopItems(shown);
     scores = new float[0];
     weights = new float[items];
     sampler = new WeightedSampler(items);
@@ -65,8 +76,97 @@ public final class SlateSampler {
     return given;
   }
 
+  /**
+   * Starts a slate without scoring every item, if the policy and its settings allow that. Otherwise
+   * it returns false, and the caller must {@link #fill} or {@link #start}.
+   */
+  public boolean startSparse(ExploringPolicy policy, KnownVisitor visitor) {
+    if (policy.shortlist().rerank() > 0
+        || (items < LazyWeights.FEWEST_ITEMS && !(policy.base() instanceof Ranker))) {
+      return false;
+    }
+    power = policy.inverseTemperature();
+    if (Policies.isLogged(policy)) {
+      return power == 1 && startLazy(visitor.loggedWeights(imitations), policy, visitor);
+    }
+    if (!(policy.base() instanceof SparsePolicy sparse)) {
+      return false;
+    }
+    if (!policy.isGreedy()) {
+      // Scores that hold for everyone are weighed only once anyway.
+      boolean reused = policy.scope() == Policy.Scope.EVERYONE && !visitor.releases().exist();
+      return !reused && startLazy(sparse.weights(visitor, power), policy, visitor);
+    }
+    Ranking ranking = sparse.ranking(visitor);
+    if (ranking == null) {
+      return false;
+    }
+    if (ranking.top(TopItems.STEP).length == 0) {
+      power = 1;
+      return startLazy(visitor.loggedWeights(imitations), policy, visitor);
+    }
+    begin(policy, visitor);
+    greedy = true;
+    top.fill(ranking, item -> !excluded.contains(item) && releases.isOut(item, date));
+    return true;
+  }
+
+  private boolean startLazy(
+      @Nullable LazyWeights lazyWeights, ExploringPolicy policy, KnownVisitor visitor) {
+    if (lazyWeights == null) {
+      return false;
+    }
+    begin(policy, visitor);
+    greedy = false;
+    lazy = new RejectionDraw(lazyWeights, items, shown, excluded, visitor);
+    giveUpIfScarce();
+    return true;
+  }
+
+  private void begin(ExploringPolicy policy, KnownVisitor visitor) {
+    releases = visitor.releases();
+    date = visitor.date();
+    available = items - releases.unreleased(date);
+    epsilon = policy.epsilon();
+    lazy = null;
+    gaveUp = false;
+    shown.clear();
+    size = 0;
+    excluded.clear();
+    Shortlist.Exclude exclude = policy.shortlist().exclude();
+    if (exclude != Shortlist.Exclude.NONE) {
+      visitor.forEachPastItem(exclude == Shortlist.Exclude.LIKED, excluded::add);
+    }
+  }
+
+  /** The draw that stands in for the sampler at present, if any. */
+  private @Nullable RejectionDraw rejection() {
+    return gaveUp ? null : lazy;
+  }
+
+  /** Only the sampler can tell when no item is left. */
+  private void giveUpIfScarce() {
+    RejectionDraw rejection = rejection();
+    if (rejection != null && size + excluded.size() >= available) {
+      giveUp(rejection);
+    }
+  }
+
+  private void giveUp(RejectionDraw rejection) {
+    gaveUp = true;
+    scores = copy();
+    rejection.writeScores(scores);
+    weigh();
+  }
+
+  private float[] copy() {
+    released = released.length == 0 ? new float[items] : released;
+    return released;
+  }
+
   /** Starts a slate, once the policy has been asked about this visitor. */
   public void start(ExploringPolicy policy, Visitor visitor) {
+    lazy = null;
     greedy = given.isRanked() && policy.isGreedy();
     scores = greedy ? given.ranking() : given.weights();
     hideUnreleased(visitor);
@@ -92,8 +192,7 @@ public final class SlateSampler {
     }
     available = items - releases.unreleased(date);
     if (available < items) {
-      released = released.length == 0 ? new float[items] : released;
-      System.arraycopy(scores, 0, released, 0, items);
+      System.arraycopy(scores, 0, copy(), 0, items);
       releases.hide(date, released, greedy ? Float.NaN : 0);
       scores = released;
     }
@@ -131,7 +230,7 @@ public final class SlateSampler {
       }
     }
     System.arraycopy(scores, 0, weights, 0, items);
-    shown.stream().forEach(item -> weights[item] = 0);
+    shown.fill(weights, 0);
     double most = Loops.max(weights, items);
     for (int item = 0; item < items; item++) {
       double exponent = weights[item] == 0 ? 0 : power * Math.log(weights[item] / most);
@@ -141,7 +240,7 @@ public final class SlateSampler {
     for (int item = 0; item < items; item++) {
       weights[item] = scores[item] == 0 ? 0 : weights[item];
     }
-    shown.stream().forEach(item -> weights[item] = 0);
+    shown.fill(weights, 0);
     sampler.fill(weights);
   }
 
@@ -151,6 +250,10 @@ public final class SlateSampler {
     size = 0;
     if (greedy) {
       top.restart();
+    } else if (lazy != null) {
+      gaveUp = false;
+      lazy.restart();
+      giveUpIfScarce();
     } else if (rescaled) {
       weigh();
     } else {
@@ -170,17 +273,21 @@ public final class SlateSampler {
   }
 
   private boolean isUsedUp() {
-    return greedy ? top.tied() == 0 : sampler.total() == 0;
+    return greedy ? top.tied() == 0 : rejection() == null && sampler.total() == 0;
   }
 
   /** The chance that the next slot shows this item. */
   public double probability(int item) {
-    if (isOver() || shown.get(item) || !releases.isOut(item, date)) {
+    if (isOver() || shown.contains(item) || !releases.isOut(item, date)) {
       return 0;
     }
     double uniform = 1.0 / (available - size);
     if (greedy && !isUsedUp()) {
       return (top.isTied(item) ? (1 - epsilon) / top.tied() : 0) + epsilon * uniform;
+    }
+    RejectionDraw rejection = rejection();
+    if (rejection != null) {
+      return (1 - epsilon) * rejection.probability(item) + epsilon * uniform;
     }
     return isUsedUp()
         ? uniform
@@ -191,30 +298,41 @@ public final class SlateSampler {
   /** Draws for the next slot, which {@link #take} then fills. The slate must not be over. */
   public int draw(UniformRandomProvider random) {
     boolean byWeight = !isUsedUp() && (epsilon == 0 || random.nextDouble() >= epsilon);
+    RejectionDraw rejection = rejection();
+    if (byWeight && rejection != null) {
+      int accepted = rejection.draw(random);
+      if (accepted != LazyWeights.REJECTED) {
+        return accepted;
+      }
+      giveUp(rejection);
+    }
     int item;
     do {
       item =
           !byWeight
               ? random.nextInt(items)
               : greedy ? top.draw(random) : sampler.find(random.nextDouble());
-    } while (shown.get(item) || !releases.isOut(item, date));
+    } while (shown.contains(item) || !releases.isOut(item, date));
     return item;
   }
 
   /** Fills the next slot. A slate that has shown the whole catalogue starts over. */
   public void take(int item) {
-    if (shown.get(item)) {
+    if (shown.contains(item)) {
       return;
     }
-    if (greedy) {
-      top.take(item);
-      shown.set(item);
+    if (greedy || rejection() != null) {
+      if (greedy) {
+        top.take(item);
+      }
+      shown.add(item);
       if (++size == available) {
         restart();
       }
+      giveUpIfScarce();
       return;
     }
-    shown.set(item);
+    shown.add(item);
     if (lingerers == lingering.length) {
       lingering = Arrays.copyOf(lingering, 2 * lingerers);
     }

@@ -1,16 +1,19 @@
 package accordion.policy.slate;
 
+import accordion.core.ItemSet;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.function.IntPredicate;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Walks down a ranking, tie by tie. It sorts only as much of it as slates reach. */
 final class TopItems {
-  private static final int STEP = 24;
+  static final int STEP = 24;
 
-  private final BitSet shown;
-  private final float[] best = new float[STEP];
-  private float[] scores = new float[0];
+  private final ItemSet shown;
+  private Ranking ranking = Ranking.EMPTY;
+  private IntPredicate offered = item -> true;
+  // How many of the ranking's items have been looked at.
+  private int read;
   // The keys of the best items so far, in order. They hold all of each tie.
   private long[] keys = new long[2 * STEP];
   private int sorted;
@@ -20,13 +23,20 @@ final class TopItems {
   private int left;
 
   /** {@code shown} is the slate so far, which the caller keeps. */
-  TopItems(BitSet shown) {
+  TopItems(ItemSet shown) {
     this.shown = shown;
   }
 
   /** The array must not change while this is in use. */
-  void fill(float[] ranking) {
-    scores = ranking;
+  void fill(float[] scores) {
+    fill(count -> BestKeys.of(scores, count, -Float.MAX_VALUE), item -> true);
+  }
+
+  /** Passes over the items that fail the test. */
+  void fill(Ranking items, IntPredicate test) {
+    ranking = items;
+    offered = test;
+    read = 0;
     sorted = 0;
     restart();
   }
@@ -40,7 +50,7 @@ final class TopItems {
   int tied() {
     while (left == 0 && (to < sorted || sortMore())) {
       for (from = to; to < sorted && Ranks.tie(keys[from], keys[to]); to++) {
-        left += shown.get((int) keys[to]) ? 0 : 1;
+        left += shown.contains((int) keys[to]) ? 0 : 1;
       }
     }
     return left;
@@ -48,7 +58,8 @@ final class TopItems {
 
   /** Whether an item that is not yet shown is one of those. */
   boolean isTied(int item) {
-    return tied() > 0 && scores[item] == scores[(int) keys[from]];
+    return tied() > 0
+        && Arrays.binarySearch(keys, from, to, Ranks.key(Ranks.score(keys[from]), item)) >= 0;
   }
 
   /** One of the present tie, which may already be shown. */
@@ -64,28 +75,21 @@ final class TopItems {
   }
 
   private boolean sortMore() {
-    // Nothing compares as at or above NaN.
-    float ceiling = sorted == 0 ? Float.NaN : scores[(int) keys[sorted - 1]];
-    Arrays.fill(best, -Float.MAX_VALUE);
-    float floor = -Float.MAX_VALUE;
-    for (float score : scores) {
-      if (score > floor && !(score >= ceiling)) {
-        int at = STEP - 1;
-        for (; at > 0 && best[at - 1] < score; at--) {
-          best[at] = best[at - 1];
-        }
-        best[at] = score;
-        floor = best[STEP - 1];
-      }
-    }
     int before = sorted;
-    for (int item = 0; item < scores.length; item++) {
-      if (scores[item] >= floor && !(scores[item] >= ceiling)) {
-        keys = sorted == keys.length ? Arrays.copyOf(keys, 2 * sorted) : keys;
-        keys[sorted++] = Ranks.key(scores[item], item);
+    while (sorted == before) {
+      long[] best = ranking.top(2 * read + STEP);
+      if (best.length == read) {
+        return false;
+      }
+      // A long ranking may be known already, of which slates need little.
+      int end = Math.min(best.length, 2 * read + STEP);
+      for (; read < end || (read < best.length && Ranks.tie(best[read - 1], best[read])); read++) {
+        if (offered.test((int) best[read])) {
+          keys = sorted == keys.length ? Arrays.copyOf(keys, 2 * sorted) : keys;
+          keys[sorted++] = best[read];
+        }
       }
     }
-    Arrays.sort(keys, before, sorted);
-    return sorted > before;
+    return true;
   }
 }

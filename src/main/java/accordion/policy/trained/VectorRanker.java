@@ -6,26 +6,29 @@ import accordion.log.Role;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.KeptRanking;
 import accordion.policy.slate.Ranker;
-import accordion.tensor.Loops;
+import accordion.policy.slate.Ranking;
+import accordion.policy.slate.SparsePolicy;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
-/** Ranks by the dot product of a user's vector and each item's. No table of all pairs is made. */
-public final class VectorRanker implements Ranker {
-  // Items at a time, so that their running sums stay in the fastest cache.
-  private static final int BLOCK = 2048;
+/** Ranks by the dot product of a user's vector and each item's. */
+public final class VectorRanker implements Ranker, SparsePolicy {
 
   private final VectorTable users;
   private final VectorTable items;
-  // [blocks, rank, items of the block], with NaN for an item that has no vector.
-  private final float[][][] factors;
+  private final VectorIndex index;
+  // By row of the users. One search serves all of their visits, in every replicate.
+  private final Map<Integer, Ranking> rankings = new ConcurrentHashMap<>();
   private final Scope scope;
 
-  private VectorRanker(VectorTable users, VectorTable items, float[][][] factors, Scope scope) {
+  private VectorRanker(VectorTable users, VectorTable items, VectorIndex index, Scope scope) {
     this.users = users;
     this.items = items;
-    this.factors = factors;
+    this.index = index;
     this.scope = scope;
   }
 
@@ -40,7 +43,7 @@ public final class VectorRanker implements Ranker {
         itemFile,
         items.rank());
     items.alignWith(users);
-    return new VectorRanker(users, items, new float[0][][], Scope.HISTORY);
+    return new VectorRanker(users, items, new VectorIndex(new float[0][], 0), Scope.HISTORY);
   }
 
   @Override
@@ -49,18 +52,18 @@ public final class VectorRanker implements Ranker {
     items.warnings.forEach(catalog::warn);
     IdRows.check(catalog, Role.USER, users.rows, users.file);
     IdRows.check(catalog, Role.ITEM, items.rows, items.file);
-    int count = catalog.items().size();
-    float[][][] blocks = new float[(count + BLOCK - 1) / BLOCK][][];
-    Arrays.setAll(blocks, block -> new float[items.rank()][Math.min(BLOCK, count - block * BLOCK)]);
-    for (int item = 0; item < count; item++) {
-      Integer row = items.rows.get(catalog.items().get(item));
-      for (int k = 0; k < items.rank(); k++) {
-        blocks[item / BLOCK][k][item % BLOCK] = row == null ? Float.NaN : items.vectors.get(row)[k];
-      }
-    }
+    float[][] vectors =
+        catalog.items().stream()
+            .map(items.rows::get)
+            .map(row -> row == null ? new float[0] : items.vectors.get(row))
+            .toArray(float[][]::new);
     // The logged recommender, which serves the others, follows their history.
     boolean everyUser = users.rows.keySet().containsAll(catalog.users());
-    return new VectorRanker(users, items, blocks, everyUser ? Scope.USER : Scope.HISTORY);
+    return new VectorRanker(
+        users,
+        items,
+        new VectorIndex(vectors, items.rank()),
+        everyUser ? Scope.USER : Scope.HISTORY);
   }
 
   @Override
@@ -70,16 +73,16 @@ public final class VectorRanker implements Ranker {
       Arrays.fill(scores, Float.NaN);
       return;
     }
-    float[] user = users.vectors.get(row);
-    float[] sums = new float[Math.min(BLOCK, scores.length)];
-    for (int block = 0; block < factors.length; block++) {
-      int length = factors[block][0].length;
-      Arrays.fill(sums, 0);
-      for (int k = 0; k < user.length; k++) {
-        Loops.add(sums, user[k], factors[block][k], length);
-      }
-      System.arraycopy(sums, 0, scores, block * BLOCK, length);
-    }
+    index.score(users.vectors.get(row), scores);
+  }
+
+  @Override
+  public Ranking ranking(Visitor visitor) {
+    Integer row = users.rows.get(visitor.user());
+    return row == null
+        ? Ranking.EMPTY
+        : rankings.computeIfAbsent(
+            row, absent -> new KeptRanking(count -> index.top(users.vectors.get(row), count)));
   }
 
   @Override

@@ -77,6 +77,10 @@ final class BlockSimulator implements AutoCloseable {
       do {
         Visit visit = loop.play(user, slates, listener);
         stale = batched || (visit.positives > 0 && needsImitator(policy));
+        if (stale && !batched && imitation.hasOnlyTrees()) {
+          imitation.replace(row, user.state());
+          stale = false;
+        }
       } while (!stale && user.isDue(until));
     }
   }

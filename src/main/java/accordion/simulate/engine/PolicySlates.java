@@ -187,13 +187,12 @@ final class PolicySlates implements SlateSource {
         return;
       }
       view.at(loggedSource, visitor.stream(SimulatedUser.Purpose.POLICY));
-      PolicyScores scores = sampler.given().ask(wanted, view);
-      double kept = view.usedSource() ? keptOfLogged(wanted, scores) : 0;
-      sampler.start(wanted, view);
-      if (wanted.shortlist().rerank() > 0) {
-        kept +=
-            (1 - kept)
-                * sampler.shortlistedShare((int) Math.round(parts.layouts().meanImpressions()));
+      knowledge = null;
+      double kept;
+      if (wanted.knowledge() == null && sampler.startSparse(wanted, view)) {
+        kept = view.usedSource() ? 1 : 0;
+      } else {
+        kept = scoreAll(wanted);
       }
       policy = wanted;
       user = visitor;
@@ -203,10 +202,23 @@ final class PolicySlates implements SlateSource {
       followsImpressions = view.usedSource() && parts.imitators().get(loggedSource).again() != 1;
       source = view.usedSource() ? loggedSource : ANY_SOURCE;
       loggedShare = kept * (1 - wanted.epsilon());
+    }
+
+    /** Returns how far the choice is left to the logged recommender. */
+    private double scoreAll(ExploringPolicy wanted) {
+      PolicyScores scores = sampler.given().ask(wanted, view);
+      double kept = view.usedSource() ? keptOfLogged(wanted, scores) : 0;
+      sampler.start(wanted, view);
+      if (wanted.shortlist().rerank() > 0) {
+        kept +=
+            (1 - kept)
+                * sampler.shortlistedShare((int) Math.round(parts.layouts().meanImpressions()));
+      }
       knowledge = scores.isLeftToLogged() ? null : wanted.knowledge();
       if (knowledge != null) {
         logScores.of(scores.weights(), knowledge.itemMean());
       }
+      return kept;
     }
 
     @SuppressWarnings("ReferenceEquality")

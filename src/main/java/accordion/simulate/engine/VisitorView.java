@@ -9,10 +9,12 @@ import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.policy.Visitor;
 import accordion.policy.slate.KnownVisitor;
+import accordion.tensor.LazyWeights;
 import java.util.Arrays;
 import java.util.function.IntConsumer;
 import java.util.random.RandomGenerator;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /** The {@link Visitor} that a policy sees: a view of one user, pointed anew for each slate. */
 public final class VisitorView implements KnownVisitor {
@@ -79,6 +81,12 @@ public final class VisitorView implements KnownVisitor {
   public void loggedScores(float[] scores) {
     usedSource = true;
     imitation.weights(row, source, state, scores);
+  }
+
+  @Override
+  public @Nullable LazyWeights loggedWeights(ImitatorBatch.Imitations reused) {
+    usedSource = true;
+    return imitation.lazyWeights(row, source, state, reused);
   }
 
   @Override

@@ -143,6 +143,7 @@ public final class FittedFactors {
         imitator.keep(),
         loadings,
         imitator.again(),
-        imitator.pickup());
+        imitator.pickup(),
+        null);
   }
 }

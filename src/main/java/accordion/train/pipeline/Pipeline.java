@@ -27,6 +27,7 @@ import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
 import accordion.train.features.ContextFit;
 import accordion.train.imitator.ImitatorFit;
+import accordion.train.imitator.ImitatorTrees;
 import accordion.train.outcomes.OutcomeFit;
 import accordion.train.outcomes.ReturningFit;
 import accordion.train.response.Exposure;
@@ -187,6 +188,7 @@ public final class Pipeline {
                 coverage)
             .with(features, outcomes, ArrivalFit.fit(timeline, visits.model().clock()));
     job.step(6, STEPS);
+    parts = ImitatorTrees.addTo(parts, job, assumptions);
     TargetingTerm targeting =
         new TargetingFit(job, parts, sample, responses::startingState).fit(assumptions);
     return parts.withResponse(response.with(targeting)).with(provenance.get());

@@ -24,6 +24,7 @@ import accordion.replay.DeferredImitation;
 import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.simulate.engine.VisitorView;
+import accordion.tensor.LazyWeights;
 import accordion.train.common.TrainingContext;
 import accordion.train.response.RowSample;
 import java.util.ArrayList;
@@ -46,7 +47,7 @@ import org.hipparchus.stat.StatUtils;
 public final class TargetingFit {
   private static final double MOST_ROWS = 200_000;
 
-  // Each visit costs a softmax over the catalogue.
+  // Without trees, each visit costs a softmax over the catalogue.
   private static final double MOST_SOFTMAX_ENTRIES = 2e8;
 
   private static final int FEWEST_ROWS = 200;
@@ -117,9 +118,10 @@ public final class TargetingFit {
                 .mapToDouble(u -> timeline.first(u + 1) - timeline.first(u))
                 .sum()
             / 2;
+    boolean trees = parts.imitators().stream().allMatch(imitator -> imitator.tree() != null);
     double wanted =
         Math.min(
-            MOST_SOFTMAX_ENTRIES / timeline.items(),
+            MOST_SOFTMAX_ENTRIES / (trees ? LazyWeights.FEWEST_ITEMS : timeline.items()),
             MOST_ROWS * timeline.log.visits() / timeline.log.rows());
     int count = (int) Math.ceil(Math.min(1, wanted / visits) * sample.users().length);
     int[] places = TrainingContext.thin(IntStream.range(0, sample.users().length).toArray(), count);
@@ -339,7 +341,10 @@ public final class TargetingFit {
                       (row, item, responder) -> {
                         int source = known.source(row);
                         if (timeline.log.slateStart().get(row) || source != known.source(row - 1)) {
-                          imitated.fill(logged, view.of("", 0, then, place).at(source, random));
+                          view.of("", 0, then, place).at(source, random);
+                          if (!imitated.startSparse(logged, view)) {
+                            imitated.fill(logged, view);
+                          }
                         }
                         if (source != response.randomSource()
                             && Replay.original(timeline.log, row) < 0) {
