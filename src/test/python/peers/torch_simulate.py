@@ -1,7 +1,7 @@
-"""A batched PyTorch simulator of the benchmark's model file: torch_simulate.py MODEL DAYS.
+"""A batched PyTorch simulator of the benchmark's model file: torch_simulate.py MODEL DAYS COPIES.
 
-It runs one single-threaded process on each core. Like Accordion, it sorts users into blocks by
-activity.
+It plays each user COPIES times, with one single-threaded process on each core, and sorts users into
+blocks by activity. It takes the benchmark's clock as flat, and leaves out terms that have no weight.
 """
 
 import json
@@ -11,11 +11,12 @@ import sys
 import zipfile
 
 import torch
-from torch_network import BAG, SLATE, Network, array, fastest, fastest_product
+from torch.nn import functional
+from torch_network import BAG, SLATE, array, fastest, fastest_product
 
 BLOCK = 512
 DRAWS = 32
-CHANNELS = [0, 1, 2, 5]
+TERMS = {"item", "taste", "slot", "targeting"}
 
 
 def by_multinomial(weights):
@@ -35,26 +36,72 @@ def by_searchsorted(weights):
     return slates
 
 
+class BagNetwork:
+    """Bags are padded with the index one past the items."""
+
+    def __init__(self, flat, items, outputs):
+        rows = flat.view(items + 1 + outputs, len(flat) // (items + 1 + outputs))
+        self.table, self.bias, self.output = rows[: items + 1].clone(), rows[items], rows[items + 1 :]
+        self.table[items] = 0
+
+    def __call__(self, bags, sizes):
+        if not len(self.bias):
+            return torch.zeros(len(bags), 0)
+        sums = functional.embedding_bag(bags, self.table, mode="sum")
+        weight = (sizes.clamp(max=BAG) + 1.0).rsqrt()[:, None]
+        return functional.softsign(torch.addcmul(self.bias, sums, weight))
+
+
+def refuse_other_models(archive):
+    for term in set(json.loads(archive.read("response/terms.json"))["terms"]) - TERMS:
+        if array(archive, f"response/{term}/weights.f64").any():
+            sys.exit(f"The peer does not play the term {term}.")
+    hidden = array(archive, "visits/mood.f64")[2] or "visits/churn/weights.f64" in archive.namelist()
+    if hidden or array(archive, "imitators/again.f64").tolist() != [1]:
+        sys.exit("The peer plays one source, with no mood, churn or rule on repeats.")
+
+
+def padded_bags(archive, items):
+    sizes = array(archive, "users/bag-first.i32").long().diff()
+    bags = torch.full((len(sizes), BAG), items)
+    bags[torch.arange(BAG) < sizes[:, None]] = array(archive, "users/bag.i32").long()
+    return bags, sizes
+
+
 class Simulator:
-    def __init__(self, path, days):
+    def __init__(self, path, days, copies):
         archive = zipfile.ZipFile(path)
+        refuse_other_models(archive)
         self.model, self.days = json.loads(archive.read("model.json")), days
+        self.gap = json.loads(archive.read("response/targeting.json"))["imitation_gap"]
         self.offsets = array(archive, "imitators/0/offsets.f32")
-        self.bias = array(archive, "selection/bias.f32")
+        self.bias = array(archive, "response/item/bias.f32")
         items = len(self.bias)
-        self.state = Network(array(archive, "visits/state.f32"), items, 1)
-        self.imitator = Network(array(archive, "imitators/0/network.f32"), items, items)
-        self.selection = Network(array(archive, "selection/network.f32"), items, items)
-        self.bags = array(archive, "users/bag.i32").long().view(-1, BAG)
-        shape, rate = array(archive, "users/numbers.f64").view(len(self.bags), -1)[:, 2:4].T
-        self.activity = torch.distributions.Gamma(shape.float(), rate.float()).sample()
-        self.decay = torch.tensor(self.model["decay"])[CHANNELS]
-        self.habit = torch.tensor([*self.model["habit"], 0.0]) * self.decay
-        self.boost = array(archive, "visits/boost.f64").float() * self.decay[3]
-        hidden = self.imitator(self.bags[:BLOCK])
-        self.blas, self.product = fastest_product(hidden, self.imitator.output)
+        self.loadings = array(archive, "response/taste/loadings.f32").view(items, -1)
+        self.slots = functional.pad(array(archive, "response/slot/weights.f64"), (1, 0))[:SLATE].float()
+        self.state = BagNetwork(array(archive, "visits/state.f32"), items, 1)
+        self.imitator = BagNetwork(array(archive, "imitators/0/network.f32"), items, items)
+        exposure = array(archive, "imitators/0/loadings.f32").view(self.loadings.shape)
+        self.output = torch.cat([self.imitator.output, exposure], 1)
+        self.decay = torch.tensor(self.model["decay"])
+        self.habit = functional.pad(torch.tensor(self.model["habit"]), (0, 5)) * self.decay
+        self.channel = array(archive, "visits/channel.i32").long()
+        self.boost = array(archive, "visits/boost.f64").float() * self.decay[self.channel]
+        self.draw_users(archive, copies)
+        hidden = torch.rand(BLOCK, self.output.shape[1])
+        self.blas, self.product = fastest_product(hidden, self.output)
         samplers = {"searchsorted": by_searchsorted, "multinomial": by_multinomial}
         self.sampler, self.draw = fastest(samplers, self.offsets.exp().repeat(64, 1))
+
+    def draw_users(self, archive, copies):
+        items, rank = self.loadings.shape
+        bags, sizes = padded_bags(archive, items)
+        origin = torch.arange(len(bags)).repeat(copies)
+        numbers = array(archive, "users/numbers.f64").view(len(bags), -1).float()[origin]
+        belief = array(archive, "users/taste.f32").view(len(bags), rank + 1, rank)[origin]
+        taste = belief[:, 0] + (belief[:, 1:] @ torch.randn(len(origin), rank, 1))[:, :, 0]
+        self.activity = torch.distributions.Gamma(numbers[:, 2], numbers[:, 3]).sample()
+        self.users = bags[origin], sizes[origin], taste, numbers[:, 4], numbers[:, 9:], self.activity
 
     def wait(self, own, levels, time):
         """Thins each user to their next visit, in place."""
@@ -68,41 +115,36 @@ class Simulator:
             time[waiting] += step
             waiting = waiting[torch.rand_like(bound) * bound >= base + level.sum(1)]
 
-    def respond(self, bags, slates, counts):
-        seen, liked, expected = counts.T
-        appetite = self.model["appetite"]
-        a, b = appetite["positive_prior"], appetite["negative_prior"]
-        ratio = (liked + a) / (expected + a) * (seen - expected + b) / (seen - liked + b)
-        rows = torch.nn.functional.embedding(slates, self.selection.output)
-        bias = self.bias[slates]
-        logits = torch.bmm(rows, self.selection(bags)[:, :, None])[:, :, 0] + bias
-        logits += appetite["weight"] * ratio.log()[:, None]
-        positive = torch.rand_like(logits) < logits.sigmoid_()
-        counts += torch.stack([torch.ones_like(bias), positive, bias.sigmoid()], 2).sum(1)
-        return positive
+    def respond(self, taste, seen, slates):
+        rows = functional.embedding(slates, self.loadings)
+        logits = torch.bmm(rows, taste[:, :, None])[:, :, 0] + self.bias[slates] + self.slots
+        logits += self.gap["level"] + self.gap["growth"] * seen.log1p()[:, None]
+        return torch.rand_like(logits) < logits.sigmoid_()
 
-    def run(self, users):
-        bags, activity, share = self.bags[users], self.activity[users], self.model["state_share"]
-        levels, counts = torch.zeros(len(users), 4), torch.zeros(len(users), 3)
-        time, cursor = torch.zeros(len(users)), torch.zeros(len(users), dtype=torch.long)
+    def run(self, block):
+        users = [torch.zeros(len(block)), *(column[block] for column in self.users)]
+        share = self.model["state_share"]
         visits = positives = 0
         while True:
-            state = (self.state(bags) @ self.state.output[0]).exp_()
+            time, bags, liked, taste, seen, levels, activity = users
+            state = (self.state(bags, liked) @ self.state.output[0]).exp_()
             self.wait(activity * self.model["base"] * (1 - share + share * state), levels, time)
             if not (live := time < self.days).all():
-                bags, activity, levels = bags[live], activity[live], levels[live]
-                counts, time, cursor = counts[live], time[live], cursor[live]
+                users = [column[live] for column in users]
+                time, bags, liked, taste, seen, levels, activity = users
                 if not len(time):
                     return visits, positives
-            logits = self.product(self.imitator(bags), self.imitator.output)
+            logits = self.product(torch.cat([self.imitator(bags, liked), taste], 1), self.output)
             slates = self.draw(logits.add_(self.offsets).exp_())
-            positive = self.respond(bags, slates, counts)
+            positive = self.respond(taste, seen, slates)
             row, slot = positive.nonzero(as_tuple=True)
-            places = (cursor[:, None] + positive.cumsum(1) - 1) % BAG
-            bags[row, places[row, slot]] = slates[row, slot]
-            cursor += positive.sum(1)
+            chosen = slates[row, slot]
+            places = (liked[:, None] + positive.cumsum(1) - 1) % BAG
+            bags[row, places[row, slot]] = chosen
+            liked += positive.sum(1)
+            seen += SLATE
             levels += self.habit
-            levels[:, 3] += (self.boost[slates] * positive).sum(1)
+            levels.index_put_((row, self.channel[chosen]), self.boost[chosen], accumulate=True)
             visits += len(time)
             positives += len(row)
 
@@ -116,7 +158,7 @@ if __name__ == "__main__":
     torch.set_num_threads(1)
     torch.set_grad_enabled(False)
     torch.manual_seed(1)
-    simulator = Simulator(sys.argv[1], float(sys.argv[2]))
+    simulator = Simulator(sys.argv[1], float(sys.argv[2]), int(sys.argv[3]))
     blocks = simulator.activity.argsort(descending=True).split(BLOCK)
     with multiprocessing.get_context("fork").Pool(os.cpu_count()) as pool:
         totals = torch.tensor(pool.map(run_block, range(len(blocks)), 1)).sum(0).tolist()

@@ -54,8 +54,9 @@ final class ConsoleProgress implements Progress, AutoCloseable {
       if (!terminal && listener == null) {
         err.println(name + "...");
       }
-    } else if (next < share / 2) {
-      // The stage has begun again, for more runs.
+    } else if (next < share / 2 || done == 0) {
+      // The stage has begun again, for more runs, or has only now got past its preparations.
+
       left = new TimeLeft(now);
     }
     share = next;

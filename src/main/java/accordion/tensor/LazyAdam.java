@@ -61,14 +61,13 @@ final class LazyAdam implements AutoCloseable {
 
   private void scaleToDecay(int[] rows, float perStep) {
     float[] factors = new float[rows.length];
-    IndexLists firstCells = new IndexLists();
+    IndexLists none = new IndexLists();
     for (int i = 0; i < rows.length; i++) {
       factors[i] = perStep * (steps - lastStep[rows[i]]);
       lastStep[rows[i]] = steps;
-      firstCells.add(0);
-      firstCells.end();
+      none.end();
     }
-    kernels.scaleAndAdd(gradient, factors, firstCells, new float[rows.length]);
+    kernels.scaleAndAdd(gradient, factors, none, new float[0]);
   }
 
   @Override

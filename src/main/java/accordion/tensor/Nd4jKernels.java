@@ -228,7 +228,9 @@ final class Nd4jKernels implements Kernels {
     try (MemoryWorkspace scope = scratch()) {
       int count = matrix.rows();
       INDArray scaled = matrix.array().muli(floats(Arrays.copyOf(factors, count), count, 1));
-      addToCells(scaled, targets, extra);
+      if (targets.size() > 0) {
+        addToCells(scaled, targets, extra);
+      }
     }
   }
 

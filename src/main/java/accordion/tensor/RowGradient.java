@@ -9,9 +9,14 @@ final class RowGradient implements AutoCloseable {
 
   /** Starts a gradient of zeros on these rows. */
   Matrix start(int[] touched, int width) {
-    rows = touched;
-    values.shape(rows.length, width).array().assign(0);
+    shape(touched, width).array().assign(0);
     return values;
+  }
+
+  /** The same, for a caller who sets every value. */
+  Matrix shape(int[] touched, int width) {
+    rows = touched;
+    return values.shape(rows.length, width);
   }
 
   @Override

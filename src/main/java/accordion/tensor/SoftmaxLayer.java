@@ -57,7 +57,7 @@ final class SoftmaxLayer extends TableLayer.Head {
           true,
           hidden,
           false,
-          sparse == null ? tableGradient() : sparse.start(columns, table.columns()));
+          sparse == null ? tableGradient() : sparse.shape(columns, table.columns()));
     }
     return loss;
   }

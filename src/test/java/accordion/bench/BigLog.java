@@ -16,13 +16,13 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /**
- * {@code BigLog ROWS OUT [ITEMS]} writes a log shaped like the Accordion paper's: 16,000 users, 2,211
+ * {@code BigLog ROWS OUT} writes a log shaped like the Accordion paper's: 16,000 users, 2,211
  * items, 98 days, slates of 20. It prints the time spent writing. {@code BigLog FILE} reads one
  * back, and prints the time and, on Linux, the peak resident memory.
  */
 public final class BigLog {
   private static final int USERS = 16_000;
-  
+
   private static final int SLATE = 20;
   private static final int TASTES = 8;
   private static final long START = Instant.parse("2024-01-01T00:00:00Z").toEpochMilli();
@@ -30,18 +30,27 @@ public final class BigLog {
 
   private final SplittableRandom random = new SplittableRandom(1);
   private final Rows rows = new Rows();
+  private final int users;
   private final int catalogue;
-private final long[] lastVisitOfItem;
+  private final long[] lastVisitOfItem;
 
-private BigLog(int items) { catalogue = items; lastVisitOfItem = new long[items]; }
+  private BigLog(int users, int items) {
+    this.users = users;
+    catalogue = items;
+    lastVisitOfItem = new long[items];
+  }
 
   public static void main(String[] args) throws IOException {
     if (args.length == 1) {
       read(Path.of(args[0]));
     } else {
-      write(Long.parseLong(args[0]), args.length > 2 ? Integer.parseInt(args[2]) : Synthetic.ITEMS, Path.of(args[1])); } }
+      write(Long.parseLong(args[0]), USERS, Synthetic.ITEMS, Path.of(args[1]));
+    }
+  }
 
-static void write(long rows, int items, Path out) { new BigLog(items).write(rows / SLATE, out); }
+  static void write(long rows, int users, int items, Path out) {
+    new BigLog(users, items).write(rows / SLATE, out);
+  }
 
   /** Visits come in time order, as from a server's log, so a reader has to sort them by user. */
   private void write(long visits, Path out) {
@@ -72,7 +81,7 @@ static void write(long rows, int items, Path out) { new BigLog(items).write(rows
   }
 
   private void addVisit(long visit, long time) {
-    int user = (int) (USERS * Math.pow(random.nextDouble(), 1.5));
+    int user = (int) (users * Math.pow(random.nextDouble(), 1.5));
     rows.reserve(SLATE);
     for (int position = 1; position <= SLATE; position++) {
       int item;

@@ -30,6 +30,14 @@ record Command(double seconds, long peakMegabytes, JsonNode json) {
     return run(words, false);
   }
 
+  /** Accordion through a checkout's launcher. */
+  static Command launched(String launcher, Object... args) {
+    List<Object> words = new ArrayList<>(List.of(launcher));
+    words.addAll(List.of(args));
+    words.add("--json");
+    return run(words, false);
+  }
+
   /** A script of src/test/python/peers, free to use all cores. */
   static Command peer(String python, String script, Object... args) {
     return run(
@@ -92,6 +100,17 @@ record Command(double seconds, long peakMegabytes, JsonNode json) {
     Path file = Files.createTempFile("accordion-bench-", name);
     file.toFile().deleteOnExit();
     return file;
+  }
+
+  void printTraining() {
+    System.out.printf(
+        Locale.ROOT,
+        "Trained on %,d rows and %,d items in %.0f s and %,d MB; hidden units %s%n",
+        json.at("/provenance/rows").asLong(),
+        json.get("items").asInt(),
+        seconds,
+        peakMegabytes,
+        json.get("hidden_units"));
   }
 
   void print(String label) {

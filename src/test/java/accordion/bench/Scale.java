@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Locale;
 
-/** {@code Scale users|repeat|catalogue}, or {@code Scale train LOG}: how time and memory grow. */
+/** {@code Scale users|repeat|train}: how time and memory grow. */
 public final class Scale {
   private Scale() {}
 
@@ -18,8 +18,8 @@ public final class Scale {
     switch (args[0]) {
       case "users" -> simulate(model, 100_000, 1_000_000);
       case "repeat" -> repeat();
-      case "catalogue" -> catalogue(model);
-      default -> train(Path.of(args[1]), model);
+      case "train" -> train(model);
+      default -> throw new IllegalArgumentException("Give users, repeat or train.");
     }
   }
 
@@ -49,22 +49,17 @@ public final class Scale {
     }
   }
 
-  private static void catalogue(Path model) throws IOException {
+  private static void train(Path model) throws IOException {
     Path log = Command.scratch(".parquet");
-    Synthetic.model(1000, 120_000).save(model);
-    Command.accordion("simulate", model, "--days", 28, "--out", log).print("120,000 items");
-    train(log, model);
-  }
-
-  private static void train(Path log, Path model) {
-    Command run = Command.accordion("train", log, "--out", model, "--hidden", Synthetic.HIDDEN);
-    System.out.printf(
-        Locale.ROOT,
-        "Trained on %,d rows and %,d items in %.0f s and %,d MB; hidden units %s%n",
-        run.json().at("/provenance/rows").asLong(),
-        run.json().get("items").asInt(),
-        run.seconds(),
-        run.peakMegabytes(),
-        run.json().get("hidden_units"));
+    double before = 0;
+    for (long rows : new long[] {12_800_000, 128_000_000}) {
+      BigLog.write(rows, 16_000, Synthetic.ITEMS, log);
+      Command run = Command.accordion("train", log, "--out", model, "--hidden", Synthetic.HIDDEN);
+      run.printTraining();
+      if (before > 0) {
+        System.out.printf(Locale.ROOT, "%.1f times the time%n", run.seconds() / before);
+      }
+      before = run.seconds();
+    }
   }
 }

@@ -10,25 +10,38 @@ import java.util.Arrays;
 import java.util.Locale;
 
 /**
- * {@code Throughput [PYTHON]} simulates three million visits as a whole process: with no output, to
- * Parquet, and, given a Python with PyTorch, by the peer. It also measures the bound that one
- * output-layer product per visit sets on all cores.
+ * {@code Throughput [PYTHON]} trains the default model on a log of 2,211 items, and simulates three
+ * million visits as a whole process: with no output, to Parquet, and, given a Python with PyTorch,
+ * by the peer. It also measures the bound that one output-layer product per visit sets on all
+ * cores.
  */
 public final class Throughput {
-  private static final int USERS = 16_000;
-  private static final int DAYS = 140;
+  private static final int LOGGED_USERS = 1000;
+  private static final int COPIES = 16;
+  private static final int DAYS = 182;
 
   private Throughput() {}
 
   public static void main(String[] args) throws IOException {
+    Path log = Command.scratch(".parquet");
     Path model = Command.scratch(".model");
-    Synthetic.model(USERS, Synthetic.ITEMS).save(model);
+    BigLog.write(2_000_000, LOGGED_USERS, Synthetic.ITEMS, log);
+    Command.accordion("train", log, "--hidden", Synthetic.HIDDEN, "--out", model);
+    int users = COPIES * LOGGED_USERS;
     double bound = Math.max(bound(256), bound(1024));
     System.out.printf(Locale.ROOT, "Bound of one product per visit: %,.0f visits/s%n", bound);
-    Command plain = Command.accordion("simulate", model, "--days", DAYS);
+    Command plain = Command.accordion("simulate", model, "--days", DAYS, "--users", users);
     plain.print("Accordion");
     Command parquet =
-        Command.accordion("simulate", model, "--days", DAYS, "--out", Command.scratch(".parquet"));
+        Command.accordion(
+            "simulate",
+            model,
+            "--days",
+            DAYS,
+            "--users",
+            users,
+            "--out",
+            Command.scratch(".parquet"));
     parquet.print("Accordion, to Parquet");
     System.out.printf(
         Locale.ROOT,
@@ -36,7 +49,7 @@ public final class Throughput {
         100 * plain.visitsPerSecond() / bound,
         100 * parquet.visitsPerSecond() / plain.visitsPerSecond());
     if (args.length > 0) {
-      Command peer = Command.peer(args[0], "torch_simulate.py", model, DAYS);
+      Command peer = Command.peer(args[0], "torch_simulate.py", model, DAYS, COPIES);
       peer.print("PyTorch");
       System.out.println("Accordion " + plain.json() + "\nPyTorch " + peer.json());
       System.out.printf(

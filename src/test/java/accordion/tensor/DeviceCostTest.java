@@ -110,7 +110,7 @@ class DeviceCostTest {
       var inputs = op.inputArguments();
       if (op.opName().equals("gather") && op.getOutputArgument(0).rank() > 1) {
         offsetBytes += Long.BYTES * (inputs.get(0).size(0) + inputs.get(1).length());
-      } else if (op.opName().equals("scatter_add")) {
+      } else if (op.opName().startsWith("scatter_")) {
         long cells = inputs.get(0).length();
         scatterSteps += op.isInplaceCall() ? 0 : cells;
         scatterSteps += op.bArgs()[0] ? cells * inputs.get(1).length() : inputs.get(2).length();
@@ -134,7 +134,7 @@ class DeviceCostTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"softmax,500,8000", "softmax,20000,200000", "dots,500,200000"})
+  @CsvSource({"softmax,500,8000", "softmax,20000,200000", "dots,500,8000", "dots,20000,200000"})
   void aStepCostsWhatItsBatchHoldsWhateverTheCatalogue(String head, int few, int many) {
     long smallest = step(head, few, 32).operations;
     assertThat(smallest).isBetween(20L, 60L * REPLICAS);
@@ -147,8 +147,13 @@ class DeviceCostTest {
         // Each replica sends one vector of popularity offsets, as wide as its softmax.
         long offsets = head.equals("dots") ? 0 : sampled ? drawn : (long) REPLICAS * items;
         assertThat(cost.operations).isEqualTo(smallest);
-        assertThat(cost.bytes).isBetween(8 * entries, 32 * entries + 12 * drawn + 4 * offsets);
-        assertThat(cost.scatterSteps).isBetween(entries, (HIDDEN + 2) * (entries + drawn));
+        // In place of Adam on whole tables, lazy Adam gathers a row four times, and scatters it
+        // thrice.
+        long updated = items > SoftmaxLayer.LARGEST_EXACT ? entries + drawn : 0;
+        assertThat(cost.bytes)
+            .isBetween(8 * entries, 32 * entries + 12 * drawn + 4 * offsets + 52 * updated);
+        assertThat(cost.scatterSteps)
+            .isBetween(entries, (HIDDEN + 2) * (entries + drawn) + 4 * HIDDEN * updated);
       }
     }
   }

@@ -46,6 +46,10 @@ class VectorLoopsTest {
       loops.add(a, -0.7f, b, c, noise(random, length), noise(random, length), length);
       loops.scale(a, 1.1f, length);
       results.add("add and scale " + Arrays.toString(a));
+      float[] input = Arrays.copyOf(a, length / 4 * 4);
+      float[] logits = noise(random, 16);
+      loops.blockProducts(input, noise(random, 24 * (input.length + 1)), 1, 2, logits);
+      results.add("block products " + Arrays.toString(logits));
       loops.softsign(b, length);
       results.add("softsign " + Arrays.toString(b));
       loops.exp(c, 1.5f, length);

@@ -67,6 +67,7 @@ public record EarlyStopping(
         long before = Math.round(state[0]) * size;
         // It stops at its last setback, so those count as progress too.
         long settled = (long) (state[1] / SETBACKS * (double) (rounds * size));
+        job.progress().update(stage, Math.max(settled, before), rounds * size);
         network.train(
             order(learning, before, size),
             rate * Math.pow(SLOWER, state[1]),

@@ -33,6 +33,9 @@ final class FactorSide {
   // The slope of a prior's line is about this large at most, where few entities speak to it.
   private static final double SLOPE_VARIANCE = 0.04;
 
+  private static final int CACHED_ENTITIES = 2000;
+  private static final int FLOATS_PER_LINE = 16;
+
   /** [entities, size] */
   final float[][] mean;
 
@@ -194,10 +197,26 @@ final class FactorSide {
   final class Step {
     private final float[] information = new float[size * (size + 1) / 2];
     private final float[] pull = new float[size];
+    // Only keeps the compiler from dropping the reads of prefetch.
+    int touched;
     private final LogisticNormal link = new LogisticNormal();
     private final DMatrixRMaj precision = new DMatrixRMaj(size, size);
     private final DMatrixRMaj inverse = new DMatrixRMaj(size, size);
     private final LinearSolverDense<DMatrixRMaj> solver = LinearSolverFactory_DDRM.chol(size);
+
+    /** Read in a loop of their own, scattered entities wait for memory all at once. */
+    void prefetch(FactorSide side, int[] entities, int from, int to) {
+      for (int i = from; i < to && side.entities() > CACHED_ENTITIES; i++) {
+        float[] row = side.moments[entities[i]];
+        int bits =
+            Float.floatToRawIntBits(side.mean[entities[i]][size - 1])
+                | Float.floatToRawIntBits(row[information.length - 1]);
+        for (int at = 0; at < information.length; at += FLOATS_PER_LINE) {
+          bits |= Float.floatToRawIntBits(row[at]);
+        }
+        touched |= bits;
+      }
+    }
 
     void add(
         int entity,

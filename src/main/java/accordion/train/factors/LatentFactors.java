@@ -41,6 +41,8 @@ public final class LatentFactors implements Checkpoint.Resumable {
   private static final float STARTING_CERTAINTY = 0.5f;
   private static final double STARTING_LOADING_VARIANCE = 0.1;
 
+  private static final int PREFETCHED = 256;
+
   final FactorSide users;
   final FactorSide responseItems;
   final FactorSide exposureItems;
@@ -201,6 +203,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   private static void addRows(FactorSide.Step step, int user, FactorSide items, PairRows table) {
     BinaryRows rows = table.rows;
+    step.prefetch(items, table.item, rows.first[user], rows.first[user + 1]);
     for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
       step.add(
           user,
@@ -244,7 +247,11 @@ public final class LatentFactors implements Checkpoint.Resumable {
     job.inRanges(
         table.item.length,
         (from, to) -> {
+          FactorSide.Step reader = items.new Step();
           for (int row = from; row < to; row++) {
+            if ((row - from) % PREFETCHED == 0) {
+              reader.prefetch(items, table.item, row, Math.min(to, row + PREFETCHED));
+            }
             float[] moments = users.moments[table.user[row]];
             float mean =
                 Loops.dot(users.mean[table.user[row]], items.mean[table.item[row]], users.size);

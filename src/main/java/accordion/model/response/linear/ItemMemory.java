@@ -18,6 +18,7 @@ final class ItemMemory {
   static final int POSITIVES = HALF_LIVES + 2;
 
   private static final double SLOWEST_DECAY = Math.log(2) / 48;
+  private static final int MONTH = Float.floatToRawIntBits(30);
   private static final int WIDTH = 2 + COUNTS;
 
   private ItemMemory() {}
@@ -50,14 +51,10 @@ final class ItemMemory {
   /** The item's entry, or else minus one less the place where it belongs. */
   static int find(float[] memory, int item) {
     int low = 0;
-    int high = entries(memory);
-    while (low < high) {
-      int middle = (low + high) >>> 1;
-      if (memory[start(middle)] < item) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
+    // Sign bits stand in for branches, here and in stalest, since those could not be predicted.
+    for (int left = entries(memory); left > 0; left >>= 1) {
+      int below = Float.floatToRawIntBits(memory[start(low + (left >> 1))] - (float) item) >> 31;
+      low += (left - (left >> 1)) & below;
     }
     return low < entries(memory) && item(memory, low) == item ? low : -1 - low;
   }
@@ -113,16 +110,16 @@ final class ItemMemory {
 
   /** The item shown longest ago, where a positive counts as a month more recent. */
   private static int stalest(float[] memory) {
-    int stalest = 0;
-    float earliest = Float.POSITIVE_INFINITY;
-    for (int entry = 0; entry < entries(memory); entry++) {
-      float day = memory[start(entry) + 1] + (memory[start(entry) + 2 + POSITIVES] > 0 ? 30 : 0);
-      if (day < earliest) {
-        earliest = day;
-        stalest = entry;
-      }
+    long least = Long.MAX_VALUE;
+    for (int entry = 0, at = start(0), entries = entries(memory);
+        entry < entries;
+        entry++, at += WIDTH) {
+      int bonus = -Float.floatToRawIntBits(memory[at + 2 + POSITIVES]) >> 31 & MONTH;
+      int day = Float.floatToRawIntBits(memory[at + 1] + Float.intBitsToFloat(bonus));
+      // In the order of the days, and then of the entries.
+      least = Math.min(least, (long) (day ^ ((day >> 31) >>> 1)) << 32 | entry);
     }
-    return stalest;
+    return (int) least;
   }
 
   /** Without spare room. */
