@@ -118,7 +118,7 @@ public final class ImitatorBatch implements AutoCloseable {
 
   /** What {@link #lazyWeights} reuses, for whoever needs its result to last. */
   public static final class Imitations {
-    private final Map<Imitator, Imitation> made = new IdentityHashMap<>();
+    private final IdentityHashMap<Imitator, Imitation> made = new IdentityHashMap<>();
   }
 
   /** As {@link #weights}, valid until {@code reused} is next passed. Null if it has no tree. */
