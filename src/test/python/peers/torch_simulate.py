@@ -1,7 +1,7 @@
 """A batched PyTorch simulator of the benchmark's model file: torch_simulate.py MODEL DAYS COPIES.
 
 It plays each user COPIES times, with one single-threaded process on each core, and sorts users into
-blocks by activity. It takes the benchmark's clock as flat, and leaves out terms that have no weight.
+blocks by activity. It takes the benchmark's clock as flat, and skips terms that have no weight.
 """
 
 import json
@@ -41,7 +41,11 @@ class BagNetwork:
 
     def __init__(self, flat, items, outputs):
         rows = flat.view(items + 1 + outputs, len(flat) // (items + 1 + outputs))
-        self.table, self.bias, self.output = rows[: items + 1].clone(), rows[items], rows[items + 1 :]
+        self.table, self.bias, self.output = (
+            rows[: items + 1].clone(),
+            rows[items],
+            rows[items + 1 :],
+        )
         self.table[items] = 0
 
     def __call__(self, bags, sizes):
@@ -56,7 +60,9 @@ def refuse_other_models(archive):
     for term in set(json.loads(archive.read("response/terms.json"))["terms"]) - TERMS:
         if array(archive, f"response/{term}/weights.f64").any():
             sys.exit(f"The peer does not play the term {term}.")
-    hidden = array(archive, "visits/mood.f64")[2] or "visits/churn/weights.f64" in archive.namelist()
+    hidden = (
+        array(archive, "visits/mood.f64")[2] or "visits/churn/weights.f64" in archive.namelist()
+    )
     if hidden or array(archive, "imitators/again.f64").tolist() != [1]:
         sys.exit("The peer plays one source, with no mood, churn or rule on repeats.")
 
@@ -78,7 +84,9 @@ class Simulator:
         self.bias = array(archive, "response/item/bias.f32")
         items = len(self.bias)
         self.loadings = array(archive, "response/taste/loadings.f32").view(items, -1)
-        self.slots = functional.pad(array(archive, "response/slot/weights.f64"), (1, 0))[:SLATE].float()
+        self.slots = functional.pad(array(archive, "response/slot/weights.f64"), (1, 0))[
+            :SLATE
+        ].float()
         self.state = BagNetwork(array(archive, "visits/state.f32"), items, 1)
         self.imitator = BagNetwork(array(archive, "imitators/0/network.f32"), items, items)
         exposure = array(archive, "imitators/0/loadings.f32").view(self.loadings.shape)
@@ -101,7 +109,14 @@ class Simulator:
         belief = array(archive, "users/taste.f32").view(len(bags), rank + 1, rank)[origin]
         taste = belief[:, 0] + (belief[:, 1:] @ torch.randn(len(origin), rank, 1))[:, :, 0]
         self.activity = torch.distributions.Gamma(numbers[:, 2], numbers[:, 3]).sample()
-        self.users = bags[origin], sizes[origin], taste, numbers[:, 4], numbers[:, 9:], self.activity
+        self.users = (
+            bags[origin],
+            sizes[origin],
+            taste,
+            numbers[:, 4],
+            numbers[:, 9:],
+            self.activity,
+        )
 
     def wait(self, own, levels, time):
         """Thins each user to their next visit, in place."""

@@ -68,10 +68,14 @@ final class Nd4jKernels implements Kernels {
   }
 
   /** Not by gather, which on CUDA uploads an offset for every row of the table at every call. */
-  private static INDArray rows(INDArray table, int[] rows) {
+  private static INDArray rows(INDArray table, int[] rows, INDArray result) {
     BYTES_MOVED.add((long) Long.BYTES * rows.length);
-    INDArray result = Nd4j.createUninitialized(DataType.FLOAT, rows.length, table.columns());
     return Nd4j.pullRows(table, result, 1, rows);
+  }
+
+  private static INDArray rows(INDArray table, int[] rows) {
+    return rows(
+        table, rows, Nd4j.createUninitialized(DataType.FLOAT, rows.length, table.columns()));
   }
 
   /**
@@ -262,7 +266,7 @@ final class Nd4jKernels implements Kernels {
   @Override
   public void gather(Matrix table, int[] rows, Matrix result) {
     try (MemoryWorkspace scope = scratch()) {
-      result.array().assign(rows(table.array(), rows));
+      rows(table.array(), rows, result.array());
     }
   }
 

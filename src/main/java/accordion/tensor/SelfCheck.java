@@ -233,6 +233,13 @@ public final class SelfCheck {
     kernels.scatterAdd(matrix(hidden), rows, result);
     CellFunction added = times((item, row) -> rows[row] == item ? 1 : 0, ROWS, of(hidden));
     compare("scatter", result, (r, c) -> table[r][c] + added.at(r, c));
+
+    result = matrix(table);
+    kernels.scatter(matrix(hidden), rows, result);
+    compare(
+        "scatter, replacing",
+        result,
+        (r, c) -> Arrays.binarySearch(rows, r) < 0 ? table[r][c] : added.at(r, c));
   }
 
   private void adam() {
