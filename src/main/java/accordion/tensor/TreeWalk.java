@@ -14,33 +14,43 @@ public final class TreeWalk {
 
   private final SoftmaxTree tree;
   private final float[] input;
+  private final float[] next;
   private final float[] logits;
   private float[] everyWeight = new float[0];
   private double[] blockShares = new double[0];
 
   // The entries of the nodes that are open, the root's first: each one's weight, the running sum
-  // of those in its node, and where its child's entries start, or 0 if that is not open.
+  // of those in its node, and where its child's entries start, or 0 if that is not open. The sums
+  // are the bits of doubles, which are in the same order and faster to compare.
   private float[] weights;
-  private double[] sums;
+  private long[] sums;
   private int[] below;
   private int size;
   // Where the latest reach found its entry.
   private int reached;
+  // The latest item found, or -1, and its probability.
+  private int found = -1;
+  private double foundProbability;
 
   public TreeWalk(SoftmaxTree tree) {
     this.tree = tree;
     input = new float[tree.rank()];
+    next = new float[tree.rank()];
     logits = new float[tree.root];
     weights = new float[2 * tree.root];
-    sums = new double[weights.length];
+    sums = new long[weights.length];
     below = new int[weights.length];
     Loops.expectLongRun();
   }
 
-  /** Moves on to this hidden layer, which it changes. */
+  /** Moves on to this hidden layer, which it changes. If it is as before, the nodes stay open. */
   public void start(float[] hidden) {
-    tree.project(hidden, input);
-    size = 0;
+    tree.project(hidden, next);
+    if (!Arrays.equals(next, input)) {
+      System.arraycopy(next, 0, input, 0, input.length);
+      size = 0;
+      found = -1;
+    }
   }
 
   private int open(int block, int width) {
@@ -56,7 +66,7 @@ public final class TreeWalk {
       float weight = tree.children[block * FAN + i] == EMPTY ? 0 : logits[i];
       sum += weight;
       weights[start + i] = weight;
-      sums[start + i] = sum;
+      sums[start + i] = Double.doubleToRawLongBits(sum);
       below[start + i] = 0;
     }
     size += width;
@@ -83,41 +93,61 @@ public final class TreeWalk {
       open(0, tree.root);
     }
     double rest = uniform;
+    double probability = 1;
     int start = 0;
     int block = 0;
     for (int width = tree.root; ; width = FAN) {
-      double target = Math.min(rest, BELOW_ONE) * sums[start + width - 1];
+      double total = sum(start + width - 1);
+      double target = Math.min(rest, BELOW_ONE) * total;
+      long bits = Double.doubleToRawLongBits(target);
       int place = start;
-      for (int step = width >> 1; step > 0; step >>= 1) {
-        // The sign bit stands in for a branch, which could not be predicted.
-        place += step & ~(int) (Double.doubleToRawLongBits(target - sums[place + step - 1]) >> 63);
+      // Sign bits stand in for branches, which could not be predicted.
+      for (int step = width >> 1; step >= FAN; step >>= 1) {
+        place += step & ~(int) ((bits - sums[place + step - 1]) >> 63);
       }
+      place += passed(place, bits);
       int child = tree.children[block * FAN + place - start];
+      probability = probability * weights[place] / total;
       if (child >= 0) {
+        found = child;
+        foundProbability = probability;
         return child;
       }
-      rest = Math.max(0, 1 - (sums[place] - target) / weights[place]);
+      rest = Math.max(0, 1 - (sum(place) - target) / weights[place]);
       block = -child;
       start = childOf(place, block);
     }
+  }
+
+  /** How many of a block's sums are at most the target. No comparison waits for another. */
+  private int passed(int first, long target) {
+    long above = 0;
+    for (int i = 0; i < FAN - 1; i++) {
+      above += (target - sums[first + i]) >>> 63;
+    }
+    return FAN - 1 - (int) above;
+  }
+
+  private double sum(int place) {
+    return Double.longBitsToDouble(sums[place]);
   }
 
   public double probability(int item) {
     if (size == 0) {
       open(0, tree.root);
     }
-    return reach(tree.entryOfItem[item]);
+    return item == found ? foundProbability : reach(tree.entryOfItem[item]);
   }
 
   private double reach(int entry) {
     if (entry < tree.root) {
       reached = entry;
-      return weights[entry] / sums[tree.root - 1];
+      return weights[entry] / sum(tree.root - 1);
     }
     double parent = reach(tree.entryOfBlock[entry / FAN]);
     int start = childOf(reached, entry / FAN);
     reached = start + entry % FAN;
-    return parent * weights[reached] / sums[start + FAN - 1];
+    return parent * weights[reached] / sum(start + FAN - 1);
   }
 
   /** Writes every item's probability, at the cost of the whole tree. None is rounded to zero. */

@@ -14,7 +14,7 @@ final class VectorProvider {
   private static final String MODULE = "jdk.incubator.vector";
   private static final String LOADER_PACKAGE = "jdk.internal.module";
   // A run shorter than this would not repay the loading and compiling.
-  private static final long DELAY_MILLIS = 5000;
+  private static final long DELAY_MILLIS = 3000;
   private static final long PAUSE_MILLIS = 5;
   private static final int FEWEST_ROUNDS = 20;
   private static final int MOST_ROUNDS = 2000;

@@ -74,7 +74,7 @@ class ModelFileTest {
             "scrolling",
             "churn");
     assertThat(Simulation.run(simulator, Policies.logged(), SimulateOptions.days(14)))
-        .isEqualTo(new Totals(120, 556, 1848, 908));
+        .isEqualTo(new Totals(120, 556, 1848, 907));
     Path again = folder.resolve("again.model");
     simulator.save(again);
     assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_2));

@@ -8,7 +8,6 @@ import accordion.model.outcomes.Outcomes;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
-import accordion.model.response.linear.LinearTerm;
 import accordion.model.visits.VisitModel;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -103,7 +102,7 @@ public record Description(
     for (ResponseTerm term : parts.response().terms()) {
       boolean idle =
           term instanceof TargetingTerm
-              || (term instanceof LinearTerm linear && !linear.isInForce())
+              || !term.isInForce()
               || (term instanceof TasteTerm taste && taste.rank() == 1);
       if (!idle) {
         traits.add(term.name());

@@ -23,6 +23,11 @@ public record ResponseModel(List<ResponseTerm> terms, int randomSource) implemen
     return new ResponseModel(List.of(terms), -1);
   }
 
+  /** Gives the same probabilities, and spares the upkeep of state that no weight is put on. */
+  public ResponseModel inForce() {
+    return new ResponseModel(terms.stream().filter(ResponseTerm::isInForce).toList(), randomSource);
+  }
+
   public <T> Optional<T> find(Class<T> type) {
     return terms.stream().filter(type::isInstance).map(type::cast).findFirst();
   }

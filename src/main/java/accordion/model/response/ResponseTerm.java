@@ -13,6 +13,11 @@ public interface ResponseTerm extends Stateful {
   /** For one thread. */
   TermScorer scorer();
 
+  /** False if its score is always zero, because the log gave no evidence for it. */
+  default boolean isInForce() {
+    return true;
+  }
+
   /** Whether its score depends on the later items of a slate, which must then be chosen first. */
   default boolean looksAhead() {
     return false;

@@ -26,6 +26,9 @@ final class RejectionDraw {
   private double left;
   // How many of the shown items have been taken from left; -1 before it is known.
   private int counted = -1;
+  // The item that was last asked about is usually the next to be shown.
+  private int asked = -1;
+  private double askedWeight;
 
   /** The caller keeps the two sets, and only {@code shown} may change. */
   RejectionDraw(
@@ -60,7 +63,19 @@ final class RejectionDraw {
 
   /** Of an item that is not yet shown. */
   double probability(int item) {
-    return isOffered(item) ? weights.weight(item) / left() : 0;
+    if (!isOffered(item)) {
+      return 0;
+    }
+    double rest = left();
+    return weight(item) / rest;
+  }
+
+  private double weight(int item) {
+    if (item != asked) {
+      asked = item;
+      askedWeight = weights.weight(item);
+    }
+    return askedWeight;
   }
 
   private double left() {
@@ -78,7 +93,7 @@ final class RejectionDraw {
     }
     left = counted < 0 ? offered : left;
     for (counted = Math.max(0, counted); counted < shown.size(); counted++) {
-      left -= isOffered(shown.get(counted)) ? weights.weight(shown.get(counted)) : 0;
+      left -= isOffered(shown.get(counted)) ? weight(shown.get(counted)) : 0;
     }
     if (left < LEAST_LEFT * total) {
       left = 0;

@@ -22,6 +22,11 @@ final class BlockListener implements VisitLoop.Listener {
   }
 
   @Override
+  public boolean watchesTerms() {
+    return watchesTerms;
+  }
+
+  @Override
   public void drawn(Visit visit, int item, SlateSource slates) {
     if (recorder != null) {
       recorder.drawn(visit, slates.probability(item), slates.label());

@@ -71,7 +71,9 @@ final class BlockSimulator implements AutoCloseable {
       ExploringPolicy policy = policies.apply(user.index());
       view.of(user.idForPolicies(), user.index(), user.state(), row);
       slates.serve(user, batched ? batch.answer(row, policy) : policy);
-      VisitLoop loop = loops.computeIfAbsent(user.parts(), VisitLoop::new);
+      VisitLoop loop =
+          loops.computeIfAbsent(
+              user.parts(), world -> new VisitLoop(world, listener.watchesTerms()));
       // The user goes on for as long as their row of the imitator holds or is not needed.
       boolean stale;
       do {

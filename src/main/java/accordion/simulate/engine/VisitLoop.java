@@ -16,6 +16,11 @@ public final class VisitLoop {
   public interface Listener {
     Listener NONE = new Listener() {};
 
+    /** Whether it reads each term of the responder, those that are not in force too. */
+    default boolean watchesTerms() {
+      return false;
+    }
+
     /** The visit's first slot with no item is about to get this one. */
     default void drawn(Visit visit, int item, SlateSource slates) {}
 
@@ -36,10 +41,15 @@ public final class VisitLoop {
   private final @Nullable OutcomeResponder outcomes;
 
   public VisitLoop(Parts parts) {
+    this(parts, true);
+  }
+
+  /** Without {@code everyTerm}, the terms that are not in force see nothing. */
+  VisitLoop(Parts parts, boolean everyTerm) {
     ResponseModel model = parts.response();
     contexts = parts.features().contexts();
     outcomes = parts.outcomes().size() == 0 ? null : new OutcomeResponder(parts.outcomes());
-    responder = new Responder(model, Responder.Hidden.DRAWN);
+    responder = new Responder(everyTerm ? model : model.inForce(), Responder.Hidden.DRAWN);
     visit = responder.visit();
     looksAhead = model.looksAhead();
   }

@@ -18,7 +18,6 @@ final class ItemMemory {
   static final int POSITIVES = HALF_LIVES + 2;
 
   private static final double SLOWEST_DECAY = Math.log(2) / 48;
-  private static final int MONTH = Float.floatToRawIntBits(30);
   private static final int WIDTH = 2 + COUNTS;
 
   private ItemMemory() {}
@@ -51,7 +50,7 @@ final class ItemMemory {
   /** The item's entry, or else minus one less the place where it belongs. */
   static int find(float[] memory, int item) {
     int low = 0;
-    // Sign bits stand in for branches, here and in stalest, since those could not be predicted.
+    // The sign bit stands in for a branch, which could not be predicted.
     for (int left = entries(memory); left > 0; left >>= 1) {
       int below = Float.floatToRawIntBits(memory[start(low + (left >> 1))] - (float) item) >> 31;
       low += (left - (left >> 1)) & below;
@@ -79,23 +78,21 @@ final class ItemMemory {
    * Sets an item's counts, and returns the memory, which may have moved.
    *
    * @param found what {@link #find} gave
-   * @param most entries; beyond it, the item that matters least is forgotten
+   * @param most entries; beyond it, the items that matter least are forgotten
    */
   static float[] write(float[] memory, int found, int item, double day, float[] counts, int most) {
     float[] target = memory;
     int entry = found < 0 ? -1 - found : found;
-    int entries = entries(memory);
-    if (found < 0 && entries >= most) {
-      int stale = stalest(memory);
-      move(memory, stale + 1, stale, entries - stale - 1);
-      entry -= stale < entry ? 1 : 0;
-      entries--;
-    }
     if (found < 0) {
+      if (entries(memory) >= most) {
+        forgetStalest(memory);
+        entry = -1 - find(memory, item);
+      }
+      int entries = entries(memory);
       if (start(entries + 1) > memory.length) {
         target = Arrays.copyOf(memory, start(Math.min(most, 2 * entries + 8)));
       }
-      move(target, entry, entry + 1, entries - entry);
+      System.arraycopy(target, start(entry), target, start(entry + 1), (entries - entry) * WIDTH);
       target[0] = entries + 1f;
     }
     target[start(entry)] = (float) item;
@@ -104,22 +101,30 @@ final class ItemMemory {
     return target;
   }
 
-  private static void move(float[] memory, int from, int to, int entries) {
-    System.arraycopy(memory, start(from), memory, start(to), entries * WIDTH);
+  /**
+   * Drops an eighth of the entries, so that the search for them is paid for once in many
+   * impressions. They are those shown longest ago, where a positive counts as a month more recent.
+   */
+  private static void forgetStalest(float[] memory) {
+    int entries = entries(memory);
+    long[] order = new long[entries];
+    Arrays.setAll(order, entry -> recency(memory, entry));
+    Arrays.sort(order);
+    long lastDropped = order[(entries - 1) / 8];
+    int kept = 0;
+    for (int entry = 0; entry < entries; entry++) {
+      if (recency(memory, entry) > lastDropped) {
+        System.arraycopy(memory, start(entry), memory, start(kept++), WIDTH);
+      }
+    }
+    memory[0] = (float) kept;
   }
 
-  /** The item shown longest ago, where a positive counts as a month more recent. */
-  private static int stalest(float[] memory) {
-    long least = Long.MAX_VALUE;
-    for (int entry = 0, at = start(0), entries = entries(memory);
-        entry < entries;
-        entry++, at += WIDTH) {
-      int bonus = -Float.floatToRawIntBits(memory[at + 2 + POSITIVES]) >> 31 & MONTH;
-      int day = Float.floatToRawIntBits(memory[at + 1] + Float.intBitsToFloat(bonus));
-      // In the order of the days, and then of the entries.
-      least = Math.min(least, (long) (day ^ ((day >> 31) >>> 1)) << 32 | entry);
-    }
-    return (int) least;
+  /** Sorts in the order of the days, and then of the entries. */
+  private static long recency(float[] memory, int entry) {
+    int at = start(entry);
+    int day = Float.floatToRawIntBits(memory[at + 1] + (memory[at + 2 + POSITIVES] > 0 ? 30 : 0));
+    return (long) (day ^ ((day >> 31) >>> 1)) << 32 | entry;
   }
 
   /** Without spare room. */

@@ -61,7 +61,7 @@ public record LinearTerm(
     return new LinearTerm(kind, context, other, usual, limit);
   }
 
-  /** Whether the log gave evidence for it. */
+  @Override
   public boolean isInForce() {
     return Arrays.stream(weights.mean()).anyMatch(weight -> weight != 0);
   }
