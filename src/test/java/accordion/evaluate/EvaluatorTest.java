@@ -20,6 +20,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -125,6 +126,7 @@ class EvaluatorTest {
   }
 
   @Test
+  @Tag("slow")
   void usersHeldOutOfTrainingAreScoredWhenNothingComesLater() {
     Path model = folder.resolve("model");
     JsonNode trained =

@@ -65,6 +65,7 @@ class SimulatorQueriesTest {
   }
 
   @Test
+  @Tag("slow")
   void everyQuestionAgreesWithCountingUnderEveryKindOfPolicy() {
     Agreement agreement = new Agreement(2000);
     List<String> specs =

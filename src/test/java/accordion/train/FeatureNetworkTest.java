@@ -31,6 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** People here make a visit or two, so only their features can say what they like. */
+@Tag("slow")
 class FeatureNetworkTest {
   @TempDir static Path folder;
 
@@ -101,7 +102,6 @@ class FeatureNetworkTest {
   }
 
   @Test
-  @Tag("slow")
   void stockDl4jLoadsTheExportAndGivesTheSimulatorsOwnProbabilities() throws Exception {
     Path file = folder.resolve("network.zip");
     model.save(folder.resolve("shop.model"));

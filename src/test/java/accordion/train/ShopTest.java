@@ -50,12 +50,14 @@ import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.hipparchus.stat.correlation.PearsonsCorrelation;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Features, context, outcomes and newcomers, learned from a {@link Shop}. */
+@Tag("slow")
 class ShopTest {
   private static final SimulateOptions LATER = SimulateOptions.days(Shop.LATER_DAYS);
   private static final int USERS = 1600;

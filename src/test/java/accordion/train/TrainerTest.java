@@ -42,6 +42,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -74,6 +75,7 @@ class TrainerTest {
   }
 
   @Test
+  @Tag("slow")
   void habitAndActivityKeepAPlaceboFromPassingForAnEffect() {
     Log log = log(new World(World.Settings.placebo(1000), 1));
     TrainOptions options = TrainOptions.defaults().withEpochs(1).withHidden(4);

@@ -50,6 +50,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Each trait is learned from a small world that has it. The lift must then be near the truth, and
  * far from it once the trait's term is taken out of the model.
  */
+@Tag("slow")
 class TraitsTest {
   private static final int VISITS = 0;
   private static final int IMPRESSIONS = 1;
@@ -146,7 +147,6 @@ class TraitsTest {
   }
 
   @Test
-  @Tag("slow")
   void aNetworkThatCanReadTastesDoesNotHideThem() throws IOException {
     world = new HardWorld(2000, 42, 7, Trait.INSIDER);
     parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
@@ -175,7 +175,6 @@ class TraitsTest {
   }
 
   @Test
-  @Tag("slow")
   void weakTastesSurviveTheFirstStepOfTheFit() throws IOException {
     // A loved genre is worth only 0.5 in log-odds here, so its five contrasts are barely
     // detectable.
