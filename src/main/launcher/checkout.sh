@@ -14,14 +14,24 @@ stale() {
 compile() {
   need mvn "Maven 3.6.3 or later"
   echo "Building Accordion. The first build downloads its libraries." >&2
-  rm -f "$build"/built-*
+  rm -f "$build"/built-* "$build/classes.jsa"
   touch "$build/started"
   if ! mvn -B -q -f "$home/pom.xml" -P"$1${ACCORDION_PROFILES:+,$ACCORDION_PROFILES}" \
     package >"$build/build.log" 2>&1 </dev/null; then
     cat "$build/build.log" >&2
     exit 1
   fi
+  if [ "$1" = launcher ]; then archive_classes; fi
   mv "$build/started" "$stamp"
+}
+
+# Saves the classes of a short run, already parsed, for later runs to start from. They work without.
+archive_classes() {
+  if (ACCORDION_OPTS='' launch "$build/accordion.jar" -XX:ArchiveClassesAtExit="$build/new.jsa" \
+    accordion.cli.Main simulate "$home/models/small.model" --days 1 --json) \
+    >>"$build/build.log" 2>&1 </dev/null && [ -f "$build/new.jsa" ]; then
+    mv -f "$build/new.jsa" "$build/classes.jsa"
+  fi
 }
 
 # refresh PROFILE FOLDER...: builds the Maven profile into $build if one of the folders has changed.
@@ -40,7 +50,7 @@ refresh() {
   fi
 }
 
-# launch CLASSES MAIN ARGUMENT...: CLASSES is a list of our own jars or folders, joined by colons.
+# launch CLASSES [FLAG...] MAIN ARGUMENT...: CLASSES is a list of our own jars or folders, joined by colons.
 launch() {
   # Work is spread over blocks by Java threads, each with one native thread.
   export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
