@@ -74,8 +74,7 @@ final class FactorSide {
   FactorSide(double[] counts, int constant, float value) {
     this.constant = constant;
     size = 2;
-    double centre = Arrays.stream(counts).map(Math::log1p).average().orElse(0);
-    logCount = Arrays.stream(counts).map(count -> Math.log1p(count) - centre).toArray();
+    logCount = centredLogs(counts);
     mean = new float[counts.length][size];
     covariance = new float[counts.length][size * size];
     moments = new float[counts.length][];
@@ -87,6 +86,16 @@ final class FactorSide {
       mean[entity][constant] = value;
       pack(entity);
     }
+  }
+
+  private static double[] centredLogs(double[] counts) {
+    double centre = Arrays.stream(counts).map(Math::log1p).average().orElse(0);
+    return Arrays.stream(counts).map(count -> Math.log1p(count) - centre).toArray();
+  }
+
+  /** Replaces the counts that the priors' means follow. */
+  void setCounts(double[] counts) {
+    System.arraycopy(centredLogs(counts), 0, logCount, 0, logCount.length);
   }
 
   int entities() {

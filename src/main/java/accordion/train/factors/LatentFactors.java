@@ -78,6 +78,11 @@ public final class LatentFactors implements Checkpoint.Resumable {
     return users.priorVariance[1];
   }
 
+  /** Replaces the users' counts of visits. A checkpoint does not hold them. */
+  public void setVisits(double[] visits) {
+    users.setCounts(visits);
+  }
+
   /** Adds factors to a model of levels and biases alone. */
   public void addFactors() {
     int rank =

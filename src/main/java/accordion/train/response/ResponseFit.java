@@ -24,6 +24,7 @@ import accordion.train.features.FeatureExamples;
 import accordion.train.features.FeatureFit;
 import accordion.train.regression.BinaryRows;
 import accordion.train.visits.ArrivalFit;
+import accordion.train.visits.VisitPosterior;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -126,22 +127,14 @@ public final class ResponseFit implements Checkpoint.Resumable {
             timeline.end,
             REMEMBERED,
             job.side().contextWidth());
-    int[] visits =
-        Arrays.stream(sample.users()).map(u -> timeline.first(u + 1) - timeline.first(u)).toArray();
-    double[] waited = ArrivalFit.sharesWaited(timeline);
-    IntToDoubleFunction joined =
-        i -> {
-          int u = sample.users()[i];
-          return timeline.begin
-              + (1 - waited[u]) * (timeline.start[timeline.first(u)] - timeline.begin);
-        };
     factors =
         new LatentFactors(
             job,
             new PairRows(rows, item, shown.length),
             exposure.table(),
-            overWholeLog(visits, joined),
-            overWholeLog(shown, job.side().releases()::day));
+            visitsOverWholeLog(u -> timeline.first(u + 1) - timeline.first(u)),
+            overWholeLog(
+                Arrays.stream(shown).asDoubleStream().toArray(), job.side().releases()::day));
     double intercept = LogisticNormal.logit((timeline.liked.length + 0.5) / (log.rows() + 1.0));
     fitted = new FittedFactors(factors, intercept);
     TermContext widest =
@@ -150,11 +143,23 @@ public final class ResponseFit implements Checkpoint.Resumable {
     linear = new LinearFit(job, rows, kinds, widest, intercept);
   }
 
+  private double[] visitsOverWholeLog(IntToDoubleFunction ofUser) {
+    Timeline timeline = job.timeline();
+    double[] waited = ArrivalFit.sharesWaited(timeline);
+    return overWholeLog(
+        Arrays.stream(sample.users()).mapToDouble(ofUser).toArray(),
+        i -> {
+          int u = sample.users()[i];
+          return timeline.begin
+              + (1 - waited[u]) * (timeline.start[timeline.first(u)] - timeline.begin);
+        });
+  }
+
   /**
    * A count says how active a user is, or what the recommender thought of an item, only for as long
    * as they were there. For the log before that they are given the typical count.
    */
-  private double[] overWholeLog(int[] counts, IntToDoubleFunction since) {
+  private double[] overWholeLog(double[] counts, IntToDoubleFunction since) {
     Timeline timeline = job.timeline();
     double[] absent =
         IntStream.range(0, counts.length)
@@ -200,10 +205,13 @@ public final class ResponseFit implements Checkpoint.Resumable {
    * The second pass.
    *
    * @param mood null if there is none
-   * @param high [visits] the chance that it was high
    * @param fixedSlates otherwise a slate's later items are in the log only because of its responses
    */
-  public ResponseModel fitAll(@Nullable MoodTerm mood, float[] high, boolean fixedSlates) {
+  public ResponseModel fitAll(@Nullable MoodTerm mood, VisitPosterior visits, boolean fixedSlates) {
+    // A visit that a lucky positive brought on is no sign that the user likes more. If it counted,
+    // the luck's failure to last would pass for satiation.
+    factors.setVisits(visitsOverWholeLog(u -> visits.unexcitedVisits(job.timeline(), u)));
+    float[] high = visits.high();
     Predicate<Covariates> wanted = covariates -> fixedSlates || !covariates.looksAhead();
     for (int user = 0; user < rows.users() && mood != null; user++) {
       sample.forEachRow(
