@@ -64,6 +64,12 @@ public final class Checkpoint {
     return numbers;
   }
 
+  /** The same for a step of which older checkpoints hold only {@code once}. The rest are zero. */
+  public double[] remember(String step, int once, int length, Supplier<double[]> compute) {
+    boolean older = archive.has(step + ".f64") && archive.doubles(step + ".f64").length == once;
+    return Arrays.copyOf(remember(step, older ? once : length, compute), length);
+  }
+
   /** A fit whose whole state can be written as numbers. */
   public interface Resumable {
     void save(DoubleConsumer out);

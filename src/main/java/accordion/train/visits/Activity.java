@@ -76,7 +76,7 @@ final class Activity implements UserEvidence.Integral {
     double logWidth = placeNodes(user, rate + user.exposure);
     double[] x = values.x();
     for (int j = 0; j < NODES; j++) {
-      double logLiking = x[VisitParameters.TILT_LEVEL] + x[VisitParameters.TILT_SLOPE] * logZ[j];
+      double logLiking = values.tiltLevel(user.suited) + x[VisitParameters.TILT_SLOPE] * logZ[j];
       liking[j] = user.expectedPositives * Math.exp(logLiking);
       logSpread[j] = Math.log(tiltShape + liking[j]);
       weight[j] = LOG_WIDTH[j] + shape * logZ[j] - (rate + user.exposure) * z[j];
@@ -157,6 +157,7 @@ final class Activity implements UserEvidence.Integral {
     for (int j = 0; j < NODES; j++) {
       double byLiking = weight[j] * (user.positives - counts * liking[j] / (tiltShape + liking[j]));
       score[VisitParameters.TILT_LEVEL] += byLiking;
+      score[VisitParameters.TILT_TASTE] += byLiking * user.suited;
       score[VisitParameters.TILT_SLOPE] += byLiking * logZ[j];
       byTiltShape -= weight[j] * (logSpread[j] + counts / (tiltShape + liking[j]));
       byShape += weight[j] * logZ[j];

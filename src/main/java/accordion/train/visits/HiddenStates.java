@@ -91,9 +91,9 @@ final class HiddenStates implements UserEvidence.Integral {
     digammaShape = Gamma.digamma(values.shape());
   }
 
-  /** Moves the latest user's grid to their posterior. */
-  void recentre(int user) {
-    grid.recentre(user, weight);
+  /** As {@link NodeGrid#recentre}, for the latest user. */
+  boolean recentre(int user) {
+    return grid.recentre(user, weight);
   }
 
   @Override
@@ -156,7 +156,7 @@ final class HiddenStates implements UserEvidence.Integral {
           Math.exp(
               Math.max(
                   -MOST_LOG_ODDS,
-                  Math.min(MOST_LOG_ODDS, x[VisitParameters.TILT_LEVEL] + liking[node])));
+                  Math.min(MOST_LOG_ODDS, values.tiltLevel(user.suited) + liking[node])));
       churnOdds[node] =
           values.churn().length == 0 ? 0 : Math.exp(values.churn()[Churn.LIKING] * liking[node]);
       product[node] = 1;
@@ -308,6 +308,7 @@ final class HiddenStates implements UserEvidence.Integral {
       swingScore += share * smoothed[level] * mood[level] / moodRate[level];
     }
     score[VisitParameters.TILT_LEVEL] += share * byLevel;
+    score[VisitParameters.TILT_TASTE] += share * byLevel * user.suited;
     double byLiking = byLevel;
     if (values.churn().length > 0) {
       score[VisitParameters.CHURN + Churn.LIKING] += share * byLeaving * liking[node];

@@ -18,8 +18,13 @@ final class NodeGrid {
   private static final Pair<double[], double[]> ACROSS_ACTIVITY = rule(ACTIVITIES);
   private static final Pair<double[], double[]> ACROSS_LIKING = rule(LIKINGS);
 
-  // A grid that is far off sees its posterior as a point, so a width changes only so fast.
+  // A grid that is too wide sees its posterior as a point, so a width shrinks only so fast.
   private static final double MOST_NARROWING = 0.6;
+  private static final double WIDENING = 1.5;
+
+  // How far the posterior is from the grid, in widths.
+  private static final double NEAR = 0.25;
+  private static final double AT_THE_EDGE = 1.5;
 
   /** Liking's mean moves by {@code shear} with each standard deviation of log activity. */
   private record Placement(
@@ -43,7 +48,8 @@ final class NodeGrid {
       double expected =
           data.expectedPositives[user]
               * Math.exp(
-                  x[VisitParameters.TILT_LEVEL] + x[VisitParameters.TILT_SLOPE] * logActivity);
+                  values.tiltLevel(data.suited(user))
+                      + x[VisitParameters.TILT_SLOPE] * logActivity);
       double precision = 1 + spread * spread * (expected + positives) / 3;
       double liking = Math.log((positives + 1) / (expected + 1)) / spread * (1 - 1 / precision);
       placements[user] =
@@ -83,8 +89,11 @@ final class NodeGrid {
     }
   }
 
-  /** Moves the user's grid to the posterior that has these weights on its present nodes. */
-  void recentre(int user, double[] weight) {
+  /**
+   * Moves the user's grid to the posterior that has these weights on its present nodes. Returns
+   * whether it was far off, so that it may not have arrived.
+   */
+  boolean recentre(int user, double[] weight) {
     double u = 0;
     double v = 0;
     double uu = 0;
@@ -99,9 +108,9 @@ final class NodeGrid {
       uv += weight[node] * a * b;
       vv += weight[node] * b * b;
     }
-    double width = Math.sqrt(Math.max(MOST_NARROWING * MOST_NARROWING, uu - u * u));
+    double width = Math.sqrt(Math.max(Math.pow(leastWidth(u), 2), uu - u * u));
     double lean = (uv - u * v) / width;
-    double rest = Math.sqrt(Math.max(MOST_NARROWING * MOST_NARROWING, vv - v * v - lean * lean));
+    double rest = Math.sqrt(Math.max(Math.pow(leastWidth(v), 2), vv - v * v - lean * lean));
     Placement at = placements[user];
     if (Double.isFinite(width + rest)) {
       placements[user] =
@@ -112,5 +121,11 @@ final class NodeGrid {
               at.shear * width + at.likingWidth * lean,
               at.likingWidth * rest);
     }
+    return Math.max(Math.hypot(u, v), Math.hypot(Math.log(width), Math.log(rest))) > NEAR;
+  }
+
+  /** A posterior at the grid's edge may lie far beyond it, so the grid widens until it holds it. */
+  private static double leastWidth(double shift) {
+    return Math.abs(shift) > AT_THE_EDGE ? WIDENING : MOST_NARROWING;
   }
 }

@@ -34,6 +34,9 @@ final class UserEvidence {
   double positives;
   double expectedPositives;
 
+  /** As {@link VisitData#suited}. */
+  double suited;
+
   /** [waits] the posterior mean of one over the rate at the return. */
   double[] inverseRate = base;
 

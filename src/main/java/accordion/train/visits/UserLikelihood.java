@@ -126,6 +126,7 @@ final class UserLikelihood {
                 - data.waits.clock.warp(timeline.begin));
     evidence.positives = timeline.likedBefore[first + visits] - timeline.likedBefore[first];
     evidence.expectedPositives = data.expectedPositives[user];
+    evidence.suited = data.suited(user);
   }
 
   /** Adds one channel to the rate at each return, and returns the area under it up to the last. */

@@ -1,6 +1,7 @@
 package accordion.train.visits;
 
 import accordion.log.visits.Impressions;
+import accordion.model.response.LogisticNormal;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import java.util.Arrays;
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What the visit likelihood takes as given, while it is a function of the shared parameters. */
 final class VisitData {
+  // In log-odds. Tastes are fitted to the same responses, so luck alone makes a user seem this
+  // suited.
+  private static final double WITHIN_LUCK = 0.3;
 
   final Timeline timeline;
   Waits waits;
@@ -44,6 +48,21 @@ final class VisitData {
 
   int visits(int user) {
     return timeline.first(user + 1) - timeline.first(user);
+  }
+
+  /**
+   * How well the user's impressions suit their taste, in log-odds over the whole log's. Fitted
+   * tastes are shrunk, so the best suited also seem to like more than is expected of them. Without
+   * this to account for it, activity would, and take the credit for the visits that they gain.
+   */
+  double suited(int user) {
+    int[] firstRow = timeline.log.firstRow();
+    int rows = firstRow[timeline.first(user + 1)] - firstRow[timeline.first(user)];
+    double usual = (timeline.liked.length + 0.5) / (timeline.log.rows() + 1.0);
+    double logOdds =
+        LogisticNormal.logit((expectedPositives[user] + usual) / (rows + 1))
+            - LogisticNormal.logit(usual);
+    return Math.copySign(Math.max(0, Math.abs(logOdds) - WITHIN_LUCK), logOdds);
   }
 
   /** One, or zero for a user who may be a bot. */

@@ -36,7 +36,7 @@ public final class VisitFit {
   private static final double SIGNIFICANT = 3;
 
   // The quadrature's nodes move between rounds of steps, until a round gains this little.
-  private static final int MOST_ROUNDS = 5;
+  private static final int MOST_ROUNDS = 10;
   private static final int STEPS_PER_ROUND = 12;
   private static final double SETTLED = 2;
 
@@ -58,7 +58,9 @@ public final class VisitFit {
   private static final int VISITS_TO_FIT = 300_000;
 
   // Leaving and a falling trend look alike, so the clock then moves slowly and needs these steps.
-  private static final int LATER_CLOCK_STEPS = 8;
+  private static final int LATER_CLOCK_STEPS = 5;
+  private static final int MOST_LATER_TURNS = 6;
+  private static final double SETTLED_TREND = 0.015;
 
   private static final int STAGES = CLOCK_TURNS + 6;
 
@@ -193,13 +195,27 @@ public final class VisitFit {
       var structure = new VisitParameters.Structure(mood, churn);
       VisitLikelihood likelihood =
           (churn ? withChurn : noChurn).likelihood.with(structure, counts, x, VISITS_TO_FIT);
-      likelihood.recentre(x, true);
-      likelihood.recentre(x, true);
-      for (int step = 0; step < LATER_CLOCK_STEPS && options.has(Term.CLOCK); step++) {
-        data.waits = waits(ClockFit.improve(data, likelihood.posterior(x)));
+      best = new Optimum(likelihood, x, Double.NaN);
+      double moved = Double.POSITIVE_INFINITY;
+      for (int turn = 0; turn < MOST_LATER_TURNS && moved > SETTLED_TREND; turn++) {
+        moved = options.has(Term.CLOCK) ? refitClock() : 0;
+        best = settle(likelihood, best.x);
       }
-      best = settle(likelihood, x);
     }
+  }
+
+  /** Returns the largest change in the log of a block of the trend. */
+  private double refitClock() {
+    double[] before = data.waits.clock.factors().trend();
+    best.likelihood.recentre(best.x, true);
+    for (int step = 0; step < LATER_CLOCK_STEPS; step++) {
+      data.waits = waits(ClockFit.improve(data, best.likelihood.posterior(best.x)));
+    }
+    double[] after = data.waits.clock.factors().trend();
+    return IntStream.range(0, after.length)
+        .mapToDouble(block -> Math.abs(Math.log(after[block] / before[block])))
+        .max()
+        .orElse(0);
   }
 
   /** A state that outlasts the log is a user's own liking, which their taste already holds. */
@@ -247,9 +263,6 @@ public final class VisitFit {
     double loss = Double.POSITIVE_INFINITY;
     for (int round = 0; round < MOST_ROUNDS; round++) {
       likelihood.recentre(x, false);
-      if (round == 0) {
-        likelihood.recentre(x, false);
-      }
       double[] from = x;
       // The point, the loss there, and the loss at the start.
       double[] found =
@@ -295,6 +308,7 @@ public final class VisitFit {
         job.checkpoint()
             .remember(
                 "visits-" + turns++,
+                VisitParameters.TILT_TASTE,
                 start.length,
                 () -> {
                   RealMatrix information = likelihood.information(start);

@@ -21,6 +21,8 @@ final class VisitLikelihood {
 
   private static final int MOST_USERS = 100_000;
 
+  private static final int MOST_MOVES = 12;
+
   private final VisitData data;
   final VisitParameters shared;
   private final Workers workers;
@@ -77,8 +79,11 @@ final class VisitLikelihood {
           shared.values(x),
           0,
           (user, likelihood, sum) -> {
-            likelihood.of(user, null);
-            ((HiddenStates) likelihood.integral).recentre(user);
+            boolean far = true;
+            for (int move = 0; far && move < MOST_MOVES; move++) {
+              likelihood.of(user, null);
+              far = ((HiddenStates) likelihood.integral).recentre(user);
+            }
           });
     }
   }

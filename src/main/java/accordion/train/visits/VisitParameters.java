@@ -7,6 +7,7 @@ import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.train.TrainOptions;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,8 +32,11 @@ final class VisitParameters {
   /** The decays of the same four. */
   static final int DECAY = STRENGTH + GROUPS;
 
+  /** The slope of liking on {@link VisitData#suited}. Older checkpoints end before it. */
+  static final int TILT_TASTE = DECAY + GROUPS;
+
   /** The parameters from here on are those of {@link HiddenStates}. */
-  static final int LIKING_SPREAD = DECAY + GROUPS;
+  static final int LIKING_SPREAD = TILT_TASTE + 1;
 
   static final int MOOD_SWITCHING = LIKING_SPREAD + 1;
   static final int MOOD_SWING = MOOD_SWITCHING + 1;
@@ -102,6 +106,7 @@ final class VisitParameters {
       free[STRENGTH + group] = on;
       free[DECAY + group] = on;
     }
+    free[TILT_TASTE] = options.has(Term.ACTIVITY) && !options.isFirstFormat();
     if (structure != null) {
       free[TILT_SHAPE] = false;
       free[LIKING_SPREAD] = true;
@@ -123,6 +128,7 @@ final class VisitParameters {
     // Users like as much as the response model expects, however active they are.
     priors[TILT_LEVEL] = new Prior(0, 1);
     priors[TILT_SLOPE] = new Prior(0, 1);
+    priors[TILT_TASTE] = new Prior(0, 1);
     // Their liking differs by about a fifth.
     priors[TILT_SHAPE] = Prior.around(20, 2);
     priors[LIKING_SPREAD] = Prior.around(0.3, 1.2);
@@ -168,12 +174,16 @@ final class VisitParameters {
   /** Where to start, given the optimum of another structure. */
   double[] startFrom(double[] other) {
     double[] x = start();
-    if (other.length == LIKING_SPREAD) {
-      x[LIKING_SPREAD] = Math.log(Math.max(0.1, Math.exp(-other[TILT_SHAPE] / 2)));
-      Arrays.fill(x, MOOD_SWING, CHURN, free[MOOD_SWING] ? STARTING_MOOD : 0);
-    }
     for (int i = 0; i < other.length; i++) {
       x[i] = free[i] ? other[i] : x[i];
+    }
+    if (other.length == LIKING_SPREAD) {
+      // Activity's liking is in the log of a count, and that of HiddenStates in log-odds.
+      double toLogOdds =
+          1 / Math.max(0.4, 1 - (double) timeline.liked.length / timeline.log.rows());
+      IntStream.of(TILT_LEVEL, TILT_SLOPE, TILT_TASTE).forEach(i -> x[i] *= toLogOdds);
+      x[LIKING_SPREAD] = Math.log(Math.max(0.1, toLogOdds * Math.exp(-other[TILT_SHAPE] / 2)));
+      Arrays.fill(x, MOOD_SWING, CHURN, free[MOOD_SWING] ? STARTING_MOOD : 0);
     }
     return x;
   }
@@ -255,6 +265,11 @@ final class VisitParameters {
       Mood mood,
       double amplitude,
       double[] churn) {
+    /** The liking of a user of average activity, whose impressions are this well suited. */
+    double tiltLevel(double suited) {
+      return x[TILT_LEVEL] + x[TILT_TASTE] * suited;
+    }
+
     /** The derivative of a group's log decay by its parameter. */
     double decaySlope(int group) {
       return Math.exp(x[DECAY + group])

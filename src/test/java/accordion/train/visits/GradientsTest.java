@@ -60,11 +60,11 @@ class GradientsTest {
   }
 
   private static VisitData data(TrainOptions.Loss loss) {
+    double[] expected = ExpectedPositives.of(timeline, selection).byUser();
+    // Some users' impressions suit them far better than others'.
+    Arrays.setAll(expected, user -> expected[user] * (0.4 + user % 3 * 0.6));
     VisitData data =
-        new VisitData(
-            new Waits(timeline, Models.clock(), loss, 1),
-            ExpectedPositives.of(timeline, selection).byUser(),
-            new BitSet());
+        new VisitData(new Waits(timeline, Models.clock(), loss, 1), expected, new BitSet());
     double[] relative =
         IntStream.range(0, timeline.items()).mapToDouble(item -> 0.5 + item % 3).toArray();
     data.setItems(
@@ -125,6 +125,36 @@ class GradientsTest {
       x[VisitParameters.CHURN] = -3;
       check(likelihood::loss, x, 1e-4);
     }
+  }
+
+  @Test
+  void theNodesReachAPosteriorThatIsFarFromWhereTheyStart() {
+    VisitData data = data(TrainOptions.Loss.EVENT);
+    VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitResponses counts =
+        new VisitResponses(new float[data.stateFactor.length], new int[data.stateFactor.length]);
+    // Far more than the totals that place the nodes, and than anybody gave.
+    Arrays.fill(counts.expected(), 8);
+    Arrays.fill(counts.trials(), 30);
+    VisitLikelihood likelihood =
+        new VisitLikelihood(data, plain, job.workers())
+            .with(new VisitParameters.Structure(0, false), counts, plain.start(), 10_000);
+    double[] x = likelihood.shared.startFrom(plain.start());
+    likelihood.recentre(x, true);
+    assertThat(likelihood.loss(x, new double[x.length]))
+        .isCloseTo(lossOnAnotherGrid(data, plain, counts, x), within(1.0));
+  }
+
+  /** The same integral, from nodes that were first placed for very different parameters. */
+  private static double lossOnAnotherGrid(
+      VisitData data, VisitParameters plain, VisitResponses counts, double[] x) {
+    double[] other = plain.start();
+    other[VisitParameters.TILT_LEVEL] = 2;
+    VisitLikelihood likelihood =
+        new VisitLikelihood(data, plain, job.workers())
+            .with(new VisitParameters.Structure(0, false), counts, other, 10_000);
+    likelihood.recentre(x, true);
+    return likelihood.loss(x, new double[x.length]);
   }
 
   @Test
