@@ -1,7 +1,5 @@
 package accordion.train.factors;
 
-import accordion.model.response.LogisticNormal;
-import accordion.tensor.Loops;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.FeatureRegression;
 import java.util.Arrays;
@@ -11,30 +9,22 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
-import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
-import org.ejml.interfaces.linsol.LinearSolverDense;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A normal posterior over a vector for each user, or for each item. One coordinate is a constant,
  * so that the product of a user's and an item's vector holds both of their intercepts. Each other
  * coordinate has its own normal prior, whose mean is a line in the log of the entity's count, plus
- * what its features say.
+ * what its features say, and for its level what its partners' levels do.
  */
 final class FactorSide {
-  private static final double ROOT_TWO = Math.sqrt(2);
-  private static final double DAMPING = 0.85;
-  private static final double LONGEST_STEP = 1.5;
-  private static final double LARGEST_MEAN = 40;
+  static final double ROOT_TWO = Math.sqrt(2);
   private static final double FARTHEST = 5;
   private static final double LEAST_VARIANCE = 1e-4;
   private static final double MOST_VARIANCE = 9;
 
   // The slope of a prior's line is about this large at most, where few entities speak to it.
   private static final double SLOPE_VARIANCE = 0.04;
-
-  private static final int CACHED_ENTITIES = 2000;
-  private static final int FLOATS_PER_LINE = 16;
 
   /** [entities, size] */
   final float[][] mean;
@@ -49,6 +39,7 @@ final class FactorSide {
   final float[][] moments;
 
   final double[] logCount;
+  final PartnerLevels partners;
 
   /** [entities, size] what features add to the prior's mean; no rows without features. */
   float[][] byFeatures = new float[0][];
@@ -68,13 +59,14 @@ final class FactorSide {
 
   double coupling;
 
-  private final int constant;
+  final int constant;
 
   /** Two coordinates, of which the one at {@code constant} is {@code value}. */
   FactorSide(double[] counts, int constant, float value) {
     this.constant = constant;
     size = 2;
     logCount = centredLogs(counts);
+    partners = new PartnerLevels(counts.length);
     mean = new float[counts.length][size];
     covariance = new float[counts.length][size * size];
     moments = new float[counts.length][];
@@ -118,8 +110,26 @@ final class FactorSide {
   private double priorMean(int entity, int coordinate) {
     return priorLevel[coordinate]
         + priorSlope[coordinate] * logCount[entity]
+        + (coordinate == level() ? partners.effect(entity) : 0)
         + coupling * guidance(entity, coordinate)
         + (byFeatures.length == 0 ? 0 : byFeatures[entity][coordinate]);
+  }
+
+  /** Of the posterior's mean from the prior's. */
+  double deviation(int entity, int coordinate) {
+    return mean[entity][coordinate] - priorMean(entity, coordinate);
+  }
+
+  /** The coordinate that holds the entity's own intercept. */
+  private int level() {
+    return 1 - constant;
+  }
+
+  /** The entity's level without the pull of one row, which has this residual and information. */
+  float levelWithout(int entity, double residual, double information) {
+    double variance = covariance[entity][level() * (size + 1)];
+    return (float)
+        (mean[entity][level()] - variance * residual / Math.max(0.2, 1 - variance * information));
   }
 
   /** How far the data, and not the prior, have determined this. */
@@ -150,9 +160,7 @@ final class FactorSide {
       double most = FARTHEST * Math.sqrt(precision[entity]);
       weighted[entity] =
           precision[entity] * byFeatures[entity][k]
-              + Math.max(
-                  -most,
-                  Math.min(most, (mean[entity][k] - priorMean(entity, k)) / priorVariance[k]));
+              + Math.max(-most, Math.min(most, deviation(entity, k) / priorVariance[k]));
     }
     FeatureRegression.Fit fit = features.fit(precision, weighted);
     for (int entity = 0; entity < entities(); entity++) {
@@ -195,103 +203,11 @@ final class FactorSide {
       for (int entity = 0; entity < entities(); entity++) {
         double share = determined(entity, k);
         double along = guidance(entity, k);
-        gradient += along * (mean[entity][k] - priorMean(entity, k)) / priorVariance[k];
+        gradient += along * deviation(entity, k) / priorVariance[k];
         information += along * along * share / priorVariance[k];
       }
     }
     coupling += limited(gradient / information / 2);
-  }
-
-  /** Collects one entity's rows, and takes a Newton step on them. For one thread. */
-  final class Step {
-    private final float[] information = new float[size * (size + 1) / 2];
-    private final float[] pull = new float[size];
-    // Only keeps the compiler from dropping the reads of prefetch.
-    int touched;
-    private final LogisticNormal link = new LogisticNormal();
-    private final DMatrixRMaj precision = new DMatrixRMaj(size, size);
-    private final DMatrixRMaj inverse = new DMatrixRMaj(size, size);
-    private final LinearSolverDense<DMatrixRMaj> solver = LinearSolverFactory_DDRM.chol(size);
-
-    /** Read in a loop of their own, scattered entities wait for memory all at once. */
-    void prefetch(FactorSide side, int[] entities, int from, int to) {
-      for (int i = from; i < to && side.entities() > CACHED_ENTITIES; i++) {
-        float[] row = side.moments[entities[i]];
-        int bits =
-            Float.floatToRawIntBits(side.mean[entities[i]][size - 1])
-                | Float.floatToRawIntBits(row[information.length - 1]);
-        for (int at = 0; at < information.length; at += FLOATS_PER_LINE) {
-          bits |= Float.floatToRawIntBits(row[at]);
-        }
-        touched |= bits;
-      }
-    }
-
-    void add(
-        int entity,
-        FactorSide side,
-        int other,
-        float offset,
-        float offsetVariance,
-        boolean positive) {
-      float product = Loops.dot(mean[entity], side.mean[other], size);
-      float square = Loops.dot(moments[entity], side.moments[other], information.length);
-      link.at(product + offset, square - product * product + offsetVariance);
-      double residual = (positive ? 1 : 0) - link.probability;
-      Loops.add(information, (float) link.slope, side.moments[other], information.length);
-      Loops.add(pull, (float) (residual + link.slope * product), side.mean[other], size);
-    }
-
-    void finish(int entity) {
-      float[] m = mean[entity];
-      double[] gradient = new double[size];
-      for (int i = 0, at = 0; i < size; i++) {
-        gradient[i] += pull[i];
-        for (int j = 0; j <= i; j++) {
-          double entry = information[at++] / (i == j ? 1 : ROOT_TWO);
-          gradient[i] -= entry * m[j];
-          gradient[j] -= i == j ? 0 : entry * m[i];
-          entry = i == constant || j == constant ? 0 : entry;
-          precision.unsafe_set(i, j, entry);
-          precision.unsafe_set(j, i, entry);
-        }
-      }
-      for (int i = 0; i < size; i++) {
-        double own = i == constant ? 1 : 1 / priorVariance[i];
-        precision.add(i, i, own);
-        gradient[i] = i == constant ? 0 : gradient[i] - own * (m[i] - priorMean(entity, i));
-      }
-      Arrays.fill(information, 0);
-      Arrays.fill(pull, 0);
-      if (solver.setA(precision)) {
-        solver.invert(inverse);
-        inverse.set(constant, constant, 0);
-        move(entity, gradient);
-      }
-    }
-
-    private void move(int entity, double[] gradient) {
-      double[] step = new double[size];
-      double longest = LONGEST_STEP;
-      for (int i = 0; i < size; i++) {
-        for (int j = 0; j < size; j++) {
-          step[i] += inverse.data[i * size + j] * gradient[j];
-          covariance[entity][i * size + j] = (float) inverse.data[i * size + j];
-        }
-        longest = Math.max(longest, Math.abs(step[i]));
-      }
-      for (int i = 0; i < size; i++) {
-        // Only the data's part is damped. Thousands of entities that lagged behind their prior's
-        // mean
-        // would outweigh the few that speak to it, and make it swing.
-        double byPrior =
-            i == constant ? 1 : Math.min(1, inverse.data[i * (size + 1)] / priorVariance[i]);
-        double damping = DAMPING + (1 - DAMPING) * byPrior;
-        double moved = mean[entity][i] + damping * step[i] * LONGEST_STEP / longest;
-        mean[entity][i] = (float) Math.max(-LARGEST_MEAN, Math.min(LARGEST_MEAN, moved));
-      }
-      pack(entity);
-    }
   }
 
   /**
@@ -299,6 +215,9 @@ final class FactorSide {
    * data rather than the prior have determined it.
    */
   void fitPrior(int coordinate, boolean withLevel) {
+    if (coordinate == level()) {
+      partners.fitSlope(this, coordinate);
+    }
     double variance = priorVariance[coordinate];
     // The normal equations of the change in the line.
     double determined = 1e-3;
@@ -309,7 +228,7 @@ final class FactorSide {
     double spread = 0;
     for (int entity = 0; entity < entities(); entity++) {
       double share = determined(entity, coordinate);
-      double deviation = mean[entity][coordinate] - priorMean(entity, coordinate);
+      double deviation = deviation(entity, coordinate);
       determined += share;
       cross += share * logCount[entity];
       square += share * logCount[entity] * logCount[entity];
@@ -330,7 +249,7 @@ final class FactorSide {
             Math.min(Math.min(MOST_VARIANCE, 2 * variance), wanted));
   }
 
-  private static double limited(double change) {
+  static double limited(double change) {
     return Math.max(-0.5, Math.min(0.5, change));
   }
 
@@ -383,6 +302,7 @@ final class FactorSide {
 
   void save(DoubleConsumer out) {
     out.accept(coupling);
+    partners.save(out);
     Stream.of(priorLevel, priorSlope, priorVariance).flatMapToDouble(Arrays::stream).forEach(out);
     for (int entity = 0; entity < entities(); entity++) {
       Arrays.stream(doubles(mean[entity])).forEach(out);
@@ -398,6 +318,7 @@ final class FactorSide {
   void restore(DoubleSupplier in, int storedSize) {
     size = storedSize;
     coupling = in.getAsDouble();
+    partners.restore(in);
     priorLevel = next(in, size);
     priorSlope = next(in, size);
     priorVariance = next(in, size);

@@ -60,6 +60,7 @@ public final class FittedFactors {
     Arrays.setAll(spread, k -> spread[k] + fit.users.explained(k));
     double slope = fit.users.priorSlope[1];
     spread[1] += slope * slope * StatUtils.sumSq(fit.users.logCount) / fit.users.entities();
+    spread[1] += fit.users.partners.explained();
     taste =
         new TasteTerm(loadings, errors, belief(new double[side.size], CommonOps_DDRM.diag(spread)));
   }

@@ -1,6 +1,7 @@
 package accordion.train.factors;
 
 import accordion.core.Seeds;
+import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.TrainingContext;
@@ -139,6 +140,26 @@ public final class LatentFactors implements Checkpoint.Resumable {
     }
   }
 
+  /** Brings each side's {@link PartnerLevels} up to date. The responses must be predicted. */
+  public void updatePartners() {
+    float[] ofUser = new float[responses.item.length];
+    float[] ofItem = new float[ofUser.length];
+    job.inRanges(
+        ofUser.length,
+        (from, to) -> {
+          LogisticNormal link = new LogisticNormal();
+          for (int row = from; row < to; row++) {
+            // A row's response would otherwise predict itself, through its partner's level.
+            double residual = responses.rows.residual(row, link);
+            ofUser[row] = users.levelWithout(responses.user[row], residual, link.slope);
+            ofItem[row] = responseItems.levelWithout(responses.item[row], residual, link.slope);
+          }
+          return from;
+        });
+    users.partners.update(responses.user, ofItem);
+    responseItems.partners.update(responses.item, ofUser);
+  }
+
   /** Updates every item and its priors, and then every user. */
   public void sweep() {
     updateItems(responseItems, responses);
@@ -165,7 +186,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     job.inRanges(
         items.entities(),
         (from, to) -> {
-          FactorSide.Step step = items.new Step();
+          NewtonStep step = new NewtonStep(items);
           // Read in a loop of their own, the scattered rows wait for memory all at once.
           int start = table.firstOfItem[from];
           BinaryRows own = table.rows.gathered(table.byItem, start, table.firstOfItem[to]);
@@ -194,7 +215,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     job.inRanges(
         users.entities(),
         (from, to) -> {
-          FactorSide.Step step = users.new Step();
+          NewtonStep step = new NewtonStep(users);
           for (int user = from; user < to; user++) {
             addRows(step, user, responseItems, responses);
             if (exposureMatters) {
@@ -206,7 +227,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
         });
   }
 
-  private static void addRows(FactorSide.Step step, int user, FactorSide items, PairRows table) {
+  private static void addRows(NewtonStep step, int user, FactorSide items, PairRows table) {
     BinaryRows rows = table.rows;
     step.prefetch(items, table.item, rows.first[user], rows.first[user + 1]);
     for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
@@ -252,7 +273,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     job.inRanges(
         table.item.length,
         (from, to) -> {
-          FactorSide.Step reader = items.new Step();
+          NewtonStep reader = new NewtonStep(items);
           for (int row = from; row < to; row++) {
             if ((row - from) % PREFETCHED == 0) {
               reader.prefetch(items, table.item, row, Math.min(to, row + PREFETCHED));

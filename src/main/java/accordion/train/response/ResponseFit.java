@@ -76,6 +76,9 @@ public final class ResponseFit implements Checkpoint.Resumable {
   private final LatentFactors factors;
   private final LinearFit linear;
 
+  /** [users of the log] as {@link ArrivalFit#sharesWaited}. */
+  private final double[] waited;
+
   /** [rows] the mood's log-odds, and those that silence a copied row. */
   private final float[] givenOffset;
 
@@ -97,6 +100,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
     this.exposure = exposure;
     Timeline timeline = job.timeline();
     Impressions log = timeline.log;
+    waited = ArrivalFit.sharesWaited(timeline);
     rows = new BinaryRows(sample.first());
     item = new int[rows.size()];
     givenOffset = new float[rows.size()];
@@ -145,7 +149,6 @@ public final class ResponseFit implements Checkpoint.Resumable {
 
   private double[] visitsOverWholeLog(IntToDoubleFunction ofUser) {
     Timeline timeline = job.timeline();
-    double[] waited = ArrivalFit.sharesWaited(timeline);
     return overWholeLog(
         Arrays.stream(sample.users()).mapToDouble(ofUser).toArray(),
         i -> {
@@ -265,6 +268,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
     for (int turn = 0; turn < count; turn++) {
       job.progress().update(STAGE, turns++, TURNS);
       factors.predictResponses();
+      factors.updatePartners();
       linear.improve(factors.levelVariance(), beforeMood);
       setOffsets();
       if (factors.exposureMatters()) {

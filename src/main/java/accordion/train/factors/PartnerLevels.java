@@ -1,0 +1,89 @@
+package accordion.train.factors;
+
+import java.util.Arrays;
+import java.util.function.DoubleConsumer;
+import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
+
+/**
+ * For each user the mean level of the items that they were shown, or for each item that of its
+ * audience. A recommender does not pair them at random, so that mean is evidence on their own level
+ * (Mundlak 1978). It is a covariate of the level's prior, and is zero where pairs are at random.
+ */
+final class PartnerLevels {
+  private static final double SLOPE_VARIANCE = 4;
+
+  /** [entities] centred, and shrunk by how few rows each has. */
+  private final double[] means;
+
+  private double slope;
+
+  PartnerLevels(int entities) {
+    means = new double[entities];
+  }
+
+  /** What this adds to the mean of the entity's prior. */
+  double effect(int entity) {
+    return slope * means[entity];
+  }
+
+  /** The variance of that over the entities. */
+  double explained() {
+    return Arrays.stream(means).map(mean -> slope * slope * mean * mean).average().orElse(0);
+  }
+
+  /** Row {@code i} pairs {@code entity[i]} with a partner of level {@code level[i]}. */
+  void update(int[] entity, float[] level) {
+    int[] count = new int[means.length];
+    double[] sums = new double[means.length];
+    double total = 0;
+    double squares = 0;
+    for (int row = 0; row < entity.length; row++) {
+      count[entity[row]]++;
+      sums[entity[row]] += level[row];
+      total += level[row];
+      squares += (double) level[row] * level[row];
+    }
+    int[] seen = IntStream.range(0, means.length).filter(e -> count[e] > 0).toArray();
+    Arrays.fill(means, 0);
+    if (seen.length < 2 || seen.length == entity.length) {
+      return;
+    }
+    // A one-way analysis of variance gives how far entities' means really differ.
+    double rows = entity.length;
+    double ofMeans = Arrays.stream(seen).mapToDouble(e -> sums[e] * sums[e] / count[e]).sum();
+    double within = Math.max(0, squares - ofMeans) / (rows - seen.length);
+    double between =
+        (ofMeans - total * total / rows - (seen.length - 1) * within)
+            / (rows - Arrays.stream(count).mapToDouble(n -> (double) n * n).sum() / rows);
+    if (between > 0) {
+      for (int e : seen) {
+        means[e] = (sums[e] - count[e] * total / rows) / (count[e] + within / between);
+      }
+      double centre = Arrays.stream(means).sum() / seen.length;
+      Arrays.stream(seen).forEach(e -> means[e] -= centre);
+    }
+  }
+
+  /** As {@link FactorSide#fitPrior}, for the slope. */
+  void fitSlope(FactorSide side, int coordinate) {
+    double gradient = -slope / SLOPE_VARIANCE;
+    double information = 1 / SLOPE_VARIANCE;
+    for (int entity = 0; entity < means.length; entity++) {
+      double weight = means[entity] / side.priorVariance[coordinate];
+      gradient += weight * side.deviation(entity, coordinate);
+      information += weight * means[entity] * side.determined(entity, coordinate);
+    }
+    slope += FactorSide.limited(gradient / information / 2);
+  }
+
+  void save(DoubleConsumer out) {
+    out.accept(slope);
+    Arrays.stream(means).forEach(out);
+  }
+
+  void restore(DoubleSupplier in) {
+    slope = in.getAsDouble();
+    Arrays.setAll(means, entity -> in.getAsDouble());
+  }
+}
