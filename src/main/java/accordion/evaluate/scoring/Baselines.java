@@ -10,17 +10,17 @@ import org.jspecify.annotations.Nullable;
 
 /** The simple models that a simulator has to beat, fitted to the same training data. */
 final class Baselines {
-  private static final double ITEM_PRIOR = 20;
-  private static final double USER_PRIOR = 5;
-
   /** Visits per user and day. */
   final double constantRate;
+
+  /** For counts that keep growing. */
+  final SmoothedMeans running;
 
   private final Coverage coverage;
   private final double days;
   private final double shape;
   private final double rows;
-  private final double positiveRate;
+  private final SmoothedMeans smoothed;
 
   Baselines(Parts parts) {
     coverage = parts.coverage();
@@ -35,7 +35,8 @@ final class Baselines {
             .orElse(0);
     shape = mean * mean / Math.max(1e-6 * mean, variance - mean);
     rows = (double) Arrays.stream(coverage.shown()).asLongStream().sum();
-    positiveRate = ((double) made.positives() + 0.5) / (rows + 1);
+    smoothed = SmoothedMeans.usual(((double) made.positives() + 0.5) / (rows + 1));
+    running = smoothed.tunedTo(parts);
   }
 
   /**
@@ -51,22 +52,11 @@ final class Baselines {
     return (coverage.shown()[item] + 1) / (rows + coverage.shown().length);
   }
 
-  /** The item's smoothed odds, times the user's over everyone's. */
+  /** With the counts of the training data. */
   double rewardProbability(@Nullable UserState trained, int item) {
-    return rewardProbability(trained, coverage.liked()[item], coverage.shown()[item]);
-  }
-
-  /** The same for an item with these counts. */
-  double rewardProbability(@Nullable UserState trained, int liked, int shown) {
-    double odds = odds(liked, shown, ITEM_PRIOR);
-    if (trained != null) {
-      odds *= odds(trained.positives, trained.impressions, USER_PRIOR) / odds(0, 0, 1);
-    }
-    return odds / (1 + odds);
-  }
-
-  private double odds(double positives, double impressions, double prior) {
-    return (positives + prior * positiveRate)
-        / (impressions - positives + prior * (1 - positiveRate));
+    return smoothed.probability(
+        trained == null ? new UserState() : trained,
+        coverage.liked()[item],
+        coverage.shown()[item]);
   }
 }

@@ -72,7 +72,7 @@ public final class RunningLevels {
                       ? new UserState()
                       : data.parts().states().get(trained).withoutColumns());
       row.runningReward =
-          (float) data.baselines().rewardProbability(user, liked[row.item], shown[row.item]);
+          (float) data.baselines().running.probability(user, liked[row.item], shown[row.item]);
       user.impressions++;
       user.positives += row.outcome();
       shown[row.item]++;
