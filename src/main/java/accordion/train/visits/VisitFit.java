@@ -47,8 +47,16 @@ public final class VisitFit {
   // and is allowed for as this share of what the mood took away from them.
   private static final double MOOD_LEFT_OVER = 0.15;
 
+  // A mood of no size has no gradient, so a search starts from a mild one.
+  private static final double STARTING_MOOD = 0.25;
+
   // In log-odds. A mood that leaves liking alone confounds nothing, and habit holds its bursts.
   private static final double LEAST_MOOD_AMPLITUDE = 0.05;
+
+  // Tastes that the fit has missed look like a faint mood that leaves visits alone. So such a mood
+  // has to gain this many nats for each visit.
+  private static final double LEAST_MOOD_SWING = 0.05;
+  private static final double GAIN_WITHOUT_SWING = 1e-3;
 
   // In a shorter log, neither leaving for good nor a mood can be told from a user's own pace.
   private static final double LEAST_DAYS_FOR_HIDDEN_STATES = 14;
@@ -180,10 +188,9 @@ public final class VisitFit {
 
   /** Fits both hidden states, and takes away each that the log does as well without. */
   private void chooseStructure(VisitResponses counts) {
-    Optimum plain = best;
-    Optimum both = withHiddenStates(plain, new VisitParameters.Structure(1, true), counts);
-    Optimum noMood = withHiddenStates(both, new VisitParameters.Structure(0, true), counts);
-    boolean moody = isMood(both) && prefer(both, noMood, EVEN_ODDS);
+    Optimum noMood = withHiddenStates(best, new VisitParameters.Structure(0, true), counts);
+    Optimum both = withMood(noMood, counts);
+    boolean moody = isMood(both) && prefer(both, noMood, gainForMood(both));
     Optimum withChurn = moody ? withSmootherMood(both, counts) : noMood;
     int mood = withChurn.values().mood().parts();
     structuralVariance += Math.pow(MOOD_LEFT_OVER * (noMood.boost() - withChurn.boost()), 2);
@@ -222,6 +229,23 @@ public final class VisitFit {
   private boolean isMood(Optimum fit) {
     return fit.values().amplitude() > LEAST_MOOD_AMPLITUDE
         && fit.values().mood().switching() * (data.timeline.end - data.timeline.begin) > 1;
+  }
+
+  private Optimum withMood(Optimum noMood, VisitResponses counts) {
+    double[] x = noMood.x.clone();
+    x[VisitParameters.MOOD_SWING] = STARTING_MOOD;
+    x[VisitParameters.MOOD_AMPLITUDE] = STARTING_MOOD;
+    return withHiddenStates(
+        new Optimum(noMood.likelihood, x, Double.NaN),
+        new VisitParameters.Structure(1, true),
+        counts);
+  }
+
+  private double gainForMood(Optimum fit) {
+    int visits = Math.min(VISITS_TO_CHOOSE, data.stateFactor.length);
+    return fit.values().mood().swing() > LEAST_MOOD_SWING
+        ? EVEN_ODDS
+        : Math.max(EVEN_ODDS, GAIN_WITHOUT_SWING * visits);
   }
 
   /** The likelier of a mood of one part and one of two. */

@@ -53,8 +53,6 @@ final class VisitParameters {
   private static final double DECAYS_IN_A_LOG = 5;
   private static final double DECAY_OF_A_WEEK = 0.1;
 
-  // A mood of no size has no gradient, so a search starts from a mild one.
-  private static final double STARTING_MOOD = 0.25;
   private static final double ONE_SIDED_PRECISION = 1e5;
 
   /** Which hidden states the likelihood has, beside activity. */
@@ -183,7 +181,6 @@ final class VisitParameters {
           1 / Math.max(0.4, 1 - (double) timeline.liked.length / timeline.log.rows());
       IntStream.of(TILT_LEVEL, TILT_SLOPE, TILT_TASTE).forEach(i -> x[i] *= toLogOdds);
       x[LIKING_SPREAD] = Math.log(Math.max(0.1, toLogOdds * Math.exp(-other[TILT_SHAPE] / 2)));
-      Arrays.fill(x, MOOD_SWING, CHURN, free[MOOD_SWING] ? STARTING_MOOD : 0);
     }
     return x;
   }
