@@ -2,7 +2,6 @@ package accordion.train.visits;
 
 import accordion.core.Lbfgs;
 import accordion.model.Term;
-import accordion.model.response.LogisticNormal;
 import accordion.model.response.latent.MoodTerm;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
@@ -40,24 +39,6 @@ public final class VisitFit {
   private static final int STEPS_PER_ROUND = 12;
   private static final double SETTLED = 2;
 
-  // The gain in log posterior at which a hidden state is as likely to be there as not.
-  private static final double EVEN_ODDS = 8;
-
-  // A mood of a few levels takes up most of a smooth one. The rest passes for visits per positive,
-  // and is allowed for as this share of what the mood took away from them.
-  private static final double MOOD_LEFT_OVER = 0.15;
-
-  // A mood of no size has no gradient, so a search starts from a mild one.
-  private static final double STARTING_MOOD = 0.25;
-
-  // In log-odds. A mood that leaves liking alone confounds nothing, and habit holds its bursts.
-  private static final double LEAST_MOOD_AMPLITUDE = 0.05;
-
-  // Tastes that the fit has missed look like a faint mood that leaves visits alone. So such a mood
-  // has to gain this many nats for each visit.
-  private static final double LEAST_MOOD_SWING = 0.05;
-  private static final double GAIN_WITHOUT_SWING = 1e-3;
-
   // In a shorter log, neither leaving for good nor a mood can be told from a user's own pace.
   private static final double LEAST_DAYS_FOR_HIDDEN_STATES = 14;
 
@@ -83,19 +64,6 @@ public final class VisitFit {
   private int turns;
   private int rounds;
   private int stage;
-
-  // What the structures that were nearly as likely add to the variance of the visits per positive.
-  private double structuralVariance;
-
-  private record Optimum(VisitLikelihood likelihood, double[] x, double loss) {
-    VisitParameters.Values values() {
-      return likelihood.shared.values(x);
-    }
-
-    double boost() {
-      return values().strength()[VisitModel.HABITS];
-    }
-  }
 
   /**
    * @param expectedPositives [users] that an average user would have given to their impressions
@@ -151,23 +119,24 @@ public final class VisitFit {
       optimise(STEPS_BETWEEN_TURNS);
     }
     optimise(FINAL_STEPS);
+    double structuralVariance = 0;
     if (responses != null
         && data.timeline.end - data.timeline.begin >= LEAST_DAYS_FOR_HIDDEN_STATES
         && options.has(Term.ACTIVITY)
         && options.loss() == TrainOptions.Loss.EVENT) {
-      chooseStructure(responses);
+      structuralVariance = fitHiddenStates(responses);
     }
     if (options.has(Term.STATE)) {
       fitState();
     }
     double boostError =
-        Math.hypot(best.likelihood.boostError(best.x), Math.sqrt(structuralVariance));
-    Churn churn = best.likelihood.churn(best.x);
+        Math.hypot(best.likelihood().boostError(best.x()), Math.sqrt(structuralVariance));
+    Churn churn = best.likelihood().churn(best.x());
     VisitPosterior posterior = posterior();
     // The shared parameters now stay: fitted again, they would grow on the noise in the items' own.
     for (int turn = 0;
         turn < ITEM_TURNS
-            && best.likelihood.shared.isFree(VisitParameters.BOOST)
+            && best.likelihood().shared.isFree(VisitParameters.BOOST)
             && items.improve(posterior);
         turn++) {
       posterior = posterior();
@@ -182,41 +151,38 @@ public final class VisitFit {
   }
 
   private VisitPosterior posterior() {
-    best.likelihood.recentre(best.x, true);
-    return best.likelihood.posterior(best.x);
+    best.likelihood().recentre(best.x(), true);
+    return best.likelihood().posterior(best.x());
   }
 
-  /** Fits both hidden states, and takes away each that the log does as well without. */
-  private void chooseStructure(VisitResponses counts) {
-    Optimum noMood = withHiddenStates(best, new VisitParameters.Structure(0, true), counts);
-    Optimum both = withMood(noMood, counts);
-    boolean moody = isMood(both) && prefer(both, noMood, gainForMood(both));
-    Optimum withChurn = moody ? withSmootherMood(both, counts) : noMood;
-    int mood = withChurn.values().mood().parts();
-    structuralVariance += Math.pow(MOOD_LEFT_OVER * (noMood.boost() - withChurn.boost()), 2);
-    Optimum noChurn =
-        withHiddenStates(withChurn, new VisitParameters.Structure(mood, false), counts);
-    boolean churn = prefer(withChurn, noChurn, EVEN_ODDS);
-    if (mood > 0 || churn) {
-      double[] x = (churn ? withChurn : noChurn).x;
-      var structure = new VisitParameters.Structure(mood, churn);
+  /** Returns {@link StructureChoice.Chosen#variance}. */
+  private double fitHiddenStates(VisitResponses counts) {
+    StructureChoice.Chosen chosen =
+        StructureChoice.choose(
+            best,
+            (from, structure) -> withHiddenStates(from, structure, counts),
+            data.timeline.end - data.timeline.begin,
+            Math.min(VISITS_TO_CHOOSE, data.stateFactor.length));
+    if (chosen.structure().moodParts() > 0 || chosen.structure().churn()) {
+      double[] x = chosen.optimum().x();
       VisitLikelihood likelihood =
-          (churn ? withChurn : noChurn).likelihood.with(structure, counts, x, VISITS_TO_FIT);
+          chosen.optimum().likelihood().with(chosen.structure(), counts, x, VISITS_TO_FIT);
       best = new Optimum(likelihood, x, Double.NaN);
       double moved = Double.POSITIVE_INFINITY;
       for (int turn = 0; turn < MOST_LATER_TURNS && moved > SETTLED_TREND; turn++) {
         moved = options.has(Term.CLOCK) ? refitClock() : 0;
-        best = settle(likelihood, best.x);
+        best = settle(likelihood, best.x());
       }
     }
+    return chosen.variance();
   }
 
   /** Returns the largest change in the log of a block of the trend. */
   private double refitClock() {
     double[] before = data.waits.clock.factors().trend();
-    best.likelihood.recentre(best.x, true);
+    best.likelihood().recentre(best.x(), true);
     for (int step = 0; step < LATER_CLOCK_STEPS; step++) {
-      data.waits = waits(ClockFit.improve(data, best.likelihood.posterior(best.x)));
+      data.waits = waits(ClockFit.improve(data, best.likelihood().posterior(best.x())));
     }
     double[] after = data.waits.clock.factors().trend();
     return IntStream.range(0, after.length)
@@ -225,60 +191,12 @@ public final class VisitFit {
         .orElse(0);
   }
 
-  /** A state that outlasts the log is a user's own liking, which their taste already holds. */
-  private boolean isMood(Optimum fit) {
-    return fit.values().amplitude() > LEAST_MOOD_AMPLITUDE
-        && fit.values().mood().switching() * (data.timeline.end - data.timeline.begin) > 1;
-  }
-
-  private Optimum withMood(Optimum noMood, VisitResponses counts) {
-    double[] x = noMood.x.clone();
-    x[VisitParameters.MOOD_SWING] = STARTING_MOOD;
-    x[VisitParameters.MOOD_AMPLITUDE] = STARTING_MOOD;
-    return withHiddenStates(
-        new Optimum(noMood.likelihood, x, Double.NaN),
-        new VisitParameters.Structure(1, true),
-        counts);
-  }
-
-  private double gainForMood(Optimum fit) {
-    int visits = Math.min(VISITS_TO_CHOOSE, data.stateFactor.length);
-    return fit.values().mood().swing() > LEAST_MOOD_SWING
-        ? EVEN_ODDS
-        : Math.max(EVEN_ODDS, GAIN_WITHOUT_SWING * visits);
-  }
-
-  /** The likelier of a mood of one part and one of two. */
-  private Optimum withSmootherMood(Optimum coarse, VisitResponses counts) {
-    double[] x = coarse.x.clone();
-    // The same variance takes a wider range.
-    x[VisitParameters.MOOD_SWING] *= Math.sqrt(2);
-    x[VisitParameters.MOOD_AMPLITUDE] *= Math.sqrt(2);
-    Optimum smooth =
-        withHiddenStates(
-            new Optimum(coarse.likelihood, x, Double.NaN),
-            new VisitParameters.Structure(2, true),
-            counts);
-    if (!isMood(smooth) || !prefer(smooth, coarse, 0)) {
-      return coarse;
-    }
-    // A still finer mood might move the visits per positive as far again.
-    structuralVariance += Math.pow(smooth.boost() - coarse.boost(), 2);
-    return smooth;
-  }
-
-  private boolean prefer(Optimum richer, Optimum plainer, double evenOdds) {
-    double chance = LogisticNormal.sigmoid(plainer.loss - richer.loss - evenOdds);
-    structuralVariance +=
-        Math.min(chance, 1 - chance) * Math.pow(richer.boost() - plainer.boost(), 2);
-    return chance > 0.5;
-  }
-
   private Optimum withHiddenStates(
       Optimum from, VisitParameters.Structure structure, VisitResponses counts) {
     stage++;
-    VisitLikelihood likelihood = from.likelihood.with(structure, counts, from.x, VISITS_TO_CHOOSE);
-    return settle(likelihood, likelihood.shared.startFrom(from.x));
+    VisitLikelihood likelihood =
+        from.likelihood().with(structure, counts, from.x(), VISITS_TO_CHOOSE);
+    return settle(likelihood, likelihood.shared.startFrom(from.x()));
   }
 
   /** Optimises a likelihood whose nodes have to follow the parameters. */
@@ -321,8 +239,8 @@ public final class VisitFit {
   }
 
   private void optimise(int steps) {
-    VisitLikelihood likelihood = best.likelihood;
-    double[] start = best.x;
+    VisitLikelihood likelihood = best.likelihood();
+    double[] start = best.x();
     if (likelihood.shared.structure() != null) {
       best = settle(likelihood, start);
       return;
@@ -359,7 +277,7 @@ public final class VisitFit {
       return;
     }
     fit.apply(network);
-    VisitPosterior after = best.likelihood.posterior(best.x);
+    VisitPosterior after = best.likelihood().posterior(best.x());
     StreamingStatistics gains = new StreamingStatistics();
     IntStream.range(0, job.timeline().users())
         .filter(job::validates)
