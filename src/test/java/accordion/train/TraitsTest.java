@@ -133,17 +133,25 @@ class TraitsTest {
   @Test
   void exposureShowsTastesThatResponsesAloneWouldMiss() throws IOException {
     train(900, Trait.INSIDER);
+    assertThat(parts.imitators().get(0).rank()).isGreaterThan(3);
+    isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
+  }
+
+  @Test
+  void tastesNeedNotFallIntoGenres() throws IOException {
+    train(900, Trait.FINE_TASTES);
+    assertThat(traits()).doesNotContain("mood");
+    isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
+  }
+
+  private Parts withLevelsForTastes() {
     TasteTerm taste = parts.response().find(TasteTerm.class).orElseThrow();
     float[][] level =
         Arrays.stream(taste.loadings())
             .map(row -> Arrays.copyOf(new float[] {1}, row.length))
             .toArray(float[][]::new);
-    assertThat(parts.imitators().get(0).rank()).isGreaterThan(3);
-    isRightOnlyWith(
-        parts.withResponse(
-            parts.response().with(new TasteTerm(level, taste.errors(), taste.prior()))),
-        HardWorld.uniform(),
-        POSITIVES);
+    return parts.withResponse(
+        parts.response().with(new TasteTerm(level, taste.errors(), taste.prior())));
   }
 
   @Test

@@ -3,6 +3,7 @@ package accordion.worlds;
 import static accordion.worlds.Trait.CHOICE;
 import static accordion.worlds.Trait.CHURN;
 import static accordion.worlds.Trait.FEED;
+import static accordion.worlds.Trait.FINE_TASTES;
 import static accordion.worlds.Trait.INSIDER;
 import static accordion.worlds.Trait.INTENT;
 import static accordion.worlds.Trait.MOOD;
@@ -47,6 +48,7 @@ public final class HardWorld {
   public static final double TEST_DAYS = 28;
 
   private static final int GENRES = 6;
+  private static final int FACETS = 10;
   private static final double HABIT = 0.2;
   private static final double HABIT_DECAY = 3;
   private static final double BOOST_DECAY = 0.8;
@@ -70,6 +72,7 @@ public final class HardWorld {
     double activity;
     double liking;
     int[] loves;
+    double[] fit = new double[ITEMS];
     double habit;
     double boost;
     double mood;
@@ -86,6 +89,7 @@ public final class HardWorld {
       copy.activity = activity;
       copy.liking = liking;
       copy.loves = loves;
+      copy.fit = fit;
       copy.habit = habit;
       copy.boost = boost;
       copy.mood = mood;
@@ -129,6 +133,8 @@ public final class HardWorld {
     Arrays.setAll(fame, item -> Math.exp(0.6 * random.nextGaussian()));
     log.append("time,user,visit,position,item,reward,source")
         .append(has(NO_PROPENSITIES) ? "\n" : ",propensity\n");
+    double[][] facets = new double[has(FINE_TASTES) ? FACETS : 0][ITEMS];
+    Arrays.stream(facets).forEach(facet -> Arrays.setAll(facet, item -> random.nextGaussian()));
     for (int id = 0; id < population; id++) {
       User user = new User();
       user.id = id;
@@ -136,6 +142,10 @@ public final class HardWorld {
       user.liking = 0.25 * Math.log(user.activity) + 0.2 * random.nextGaussian();
       user.loves = random.ints(0, GENRES).distinct().limit(2).toArray();
       user.mood = random.nextGaussian();
+      for (double[] facet : facets) {
+        double weight = Math.pow(random.nextDouble(-1, 1), 3) * 0.8;
+        Arrays.setAll(user.fit, item -> user.fit[item] + weight * facet[item]);
+      }
       live(user, 0, days, null, random, log, new double[3]);
       users.add(user);
     }
@@ -162,7 +172,10 @@ public final class HardWorld {
 
   /** Knows each user's genres, from outside the log. */
   public Scores informed() {
-    return (user, item) -> Math.exp(0.6 * quality[item] + (users.get(user).loves(item) ? 1.5 : 0));
+    return (id, item) -> {
+      User user = users.get(id);
+      return Math.exp(0.6 * quality[item] + (user.loves(item) ? 1.5 : 0) + 0.6 * user.fit[item]);
+    };
   }
 
   public static Scores uniform() {
@@ -279,6 +292,7 @@ public final class HardWorld {
                     : fame[item]
                         * (1 + 2 * user.likedByGenre[item % GENRES] / liked)
                         * (has(INSIDER) && user.loves(item) ? 6 : 1)
+                        * (has(FINE_TASTES) ? Math.exp(1.2 * user.fit[item]) : 1)
                         * (wanted[item] ? 8 : 1);
       }
     }
@@ -290,6 +304,7 @@ public final class HardWorld {
               * (user.loves(item) ? 2.0 / 3 : -1.0 / 3);
       logOdds +=
           (has(INTENT) ? (wanted[item] ? 1.3 : -0.5) : 0) + (has(MOOD) ? 0.55 * user.mood : 0);
+      logOdds += has(FINE_TASTES) ? user.fit[item] - 0.8 : 0;
       logOdds -=
           (source.equals("side") ? Math.log(4) : 0)
               + (has(SATIATION) && user.lastPositives >= 2 ? 1.5 : 0);

@@ -3,6 +3,7 @@ package accordion.worlds;
 import static accordion.worlds.Trait.CHOICE;
 import static accordion.worlds.Trait.CHURN;
 import static accordion.worlds.Trait.FEED;
+import static accordion.worlds.Trait.FINE_TASTES;
 import static accordion.worlds.Trait.INSIDER;
 import static accordion.worlds.Trait.INTENT;
 import static accordion.worlds.Trait.MOOD;
@@ -45,6 +46,7 @@ public final class Scorecard {
   static {
     WORLDS.put("tastes", List.of(TASTES, POSITION));
     WORLDS.put("insider", List.of(INSIDER));
+    WORLDS.put("fine tastes", List.of(FINE_TASTES));
     WORLDS.put("intent", List.of(INTENT));
     WORLDS.put("explored", List.of(INTENT, RANDOM_ROWS, NO_PROPENSITIES));
     WORLDS.put("tiring", List.of(TIRING));

@@ -6,6 +6,10 @@ public enum Trait {
   TASTES,
   /** The recommender knows those genres from the start. */
   INSIDER,
+  /**
+   * Each user weighs ten facets of an item, some far more than others. The recommender knows how.
+   */
+  FINE_TASTES,
   /** At each visit a few items are wanted, and the recommender knows which. */
   INTENT,
   /** One visit in twelve is served uniformly, as the source {@code random}. */
