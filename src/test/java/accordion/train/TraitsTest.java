@@ -234,6 +234,14 @@ class TraitsTest {
   }
 
   @Test
+  void tiringOfATopicDoesNotHideTheTasteForIt() throws IOException {
+    world = new HardWorld(2000, 42, 12, Trait.INSIDER, Trait.TOPIC_TIRING);
+    parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
+    assertThat(Math.log1p(lift(parts, HardWorld.uniform(), POSITIVES).estimate()))
+        .isCloseTo(Math.log1p(truth(HardWorld.uniform(), POSITIVES).estimate()), within(0.1));
+  }
+
+  @Test
   void peopleCanHaveHadEnough() throws IOException {
     train(1300, Trait.SATIATION);
     // The prediction's interval is wider than this trait's effect, so the truth's alone decides.

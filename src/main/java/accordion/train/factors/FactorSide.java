@@ -196,7 +196,7 @@ final class FactorSide {
   }
 
   /** As {@link #fitPrior}, for the coupling, which has a standard normal prior. */
-  void fitCoupling() {
+  double nextCoupling() {
     double gradient = -coupling;
     double information = 1;
     for (int k = 2; k < size; k++) {
@@ -207,7 +207,7 @@ final class FactorSide {
         information += along * along * share / priorVariance[k];
       }
     }
-    coupling += limited(gradient / information / 2);
+    return coupling + limited(gradient / information / 2);
   }
 
   /**

@@ -162,14 +162,14 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   /** Updates every item and its priors, and then every user. */
   public void sweep() {
-    updateItems(responseItems, responses);
+    stepItems(responseItems, responses);
+    // Both read the items' evidence off the priors that their step used, so neither goes first.
+    double coupling = exposureMatters ? responseItems.nextCoupling() : 0;
+    fitPriors(responseItems);
+    responseItems.coupling = coupling;
     if (exposureMatters) {
-      responseItems.fitCoupling();
-    } else {
-      responseItems.coupling = 0;
-    }
-    if (exposureMatters) {
-      updateItems(exposureItems, exposures);
+      stepItems(exposureItems, exposures);
+      fitPriors(exposureItems);
     }
     if (users.size > FIRST_FACTOR) {
       standardise();
@@ -177,8 +177,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     updateUsers();
   }
 
-  private void updateItems(FactorSide items, PairRows table) {
-    stepItems(items, table);
+  private static void fitPriors(FactorSide items) {
     IntStream.range(0, items.size).filter(k -> k != 1).forEach(k -> items.fitPrior(k, true));
   }
 

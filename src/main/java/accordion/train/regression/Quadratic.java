@@ -127,6 +127,15 @@ public final class Quadratic {
     return target;
   }
 
+  /** The change in one weight that best makes up for moving the others from and to these. */
+  public double standIn(int weight, double[] from, double[] to) {
+    double lost = 0;
+    for (int j = 0; j < from.length; j++) {
+      lost += information(weight, j) * (from[j] - to[j]);
+    }
+    return lost / (information(weight, weight) + 1e-9);
+  }
+
   /** The posterior covariance of all weights. */
   public DMatrixRMaj covariance(double[] prior) {
     Solved solved = solve(prior);

@@ -180,6 +180,8 @@ final class LinearFit implements Checkpoint.Resumable {
     IntStream.range(0, kinds.size())
         .filter(k -> terms.get(k).covariates().isControl())
         .forEach(k -> Arrays.fill(weights, first[k], first[k + 1], 0));
+    // The intercept takes the controls' mean with it, or it would climb by that at every step.
+    weights[INTERCEPT] += likelihood.standIn(INTERCEPT, next, weights);
   }
 
   /** Whether a kind raises the log's rows on the whole, at these weights. */
