@@ -40,6 +40,7 @@ public record ValueStudy(Simulator simulator) {
        "policy": "value:logged={l},popularity={p},novelty={n}", "days": 14}
       """;
 
+  private static final int ROUNDS = 4;
   private static final Study STUDY = Study.parse(JSON);
   private static final TuneOptions OPTIONS = TuneOptions.defaults().withThreads(1);
 
@@ -64,10 +65,24 @@ public record ValueStudy(Simulator simulator) {
     }
   }
 
-  /** Of the first round's estimates with direct simulation, at random points of its dense grids. */
+  /**
+   * Of the first round's estimates with direct simulation, at random points of its dense grids. One
+   * round's points share its noise, so the figure pools this many from each of several rounds.
+   */
   public double correlation(int points) {
+    var checks =
+        IntStream.rangeClosed(1, ROUNDS)
+            .mapToObj(seed -> checkedRound(points, Seeds.stream(seed, "correlation")))
+            .flatMap(trials -> trials.checks().stream())
+            .toList();
+    return new PearsonsCorrelation()
+        .correlation(
+            checks.stream().mapToDouble(check -> check.estimated().mean()).toArray(),
+            checks.stream().mapToDouble(check -> check.simulated().mean()).toArray());
+  }
+
+  private Trials checkedRound(int points, UniformRandomProvider random) {
     try (PolicyRuns runs = runs()) {
-      UniformRandomProvider random = Seeds.stream(1, "correlation");
       Trials trials = new Trials(STUDY, runs, 0, Progress.SILENT);
       trials.measure(UnitCube.cover(27, 3, random));
       GaussianMixture proposal =
@@ -79,10 +94,7 @@ public record ValueStudy(Simulator simulator) {
         peak.neighbours(random).forEach(point -> targets.add(GuidedSearch.target(proposal, point)));
       }
       trials.confirm(ListSampler.sample(random, targets, points), weights);
-      return new PearsonsCorrelation()
-          .correlation(
-              trials.checks().stream().mapToDouble(check -> check.estimated().mean()).toArray(),
-              trials.checks().stream().mapToDouble(check -> check.simulated().mean()).toArray());
+      return trials;
     }
   }
 
