@@ -6,6 +6,7 @@ import accordion.log.visits.Impressions;
 import accordion.model.parts.Coverage;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.replay.Replay;
@@ -18,7 +19,7 @@ import java.util.stream.Collectors;
 
 /**
  * What needs the scored rows in order of time: the baseline of running user and item means, and the
- * model's own levels of items, which keep learning as the baseline's do.
+ * model's own levels of items and priors of users, which keep learning as the baseline's do.
  */
 public final class RunningLevels {
   // The variance, in log-odds, that an item's level gains in a day.
@@ -47,7 +48,7 @@ public final class RunningLevels {
     data.parts()
         .response()
         .find(ItemTerm.class)
-        .ifPresent(items -> followItems(log, items, originals));
+        .ifPresent(items -> followLevels(data, items, originals));
     // A copy of a row must not be predicted from that row.
     for (ScoredRow copy : requireNonNull(copies.get(true))) {
       ScoredRow original = requireNonNull(byRow.get(Replay.original(log, copy.row)));
@@ -80,8 +81,15 @@ public final class RunningLevels {
     }
   }
 
-  /** A Kalman filter on each item's log-odds. */
-  private static void followItems(Impressions log, ItemTerm items, List<ScoredRow> rows) {
+  /** A Kalman filter on each item's log-odds, beside {@link RunningPartners}. */
+  private static void followLevels(HeldOut data, ItemTerm items, List<ScoredRow> rows) {
+    Impressions log = data.log();
+    RunningPartners partners =
+        data.parts()
+            .response()
+            .find(TasteTerm.class)
+            .map(taste -> new RunningPartners(data.parts(), items, taste))
+            .orElse(null);
     double[] change = new double[items.bias().length];
     double[] variance = new double[change.length];
     double[] updated = new double[change.length];
@@ -92,15 +100,20 @@ public final class RunningLevels {
       double day = Days.of(log.time()[row.row] - log.time()[rows.get(0).row]);
       variance[item] += DRIFT * (day - updated[item]);
       updated[item] = day;
+      int user = data.known().user(row.user);
+      double moved = partners != null && user >= 0 ? partners.show(user, item) : 0;
       double p =
           link.at(
-                  row.logOdds + change[item],
+                  row.logOdds + change[item] + moved,
                   row.variance + variance[item] - items.error()[item] * items.error()[item])
               .probability;
       row.reward = (float) p;
       double gain = link.slope / Math.max(1e-12, p * (1 - p));
       change[item] += variance[item] * gain * (row.outcome() - p);
       variance[item] *= Math.max(0.01, 1 - variance[item] * gain * link.slope);
+      if (partners != null && user >= 0) {
+        partners.learn(user, link.slope);
+      }
     }
   }
 }

@@ -1,9 +1,9 @@
 package accordion.train.factors;
 
+import accordion.core.GroupMeans;
 import java.util.Arrays;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
-import java.util.stream.IntStream;
 
 /**
  * For each user the mean level of the items that they were shown, or for each item that of its
@@ -34,35 +34,11 @@ final class PartnerLevels {
 
   /** Row {@code i} pairs {@code entity[i]} with a partner of level {@code level[i]}. */
   void update(int[] entity, float[] level) {
-    int[] count = new int[means.length];
-    double[] sums = new double[means.length];
-    double total = 0;
-    double squares = 0;
-    for (int row = 0; row < entity.length; row++) {
-      count[entity[row]]++;
-      sums[entity[row]] += level[row];
-      total += level[row];
-      squares += (double) level[row] * level[row];
-    }
-    int[] seen = IntStream.range(0, means.length).filter(e -> count[e] > 0).toArray();
-    Arrays.fill(means, 0);
-    if (seen.length < 2 || seen.length == entity.length) {
-      return;
-    }
-    // A one-way analysis of variance gives how far entities' means really differ.
-    double rows = entity.length;
-    double ofMeans = Arrays.stream(seen).mapToDouble(e -> sums[e] * sums[e] / count[e]).sum();
-    double within = Math.max(0, squares - ofMeans) / (rows - seen.length);
-    double between =
-        (ofMeans - total * total / rows - (seen.length - 1) * within)
-            / (rows - Arrays.stream(count).mapToDouble(n -> (double) n * n).sum() / rows);
-    if (between > 0) {
-      for (int e : seen) {
-        means[e] = (sums[e] - count[e] * total / rows) / (count[e] + within / between);
-      }
-      double centre = Arrays.stream(means).sum() / seen.length;
-      Arrays.stream(seen).forEach(e -> means[e] -= centre);
-    }
+    GroupMeans found = new GroupMeans(means.length, entity, level);
+    Arrays.setAll(means, found::of);
+    int[] seen = found.seen();
+    double centre = Arrays.stream(means).sum() / seen.length;
+    Arrays.stream(seen).forEach(e -> means[e] -= centre);
   }
 
   /** As {@link FactorSide#fitPrior}, for the slope. */
