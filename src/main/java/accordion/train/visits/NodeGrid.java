@@ -1,22 +1,32 @@
 package accordion.train.visits;
 
 import accordion.replay.Timeline;
-import java.util.stream.IntStream;
-import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
-import org.hipparchus.analysis.integration.gauss.GaussIntegratorFactory;
-import org.hipparchus.util.Pair;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import org.hipparchus.special.Gamma;
 
 /**
- * Where each user's quadrature nodes lie: a Gauss-Hermite grid over the log of their activity and
- * their standardised liking, placed on the posterior that the last pass found.
+ * Where each user's quadrature nodes lie: a grid over the log of their activity and their
+ * standardised liking, placed on the posterior that the last pass found. Activity's nodes are
+ * skewed like a gamma's. Symmetric ones miss the long tail of a user with few visits, and the error
+ * then draws the fit away from its optimum.
  */
 final class NodeGrid {
   static final int ACTIVITIES = 5;
   static final int LIKINGS = 3;
   static final int NODES = ACTIVITIES * LIKINGS;
 
-  private static final Pair<double[], double[]> ACROSS_ACTIVITY = rule(ACTIVITIES);
-  private static final Pair<double[], double[]> ACROSS_LIKING = rule(LIKINGS);
+  private static final QuadratureRule ACROSS_LIKING = QuadratureRule.normal(LIKINGS);
+
+  // The wider a posterior of log activity, the longer its tail toward zero. There is a rule for the
+  // width of each of these gamma shapes.
+  private static final double[] SHAPES =
+      DoubleStream.iterate(VisitParameters.LEAST_SHAPE, shape -> shape * 1.15).limit(50).toArray();
+  private static final double[] PRECISIONS =
+      Arrays.stream(SHAPES).map(shape -> 1 / Gamma.trigamma(shape)).toArray();
+  private static final List<QuadratureRule> ACROSS_ACTIVITY =
+      Arrays.stream(SHAPES).mapToObj(shape -> QuadratureRule.logGamma(ACTIVITIES, shape)).toList();
 
   // A grid that is too wide sees its posterior as a point, so a width shrinks only so fast.
   private static final double MOST_NARROWING = 0.6;
@@ -28,7 +38,12 @@ final class NodeGrid {
 
   /** Liking's mean moves by {@code shear} with each standard deviation of log activity. */
   private record Placement(
-      double logActivity, double activityWidth, double liking, double shear, double likingWidth) {}
+      double logActivity, double activityWidth, double liking, double shear, double likingWidth) {
+    QuadratureRule acrossActivity() {
+      int found = Arrays.binarySearch(PRECISIONS, 1 / (activityWidth * activityWidth));
+      return ACROSS_ACTIVITY.get(Math.min(SHAPES.length - 1, found < 0 ? -found - 1 : found));
+    }
+  }
 
   private final Placement[] placements;
 
@@ -61,31 +76,20 @@ final class NodeGrid {
     placements = other.placements.clone();
   }
 
-  /** Standard normal nodes, and the logs of their weights over the normal density. */
-  private static Pair<double[], double[]> rule(int count) {
-    GaussIntegrator rule = new GaussIntegratorFactory().hermite(count);
-    double[] nodes =
-        IntStream.range(0, count).mapToDouble(i -> Math.sqrt(2) * rule.getPoint(i)).toArray();
-    return Pair.create(
-        nodes,
-        IntStream.range(0, count)
-            .mapToDouble(i -> Math.log(Math.sqrt(2) * rule.getWeight(i)) + nodes[i] * nodes[i] / 2)
-            .toArray());
-  }
-
   /** Writes the user's nodes: [ACTIVITIES], and then twice [NODES] with liking varying fastest. */
   void place(int user, double[] logActivity, double[] liking, double[] logVolume) {
     Placement at = placements[user];
+    QuadratureRule acrossActivity = at.acrossActivity();
     double logArea = Math.log(at.activityWidth * at.likingWidth);
     for (int node = 0; node < NODES; node++) {
-      double across = ACROSS_ACTIVITY.getFirst()[node / LIKINGS];
+      double across = acrossActivity.nodes()[node / LIKINGS];
       logActivity[node / LIKINGS] = at.logActivity + at.activityWidth * across;
       liking[node] =
-          at.liking + at.shear * across + at.likingWidth * ACROSS_LIKING.getFirst()[node % LIKINGS];
+          at.liking + at.shear * across + at.likingWidth * ACROSS_LIKING.nodes()[node % LIKINGS];
       logVolume[node] =
           logArea
-              + ACROSS_ACTIVITY.getSecond()[node / LIKINGS]
-              + ACROSS_LIKING.getSecond()[node % LIKINGS];
+              + acrossActivity.logWeights()[node / LIKINGS]
+              + ACROSS_LIKING.logWeights()[node % LIKINGS];
     }
   }
 
@@ -94,14 +98,16 @@ final class NodeGrid {
    * whether it was far off, so that it may not have arrived.
    */
   boolean recentre(int user, double[] weight) {
+    Placement at = placements[user];
+    QuadratureRule acrossActivity = at.acrossActivity();
     double u = 0;
     double v = 0;
     double uu = 0;
     double uv = 0;
     double vv = 0;
     for (int node = 0; node < NODES; node++) {
-      double a = ACROSS_ACTIVITY.getFirst()[node / LIKINGS];
-      double b = ACROSS_LIKING.getFirst()[node % LIKINGS];
+      double a = acrossActivity.nodes()[node / LIKINGS];
+      double b = ACROSS_LIKING.nodes()[node % LIKINGS];
       u += weight[node] * a;
       v += weight[node] * b;
       uu += weight[node] * a * a;
@@ -111,7 +117,6 @@ final class NodeGrid {
     double width = Math.sqrt(Math.max(Math.pow(leastWidth(u), 2), uu - u * u));
     double lean = (uv - u * v) / width;
     double rest = Math.sqrt(Math.max(Math.pow(leastWidth(v), 2), vv - v * v - lean * lean));
-    Placement at = placements[user];
     if (Double.isFinite(width + rest)) {
       placements[user] =
           new Placement(

@@ -157,6 +157,32 @@ class GradientsTest {
     return likelihood.loss(x, new double[x.length]);
   }
 
+  /** Habit explains nearly every visit here, so each user's activity has the prior's long tail. */
+  @Test
+  void fewNodesGiveTheGradientOfManyWhereActivityIsSkewed() {
+    VisitData data = data(TrainOptions.Loss.EVENT);
+    VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitResponses counts =
+        new VisitResponses(new float[data.stateFactor.length], new int[data.stateFactor.length]);
+    Arrays.fill(counts.expected(), 0.8f);
+    Arrays.fill(counts.trials(), 6);
+    double[] start = plain.start();
+    start[VisitParameters.BASE] = Math.log(0.002);
+    start[VisitParameters.SHAPE] = Math.log(0.3);
+    start[VisitParameters.STRENGTH + 2] = 0;
+    VisitLikelihood many = new VisitLikelihood(data, plain, job.workers());
+    VisitLikelihood few = many.with(new VisitParameters.Structure(0, false), counts, start, 10_000);
+    double[] x = few.shared.startFrom(start);
+    double[] wanted = new double[start.length];
+    double[] found = new double[x.length];
+    many.loss(start, wanted);
+    few.recentre(x, true);
+    few.recentre(x, true);
+    few.loss(x, found);
+    assertThat(found[VisitParameters.SHAPE])
+        .isCloseTo(wanted[VisitParameters.SHAPE], within(0.002 * timeline.users()));
+  }
+
   @Test
   void activityIsIntegratedOutAsInTheNegativeBinomial() {
     VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
