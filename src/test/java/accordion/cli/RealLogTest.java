@@ -39,6 +39,7 @@ class RealLogTest {
         .succeeds();
     JsonNode found = Cli.run("evaluate", model, log, "--json").json();
     beats(found, 44_184, -1.563, 1.496, 0.6145, 7.829);
+    assertThat(found.at("/selection/running_difference/high").doubleValue()).isNegative();
     // Items inserted at random into the same feeds were clicked 61% less often.
     JsonNode random =
         Cli.run("compare", model, "--treatment", "random", "--days", 3, "--replicates", 1, "--json")
@@ -88,6 +89,8 @@ class RealLogTest {
             "--out",
             model)
         .succeeds();
-    beats(Cli.run("evaluate", model, log, "--json").json(), 11_197, -3.773, 0.834, 0.5614, 7.602);
+    JsonNode found = Cli.run("evaluate", model, log, "--json").json();
+    beats(found, 11_197, -3.773, 0.834, 0.5614, 7.602);
+    assertThat(found.at("/selection/running_difference/high").doubleValue()).isNegative();
   }
 }

@@ -144,7 +144,7 @@ public final class Pipeline {
     job.step(4, STEPS);
     ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
     Scrolling scrolling = lengths.fit();
-    ResponseModel response = responses.fitAll(visits.mood(), visits.posterior(), scrolling == null);
+    ResponseModel response = responses.fitAll(visits, scrolling == null);
     if (job.side().hasFeatures()) {
       response = response.with(responses.fitFeatures());
     }

@@ -24,7 +24,7 @@ import accordion.train.features.FeatureExamples;
 import accordion.train.features.FeatureFit;
 import accordion.train.regression.BinaryRows;
 import accordion.train.visits.ArrivalFit;
-import accordion.train.visits.VisitPosterior;
+import accordion.train.visits.VisitFit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -207,14 +207,14 @@ public final class ResponseFit implements Checkpoint.Resumable {
   /**
    * The second pass.
    *
-   * @param mood null if there is none
    * @param fixedSlates otherwise a slate's later items are in the log only because of its responses
    */
-  public ResponseModel fitAll(@Nullable MoodTerm mood, VisitPosterior visits, boolean fixedSlates) {
+  public ResponseModel fitAll(VisitFit.Result visits, boolean fixedSlates) {
     // A visit that a lucky positive brought on is no sign that the user likes more. If it counted,
     // the luck's failure to last would pass for satiation.
-    factors.setVisits(visitsOverWholeLog(u -> visits.unexcitedVisits(job.timeline(), u)));
-    float[] high = visits.high();
+    factors.setVisits(visitsOverWholeLog(u -> visits.ownVisits()[u]));
+    MoodTerm mood = visits.mood();
+    float[] high = visits.posterior().high();
     Predicate<Covariates> wanted = covariates -> fixedSlates || !covariates.looksAhead();
     for (int user = 0; user < rows.users() && mood != null; user++) {
       sample.forEachRow(

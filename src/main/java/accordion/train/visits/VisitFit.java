@@ -37,6 +37,7 @@ public final class VisitFit {
   // The quadrature's nodes move between rounds of steps, until a round gains this little.
   private static final int MOST_ROUNDS = 10;
   private static final int STEPS_PER_ROUND = 12;
+  private static final int MOST_HALVINGS = 2;
   private static final double SETTLED = 2;
 
   // In a shorter log, neither leaving for good nor a mood can be told from a user's own pace.
@@ -104,6 +105,7 @@ public final class VisitFit {
    *
    * @param model with no ceiling yet
    * @param mood its effect on positives; null if there is none
+   * @param ownVisits [users] as {@link OwnVisits}; empty if the fit was given no responses
    * @param worth as {@link ItemEffects#worth}; empty if the log has no outcomes
    */
   public record Result(
@@ -111,6 +113,7 @@ public final class VisitFit {
       VisitPosterior posterior,
       double boostError,
       @Nullable MoodTerm mood,
+      double[] ownVisits,
       float[] worth) {}
 
   public Result fit() {
@@ -147,6 +150,9 @@ public final class VisitFit {
         posterior,
         Math.min(1, boostError),
         mood.exists() ? new MoodTerm(best.values().amplitude(), mood.parts()) : null,
+        responses == null
+            ? new double[0]
+            : OwnVisits.count(data, best.likelihood().posteriorOfVisitsAlone(best.x())),
         job.timeline().log.outcomes().isEmpty() ? new float[0] : items.worth(posterior));
   }
 
@@ -199,38 +205,57 @@ public final class VisitFit {
     return settle(likelihood, likelihood.shared.startFrom(from.x()));
   }
 
-  /** Optimises a likelihood whose nodes have to follow the parameters. */
+  /**
+   * Optimises a likelihood whose nodes have to follow the parameters. Steps on fixed nodes can gain
+   * by the quadrature's error alone, so a round is halved until it also gains on nodes placed anew.
+   */
   private Optimum settle(VisitLikelihood likelihood, double[] start) {
-    double[] x = start;
-    double loss = Double.POSITIVE_INFINITY;
+    Optimum kept = recentred(likelihood, start);
     for (int round = 0; round < MOST_ROUNDS; round++) {
-      likelihood.recentre(x, false);
-      double[] from = x;
-      // The point, the loss there, and the loss at the start.
-      double[] found =
-          job.checkpoint()
-              .remember(
-                  "hidden-states-" + rounds++,
-                  x.length + 2,
-                  () -> {
-                    RealMatrix scale = VisitLikelihood.inverse(likelihood.information(from));
-                    Lbfgs.Point point =
-                        Lbfgs.minimize(
-                            reporting(likelihood), from, scale::operate, STEPS_PER_ROUND, 0.05);
-                    double before = likelihood.loss(from, new double[from.length]);
-                    return DoubleStream.concat(
-                            Arrays.stream(point.x()),
-                            DoubleStream.of(finite(point.value()), finite(before)))
-                        .toArray();
-                  });
-
-      x = Arrays.copyOf(found, x.length);
-      loss = found[x.length];
-      if (found[x.length + 1] - loss < SETTLED) {
-        break;
+      Optimum stepped = takeSteps(kept);
+      if (kept.loss() - stepped.loss() < SETTLED) {
+        return stepped;
       }
+      double[] from = kept.x();
+      Optimum next = recentred(likelihood, stepped.x());
+      for (int halving = 0; halving < MOST_HALVINGS && next.loss() > kept.loss(); halving++) {
+        double[] half = next.x().clone();
+        Arrays.setAll(half, i -> (half[i] + from[i]) / 2);
+        next = recentred(likelihood, half);
+      }
+      if (next.loss() > kept.loss()) {
+        return recentred(likelihood, from);
+      }
+      kept = next;
     }
-    return new Optimum(likelihood, x, loss);
+    return kept;
+  }
+
+  private static Optimum recentred(VisitLikelihood likelihood, double[] x) {
+    likelihood.recentre(x, false);
+    return new Optimum(likelihood, x, finite(likelihood.loss(x, new double[x.length])));
+  }
+
+  /** One round, on the nodes as they are. */
+  private Optimum takeSteps(Optimum from) {
+    VisitLikelihood likelihood = from.likelihood();
+    int count = from.x().length;
+    // The point, and the loss there.
+    double[] found =
+        job.checkpoint()
+            .remember(
+                "hidden-states-" + rounds++,
+                count + 1,
+                () -> {
+                  RealMatrix scale = VisitLikelihood.inverse(likelihood.information(from.x()));
+                  Lbfgs.Point point =
+                      Lbfgs.minimize(
+                          reporting(likelihood), from.x(), scale::operate, STEPS_PER_ROUND, 0.05);
+                  return DoubleStream.concat(
+                          Arrays.stream(point.x()), DoubleStream.of(finite(point.value())))
+                      .toArray();
+                });
+    return new Optimum(likelihood, Arrays.copyOf(found, count), found[count]);
   }
 
   /** A likelihood that cannot be computed loses to any other. */

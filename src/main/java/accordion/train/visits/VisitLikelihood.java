@@ -220,6 +220,20 @@ final class VisitLikelihood {
     return new Churn(Quadratic.block(x, covariance, VisitParameters.CHURN, x.length));
   }
 
+  /** The posterior if how much users like things said nothing of their activity or their mood. */
+  VisitPosterior posteriorOfVisitsAlone(double[] x) {
+    double[] apart = x.clone();
+    apart[VisitParameters.TILT_SLOPE] = 0;
+    if (grid == null) {
+      return posterior(apart);
+    }
+    apart[VisitParameters.MOOD_AMPLITUDE] = 0;
+    VisitLikelihood moved =
+        new VisitLikelihood(data, shared, workers, responses, new NodeGrid(grid), MOST_VISITS);
+    moved.recentre(apart, true);
+    return moved.posterior(apart);
+  }
+
   VisitPosterior posterior(double[] x) {
     VisitPosterior posterior =
         new VisitPosterior(shared.values(x), data.stateFactor.length, everyone.length);

@@ -40,15 +40,6 @@ public record VisitPosterior(
         new double[users]);
   }
 
-  /** How many of the user's visits are expected to have come from the base rate. */
-  public double unexcitedVisits(Timeline timeline, int user) {
-    double count = 1;
-    for (int visit = timeline.first(user); visit < timeline.first(user + 1) - 1; visit++) {
-      count += fromBase[visit];
-    }
-    return count;
-  }
-
   /** The chance that the user was still there during the wait after this visit. */
   double waited(Timeline timeline, int visit) {
     return timeline.returns(visit) ? 1 : present[timeline.user[visit]];
