@@ -21,13 +21,11 @@ import java.util.function.IntFunction;
 /**
  * Where each user stands when the log ends, by a replay through the fitted model.
  *
- * @param highestExcitation that any user has held, bots aside
  * @param gradient [items] of the log-likelihood by the item's bias, over users whose taste was
  *     learned during the replay and whose rows the fit has therefore not seen
  * @param information [items] in the same rows
  */
-record EndStates(
-    List<UserState> states, double highestExcitation, double[] gradient, double[] information) {
+record EndStates(List<UserState> states, PeakRates peaks, double[] gradient, double[] information) {
   /** {@code starts} gives a user's state before their first visit. */
   static EndStates of(
       TrainingContext job,
@@ -49,7 +47,7 @@ record EndStates(
     }
     return new EndStates(
         parts.stream().flatMap(part -> part.states.stream()).toList(),
-        parts.stream().mapToDouble(EndStates::highestExcitation).max().orElse(0),
+        parts.stream().map(EndStates::peaks).reduce(PeakRates.NONE, PeakRates::max),
         sums[0],
         sums[1]);
   }
@@ -63,7 +61,7 @@ record EndStates(
     private final Replay learning;
     private final double[] gradient;
     private final double[] information;
-    private double highest;
+    private PeakRates peaks = PeakRates.NONE;
 
     Walk(Timeline timeline, VisitFit.Result visits, ResponseModel response, Alignment known) {
       this.timeline = timeline;
@@ -81,7 +79,7 @@ record EndStates(
       for (int u = from; u < to; u++) {
         states.add(walk(u, starts.apply(u), bots.get(u)));
       }
-      return new EndStates(states, highest, gradient, information);
+      return new EndStates(states, peaks, gradient, information);
     }
 
     private UserState walk(int u, UserState user, boolean bot) {
@@ -95,7 +93,11 @@ record EndStates(
                 ? learning.visit(user, v, bot ? Replay.Listener.NONE : this)
                 : believing.visit(user, v, Replay.Listener.NONE),
             0);
-        highest = Math.max(highest, bot ? 0 : model.rate(user, 0));
+        if (!bot) {
+          double rate = model.rate(user, posterior.mean()[u] * model.base());
+          boolean early = timeline.start[v] < (timeline.begin + timeline.end) / 2;
+          peaks = peaks.max(new PeakRates(model.rate(user, 0), rate, early ? rate : 0));
+        }
         user.time = timeline.waitEnd(v);
         model.age(
             user,

@@ -120,7 +120,8 @@ public final class Pipeline {
     // Format 1 stores no history, and a model must answer the same once it is saved.
     ends.states().forEach(user -> user.skipsHistory = false);
     Coverage coverage = new Coverage(shown, liked, logistic.biasError(), visits.boostError());
-    return assemble(visits, ends, imitators, response, layouts(ends, false), coverage);
+    VisitModel model = visits.model().withCeiling(ends.peaks().firstFormatCeiling());
+    return assemble(model, ends, imitators, response, layouts(ends, false), coverage);
   }
 
   /**
@@ -179,7 +180,7 @@ public final class Pipeline {
         new Coverage(shown, liked, errors, visits.boostError(), responses.scoredRows());
     Parts parts =
         assemble(
-                visits,
+                visits.model().withCeiling(ends.peaks().ceiling(visits.model())),
                 ends,
                 responses.withTaste(imitators),
                 response,
@@ -224,13 +225,12 @@ public final class Pipeline {
   }
 
   private Parts assemble(
-      VisitFit.Result visits,
+      VisitModel model,
       EndStates ends,
       List<Imitator> imitators,
       ResponseModel response,
       Layouts layouts,
       Coverage coverage) {
-    VisitModel model = visits.model().withCeiling(2 * ends.highestExcitation());
     TrainingNotes.add(assumptions, timeline, runs, model);
     return new Parts(
         provenance.get(),

@@ -56,8 +56,8 @@ final class TrainingNotes {
     double offspring = Arrays.stream(model.habit()).sum() + boosts / visits.length;
     if (offspring > NEARLY_EXPLOSIVE) {
       assumptions.add(
-          "Each visit brings on %s more, so excitation is at or near explosive. Simulation holds it to twice the most seen in the log; do not trust long forecasts."
-              .formatted(Figures.of(offspring)));
+          "Each visit brings on %s more, so excitation is at or near explosive. Simulation holds it to %s visits a day for any user; do not trust long forecasts."
+              .formatted(Figures.of(offspring), Figures.of(model.ceiling())));
     }
   }
 }
