@@ -45,7 +45,7 @@ import org.hipparchus.stat.StatUtils;
 /** Measures the figures of docs/accuracy.md, and writes the page. */
 public final class Accuracy {
   private static final int USERS = 3000;
-  private static final int SEED = 13;
+  private static final int SEED = 14;
   private static final int TRUE_REPLICATES = 40;
   private static final SimulateOptions MONTH = SimulateOptions.days(28);
 

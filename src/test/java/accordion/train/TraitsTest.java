@@ -115,6 +115,20 @@ class TraitsTest {
         .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));
   }
 
+  /**
+   * For a term whose own allowance is as wide as its effect: the interval without it judges both.
+   */
+  private void isNearOnlyWith(String term, HardWorld.Scores scores) {
+    Estimate truth = truth(scores, POSITIVES);
+    Estimate ablated = lift(without(term), scores, POSITIVES);
+    double allowed = Math.hypot(logHalfWidth(ablated), logHalfWidth(truth));
+
+    assertThat(Math.log1p(lift(parts, scores, POSITIVES).estimate()))
+        .isCloseTo(Math.log1p(truth.estimate()), within(allowed));
+    assertThat(Math.log1p(ablated.estimate()))
+        .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));
+  }
+
   private static double logHalfWidth(Estimate lift) {
     return Math.log((1 + lift.high()) / (1 + lift.low())) / 2;
   }
@@ -221,16 +235,27 @@ class TraitsTest {
   }
 
   @Test
+  void peopleReturnToAnItem() throws IOException {
+    world = new HardWorld(2500, 35, 1, Trait.RETURNING);
+    parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
+
+    isNearOnlyWith("repeats", world.narrow());
+  }
+
+  @Test
+  void returningThatMayBeMissedTasteStaysInTheInterval() throws IOException {
+    // So small a network leaves some of the exposure to tastes.
+    train(2500, Trait.RETURNING);
+    assertThat(traits()).doesNotContain("repeats");
+    Estimate found = lift(parts, world.narrow(), POSITIVES);
+
+    assertThat(truth(world.narrow(), POSITIVES).estimate()).isBetween(found.low(), found.high());
+  }
+
+  @Test
   void peopleTireOfATopic() throws IOException {
     train(1200, Trait.TOPIC_TIRING);
-    // The term's own allowance is as wide as its effect, so the interval without it judges both.
-    Estimate truth = truth(world.informed(), POSITIVES);
-    Estimate ablated = lift(without("topic"), world.informed(), POSITIVES);
-    double allowed = Math.hypot(logHalfWidth(ablated), logHalfWidth(truth));
-    assertThat(Math.log1p(lift(parts, world.informed(), POSITIVES).estimate()))
-        .isCloseTo(Math.log1p(truth.estimate()), within(allowed));
-    assertThat(Math.log1p(ablated.estimate()))
-        .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));
+    isNearOnlyWith("topic", world.informed());
   }
 
   @Test

@@ -1,21 +1,11 @@
 package accordion.worlds;
 
-import static accordion.worlds.Trait.CHOICE;
 import static accordion.worlds.Trait.CHURN;
 import static accordion.worlds.Trait.FEED;
 import static accordion.worlds.Trait.FINE_TASTES;
-import static accordion.worlds.Trait.INSIDER;
-import static accordion.worlds.Trait.INTENT;
 import static accordion.worlds.Trait.MOOD;
 import static accordion.worlds.Trait.NO_PROPENSITIES;
 import static accordion.worlds.Trait.PAGES;
-import static accordion.worlds.Trait.POSITION;
-import static accordion.worlds.Trait.RANDOM_ROWS;
-import static accordion.worlds.Trait.SATIATION;
-import static accordion.worlds.Trait.SURFACES;
-import static accordion.worlds.Trait.TASTES;
-import static accordion.worlds.Trait.TIRING;
-import static accordion.worlds.Trait.TOPIC_TIRING;
 
 import accordion.Estimate;
 import accordion.core.Seeds;
@@ -47,7 +37,8 @@ public final class HardWorld {
   public static final int ITEMS = 90;
   public static final double TEST_DAYS = 28;
 
-  private static final int GENRES = 6;
+  static final int GENRES = 6;
+
   private static final int FACETS = 10;
   private static final double HABIT = 0.2;
   private static final double HABIT_DECAY = 3;
@@ -57,55 +48,14 @@ public final class HardWorld {
   // Visits are drawn in steps this long, within which rates and the mood stand still.
   private static final double STEP = 0.05;
 
+  final double[] quality = new double[ITEMS];
+  final double[] fame = new double[ITEMS];
+
   private final Set<Trait> traits;
   private final double days;
   private final long seed;
-  private final double[] quality = new double[ITEMS];
-  private final double[] fame = new double[ITEMS];
-  private final List<User> users = new ArrayList<>();
+  private final List<WorldUser> users = new ArrayList<>();
   private final StringBuilder log = new StringBuilder();
-
-  private record Shown(double day, int visit, int item) {}
-
-  private static final class User {
-    int id;
-    double activity;
-    double liking;
-    int[] loves;
-    double[] fit = new double[ITEMS];
-    double habit;
-    double boost;
-    double mood;
-    int[] likedByGenre = new int[GENRES];
-    List<Shown> shown = new ArrayList<>();
-    int visits;
-    int misses;
-    int lastPositives;
-    boolean gone;
-
-    User copy() {
-      User copy = new User();
-      copy.id = id;
-      copy.activity = activity;
-      copy.liking = liking;
-      copy.loves = loves;
-      copy.fit = fit;
-      copy.habit = habit;
-      copy.boost = boost;
-      copy.mood = mood;
-      copy.likedByGenre = likedByGenre.clone();
-      copy.shown = new ArrayList<>(shown);
-      copy.visits = visits;
-      copy.misses = misses;
-      copy.lastPositives = lastPositives;
-      copy.gone = gone;
-      return copy;
-    }
-
-    boolean loves(int item) {
-      return item % GENRES == loves[0] || item % GENRES == loves[1];
-    }
-  }
 
   /** Weights for a user, by their number. */
   public interface Scores {
@@ -136,7 +86,7 @@ public final class HardWorld {
     double[][] facets = new double[has(FINE_TASTES) ? FACETS : 0][ITEMS];
     Arrays.stream(facets).forEach(facet -> Arrays.setAll(facet, item -> random.nextGaussian()));
     for (int id = 0; id < population; id++) {
-      User user = new User();
+      WorldUser user = new WorldUser();
       user.id = id;
       user.activity = Math.exp(0.6 * random.nextGaussian());
       user.liking = 0.25 * Math.log(user.activity) + 0.2 * random.nextGaussian();
@@ -151,7 +101,7 @@ public final class HardWorld {
     }
   }
 
-  private boolean has(Trait trait) {
+  boolean has(Trait trait) {
     return traits.contains(trait);
   }
 
@@ -173,7 +123,7 @@ public final class HardWorld {
   /** Knows each user's genres, from outside the log. */
   public Scores informed() {
     return (id, item) -> {
-      User user = users.get(id);
+      WorldUser user = users.get(id);
       return Math.exp(0.6 * quality[item] + (user.loves(item) ? 1.5 : 0) + 0.6 * user.fit[item]);
     };
   }
@@ -210,7 +160,7 @@ public final class HardWorld {
 
   /** The next {@link #TEST_DAYS} of the logged users, under these scores or else as logged. */
   public Truth truth(Scores scores, int replicates) {
-    List<User> logged = users.stream().filter(user -> user.visits > 0).toList();
+    List<WorldUser> logged = users.stream().filter(user -> user.visits > 0).toList();
     double[][] runs = new double[3][replicates];
     IntStream.range(0, replicates)
         .parallel()
@@ -231,7 +181,7 @@ public final class HardWorld {
   }
 
   private void live(
-      User user,
+      WorldUser user,
       double from,
       double to,
       Scores scores,
@@ -262,155 +212,26 @@ public final class HardWorld {
     }
   }
 
-  /** One visit's slots, as they are filled. */
-  private final class Session {
-    final User user;
-    final double day;
-    final SplittableRandom random;
-    final boolean[] wanted = new boolean[ITEMS];
-    final double[] weights = new double[ITEMS];
-    String source = "home";
-    int slots;
-    int positives;
-
-    Session(User user, double day, Scores scores, SplittableRandom random) {
-      this.user = user;
-      this.day = day;
-      this.random = random;
-      if (has(INTENT)) {
-        random.ints(9, 0, ITEMS).forEach(item -> wanted[item] = true);
-      }
-      boolean uniform = scores == null && has(RANDOM_ROWS) && random.nextInt(12) == 0;
-      source = uniform ? "random" : has(SURFACES) && random.nextInt(3) == 0 ? "side" : source;
-      double liked = 3 + Arrays.stream(user.likedByGenre).sum();
-      for (int item = 0; item < ITEMS; item++) {
-        weights[item] =
-            scores != null
-                ? scores.of(user.id, item)
-                : uniform
-                    ? 1
-                    : fame[item]
-                        * (1 + 2 * user.likedByGenre[item % GENRES] / liked)
-                        * (has(INSIDER) && user.loves(item) ? 6 : 1)
-                        * (has(FINE_TASTES) ? Math.exp(1.2 * user.fit[item]) : 1)
-                        * (wanted[item] ? 8 : 1);
-      }
-    }
-
-    double odds(int item) {
-      double logOdds = (has(FEED) ? -1.3 : has(CHOICE) ? -2 : -2.1) + user.liking + quality[item];
-      logOdds +=
-          (has(TASTES) || has(INSIDER) || has(TOPIC_TIRING) ? 1.5 : 0.5)
-              * (user.loves(item) ? 2.0 / 3 : -1.0 / 3);
-      logOdds +=
-          (has(INTENT) ? (wanted[item] ? 1.3 : -0.5) : 0) + (has(MOOD) ? 0.55 * user.mood : 0);
-      logOdds += has(FINE_TASTES) ? user.fit[item] - 0.8 : 0;
-      logOdds -=
-          (source.equals("side") ? Math.log(4) : 0)
-              + (has(SATIATION) && user.lastPositives >= 2 ? 1.5 : 0);
-      int repeats = 0;
-      for (int i = user.shown.size() - 1; i >= 0 && (has(TIRING) || has(TOPIC_TIRING)); i--) {
-        Shown earlier = user.shown.get(i);
-        if (earlier.day < day - 9 && earlier.visit < user.visits - 3) {
-          break;
-        }
-        repeats += earlier.item == item && earlier.day >= day - 9 ? 1 : 0;
-        boolean recent = earlier.visit >= user.visits - 3;
-        logOdds -= has(TOPIC_TIRING) && recent && earlier.item % GENRES == item % GENRES ? 0.12 : 0;
-      }
-      return Math.exp(logOdds - (has(TIRING) ? 0.9 * Math.log1p(repeats) : 0));
-    }
-
-    /** Draws a slate, and returns whether the user is still there after it. */
-    boolean show(int size, StringBuilder out, double[] sums) {
-      double[] left = weights.clone();
-      int[] items = new int[size];
-      double[] chances = new double[size];
-      for (int slot = 0; slot < size; slot++) {
-        double total = 0;
-        for (double weight : left) {
-          total += weight;
-        }
-        items[slot] = pick(left, total);
-        chances[slot] = left[items[slot]] / total;
-        left[items[slot]] = 0;
-      }
-      double[] pulls =
-          Arrays.stream(items).mapToDouble(item -> has(CHOICE) ? odds(item) : 0).toArray();
-      double pull = Arrays.stream(pulls).sum();
-      int chosen = has(CHOICE) && random.nextDouble() * (1 + pull) < pull ? pick(pulls, pull) : -1;
-      for (int slot = 0; slot < size; slot++) {
-        double looks = has(POSITION) ? 1 / (1 + 0.4 * slot) : 1;
-        boolean positive =
-            has(CHOICE)
-                ? slot == chosen
-                : random.nextDouble() < looks / (1 + 1 / odds(items[slot]));
-        record(slot, items[slot], positive, chances[slot], out, sums);
-        if (has(FEED) && random.nextDouble() < (positive ? 0.04 : 0.12 + 0.02 * slot)) {
-          return false;
-        }
-      }
-      return has(PAGES) && positives == 0 && random.nextDouble() < 0.8;
-    }
-
-    private int pick(double[] from, double total) {
-      double mark = random.nextDouble() * total;
-      int last = 0;
-      for (int i = 0; i < from.length && mark >= 0; i++) {
-        last = from[i] > 0 ? i : last;
-        mark -= from[i];
-      }
-      return last;
-    }
-
-    private void record(
-        int slot, int item, boolean positive, double chance, StringBuilder out, double[] sums) {
-      if (out != null) {
-        out.append(START.toEpochMilli() + Math.round(day * 86_400_000) + slots);
-        out.append(',')
-            .append(user.id)
-            .append(',')
-            .append(user.visits)
-            .append(',')
-            .append(slot + 1);
-        out.append(',')
-            .append(item)
-            .append(',')
-            .append(positive ? 1 : 0)
-            .append(',')
-            .append(source);
-        out.append(has(NO_PROPENSITIES) ? "" : "," + (float) chance).append('\n');
-      }
-      if (has(TIRING) || has(TOPIC_TIRING)) {
-        user.shown.add(new Shown(day, user.visits, item));
-      }
-      slots++;
-      positives += positive ? 1 : 0;
-      user.likedByGenre[item % GENRES] += positive ? 1 : 0;
-      sums[1]++;
-    }
-  }
-
   private void visit(
-      User user,
+      WorldUser user,
       double day,
       Scores scores,
       SplittableRandom random,
       StringBuilder out,
       double[] sums) {
-    Session session = new Session(user, day, scores, random);
+    WorldVisit visit = new WorldVisit(this, user, day, scores, random);
     boolean stays = true;
     while (stays) {
-      stays = session.show(has(FEED) ? 15 : has(PAGES) ? 2 : 5, out, sums);
+      stays = visit.show(has(FEED) ? 15 : has(PAGES) ? 2 : 5, out, sums);
     }
     sums[0]++;
-    sums[2] += session.positives;
+    sums[2] += visit.positives;
     user.visits++;
     user.habit += HABIT * HABIT_DECAY;
     user.boost +=
-        session.positives * BOOST_DECAY * (has(MOOD) ? 0 : has(FEED) || has(CHURN) ? 0.06 : 0.14);
-    user.misses = session.positives == 0 ? user.misses + 1 : 0;
-    user.lastPositives = session.positives;
+        visit.positives * BOOST_DECAY * (has(MOOD) ? 0 : has(FEED) || has(CHURN) ? 0.06 : 0.14);
+    user.misses = visit.positives == 0 ? user.misses + 1 : 0;
+    user.lastPositives = visit.positives;
     user.gone =
         has(CHURN)
             && random.nextDouble() < (user.misses >= 2 ? 0.08 : user.misses == 1 ? 0.03 : 0.003);

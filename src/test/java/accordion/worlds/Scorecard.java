@@ -11,6 +11,7 @@ import static accordion.worlds.Trait.NO_PROPENSITIES;
 import static accordion.worlds.Trait.PAGES;
 import static accordion.worlds.Trait.POSITION;
 import static accordion.worlds.Trait.RANDOM_ROWS;
+import static accordion.worlds.Trait.RETURNING;
 import static accordion.worlds.Trait.SATIATION;
 import static accordion.worlds.Trait.SURFACES;
 import static accordion.worlds.Trait.TASTES;
@@ -50,6 +51,7 @@ public final class Scorecard {
     WORLDS.put("intent", List.of(INTENT));
     WORLDS.put("explored", List.of(INTENT, RANDOM_ROWS, NO_PROPENSITIES));
     WORLDS.put("tiring", List.of(TIRING));
+    WORLDS.put("returning", List.of(RETURNING));
     WORLDS.put("topics", List.of(TOPIC_TIRING));
     WORLDS.put("satiation", List.of(SATIATION));
     WORLDS.put("choice", List.of(CHOICE));

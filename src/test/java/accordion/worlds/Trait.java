@@ -18,6 +18,8 @@ public enum Trait {
   NO_PROPENSITIES,
   /** An item loses with the logarithm of its impressions in the last nine days. */
   TIRING,
+  /** An item gains a little with the root of its impressions in the last nine days. */
+  RETURNING,
   /** A genre loses with each of its items in the last three visits. */
   TOPIC_TIRING,
   /** After two positives or more in a visit, people want little from the next. */

@@ -84,18 +84,24 @@ public final class LatentFactors implements Checkpoint.Resumable {
     users.setCounts(visits);
   }
 
-  /** Adds factors to a model of levels and biases alone. */
-  public void addFactors() {
-    int rank =
-        Math.min(
-            MOST_FACTORS,
-            Math.min(users.entities(), responseItems.entities()) / ENTITIES_PER_FACTOR);
+  /** Zero if the log is too sparse for factors. */
+  private int startingRank() {
     long entities =
         users.entities()
             + IntStream.range(0, responseItems.entities())
                 .filter(item -> responses.count(item) > 0)
                 .count();
-    if (rank == 0 || responses.item.length < LEAST_ROWS_PER_ENTITY * entities) {
+    return responses.item.length < LEAST_ROWS_PER_ENTITY * entities
+        ? 0
+        : Math.min(
+            MOST_FACTORS,
+            Math.min(users.entities(), responseItems.entities()) / ENTITIES_PER_FACTOR);
+  }
+
+  /** Adds factors to a model of levels and biases alone. */
+  public void addFactors() {
+    int rank = startingRank();
+    if (rank == 0) {
       return;
     }
     predictResponses();
@@ -257,6 +263,11 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   public boolean exposureMatters() {
     return exposureMatters;
+  }
+
+  /** Whether lasting tastes guide what users are shown, or the log is too sparse to tell. */
+  public boolean tastesMayGuideExposure() {
+    return exposureMatters || startingRank() == 0;
   }
 
   /** Fills in the mean and variance of each response's log-odds. */

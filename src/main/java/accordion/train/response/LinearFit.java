@@ -1,5 +1,6 @@
 package accordion.train.response;
 
+import accordion.model.response.LogisticNormal;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
@@ -39,9 +40,10 @@ final class LinearFit implements Checkpoint.Resumable {
   // In nats, for a term to be kept. It pays for the choice among widths too.
   private static final double LEAST_EVIDENCE = 2.5;
 
-  // In nats for each row. A recommender shows people again what they like, so a large log always
-  // has a little evidence that repeats help. People who really return to items give far more.
+  // In nats for each row. A recommender that knows people shows them again what they like, so a
+  // large log of it always has a little evidence that repeats help.
   private static final double LEAST_GAIN_BESIDE_TASTE = 5e-4;
+
   // Where the log says little about a weight, it may well be this large.
   private static final double UNSEEN_WIDTH = 0.3;
 
@@ -153,15 +155,18 @@ final class LinearFit implements Checkpoint.Resumable {
    * One Newton step. The rows must be predicted, and their offsets hold the present scores.
    *
    * @param beforeMood keeps out the positive weights that a hidden mood would explain as well
+   * @param besideTaste keeps out the small ones that missed tastes would
    */
-  void improve(double levelVariance, boolean beforeMood) {
+  void improve(double levelVariance, boolean beforeMood, boolean besideTaste) {
     Quadratic likelihood = design.expand(weights, rows, levelVariance, job.workers());
     double[] gain = new double[kinds.size()];
     for (int k = 0; k < kinds.size(); k++) {
       if (terms.get(k).covariates().isControl()) {
         Arrays.fill(prior, first[k], first[k + 1], CONTROL_WIDTH);
       } else {
-        gain[k] = chooseWidth(likelihood, k);
+        Width best = likeliestWidth(likelihood, k);
+        gain[k] = best.gain;
+        Arrays.fill(prior, first[k], first[k + 1], best.gain > LEAST_EVIDENCE ? best.width : 0);
       }
     }
     double[] next = likelihood.step(prior);
@@ -170,7 +175,9 @@ final class LinearFit implements Checkpoint.Resumable {
       boolean doubted =
           covariates.onlyLowers()
               || (beforeMood && covariates.resemblesMood())
-              || (covariates.resemblesTaste() && gain[k] < LEAST_GAIN_BESIDE_TASTE * rows.size());
+              || (besideTaste
+                  && covariates.resemblesTaste()
+                  && gain[k] < LEAST_GAIN_BESIDE_TASTE * rows.size());
       if (!covariates.isControl() && doubted && raises(k, next)) {
         Arrays.fill(prior, first[k], first[k + 1], 0);
         next = likelihood.step(prior);
@@ -190,22 +197,20 @@ final class LinearFit implements Checkpoint.Resumable {
         > 0;
   }
 
-  /** Returns the nats that the kind gains. */
-  private double chooseWidth(Quadratic likelihood, int kind) {
-    Arrays.fill(prior, first[kind], first[kind + 1], 0);
-    double without = likelihood.evidence(prior);
-    double best = without + LEAST_EVIDENCE;
-    double chosen = 0;
+  /** A width of a kind's prior, and the nats that it gains over having none. */
+  private record Width(double width, double gain) {}
+
+  private Width likeliestWidth(Quadratic likelihood, int kind) {
+    double[] tried = prior.clone();
+    Arrays.fill(tried, first[kind], first[kind + 1], 0);
+    double without = likelihood.evidence(tried);
+    Width best = new Width(0, Double.NEGATIVE_INFINITY);
     for (double width : WIDTHS) {
-      Arrays.fill(prior, first[kind], first[kind + 1], width);
-      double evidence = likelihood.evidence(prior);
-      if (evidence > best) {
-        best = evidence;
-        chosen = width;
-      }
+      Arrays.fill(tried, first[kind], first[kind + 1], width);
+      double gain = likelihood.evidence(tried) - without;
+      best = gain > best.gain ? new Width(width, gain) : best;
     }
-    Arrays.fill(prior, first[kind], first[kind + 1], chosen);
-    return best - without;
+    return best;
   }
 
   /**
@@ -225,8 +230,12 @@ final class LinearFit implements Checkpoint.Resumable {
         .forEach(
             k ->
                 Arrays.fill(wide, first[k], first[k + 1], Math.max(UNSEEN_WIDTH, prior[first[k]])));
-    DMatrixRMaj covariance =
-        design.expand(weights, rows, levelVariance, job.workers()).covariance(wide);
+    Quadratic likelihood = design.expand(weights, rows, levelVariance, job.workers());
+    DMatrixRMaj covariance = likelihood.covariance(wide);
+    double[] unshrunk = likelihood.optimum(wide);
+    IntStream.range(0, kinds.size())
+        .filter(k -> kinds.get(k).apply(context).staysUncertain())
+        .forEach(k -> allowFor(unshrunk, k, likeliestWidth(likelihood, k).gain, covariance));
     float[][] magnitudes = design.magnitudes();
     IntStream.range(0, weights.length)
         .forEach(
@@ -252,6 +261,19 @@ final class LinearFit implements Checkpoint.Resumable {
                 TargetingTerm.Evidence.RANDOM,
                 TargetingTerm.ImitationGap.NONE));
     return found;
+  }
+
+  /**
+   * Widens a kind's covariance toward other weights, by the chance that it has an effect. Weights
+   * that were held at zero would otherwise be sure of it, even against the log.
+   */
+  private void allowFor(double[] others, int kind, double gain, DMatrixRMaj covariance) {
+    double chance = LogisticNormal.sigmoid(gain - LEAST_EVIDENCE);
+    for (int i = first[kind]; i < first[kind + 1]; i++) {
+      for (int j = first[kind]; j < first[kind + 1]; j++) {
+        covariance.add(i, j, chance * (others[i] - weights[i]) * (others[j] - weights[j]));
+      }
+    }
   }
 
   /** Whether the log gives evidence for the term of this name. */

@@ -269,7 +269,8 @@ public final class ResponseFit implements Checkpoint.Resumable {
       job.progress().update(STAGE, turns++, TURNS);
       factors.predictResponses();
       factors.updatePartners();
-      linear.improve(factors.levelVariance(), beforeMood);
+      linear.improve(
+          factors.levelVariance(), beforeMood, beforeMood || factors.tastesMayGuideExposure());
       setOffsets();
       if (factors.exposureMatters()) {
         factors.predictExposures();
