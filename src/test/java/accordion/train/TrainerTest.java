@@ -45,6 +45,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TrainerTest {
   private static final Instant START = World.START;
@@ -230,11 +232,13 @@ class TrainerTest {
     assertThat(folder.resolve("resumed")).hasSameBinaryContentAs(folder.resolve("whole"));
   }
 
-  @Test
-  void aCheckpointOfTheFirstFormatResumes() throws IOException {
+  /** The second also holds the steps for tastes and hidden states. */
+  @ParameterizedTest
+  @ValueSource(strings = {"version-1.checkpoint", "version-1-tastes.checkpoint"})
+  void aReleasedCheckpointResumes(String fixture) throws IOException {
     Path model = folder.resolve("small.model");
     Files.copy(
-        Path.of("src/test/resources/accordion/train/version-1.checkpoint"),
+        Path.of("src/test/resources/accordion/train", fixture),
         folder.resolve("small.model.checkpoint"));
     Cli run =
         Cli.run(
