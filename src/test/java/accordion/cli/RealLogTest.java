@@ -28,6 +28,7 @@ class RealLogTest {
             found.at("/visits/forecast/low").asDouble(),
             found.at("/visits/forecast/high").asDouble());
     assertThat(found.at("/selection/log_loss").asDouble()).isLessThan(logLoss);
+    assertThat(found.at("/selection/running_difference/high").doubleValue()).isNegative();
     assertThat(found.at("/impressions/nll").asDouble()).isLessThan(nll);
   }
 
@@ -39,7 +40,6 @@ class RealLogTest {
         .succeeds();
     JsonNode found = Cli.run("evaluate", model, log, "--json").json();
     beats(found, 44_184, -1.563, 1.496, 0.6145, 7.829);
-    assertThat(found.at("/selection/running_difference/high").doubleValue()).isNegative();
     // Items inserted at random into the same feeds were clicked 61% less often.
     JsonNode random =
         Cli.run("compare", model, "--treatment", "random", "--days", 3, "--replicates", 1, "--json")
@@ -91,6 +91,5 @@ class RealLogTest {
         .succeeds();
     JsonNode found = Cli.run("evaluate", model, log, "--json").json();
     beats(found, 11_197, -3.773, 0.834, 0.5614, 7.602);
-    assertThat(found.at("/selection/running_difference/high").doubleValue()).isNegative();
   }
 }

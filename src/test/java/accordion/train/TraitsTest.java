@@ -108,11 +108,7 @@ class TraitsTest {
   private void isRightOnlyWith(Parts ablated, HardWorld.Scores scores, int metric) {
     Estimate truth = truth(scores, metric);
     Estimate found = lift(parts, scores, metric);
-    double allowed = Math.hypot(logHalfWidth(found), logHalfWidth(truth));
-    assertThat(Math.log1p(found.estimate()))
-        .isCloseTo(Math.log1p(truth.estimate()), within(allowed));
-    assertThat(Math.log1p(lift(ablated, scores, metric).estimate()))
-        .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));
+    assertOnlyTheFirstIsNear(found, lift(ablated, scores, metric), truth, found);
   }
 
   /**
@@ -121,9 +117,13 @@ class TraitsTest {
   private void isNearOnlyWith(String term, HardWorld.Scores scores) {
     Estimate truth = truth(scores, POSITIVES);
     Estimate ablated = lift(without(term), scores, POSITIVES);
-    double allowed = Math.hypot(logHalfWidth(ablated), logHalfWidth(truth));
+    assertOnlyTheFirstIsNear(lift(parts, scores, POSITIVES), ablated, truth, ablated);
+  }
 
-    assertThat(Math.log1p(lift(parts, scores, POSITIVES).estimate()))
+  private static void assertOnlyTheFirstIsNear(
+      Estimate found, Estimate ablated, Estimate truth, Estimate judgedBy) {
+    double allowed = Math.hypot(logHalfWidth(judgedBy), logHalfWidth(truth));
+    assertThat(Math.log1p(found.estimate()))
         .isCloseTo(Math.log1p(truth.estimate()), within(allowed));
     assertThat(Math.log1p(ablated.estimate()))
         .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));

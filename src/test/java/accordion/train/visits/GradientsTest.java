@@ -76,6 +76,15 @@ class GradientsTest {
     return data;
   }
 
+  /** The same for every visit. */
+  private static VisitResponses counts(float expected, int trials) {
+    int visits = timeline.log.visits();
+    VisitResponses counts = new VisitResponses(new float[visits], new int[visits]);
+    Arrays.fill(counts.expected(), expected);
+    Arrays.fill(counts.trials(), trials);
+    return counts;
+  }
+
   private static void check(Lbfgs.Objective objective, double[] x, double tolerance) {
     double[] gradient = new double[x.length];
     objective.evaluate(x, gradient);
@@ -111,9 +120,7 @@ class GradientsTest {
   void theLossWithAMoodAndLeavingHasTheRightGradient() {
     VisitData data = data(TrainOptions.Loss.EVENT);
     VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
-    VisitResponses counts =
-        new VisitResponses(new float[data.stateFactor.length], new int[data.stateFactor.length]);
-    Arrays.fill(counts.expected(), 0.8f);
+    VisitResponses counts = counts(0.8f, 6);
     // Some visits have so many trials that their evidence is tempered.
     Arrays.setAll(counts.trials(), visit -> visit % 5 == 0 ? 40 : 6);
     for (int mood = 0; mood <= Mood.MOST_PARTS; mood++) {
@@ -131,11 +138,8 @@ class GradientsTest {
   void theNodesReachAPosteriorThatIsFarFromWhereTheyStart() {
     VisitData data = data(TrainOptions.Loss.EVENT);
     VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
-    VisitResponses counts =
-        new VisitResponses(new float[data.stateFactor.length], new int[data.stateFactor.length]);
     // Far more than the totals that place the nodes, and than anybody gave.
-    Arrays.fill(counts.expected(), 8);
-    Arrays.fill(counts.trials(), 30);
+    VisitResponses counts = counts(8, 30);
     VisitLikelihood likelihood =
         new VisitLikelihood(data, plain, job.workers())
             .with(new VisitParameters.Structure(0, false), counts, plain.start(), 10_000);
@@ -162,10 +166,7 @@ class GradientsTest {
   void fewNodesGiveTheGradientOfManyWhereActivityIsSkewed() {
     VisitData data = data(TrainOptions.Loss.EVENT);
     VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
-    VisitResponses counts =
-        new VisitResponses(new float[data.stateFactor.length], new int[data.stateFactor.length]);
-    Arrays.fill(counts.expected(), 0.8f);
-    Arrays.fill(counts.trials(), 6);
+    VisitResponses counts = counts(0.8f, 6);
     double[] start = plain.start();
     start[VisitParameters.BASE] = Math.log(0.002);
     start[VisitParameters.SHAPE] = Math.log(0.3);

@@ -42,6 +42,7 @@ class OwnVisitsTest {
     }
     Waits waits = new Waits(timeline, ClockFit.start(timeline), TrainOptions.Loss.EVENT, 1);
     VisitData data = new VisitData(waits, expected, new BitSet());
+    // This gives every item the shared strength and decay.
     new ItemEffects(data);
     VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
     double[] x = shared.start();
