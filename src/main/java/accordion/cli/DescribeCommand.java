@@ -4,6 +4,7 @@ import accordion.Estimate;
 import accordion.core.Archive;
 import accordion.core.Figures;
 import accordion.model.Provenance;
+import accordion.model.SelfCheck;
 import accordion.model.Simulator;
 import accordion.model.Targeting;
 import accordion.model.parts.Description;
@@ -86,7 +87,25 @@ final class DescribeCommand implements Runnable {
       table.row("New users per day", model.newUsersPerDay());
     }
     model.outcomes().forEach((name, effect) -> table.row("Further visits from " + name, effect));
+    SelfCheck check = model.selfCheck();
+    if (check != null) {
+      table.row(
+          "Self-check",
+          (check.passed() ? "passed" : "failed")
+              + " on the last "
+              + Figures.of(check.days())
+              + " days");
+      check.statistics().forEach((name, one) -> table.row("  " + name, beside(one)));
+    }
     return table;
+  }
+
+  private static String beside(SelfCheck.Statistic statistic) {
+    return "simulated %s, observed %s%s"
+        .formatted(
+            Figures.of(statistic.simulated()),
+            Figures.of(statistic.observed()),
+            statistic.passed() ? "" : ": missed");
   }
 
   private static String targeting(Targeting premium) {

@@ -3,8 +3,8 @@ package accordion.cli;
 import accordion.core.Figures;
 import accordion.core.Version;
 import accordion.tensor.Backend;
+import accordion.tensor.KernelCheck;
 import accordion.tensor.Loops;
-import accordion.tensor.SelfCheck;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +31,7 @@ final class DoctorCommand implements Callable<Integer> {
       int threads,
       long heapBytes,
       double tolerance,
-      List<SelfCheck.Result> checks,
+      List<KernelCheck.Result> checks,
       boolean passed) {}
 
   @Mixin DeviceFlag device;
@@ -42,7 +42,7 @@ final class DoctorCommand implements Callable<Integer> {
     try (ConsoleProgress progress = common.progress()) {
       device.apply(progress);
     }
-    List<SelfCheck.Result> checks = SelfCheck.run(common.seed);
+    List<KernelCheck.Result> checks = KernelCheck.run(common.seed);
     Findings found =
         new Findings(
             Version.current(),
@@ -56,9 +56,9 @@ final class DoctorCommand implements Callable<Integer> {
             Loops.vectorBits(),
             common.threads,
             Runtime.getRuntime().maxMemory(),
-            SelfCheck.TOLERANCE,
+            KernelCheck.TOLERANCE,
             checks,
-            checks.stream().allMatch(SelfCheck.Result::passed));
+            checks.stream().allMatch(KernelCheck.Result::passed));
     common.print(found, () -> setup(found) + "\n" + checks(found));
     return found.passed ? ExitCode.OK : ExitCode.SOFTWARE;
   }
@@ -86,7 +86,7 @@ final class DoctorCommand implements Callable<Integer> {
 
   private static String checks(Findings found) {
     TextTable table = new TextTable().row("Kernels", "Operation", "Error");
-    for (SelfCheck.Result check : found.checks) {
+    for (KernelCheck.Result check : found.checks) {
       table.row(check.kernels(), check.operation(), check.error(), check.passed() ? "ok" : "WRONG");
     }
     String verdict =

@@ -6,6 +6,7 @@ import accordion.export.graphs.Networks;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
 import accordion.model.features.FeatureTerm;
+import accordion.model.parts.ClusterMixture;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
@@ -31,7 +32,13 @@ import org.jspecify.annotations.Nullable;
 public final class Onnx {
 
   private record Source(
-      String name, String file, @Nullable String fileWithTaste, double again, float[] pickup) {}
+      String name,
+      String file,
+      @Nullable String fileWithTaste,
+      double again,
+      float[] pickup,
+      int @Nullable [] cluster,
+      float @Nullable [] clusterShare) {}
 
   private record Visits(
       double fade,
@@ -67,6 +74,7 @@ public final class Onnx {
       double present,
       double mood,
       double[] churnState,
+      float[] clusters,
       Map<String, float[]> inputs) {}
 
   private Onnx() {}
@@ -103,8 +111,16 @@ public final class Onnx {
       if (withTaste != null) {
         Files.write(folder.resolve(withTaste), Networks.imitator(imitator, features, true).bytes());
       }
+      ClusterMixture clusters = imitator.clusters();
       sources.add(
-          new Source(imitator.source(), file, withTaste, imitator.again(), imitator.pickup()));
+          new Source(
+              imitator.source(),
+              file,
+              withTaste,
+              imitator.again(),
+              imitator.pickup(),
+              clusters == null ? null : clusters.cluster(),
+              clusters == null ? null : clusters.share()));
     }
     Model model =
         new Model(
@@ -153,6 +169,7 @@ public final class Onnx {
                 state.present,
                 state.mood,
                 new double[] {state.misses, state.newness, state.liking},
+                state.get(ClusterMixture.OWN),
                 ownInputs(parts, responder));
         out.write(Json.MAPPER.writeValueAsString(user) + "\n");
       }

@@ -1,5 +1,6 @@
 package accordion.model;
 
+import accordion.Internal;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.time.Instant;
 import java.util.List;
@@ -34,5 +35,22 @@ public record Provenance(
     Stream.of(version, dataHash, start, end, logOptions, trainOptions)
         .forEach(Objects::requireNonNull);
     assumptions = List.copyOf(assumptions);
+  }
+
+  @Internal
+  public Provenance endingAt(Instant other) {
+    return new Provenance(
+        version,
+        dataHash,
+        seed,
+        start,
+        other,
+        rows,
+        users,
+        visits,
+        positives,
+        logOptions,
+        trainOptions,
+        assumptions);
   }
 }

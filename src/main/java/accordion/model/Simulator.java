@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -95,11 +96,30 @@ public final class Simulator {
   }
 
   /**
+   * How well it reproduces its own log. Empty for a model of format 1 or 2, which was not checked.
+   */
+  public Optional<SelfCheck> selfCheck() {
+    return Optional.ofNullable(parts.coverage().selfCheck());
+  }
+
+  /** Why the model may decide nothing, if it failed its self-check. */
+  @Internal
+  public Optional<String> failure() {
+    return selfCheck()
+        .filter(check -> !check.passed())
+        .map(
+            check ->
+                "The model cannot reproduce the last days of its own log, so it decides nothing. It misses: %s."
+                    .formatted(check.misses()));
+  }
+
+  /**
    * What every use of the model should repeat: what training assumed, and whether it is outdated.
    */
   @Internal
   public List<String> cautions() {
-    List<String> cautions = new ArrayList<>(provenance().assumptions());
+    List<String> cautions = new ArrayList<>(failure().stream().toList());
+    cautions.addAll(provenance().assumptions());
     if (parts.isFirstFormat()) {
       cautions.add(FIRST_FORMAT);
     }

@@ -41,6 +41,11 @@ public final class LogAdjustments {
             .filter(u -> !isHeldOut(log.users().get(u), share, seed))
             .toArray();
     require(users.length > 0, "--hold-out-users leaves nobody to train on. Lower it.");
+    return ofUsers(log, users);
+  }
+
+  /** The log of these users, given in order. It keeps all items and sources. */
+  public static Impressions ofUsers(Impressions log, int[] users) {
     int[] visits = expand(users, log.firstVisit());
     int[] rows = expand(visits, log.firstRow());
     BitSet positive = new BitSet();
@@ -120,6 +125,7 @@ public final class LogAdjustments {
       int[] rows,
       int[] item,
       BitSet positive) {
+    double[] propensity = log.propensity();
     short[] source = log.source() == null ? null : new short[rows.length];
     for (int row = 0; source != null && row < rows.length; row++) {
       source[row] = (short) log.sourceOf(rows[row]);
@@ -142,7 +148,9 @@ public final class LogAdjustments {
         slateStart,
         source,
         null,
-        null,
+        propensity == null || log.rows() < rows.length
+            ? null
+            : Arrays.stream(rows).mapToDouble(row -> propensity[row]).toArray(),
         null,
         log.start(),
         log.end(),

@@ -19,6 +19,7 @@ import accordion.replay.LogAdjustments;
 import accordion.replay.Timeline;
 import accordion.simulate.metrics.Metrics;
 import accordion.train.common.Checkpoint;
+import accordion.train.common.ClickBots;
 import accordion.train.common.NumberedSteps;
 import accordion.train.common.TrainingContext;
 import accordion.train.features.SideInformation;
@@ -63,6 +64,7 @@ public final class Trainer {
     if (options.heldOutUsers() > 0) {
       rows = LogAdjustments.withoutHeldOut(rows, options.heldOutUsers(), options.seed());
     }
+    rows = ClickBots.removeFrom(rows, assumptions);
     Impressions logged = rows;
     if (LogAdjustments.hasOnlyPositives(rows)) {
       rows = LogAdjustments.withPassedOver(rows, options.seed());
@@ -106,7 +108,8 @@ public final class Trainer {
                       assumptions));
       Parts parts =
           options.isFirstFormat() ? pipeline.fitFirstFormat() : pipeline.fit(LinearTerms.KINDS);
-      assumptions.forEach(progress::warn);
+      new Simulator(parts).failure().ifPresent(progress::warn);
+      parts.provenance().assumptions().forEach(progress::warn);
       return new Simulator(tests.calibrate(parts, options.seed(), options.threads(), progress));
     }
   }

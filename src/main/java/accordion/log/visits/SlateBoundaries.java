@@ -9,10 +9,32 @@ final class SlateBoundaries {
   private final UnsortedRows rows;
   private final BitSet restarts = new BitSet();
   private final BitSet newRequests = new BitSet();
+  private final BitSet repeats = new BitSet();
   private boolean requestsAreShared;
 
-  SlateBoundaries(UnsortedRows rows) {
+  // [items] one more than the place where each last stood.
+  private final int[] latest;
+  // The places where the present slate began, and the rows of the present instant.
+  private int slate;
+  private int instant;
+
+  SlateBoundaries(UnsortedRows rows, int items) {
     this.rows = rows;
+    latest = new int[items];
+  }
+
+  /**
+   * Takes every row of a visit in turn. No slate shows an item at two different times, so the rows
+   * of the instant at which one comes again begin another.
+   */
+  void follow(int item, int at, boolean opensVisit, boolean isLater) {
+    instant = opensVisit || isLater ? at : instant;
+    slate = opensVisit ? at : slate;
+    if (latest[item] > slate && latest[item] <= instant) {
+      slate = instant;
+      repeats.set(slate);
+    }
+    latest[item] = at + 1;
   }
 
   /** Takes two loaded rows that follow each other in a visit; {@code at} is the second's place. */
@@ -30,6 +52,9 @@ final class SlateBoundaries {
 
   /** An id that no two neighbours share names an impression, and says nothing about slates. */
   IntStream starts() {
+    if (restarts.isEmpty() && !requestsAreShared && !rows.has(Role.POSITION)) {
+      return repeats.stream();
+    }
     return IntStream.concat(
         restarts.stream(), requestsAreShared ? newRequests.stream() : IntStream.empty());
   }

@@ -123,7 +123,7 @@ public final class VisitSorter {
             rows, in.has(Role.SOURCE), in.has(Role.CELL), in.has(Role.PROPENSITY), keepPositions);
     float[][] outcomes = new float[in.extras.outcomes.size()][rows];
     int[][] context = new int[in.extras.context.size()][rows];
-    var slates = new SlateBoundaries(in);
+    var slates = new SlateBoundaries(in, items.rank().length);
     BitSet visitStarts = new BitSet(rows);
     for (int bucket = 0; bucket < RowBuckets.BUCKETS; bucket++) {
       groupByUser(bucket);
@@ -141,6 +141,11 @@ public final class VisitSorter {
             repeats +=
                 in.item(row) == in.item(order[i - 1]) && in.compare(order[i - 1], row) == 0 ? 1 : 0;
           }
+          slates.follow(
+              items.rank()[in.item(row)],
+              at,
+              visitStarts.get(at),
+              i > from && in.time(row) > in.time(order[i - 1]));
           int source = in.has(Role.SOURCE) ? sources.rank()[in.source(row)] : 0;
           int cell = in.has(Role.CELL) ? cells.rank()[in.cell(row)] : 0;
           out.set(at, in.time(row), items.rank()[in.item(row)], in.positive(row));

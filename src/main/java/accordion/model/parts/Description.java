@@ -2,6 +2,7 @@ package accordion.model.parts;
 
 import accordion.Estimate;
 import accordion.model.Provenance;
+import accordion.model.SelfCheck;
 import accordion.model.Simulator;
 import accordion.model.Targeting;
 import accordion.model.outcomes.Outcomes;
@@ -48,7 +49,8 @@ public record Description(
     List<String> cautions,
     Map<String, Estimate> outcomes,
     int newItems,
-    @Nullable Double newUsersPerDay) {
+    @Nullable Double newUsersPerDay,
+    @Nullable SelfCheck selfCheck) {
 
   private static final double WEEK = 7;
 
@@ -84,7 +86,8 @@ public record Description(
         simulator.cautions(),
         returning(parts.outcomes()),
         (int) Arrays.stream(parts.coverage().shown()).filter(count -> count == 0).count(),
-        parts.arrivals().areKnown() ? parts.newUsers(WEEK) / WEEK : null);
+        parts.arrivals().areKnown() ? parts.newUsers(WEEK) / WEEK : null,
+        parts.coverage().selfCheck());
   }
 
   private static Map<String, Estimate> returning(Outcomes outcomes) {
@@ -103,7 +106,7 @@ public record Description(
       boolean idle =
           term instanceof TargetingTerm
               || !term.isInForce()
-              || (term instanceof TasteTerm taste && taste.rank() == 1);
+              || (term instanceof TasteTerm taste && !taste.isPersonal());
       if (!idle) {
         traits.add(term.name());
       }

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param pickup the factors on the weight of a new item, by its class of age; empty if there are
  *     none
  * @param tree over a large catalogue, the hierarchical softmax that is simulated in its place
+ * @param clusters null unless what a user was shown before says more than all of these
  */
 public record Imitator(
     String source,
@@ -30,19 +31,29 @@ public record Imitator(
     float[][] loadings,
     double again,
     float[] pickup,
-    @Nullable SoftmaxTree tree) {
-
+    @Nullable SoftmaxTree tree,
+    @Nullable ClusterMixture clusters) {
   public Imitator(
       String source, float[] offsets, Weights network, double keep, float[][] loadings) {
-    this(source, offsets, network, keep, loadings, 1, new float[0], null);
+    this(source, offsets, network, keep, loadings, 1, new float[0], null, null);
+  }
+
+  public Imitator withClusters(@Nullable ClusterMixture other) {
+    return new Imitator(source, offsets, network, keep, loadings, again, pickup, tree, other);
+  }
+
+  public Imitator withOffsets(float[] other) {
+    return new Imitator(source, other, network, keep, loadings, again, pickup, tree, clusters);
   }
 
   public Imitator with(double otherAgain, float[] otherPickup) {
-    return new Imitator(source, offsets, network, keep, loadings, otherAgain, otherPickup, tree);
+    return new Imitator(
+        source, offsets, network, keep, loadings, otherAgain, otherPickup, tree, clusters);
   }
 
   public Imitator with(@Nullable SoftmaxTree otherTree) {
-    return new Imitator(source, offsets, network, keep, loadings, again, pickup, otherTree);
+    return new Imitator(
+        source, offsets, network, keep, loadings, again, pickup, otherTree, clusters);
   }
 
   public Imitator(String source, float[] offsets, Weights network, double keep) {

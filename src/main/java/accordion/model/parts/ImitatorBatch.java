@@ -157,6 +157,10 @@ public final class ImitatorBatch implements AutoCloseable {
       }
     }
     imitator.weigh(weights);
+    ClusterMixture clusters = imitator.clusters();
+    if (clusters != null) {
+      clusters.mix(now.get(ClusterMixture.OWN), weights);
+    }
     releases.weigh(now.time, imitator.pickup(), weights);
     if (imitator.again() != 1) {
       History.forEachShown(now, item -> weights[item] *= (float) imitator.again());

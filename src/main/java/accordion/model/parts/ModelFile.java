@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.core.Archive;
 import accordion.model.Provenance;
+import accordion.model.SelfCheck;
 import accordion.model.features.Features;
 import accordion.model.features.Releases;
 import accordion.model.outcomes.Outcomes;
@@ -11,6 +12,7 @@ import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
 import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Days;
@@ -39,7 +41,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ModelFile {
   public static final String KIND = "simulator";
-  public static final int FORMAT_VERSION = 2;
+  public static final int FORMAT_VERSION = 3;
+  private static final String SELF_CHECK = "self-check.json";
 
   private static final double HUGE = 1e9;
   private static final double SMALL = 1e-9;
@@ -79,9 +82,9 @@ public final class ModelFile {
     scalars = in.archive().json("model.json", Scalars.class);
   }
 
-  /** The oldest format that holds the model. */
+  /** The oldest format that holds the model. Format 3 is format 2 with more entries. */
   public static int formatVersion(Parts parts) {
-    return parts.isFirstFormat() ? 1 : FORMAT_VERSION;
+    return parts.isFirstFormat() ? 1 : parts.coverage().selfCheck() == null ? 2 : FORMAT_VERSION;
   }
 
   public static Archive write(Parts parts) {
@@ -149,6 +152,8 @@ public final class ModelFile {
           "imitators/" + source + "/loadings.f32",
           FloatTables.flat(parts.imitators().get(source).loadings()));
       TreeFile.write(parts.imitators().get(source).tree(), source, out);
+      Optional.ofNullable(parts.imitators().get(source).clusters())
+          .ifPresent(clusters -> clusters.save(out));
     }
     out.put(
         "imitators/again.f64", parts.imitators().stream().mapToDouble(Imitator::again).toArray());
@@ -161,6 +166,9 @@ public final class ModelFile {
     out.put("layouts/opens.i32", parts.layouts().opens());
     Optional.ofNullable(parts.layouts().scrolling()).ifPresent(scrolling -> scrolling.save(out));
     parts.coverage().rows().save(out);
+    parts.coverage().shared().save(out);
+    Optional.ofNullable(parts.coverage().selfCheck())
+        .ifPresent(check -> out.putJson(SELF_CHECK, check));
     UserColumns.writeDeclared(parts.states(), parts.columns(), out);
   }
 
@@ -185,8 +193,8 @@ public final class ModelFile {
             ? ResponseModel.of(file.selection())
             : ResponseFile.read(in, items.size(), sources, features);
     Coverage coverage = file.coverage(response);
-    List<Imitator> imitators =
-        file.imitators(response.find(TasteTerm.class).map(TasteTerm::rank).orElse(0));
+    int rank = response.find(TasteTerm.class).map(TasteTerm::rank).orElse(0);
+    List<Imitator> imitators = file.imitators(rank);
     Parts parts =
         new Parts(
             provenance,
@@ -199,7 +207,15 @@ public final class ModelFile {
                 : layouts.with(
                     in.ints("layouts/opens.i32", layouts.source().length, 0, 1),
                     Scrolling.load(in, sources)),
-            first ? coverage : coverage.with(ScoredRows.load(in, users.size(), items.size())),
+            first
+                ? coverage
+                : coverage
+                    .with(ScoredRows.load(in, users.size(), items.size()))
+                    .with(SharedErrors.load(in, items.size(), rank))
+                    .checked(
+                        archive.formatVersion() < 3
+                            ? null
+                            : archive.json(SELF_CHECK, SelfCheck.class)),
             users,
             UserColumns.read(
                 in,
@@ -306,7 +322,12 @@ public final class ModelFile {
             "an imitator's factors for new items are wrong");
     float[][] pickup = FloatTables.rows(flat, imitators.size());
     return IntStream.range(0, again.length)
-        .mapToObj(s -> imitators.get(s).with(again[s], pickup[s]))
+        .mapToObj(
+            s ->
+                imitators
+                    .get(s)
+                    .with(again[s], pickup[s])
+                    .withClusters(ClusterMixture.load(in, s, items)))
         .toList();
   }
 

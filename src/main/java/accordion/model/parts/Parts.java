@@ -165,6 +165,23 @@ public record Parts(
         arrivals);
   }
 
+  public Parts with(Coverage other) {
+    return new Parts(
+        provenance,
+        items,
+        visits,
+        imitators,
+        response,
+        layouts,
+        other,
+        users,
+        states,
+        anonymous,
+        features,
+        outcomes,
+        arrivals);
+  }
+
   public Parts withUsers(List<String> ids, List<UserState> theirStates) {
     return new Parts(
         provenance,
@@ -204,7 +221,7 @@ public record Parts(
         items,
         visits.with(visits.mood(), new Churn(visits.churn().weights().draw(random))),
         imitators,
-        response.draw(random),
+        coverage.shared().draw(response.draw(random), random),
         layouts.with(layouts.opens(), scrolling == null ? null : scrolling.draw(random)),
         coverage,
         users,
@@ -222,7 +239,8 @@ public record Parts(
             layouts.columns(),
             features.contexts().columns(),
             outcomes.columns(),
-            List.of(History.COLUMN))
+            List.of(History.COLUMN),
+            clusters().findAny().isPresent() ? List.of(ClusterMixture.OWN) : List.<Column>of())
         .flatMap(List::stream)
         .toList();
   }
@@ -233,7 +251,12 @@ public record Parts(
         && layouts.accepts(user)
         && features.contexts().accepts(user)
         && outcomes.accepts(user)
-        && History.isValid(user, items.size());
+        && History.isValid(user, items.size())
+        && clusters().allMatch(clusters -> clusters.accepts(user));
+  }
+
+  private Stream<ClusterMixture> clusters() {
+    return imitators.stream().flatMap(imitator -> Stream.ofNullable(imitator.clusters()));
   }
 
   @Override

@@ -93,6 +93,14 @@ public final class UserState {
     columns[column.index] = values;
   }
 
+  /** The same stored user with one column changed. The others are shared, so change neither. */
+  public UserState with(Column column, float[] values) {
+    UserState changed = withoutColumns();
+    changed.columns = columns.clone();
+    changed.set(column, values);
+    return changed;
+  }
+
   public UserState copy() {
     UserState copy = withoutColumns();
     copy.columns = columns.length == 0 ? NO_COLUMNS : new float[columns.length][];

@@ -123,8 +123,17 @@ public final class Population {
     return person(user, replicate, parts);
   }
 
+  /** The same for a user whose state is that of the moment when their first visit starts. */
+  public SimulatedUser arriving(int user, int replicate) {
+    return person(user, replicate, parts, true);
+  }
+
   /** The same, under other parameters. */
   SimulatedUser person(int user, int replicate, Parts parameters) {
+    return person(user, replicate, parameters, isNew(user));
+  }
+
+  private SimulatedUser person(int user, int replicate, Parts parameters, boolean arriving) {
     UserState stored = parts.states().get(origin(user));
     long seed =
         Seeds.derive(
@@ -141,7 +150,7 @@ public final class Population {
         metrics,
         user,
         origin(user),
-        isNew(user),
+        arriving,
         state,
         seed,
         options.fixedVisits(),

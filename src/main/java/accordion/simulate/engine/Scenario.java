@@ -41,7 +41,10 @@ public record Scenario(
 
   /** The model with the three moves, before any draw. */
   Parts apply(Parts parts) {
-    ResponseModel response = parts.response();
+    ResponseModel response =
+        setsPerReplicate == 0
+            ? parts.coverage().shared().averaged(parts.response())
+            : parts.response();
     if (shift != 0) {
       response = response.with(response.find(ItemTerm.class).orElseThrow().shifted(shift));
     }

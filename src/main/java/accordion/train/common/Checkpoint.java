@@ -34,6 +34,10 @@ public final class Checkpoint {
     this.archive = archive;
   }
 
+  static Checkpoint none() {
+    return new Checkpoint(null, new Archive(KIND, FORMAT_VERSION));
+  }
+
   /** {@code identity} names the log and the options. */
   public static Checkpoint open(TrainOptions options, String identity, Progress progress) {
     Path file = options.checkpoint();

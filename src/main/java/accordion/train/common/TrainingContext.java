@@ -28,6 +28,11 @@ public record TrainingContext(
     return Alignment.ofTraining(timeline.log, side.context(), Outcomes.NONE);
   }
 
+  /** For a second fit, which must not read the first one's steps. */
+  public TrainingContext withoutCheckpoint() {
+    return new TrainingContext(timeline, options, workers, progress, Checkpoint.none(), side);
+  }
+
   /** Whether the networks do not learn from this user, so that they can stop on them. */
   public boolean validates(int user) {
     return Math.floorMod(Seeds.derive(seed("validation"), user), VALIDATION_ONE_IN) == 0;

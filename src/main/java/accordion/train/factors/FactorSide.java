@@ -19,12 +19,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class FactorSide {
   static final double ROOT_TWO = Math.sqrt(2);
+  static final int FIRST_FACTOR = 2;
   private static final double FARTHEST = 5;
   private static final double LEAST_VARIANCE = 1e-4;
   private static final double MOST_VARIANCE = 9;
-
-  // The slope of a prior's line is about this large at most, where few entities speak to it.
-  private static final double SLOPE_VARIANCE = 0.04;
 
   /** [entities, size] */
   final float[][] mean;
@@ -121,8 +119,24 @@ final class FactorSide {
   }
 
   /** The coordinate that holds the entity's own intercept. */
-  private int level() {
+  int level() {
     return 1 - constant;
+  }
+
+  /** Users' factors are standardised, so only the prior of their level is fitted. */
+  boolean isOfItems() {
+    return constant == 1;
+  }
+
+  /** [size] how the entity's mean moves if that of its prior moves by {@code shift}. */
+  float[] response(int entity, double[] shift) {
+    float[] moved = new float[size];
+    for (int j = 0; j < size; j++) {
+      for (int i = 0; shift[j] != 0 && i < size; i++) {
+        moved[i] += (float) (covariance[entity][i * size + j] * shift[j] / priorVariance[j]);
+      }
+    }
+    return moved;
   }
 
   /** The entity's level without the pull of one row, which has this residual and information. */
@@ -189,68 +203,27 @@ final class FactorSide {
             : Math.pow(1 - determined(entity, 0), 2) * featureVariance[entity]);
   }
 
-  private double guidance(int entity, int coordinate) {
+  double guidance(int entity, int coordinate) {
     return guide == null || coordinate < 2
         ? 0
         : guide.mean[entity][coordinate] - guide.priorLevel[coordinate];
   }
 
-  /** As {@link #fitPrior}, for the coupling, which has a standard normal prior. */
-  double nextCoupling() {
-    double gradient = -coupling;
-    double information = 1;
-    for (int k = 2; k < size; k++) {
-      for (int entity = 0; entity < entities(); entity++) {
-        double share = determined(entity, k);
-        double along = guidance(entity, k);
-        gradient += along * deviation(entity, k) / priorVariance[k];
-        information += along * along * share / priorVariance[k];
+  double meanSquareGuidance() {
+    double sum = 0;
+    for (int entity = 0; entity < entities(); entity++) {
+      for (int k = FIRST_FACTOR; k < size; k++) {
+        sum += Math.pow(guidance(entity, k), 2);
       }
     }
-    return coupling + limited(gradient / information / 2);
+    return sum / entities();
   }
 
-  /**
-   * Fits one coordinate's prior by MacKay's fixed point, in which an entity counts by how far the
-   * data rather than the prior have determined it.
-   */
-  void fitPrior(int coordinate, boolean withLevel) {
-    if (coordinate == level()) {
-      partners.fitSlope(this, coordinate);
-    }
-    double variance = priorVariance[coordinate];
-    // The normal equations of the change in the line.
-    double determined = 1e-3;
-    double cross = 0;
-    double square = variance / SLOPE_VARIANCE;
-    double byLevel = 0;
-    double bySlope = -priorSlope[coordinate] * square;
-    double spread = 0;
-    for (int entity = 0; entity < entities(); entity++) {
-      double share = determined(entity, coordinate);
-      double deviation = deviation(entity, coordinate);
-      determined += share;
-      cross += share * logCount[entity];
-      square += share * logCount[entity] * logCount[entity];
-      byLevel += deviation;
-      bySlope += deviation * logCount[entity];
-      spread += deviation * deviation;
-    }
-    double determinant = (determined + 1) * square - cross * cross;
-    double level = withLevel ? (byLevel * square - bySlope * cross) / determinant : 0;
-    double slope = (bySlope - level * cross) / square;
-    priorLevel[coordinate] += limited(level / 2);
-    priorSlope[coordinate] += limited(slope / 2);
-    // One more entity of the present variance steadies a side with few.
-    double wanted = (spread + variance) / (determined + 1);
-    priorVariance[coordinate] =
-        Math.max(
-            Math.max(LEAST_VARIANCE, variance / 2),
-            Math.min(Math.min(MOST_VARIANCE, 2 * variance), wanted));
-  }
-
-  static double limited(double change) {
-    return Math.max(-0.5, Math.min(0.5, change));
+  /** A variance after one step toward another. The means need time to follow it. */
+  static double toward(double variance, double wanted) {
+    return Math.max(
+        Math.max(LEAST_VARIANCE, variance / 2),
+        Math.min(Math.min(MOST_VARIANCE, 2 * variance), wanted));
   }
 
   /** Replaces each vector by {@code map} times it. The map may change their size. */

@@ -1,5 +1,7 @@
 package accordion.train.factors;
 
+import static accordion.train.factors.FactorSide.FIRST_FACTOR;
+
 import accordion.core.Seeds;
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
@@ -12,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
+import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -27,7 +30,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LatentFactors implements Checkpoint.Resumable {
   private static final int MOST_FACTORS = 12;
-  private static final int FIRST_FACTOR = 2;
 
   // A factor needs this many users and items, and must move the log-odds with this variance.
   private static final int ENTITIES_PER_FACTOR = 2;
@@ -168,14 +170,9 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   /** Updates every item and its priors, and then every user. */
   public void sweep() {
-    stepItems(responseItems, responses);
-    // Both read the items' evidence off the priors that their step used, so neither goes first.
-    double coupling = exposureMatters ? responseItems.nextCoupling() : 0;
-    fitPriors(responseItems);
-    responseItems.coupling = coupling;
+    new PriorFit(responseItems, stepItems(responseItems, responses)).step();
     if (exposureMatters) {
-      stepItems(exposureItems, exposures);
-      fitPriors(exposureItems);
+      new PriorFit(exposureItems, stepItems(exposureItems, exposures)).step();
     }
     if (users.size > FIRST_FACTOR) {
       standardise();
@@ -183,53 +180,74 @@ public final class LatentFactors implements Checkpoint.Resumable {
     updateUsers();
   }
 
-  private static void fitPriors(FactorSide items) {
-    IntStream.range(0, items.size).filter(k -> k != 1).forEach(k -> items.fitPrior(k, true));
+  /** As {@link PriorFit#errors}, for the responses' items. */
+  List<float[][]> sharedErrors() {
+    double[][] scores = new double[responseItems.entities()][responseItems.size];
+    PriorEvidence evidence =
+        readItems(
+            responseItems,
+            responses,
+            (step, item) -> {
+              if (step.solve(item)) {
+                scores[item] = step.score.clone();
+              }
+            });
+    return new PriorFit(responseItems, evidence).errors(scores);
   }
 
-  private void stepItems(FactorSide items, PairRows table) {
-    job.inRanges(
-        items.entities(),
-        (from, to) -> {
-          NewtonStep step = new NewtonStep(items);
-          // Read in a loop of their own, the scattered rows wait for memory all at once.
-          int start = table.firstOfItem[from];
-          BinaryRows own = table.rows.gathered(table.byItem, start, table.firstOfItem[to]);
-          for (int item = from; item < to; item++) {
-            for (int i = table.firstOfItem[item]; i < table.firstOfItem[item + 1]; i++) {
-              step.add(
-                  item,
-                  users,
-                  table.userByItem[i],
-                  own.offset[i - start],
-                  own.offsetVariance[i - start],
-                  own.positive[i - start]);
-            }
-            step.finish(item);
-          }
-          return from;
-        });
+  private PriorEvidence stepItems(FactorSide items, PairRows table) {
+    return readItems(items, table, NewtonStep::finish);
+  }
+
+  private static PriorEvidence sum(List<PriorEvidence> parts) {
+    return parts.stream().reduce(PriorEvidence::plus).orElseThrow();
+  }
+
+  private PriorEvidence readItems(
+      FactorSide items, PairRows table, ObjIntConsumer<NewtonStep> then) {
+    return sum(
+        job.inRanges(
+            items.entities(),
+            (from, to) -> {
+              NewtonStep step = new NewtonStep(items);
+              // Read in a loop of their own, the scattered rows wait for memory all at once.
+              int start = table.firstOfItem[from];
+              BinaryRows own = table.rows.gathered(table.byItem, start, table.firstOfItem[to]);
+              for (int item = from; item < to; item++) {
+                for (int i = table.firstOfItem[item]; i < table.firstOfItem[item + 1]; i++) {
+                  step.add(
+                      item,
+                      users,
+                      table.userByItem[i],
+                      own.offset[i - start],
+                      own.offsetVariance[i - start],
+                      own.positive[i - start]);
+                }
+                then.accept(step, item);
+              }
+              return step.evidence;
+            }));
   }
 
   public void updateUsers() {
-    stepUsers();
-    users.fitPrior(1, false);
+    new PriorFit(users, stepUsers()).step();
   }
 
-  private void stepUsers() {
-    job.inRanges(
-        users.entities(),
-        (from, to) -> {
-          NewtonStep step = new NewtonStep(users);
-          for (int user = from; user < to; user++) {
-            addRows(step, user, responseItems, responses);
-            if (exposureMatters) {
-              addRows(step, user, exposureItems, exposures);
-            }
-            step.finish(user);
-          }
-          return from;
-        });
+  private PriorEvidence stepUsers() {
+    return sum(
+        job.inRanges(
+            users.entities(),
+            (from, to) -> {
+              NewtonStep step = new NewtonStep(users);
+              for (int user = from; user < to; user++) {
+                addRows(step, user, responseItems, responses);
+                if (exposureMatters) {
+                  addRows(step, user, exposureItems, exposures);
+                }
+                step.finish(user);
+              }
+              return step.evidence;
+            }));
   }
 
   private static void addRows(NewtonStep step, int user, FactorSide items, PairRows table) {
@@ -251,6 +269,10 @@ public final class LatentFactors implements Checkpoint.Resumable {
     exposureMatters &=
         users.size > FIRST_FACTOR
             && signal(exposureItems, exposures).getTrace() > LEAST_EXPOSURE_SIGNAL;
+    if (!exposureMatters) {
+      responseItems.guide = null;
+      responseItems.coupling = 0;
+    }
   }
 
   /** Whether the factors explain about as much of exposure as of the responses, or more. */
@@ -376,6 +398,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
   @Override
   public void restore(DoubleSupplier in) {
     exposureMatters = in.getAsDouble() == 1;
+    responseItems.guide = exposureMatters ? exposureItems : null;
     int size =
         (int) Math.max(FIRST_FACTOR, Math.min(FIRST_FACTOR + MOST_FACTORS, in.getAsDouble()));
     List.of(users, responseItems, exposureItems).forEach(side -> side.restore(in, size));

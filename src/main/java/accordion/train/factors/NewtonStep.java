@@ -15,6 +15,14 @@ final class NewtonStep {
   private static final int CACHED_ENTITIES = 2000;
   private static final int FLOATS_PER_LINE = 16;
 
+  /** What the finished entities say about their prior. */
+  final PriorEvidence evidence;
+
+  /** Of the latest entity, as in {@link PriorEvidence#add}. */
+  final double[] score;
+
+  private final double[][] curvature;
+  private final double[] step;
   private final FactorSide own;
   private final int size;
   private final int constant;
@@ -34,6 +42,10 @@ final class NewtonStep {
     constant = own.constant;
     information = new float[size * (size + 1) / 2];
     pull = new float[size];
+    evidence = new PriorEvidence(own);
+    score = new double[size];
+    step = new double[size];
+    curvature = new double[size][size];
     precision = new DMatrixRMaj(size, size);
     inverse = new DMatrixRMaj(size, size);
     solver = LinearSolverFactory_DDRM.chol(size);
@@ -69,6 +81,13 @@ final class NewtonStep {
   }
 
   void finish(int entity) {
+    if (solve(entity)) {
+      move(entity);
+    }
+  }
+
+  /** Finds the entity's step, and adds to the evidence. */
+  boolean solve(int entity) {
     float[] m = own.mean[entity];
     double[] gradient = new double[size];
     for (int i = 0, at = 0; i < size; i++) {
@@ -89,19 +108,30 @@ final class NewtonStep {
     }
     Arrays.fill(information, 0);
     Arrays.fill(pull, 0);
-    if (solver.setA(precision)) {
-      solver.invert(inverse);
-      inverse.set(constant, constant, 0);
-      move(entity, gradient);
+    if (!solver.setA(precision)) {
+      return false;
     }
+    solver.invert(inverse);
+    inverse.set(constant, constant, 0);
+    double[] variance = own.priorVariance;
+    for (int i = 0; i < size; i++) {
+      step[i] = 0;
+      for (int j = 0; i != constant && j < size; j++) {
+        double entry = inverse.data[i * size + j];
+        step[i] += entry * gradient[j];
+        curvature[i][j] =
+            j == constant ? 0 : ((i == j ? 1 : 0) - entry / variance[j]) / variance[i];
+      }
+      score[i] = i == constant ? 0 : (own.deviation(entity, i) + step[i]) / variance[i];
+    }
+    evidence.add(entity, score, curvature);
+    return true;
   }
 
-  private void move(int entity, double[] gradient) {
-    double[] step = new double[size];
+  private void move(int entity) {
     double longest = LONGEST_STEP;
     for (int i = 0; i < size; i++) {
       for (int j = 0; j < size; j++) {
-        step[i] += inverse.data[i * size + j] * gradient[j];
         own.covariance[entity][i * size + j] = (float) inverse.data[i * size + j];
       }
       longest = Math.max(longest, Math.abs(step[i]));

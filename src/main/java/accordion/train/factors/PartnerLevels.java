@@ -11,12 +11,11 @@ import java.util.function.DoubleSupplier;
  * (Mundlak 1978). It is a covariate of the level's prior, and is zero where pairs are at random.
  */
 final class PartnerLevels {
-  private static final double SLOPE_VARIANCE = 4;
 
   /** [entities] centred, and shrunk by how few rows each has. */
   private final double[] means;
 
-  private double slope;
+  double slope;
 
   PartnerLevels(int entities) {
     means = new double[entities];
@@ -41,16 +40,8 @@ final class PartnerLevels {
     Arrays.stream(seen).forEach(e -> means[e] -= centre);
   }
 
-  /** As {@link FactorSide#fitPrior}, for the slope. */
-  void fitSlope(FactorSide side, int coordinate) {
-    double gradient = -slope / SLOPE_VARIANCE;
-    double information = 1 / SLOPE_VARIANCE;
-    for (int entity = 0; entity < means.length; entity++) {
-      double weight = means[entity] / side.priorVariance[coordinate];
-      gradient += weight * side.deviation(entity, coordinate);
-      information += weight * means[entity] * side.determined(entity, coordinate);
-    }
-    slope += FactorSide.limited(gradient / information / 2);
+  double mean(int entity) {
+    return means[entity];
   }
 
   void save(DoubleConsumer out) {

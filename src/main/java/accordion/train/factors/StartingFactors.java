@@ -2,12 +2,9 @@ package accordion.train.factors;
 
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
-import java.util.Arrays;
+import accordion.train.regression.Subspace;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
-import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 
 /**
  * The leading directions of the users' residuals, by subspace iteration. From a random start, the
@@ -25,10 +22,7 @@ final class StartingFactors {
   static float[][] of(List<PairRows> tables, int rank, UniformRandomProvider random) {
     int users = tables.get(0).rows.users();
     List<float[]> residuals = tables.stream().map(StartingFactors::standardised).toList();
-    float[][] factors = new float[users][rank];
-    for (float[] row : factors) {
-      IntStream.range(0, rank).forEach(k -> row[k] = random.nextFloat(-1, 1));
-    }
+    float[][] factors = Subspace.start(users, rank, random);
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
       float[][] next = new float[users][rank];
       for (int t = 0; t < tables.size(); t++) {
@@ -42,7 +36,7 @@ final class StartingFactors {
           Loops.add(next[table.user[row]], residual[row], loadings[table.item[row]], rank);
         }
       }
-      orthonormalise(next, factors);
+      Subspace.orthonormalise(next, factors);
     }
     return factors;
   }
@@ -64,20 +58,5 @@ final class StartingFactors {
       residual[row] /= (float) Math.sqrt(scale);
     }
     return residual;
-  }
-
-  private static void orthonormalise(float[][] from, float[][] into) {
-    DMatrixRMaj matrix =
-        new DMatrixRMaj(Arrays.stream(from).map(FactorSide::doubles).toArray(double[][]::new));
-    var qr = DecompositionFactory_DDRM.qr(matrix.numRows, matrix.numCols);
-    // It reports a matrix of too low a rank, and still gives orthonormal columns.
-    qr.decompose(matrix);
-    DMatrixRMaj basis = qr.getQ(null, true);
-    for (int user = 0; user < into.length; user++) {
-      for (int k = 0; k < into[user].length; k++) {
-        double value = basis.get(user, k) * Math.sqrt(into.length);
-        into[user][k] = Double.isFinite(value) ? (float) value : 0;
-      }
-    }
   }
 }

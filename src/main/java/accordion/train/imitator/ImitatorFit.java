@@ -5,7 +5,6 @@ import accordion.model.parts.Imitator;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
 import accordion.tensor.IndexLists;
-import accordion.tensor.Loops;
 import accordion.tensor.Weights;
 import accordion.train.common.EarlyStopping;
 import accordion.train.common.SlateExamples;
@@ -24,9 +23,9 @@ public final class ImitatorFit implements Batch.Slates {
   private static final double PRECISION = 3;
   private static final double LEAST_KEEP = 1e-3;
   private static final int RUNS_FOR_KEEP = 100_000;
-  private static final int FEWEST_TO_RAKE = 100;
-  private static final int MOST_TO_RAKE = 2000;
-  private static final double RAKED_ENTRIES = 1e7;
+
+  /** An imitator whose offsets are the coming log shares, and the log shares at the log's end. */
+  public record Fitted(Imitator imitator, float[] present) {}
 
   /** Hears of each source while its popularity in every period is still at hand. */
   public interface PopularityListener {
@@ -48,7 +47,7 @@ public final class ImitatorFit implements Batch.Slates {
     offsets = new float[popularity.periods()][];
   }
 
-  public static List<Imitator> fitAll(
+  public static List<Fitted> fitAll(
       TrainingContext job, SlateExamples runs, PopularityListener listener) {
     Impressions log = job.timeline().log;
     List<String> names = log.sources().isEmpty() ? List.of("logged") : log.sources();
@@ -58,7 +57,7 @@ public final class ImitatorFit implements Batch.Slates {
         .toList();
   }
 
-  private Imitator fit(TrainingContext job, int source, String name, PopularityListener listener) {
+  private Fitted fit(TrainingContext job, int source, String name, PopularityListener listener) {
     String stage = "Learning what is shown";
     job.progress().update(stage, 0, 1);
     int[] own =
@@ -77,41 +76,10 @@ public final class ImitatorFit implements Batch.Slates {
     popularity.add(runs, Arrays.stream(own).filter(run -> job.validates(userOf.applyAsInt(run))));
     Drift drift = job.options().isFirstFormat() ? Drift.NONE : popularity.drift(mixture);
     float[] coming = popularity.forecast(mixture, drift);
-    if (!drift.equals(Drift.NONE) && !network.isNone()) {
-      rake(coming, network, own);
-    }
+
     Imitator imitator = new Imitator(name, coming, network, keep).with(1, popularity.pickup());
     listener.fitted(source, imitator, visit -> offsets[popularity.period(visit)]);
-    return imitator;
-  }
-
-  /**
-   * Moves the offsets so that the imitator's shares over all users are what the offsets were. The
-   * network has learned the past's favourites too, and would undo a drift away from them.
-   */
-  private void rake(float[] offsets, Weights network, int[] own) {
-    int[] sample =
-        TrainingContext.thin(
-            own,
-            (int) Math.max(FEWEST_TO_RAKE, Math.min(MOST_TO_RAKE, RAKED_ENTRIES / offsets.length)));
-    float[] hidden = new float[network.hidden()];
-    float[] weights = new float[offsets.length];
-    float[] shares = new float[offsets.length];
-    for (int run : sample) {
-      timeline.activate(network, runs.visit[run], hidden);
-      for (int item = 0; item < weights.length; item++) {
-        weights[item] = offsets[item] + network.output(hidden, item);
-      }
-      Loops.exp(weights, 0, weights.length);
-      Loops.add(
-          shares,
-          (float) (1 / Loops.sum(weights, weights.length) / sample.length),
-          weights,
-          weights.length);
-    }
-    for (int item = 0; item < offsets.length; item++) {
-      offsets[item] += (float) Math.max(-1, Math.min(1, offsets[item] - Math.log(shares[item])));
-    }
+    return new Fitted(imitator, popularity.forecast(mixture, Drift.NONE));
   }
 
   /** Repeats within a slate, over the number that independent draws would give. */

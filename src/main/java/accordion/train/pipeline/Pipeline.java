@@ -1,12 +1,15 @@
 package accordion.train.pipeline;
 
 import static accordion.InputException.require;
+import static java.util.Objects.requireNonNull;
 
 import accordion.log.visits.Impressions;
 import accordion.model.Provenance;
+import accordion.model.SelfCheck;
 import accordion.model.Term;
 import accordion.model.features.Features;
 import accordion.model.outcomes.Outcomes;
+import accordion.model.parts.ClusterMixture;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
@@ -17,15 +20,19 @@ import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.linear.Covariates;
 import accordion.model.response.linear.LinearTerm;
+import accordion.model.response.linear.LinearTerms;
 import accordion.model.response.linear.TermContext;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.Scrolling;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
+import accordion.train.check.SelfChecks;
+import accordion.train.check.SelfChecks.Part;
 import accordion.train.common.SlateExamples;
 import accordion.train.common.TrainingContext;
 import accordion.train.features.ContextFit;
+import accordion.train.imitator.ImitatorCalibration;
 import accordion.train.imitator.ImitatorFit;
 import accordion.train.imitator.ImitatorTrees;
 import accordion.train.outcomes.OutcomeFit;
@@ -43,14 +50,16 @@ import accordion.train.visits.LayoutFit;
 import accordion.train.visits.VisitFit;
 import accordion.train.visits.VisitResponses;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The steps of one training, in order. */
 public final class Pipeline {
   private static final String RANDOM = "random";
-  private static final int STEPS = 6;
+  private static final int STEPS = 7;
   private static final int FIRST_FORMAT_STEPS = 3;
 
   private final TrainingContext job;
@@ -107,7 +116,10 @@ public final class Pipeline {
     VisitFit.Result visits =
         new VisitFit(job, ExpectedPositives.of(timeline, biases).byUser(), null, runs.capped).fit();
     job.step(3, FIRST_FORMAT_STEPS);
-    List<Imitator> imitators = ImitatorFit.fitAll(job, runs, ImitatorFit.PopularityListener.NONE);
+    List<Imitator> imitators =
+        ImitatorFit.fitAll(job, runs, ImitatorFit.PopularityListener.NONE).stream()
+            .map(ImitatorFit.Fitted::imitator)
+            .toList();
     ResponseModel response = ResponseModel.of(selection);
     EndStates ends =
         EndStates.of(
@@ -125,7 +137,8 @@ public final class Pipeline {
   }
 
   /**
-   * Fits every part of the model.
+   * Fits every part of the model, and checks it. If it fails, the parts at fault are fitted again
+   * in a plainer form, which is kept if it passes.
    *
    * @param kinds the linear terms to try
    */
@@ -134,14 +147,87 @@ public final class Pipeline {
     int randomSource = randomSource(log.sources(), job.options().randomSource());
     RowSample sample = RowSample.of(timeline, runs.cap);
     Exposure exposure = new Exposure(job, sample, randomSource);
-    List<Imitator> imitators = ImitatorFit.fitAll(job, runs, exposure);
+    Shown logged =
+        new Shown(sample, exposure, randomSource, ImitatorFit.fitAll(job, runs, exposure));
+    int notes = assumptions.size();
+    Behaviour full = fitBehaviour(logged, kinds, Set.of());
+    int ofBehaviour = assumptions.size();
+    Parts parts =
+        complete(
+            logged, full, full.parts.withImitators(full.responses.withTaste(logged.imitators())));
+    SelfCheck check = requireNonNull(parts.coverage().selfCheck());
+    if (check.passed()) {
+      return parts;
+    }
+    Set<Part> atFault = SelfChecks.atFault(check);
+    boolean onlyExposure = atFault.equals(Set.of(Part.EXPOSURE));
+    assumptions.subList(onlyExposure ? ofBehaviour : notes, assumptions.size()).clear();
+    assumptions.add(TrainingNotes.plainer(check, atFault));
+    Pipeline again = new Pipeline(job.withoutCheckpoint(), assumptions, provenance);
+    Behaviour plain = onlyExposure ? full : again.fitBehaviour(logged, kinds, atFault);
+    List<Imitator> imitators =
+        atFault.contains(Part.EXPOSURE)
+            ? logged.imitators()
+            : plain.responses.withTaste(logged.imitators());
+    Parts plainer = again.complete(logged, plain, plain.parts.withImitators(imitators));
+    return requireNonNull(plainer.coverage().selfCheck()).passed() ? plainer : parts;
+  }
+
+  /** What the first step learns of the logged recommenders. */
+  private record Shown(
+      RowSample sample, Exposure exposure, int randomSource, List<ImitatorFit.Fitted> fitted) {
+    List<Imitator> imitators() {
+      return fitted.stream().map(ImitatorFit.Fitted::imitator).toList();
+    }
+  }
+
+  /** A model of when people visit and how they respond, whose imitators are still bare. */
+  private record Behaviour(Parts parts, ResponseFit responses) {}
+
+  /** Calibrates the imitators, finds what the recommender knew, and checks the whole. */
+  private Parts complete(Shown logged, Behaviour behaviour, Parts uncalibrated) {
+    job.step(6, STEPS);
+    Parts parts =
+        ImitatorTrees.addTo(
+            ImitatorCalibration.apply(uncalibrated, job, runs, logged.fitted), job, assumptions);
+    List<UserState> ends = parts.states();
+    IntFunction<UserState> starts =
+        place -> {
+          UserState user = behaviour.responses.startingState(place);
+          user.set(
+              ClusterMixture.OWN, ends.get(logged.sample.users()[place]).get(ClusterMixture.OWN));
+          return user;
+        };
+    TargetingTerm targeting = new TargetingFit(job, parts, logged.sample, starts).fit(assumptions);
+    parts = parts.withResponse(parts.response().with(targeting)).with(provenance.get());
+    job.step(7, STEPS);
+    return parts.with(parts.coverage().checked(SelfChecks.of(job, parts, runs.capped)));
+  }
+
+  /** The {@code plain} parts take their plainest form. */
+  private Behaviour fitBehaviour(
+      Shown logged, List<Function<TermContext, Covariates>> kinds, Set<Part> plain) {
     job.step(2, STEPS);
-    ResponseFit responses = new ResponseFit(job, sample, exposure, randomSource, shown, kinds);
+    RowSample sample = logged.sample;
+    boolean tastes = !plain.contains(Part.RESPONSES);
+    ResponseFit responses =
+        new ResponseFit(
+            job,
+            sample,
+            logged.exposure,
+            logged.randomSource,
+            shown,
+            tastes ? kinds : LinearTerms.PLAIN);
     VisitResponses counts =
-        VisitResponses.of(job, responses.fitTastes(), responses::startingStateOf);
+        VisitResponses.of(job, responses.fitTastes(tastes), responses::startingStateOf);
     job.step(3, STEPS);
     VisitFit.Result visits =
-        new VisitFit(job, counts.expectedByUser(timeline), counts, runs.capped).fit();
+        new VisitFit(
+                job,
+                counts.expectedByUser(timeline),
+                plain.contains(Part.VISITS) ? null : counts,
+                runs.capped)
+            .fit();
     job.step(4, STEPS);
     ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
     Scrolling scrolling = lengths.fit();
@@ -175,23 +261,21 @@ public final class Pipeline {
         new Features(
             job.side().releases(), ContextFit.fit(job, runs, ends.states()), job.side().groups());
     Layouts layouts = layouts(ends, true);
-    float[] errors = response.find(ItemTerm.class).orElseThrow().error();
+    ItemTerm levels = response.find(ItemTerm.class).orElseThrow();
     Coverage coverage =
-        new Coverage(shown, liked, errors, visits.boostError(), responses.scoredRows());
+        new Coverage(shown, liked, levels.error(), visits.boostError())
+            .with(responses.scoredRows())
+            .with(responses.sharedErrors(levels));
     Parts parts =
         assemble(
                 visits.model().withCeiling(ends.peaks().ceiling(visits.model())),
                 ends,
-                responses.withTaste(imitators),
+                logged.imitators(),
                 response,
                 layouts.with(layouts.opens(), scrolling),
                 coverage)
             .with(features, outcomes, ArrivalFit.fit(timeline, visits.model().clock()));
-    job.step(6, STEPS);
-    parts = ImitatorTrees.addTo(parts, job, assumptions);
-    TargetingTerm targeting =
-        new TargetingFit(job, parts, sample, responses::startingState).fit(assumptions);
-    return parts.withResponse(response.with(targeting)).with(provenance.get());
+    return new Behaviour(parts, responses);
   }
 
   private Outcomes withReturning(Outcomes outcomes, VisitFit.Result visits) {

@@ -2,12 +2,16 @@ package accordion.train.pipeline;
 
 import accordion.core.Figures;
 import accordion.log.visits.Impressions;
+import accordion.model.SelfCheck;
 import accordion.model.state.Days;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
+import accordion.train.check.SelfChecks;
 import accordion.train.common.SlateExamples;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Says what training had to assume or limit in a hard log. */
@@ -16,6 +20,22 @@ final class TrainingNotes {
   private static final double NEARLY_EXPLOSIVE = 0.85;
 
   private TrainingNotes() {}
+
+  static String plainer(SelfCheck failed, Set<SelfChecks.Part> atFault) {
+    return "The full model could not reproduce the last days of its log: %s. This is a plainer one, with %s."
+        .formatted(
+            failed.misses(),
+            atFault.stream()
+                .sorted()
+                .map(
+                    part ->
+                        switch (part) {
+                          case VISITS -> "no mood or leaving";
+                          case RESPONSES -> "no tastes and no effect of what a user has seen";
+                          case EXPOSURE -> "an imitator that does not read tastes";
+                        })
+                .collect(Collectors.joining(", and ")));
+  }
 
   static void add(
       List<String> assumptions, Timeline timeline, SlateExamples runs, VisitModel model) {

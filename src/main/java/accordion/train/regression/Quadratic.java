@@ -44,7 +44,16 @@ public final class Quadratic {
     }
   }
 
-  void add(Quadratic other) {
+  public void addGradient(int weight, double slope) {
+    gradient[weight] += slope;
+  }
+
+  /** Adds to the information between two weights, and so twice to a weight's own. */
+  public void addSymmetric(int first, int second, double information) {
+    half[first][second] += information;
+  }
+
+  public void add(Quadratic other) {
     for (int i = 0; i < gradient.length; i++) {
       gradient[i] += other.gradient[i];
       for (int j = 0; j < gradient.length; j++) {

@@ -14,12 +14,10 @@ import accordion.train.factors.PairRows;
 import accordion.train.imitator.ImitatorFit;
 import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.IdentityHashMap;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /**
@@ -36,12 +34,6 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   // scale.
   private static final double CONSTANT_PRECISION = 2;
   private static final double SCALE_PRECISION = 10;
-  // A recommender is taken to treat seen items differently only if it plainly does, by a factor of
-  // two and by this many standard errors.
-  private static final double LEAST_SHIFT_OF_SEEN = 0.7;
-  private static final double SIGNIFICANT = 5;
-  private static final double MOST_SHIFT_OF_SEEN = 6;
-  private static final int NEWTON_STEPS = 8;
 
   private final TrainingContext job;
   private final RowSample sample;
@@ -58,9 +50,6 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
   private final float[] networkChange;
 
   private final double[] constant;
-
-  /** Whether the user had been shown the row's item in an earlier visit. */
-  private final BitSet seen = new BitSet();
 
   private double networkScale;
 
@@ -164,27 +153,8 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
 
   /** Once every source has been {@link #fitted}. */
   PairRows table() {
-    markSeen();
     setOffsets();
     return new PairRows(rows, item, log.items().size());
-  }
-
-  private void markSeen() {
-    int[] seenBy = new int[log.items().size()];
-    Arrays.fill(seenBy, -1);
-    for (int i = 0; i < rows.users(); i++) {
-      int user = i;
-      int[] next = {log.firstRow()[job.timeline().first(sample.users()[user])]};
-      forEachPair(
-          user,
-          (place, visit, row) -> {
-            for (; next[0] < log.firstRow()[visit]; next[0]++) {
-              seenBy[log.item()[next[0]]] = user;
-            }
-            seen.set(place, seenBy[item[place]] == user);
-            seen.set(place + 1, seenBy[item[place + 1]] == user);
-          });
-    }
   }
 
   /** Predicts the rows as an imitator does that has no loadings. */
@@ -204,40 +174,6 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
 
   public int item(int place) {
     return item[place];
-  }
-
-  /** As {@link Imitator#again}. The rows must be predicted. */
-  double again(int source) {
-    IntStream.Builder found = IntStream.builder();
-    for (int user = 0; user < rows.users(); user++) {
-      forEachPair(
-          user,
-          (place, visit, row) -> {
-            for (int own = place; own < place + 2 && log.sourceOf(row) == source; own++) {
-              if (seen.get(own)) {
-                found.add(own);
-              }
-            }
-          });
-    }
-    int[] places = found.build().toArray();
-    LogisticNormal link = new LogisticNormal();
-    double shift = 0;
-    double information = 1;
-    for (int step = 0; step < NEWTON_STEPS; step++) {
-      double gradient = -shift / (MOST_SHIFT_OF_SEEN * MOST_SHIFT_OF_SEEN);
-      double curvature = 1 / (MOST_SHIFT_OF_SEEN * MOST_SHIFT_OF_SEEN);
-      for (int place : places) {
-        link.at(logOdds(place) + shift, rows.variance[place]);
-        gradient += (rows.positive[place] ? 1 : 0) - link.probability;
-        curvature += link.slope;
-      }
-      information = step == 0 ? curvature : information;
-      shift += Math.max(-1, Math.min(1, gradient / curvature));
-    }
-    boolean plain =
-        Math.abs(shift) > Math.max(LEAST_SHIFT_OF_SEEN, SIGNIFICANT / Math.sqrt(information));
-    return plain ? Math.exp(Math.max(-MOST_SHIFT_OF_SEEN, Math.min(MOST_SHIFT_OF_SEEN, shift))) : 1;
   }
 
   double networkScale() {

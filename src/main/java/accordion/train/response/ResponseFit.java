@@ -7,7 +7,9 @@ import accordion.model.parts.ScoredRows;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
+import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.MoodTerm;
+import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.response.linear.Covariates;
 import accordion.model.response.linear.RepeatTerm;
@@ -185,8 +187,8 @@ public final class ResponseFit implements Checkpoint.Resumable {
     return absent;
   }
 
-  /** The first pass. */
-  public ResponseModel fitTastes() {
+  /** The first pass. Without {@code withFactors}, users and items have only their levels. */
+  public ResponseModel fitTastes(boolean withFactors) {
     describeRows(covariates -> !covariates.needsTaste() && !covariates.looksAhead());
     job.checkpoint()
         .remember(
@@ -194,7 +196,9 @@ public final class ResponseFit implements Checkpoint.Resumable {
             this,
             () -> {
               takeTurns(TURNS_WITHOUT_FACTORS, true);
-              factors.addFactors();
+              if (withFactors) {
+                factors.addFactors();
+              }
               takeTurns(TURNS_TO_JUDGE_EXPOSURE, true);
               for (int turn = TURNS_TO_JUDGE_EXPOSURE; turn < TURNS_FOR_TASTES; turn++) {
                 factors.dropIdleExposure();
@@ -212,7 +216,9 @@ public final class ResponseFit implements Checkpoint.Resumable {
   public ResponseModel fitAll(VisitFit.Result visits, boolean fixedSlates) {
     // A visit that a lucky positive brought on is no sign that the user likes more. If it counted,
     // the luck's failure to last would pass for satiation.
-    factors.setVisits(visitsOverWholeLog(u -> visits.ownVisits()[u]));
+    if (visits.ownVisits().length > 0) {
+      factors.setVisits(visitsOverWholeLog(u -> visits.ownVisits()[u]));
+    }
     MoodTerm mood = visits.mood();
     float[] high = visits.posterior().high();
     Predicate<Covariates> wanted = covariates -> fixedSlates || !covariates.looksAhead();
@@ -320,9 +326,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
             s ->
                 s == shape.randomSource()
                     ? imitators.get(s)
-                    : fitted
-                        .withTaste(imitators.get(s), exposure.networkScale())
-                        .with(exposure.again(s), imitators.get(s).pickup()))
+                    : fitted.withTaste(imitators.get(s), exposure.networkScale()))
         .toList();
   }
 
@@ -333,6 +337,11 @@ public final class ResponseFit implements Checkpoint.Resumable {
     FeatureTerm term = new FeatureFit(job, examples).fit();
     examples.addResponses(term.network(), rows.offset);
     return term;
+  }
+
+  /** After the second pass, with the items' final levels. */
+  public SharedErrors sharedErrors(ItemTerm levels) {
+    return fitted.sharedErrors(levels);
   }
 
   /** After the second pass. */

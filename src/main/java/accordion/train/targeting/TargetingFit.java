@@ -2,18 +2,16 @@ package accordion.train.targeting;
 
 import accordion.core.Figures;
 import accordion.core.Seeds;
+import accordion.model.features.FeatureTerm;
 import accordion.model.parts.Parts;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
-import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.MoodTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
-import accordion.model.response.linear.LinearTerm;
-import accordion.model.response.linear.RepeatTerm;
+import accordion.model.response.linear.TopicTerm;
 import accordion.model.state.Days;
-import accordion.model.state.SparseFeatures;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.policy.Policies;
@@ -32,13 +30,13 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.function.ObjIntConsumer;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
-import org.hipparchus.stat.StatUtils;
 
 /**
  * Sets the log's later rows beside the imitator, for two figures of {@link TargetingTerm}: by how
@@ -62,6 +60,8 @@ public final class TargetingFit {
 
   private static final double MOST_GROWTH = 0.4;
   private static final double SIGNIFICANT = 3;
+  private static final Set<String> PERSONAL =
+      Set.of(TasteTerm.NAME, TopicTerm.NAME, FeatureTerm.NAME);
 
   private final TrainingContext job;
   private final Timeline timeline;
@@ -78,21 +78,10 @@ public final class TargetingFit {
   /**
    * A real pick beside an imitated one.
    *
-   * @param real its probability
-   * @param imitated the other's log-odds
-   * @param lead the real one's, in taste
-   * @param repeatLead the same in the term for repeats
-   * @param moreSeen how much more the user had had of the real one, in that term's covariates
+   * @param weight the slope of the probability between the two
+   * @param lead the real one's log-odds over the other's, in the terms that are personal
    */
-  private record Pair(
-      int user,
-      double history,
-      double real,
-      double imitated,
-      double weight,
-      double lead,
-      double repeatLead,
-      double moreSeen) {}
+  private record Pair(int user, double history, double weight, double lead) {}
 
   private interface RowReader<T> {
     /** The sampler holds the imitator's slate up to this row. */
@@ -134,86 +123,58 @@ public final class TargetingFit {
     TargetingTerm was = parts.targeting();
     TargetingTerm targeting =
         new TargetingTerm(was.premium(), was.error(), was.evidence(), imitationGap());
+
     double[] propensity = timeline.log.propensity();
     return propensity == null || timeline.liked.length == 0
         ? targeting
         : withPropensities(targeting, propensity, notes);
   }
 
-  /** Each user has one drawn taste, under which a real pick and an imitated one are both scored. */
+  /**
+   * Each user has one drawn taste, under which a real pick and an imitated one are both scored.
+   * Items' levels and repeats do not count, since the imitator is calibrated to both.
+   */
   private TargetingTerm.ImitationGap imitationGap() {
-    int taste = response.terms().indexOf(response.find(TasteTerm.class).orElseThrow());
-    int repeats =
-        response.terms().stream().map(ResponseTerm::name).toList().indexOf(RepeatTerm.NAME);
+    int[] personal =
+        IntStream.range(0, response.terms().size())
+            .filter(term -> PERSONAL.contains(response.terms().get(term).name()))
+            .toArray();
     List<Pair> pairs =
         read(
             Responder.Hidden.DRAWN,
             (user, row, item, responder, imitated, into) -> {
               if (!imitated.isOver()) {
                 double real = responder.probability(item);
-                double liked = responder.score(taste);
-                double repeated = repeats < 0 ? 0 : responder.score(repeats);
-                int drawn = imitated.draw(Seeds.stream(job.seed("imitated"), row));
-                double other = responder.probability(drawn);
-                // The slope between the two makes this what taste adds to the probability.
-                double weight = (real + other) / 2 * (1 - (real + other) / 2);
-                double history = Math.log1p(responder.visit().user.impressions);
+                double lead = Arrays.stream(personal).mapToDouble(responder::score).sum();
+                double other =
+                    responder.probability(imitated.draw(Seeds.stream(job.seed("imitated"), row)));
+                lead -= Arrays.stream(personal).mapToDouble(responder::score).sum();
+                double between = (real + other) / 2;
                 into.add(
                     new Pair(
                         user,
-                        history,
-                        real,
-                        responder.logOdds(),
-                        weight,
-                        liked - responder.score(taste),
-                        repeats < 0 ? 0 : repeated - responder.score(repeats),
-                        seen(responder, repeats, item) - seen(responder, repeats, drawn)));
+                        Math.log1p(responder.visit().user.impressions),
+                        between * (1 - between),
+                        lead));
               }
             });
     if (pairs.size() < FEWEST_ROWS) {
       return TargetingTerm.ImitationGap.NONE;
     }
     double growth = growth(pairs);
-    // A recommender that keeps to its own favourites has shown them more than the imitator's. In a
-    // simulation the imitator builds up repeats of its own, so that is no gap. Avoiding repeats is.
-    double ownRepeats =
-        pairs.stream().mapToDouble(Pair::moreSeen).sum() > 0 ? repeatLead(pairs) : 0;
-    List<Row> imitated =
-        pairs.stream()
-            .map(pair -> new Row(false, pair.imitated + ownRepeats + growth * pair.history, 0, 0))
-            .toList();
-    double centre = growth * pairs.stream().mapToDouble(Pair::history).average().orElse(0);
-    double gap = centre + shift(imitated, row -> 1, pairs.stream().mapToDouble(Pair::real).sum());
-    return new TargetingTerm.ImitationGap(
-        Math.max(-MOST_GAP, Math.min(MOST_GAP, gap)) - centre, growth);
+    double gap = Math.max(-MOST_GAP, Math.min(MOST_GAP, mean(pairs, Pair::lead)));
+    return new TargetingTerm.ImitationGap(gap - growth * mean(pairs, Pair::history), growth);
   }
 
-  /**
-   * The real picks' mean lead in the term for repeats. Giving each imitated pick the real one's
-   * repeats instead would part them from its taste, and lower the mean by itself.
-   */
-  private static double repeatLead(List<Pair> pairs) {
-    return pairs.stream().mapToDouble(pair -> pair.weight * pair.repeatLead).sum()
+  private static double mean(List<Pair> pairs, ToDoubleFunction<Pair> value) {
+    return pairs.stream().mapToDouble(pair -> pair.weight * value.applyAsDouble(pair)).sum()
         / (pairs.stream().mapToDouble(Pair::weight).sum() + 1e-12);
   }
 
-  private static double seen(Responder responder, int repeats, int item) {
-    if (repeats < 0) {
-      return 0;
-    }
-    SparseFeatures counts =
-        ((LinearTerm.Scorer) responder.scorer(repeats)).features(responder.visit(), item);
-    return StatUtils.sum(counts.value, 0, counts.size);
-  }
-
-  /**
-   * The slope of the real picks' lead in taste on the user's history. Item levels are left out,
-   * since the catalogue's own drift would pass for learning. It is 0 unless clearly above.
-   */
+  /** The slope of the real picks' lead on the user's history. It is 0 unless clearly above. */
   private static double growth(List<Pair> pairs) {
-    double weight = pairs.stream().mapToDouble(Pair::weight).sum() + 1e-12;
-    double centre = pairs.stream().mapToDouble(pair -> pair.weight * pair.history).sum() / weight;
-    double lead = pairs.stream().mapToDouble(pair -> pair.weight * pair.lead).sum() / weight;
+    double centre = mean(pairs, Pair::history);
+    double lead = mean(pairs, Pair::lead);
     Map<Integer, double[]> sumsOf = new TreeMap<>();
     for (Pair pair : pairs) {
       double[] sums = sumsOf.computeIfAbsent(pair.user, absent -> new double[2]);

@@ -40,6 +40,8 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
   private static final Column DRAWN = new Column("taste-drawn");
 
   private static final int MOST_RANK = 256;
+  // In log-odds.
+  private static final double LEAST_SPREAD = 0.02;
 
   public static TasteTerm load(CheckedArchive in, int items) {
     float[] loadings = in.logits("response/taste/loadings.f32", CheckedArchive.ANY);
@@ -58,6 +60,16 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
 
   public int rank() {
     return loadings[0].length;
+  }
+
+  /** Whether people differ in which items they like. The factors may serve exposure alone. */
+  public boolean isPersonal() {
+    double square =
+        Arrays.stream(loadings)
+            .mapToDouble(row -> Loops.dot(row, row, rank()) - 1)
+            .average()
+            .orElse(0);
+    return square > LEAST_SPREAD * LEAST_SPREAD;
   }
 
   @Override

@@ -20,5 +20,9 @@ public final class LinearTerms {
           ContextTerm::new,
           AgeTerm::new);
 
+  /** Those that depend on nothing that a user has seen or done. */
+  public static final List<Function<TermContext, Covariates>> PLAIN =
+      List.of(SlotTerm::new, SourceTerm::new, TrendTerm::new, ContextTerm::new, AgeTerm::new);
+
   private LinearTerms() {}
 }

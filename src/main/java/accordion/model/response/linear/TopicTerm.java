@@ -15,8 +15,8 @@ import java.util.Map;
  * sums hold that: of impressions and of positives, each fading by the visit and by the day. Each
  * gives its product with the item, and the square of that where it is above zero.
  */
-final class TopicTerm implements Covariates {
-  private static final String NAME = "topic";
+public final class TopicTerm implements Covariates {
+  public static final String NAME = "topic";
 
   /** The day of the sums, and then the sums. */
   private static final Column RECENT = new Column(NAME);

@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Runs every kernel on random input, and compares it with plain Java in double precision. */
-public final class SelfCheck {
+public final class KernelCheck {
   /** Far above the rounding of 32-bit sums, and below that of 16-bit or TF32 products. */
   public static final double TOLERANCE = 1e-4;
 
@@ -36,7 +36,7 @@ public final class SelfCheck {
   private final IndexLists lists = new IndexLists();
   private final float[] entries;
 
-  SelfCheck(String name, Kernels kernels, long seed) {
+  KernelCheck(String name, Kernels kernels, long seed) {
     this.name = name;
     this.kernels = kernels;
     random = Seeds.stream(seed, "self-check");
@@ -55,9 +55,9 @@ public final class SelfCheck {
   public static List<Result> run(long seed) {
     List<Result> results = new ArrayList<>();
     if (!Backend.isGpu()) {
-      results.addAll(new SelfCheck("host", new HostKernels(), seed).all());
+      results.addAll(new KernelCheck("host", new HostKernels(), seed).all());
     }
-    results.addAll(new SelfCheck("nd4j", new Nd4jKernels(), seed).all());
+    results.addAll(new KernelCheck("nd4j", new Nd4jKernels(), seed).all());
     return results;
   }
 

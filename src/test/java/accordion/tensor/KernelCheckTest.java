@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-class SelfCheckTest {
+class KernelCheckTest {
   @Test
   void doctorPassesBothKernelsOnThisMachine() {
     JsonNode found = Cli.run("doctor", "--json").json();
@@ -41,11 +41,11 @@ class SelfCheckTest {
             (proxy, method, arguments) -> {
               Object result = method.invoke(sound, arguments);
               if (method.getName().equals(operation)) {
-                Arrays.stream(arguments).forEach(SelfCheckTest::nudge);
+                Arrays.stream(arguments).forEach(KernelCheckTest::nudge);
               }
               return result;
             });
-    assertThat(new SelfCheck("broken", (Kernels) broken, 1).all())
+    assertThat(new KernelCheck("broken", (Kernels) broken, 1).all())
         .anyMatch(result -> !result.passed());
   }
 

@@ -1,0 +1,51 @@
+package accordion.model;
+
+import accordion.Estimate;
+import accordion.Internal;
+import accordion.core.Figures;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+
+/**
+ * How well a model reproduces the last days of its own log, played from where its users stood
+ * before them. A model that fails decides nothing.
+ *
+ * @param days that were played
+ * @param statistics by name
+ */
+public record SelfCheck(boolean passed, double days, Map<String, Statistic> statistics) {
+  /**
+   * One figure of those days.
+   *
+   * @param simulated with the interval in which 95% of such periods fall
+   * @param passed whether the two differ by no more than chance and the figure's tolerance
+   */
+  public record Statistic(Estimate simulated, double observed, boolean passed) {
+    public Statistic {
+      Objects.requireNonNull(simulated);
+    }
+  }
+
+  public SelfCheck {
+    statistics.values().forEach(Objects::requireNonNull);
+    statistics = Collections.unmodifiableMap(new LinkedHashMap<>(statistics));
+  }
+
+  /** What it could not reproduce, as a list in words. */
+  @Internal
+  public String misses() {
+    return statistics.entrySet().stream()
+        .filter(entry -> !entry.getValue().passed())
+        .map(
+            entry ->
+                "%s (%s simulated, %s observed)"
+                    .formatted(
+                        entry.getKey(),
+                        Figures.of(entry.getValue().simulated().estimate()),
+                        Figures.of(entry.getValue().observed())))
+        .collect(Collectors.joining(", "));
+  }
+}

@@ -1,0 +1,136 @@
+package accordion.train.check;
+
+import accordion.core.Seeds;
+import accordion.log.visits.Impressions;
+import accordion.model.parts.Parts;
+import accordion.model.response.Responder;
+import accordion.model.state.Column;
+import accordion.model.state.Days;
+import accordion.model.state.UserState;
+import accordion.replay.Alignment;
+import accordion.replay.Replay;
+import accordion.replay.Timeline;
+import accordion.replay.VisitFilter;
+import accordion.train.common.TrainingContext;
+import accordion.train.imitator.ItemVectors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * The last days of a log: where a sample of its users stood before them, and what they then did.
+ */
+final class RecentPast {
+  private static final double MOST_DAYS = 7;
+  private static final double MOST_SHARE = 0.25;
+  private static final double MOST_VISITS = 4000;
+  private static final double MOST_ROWS = 80_000;
+  private static final int RANK = 16;
+
+  final double days;
+  final Tally observed;
+
+  /** The model as if its log had ended when the period began, with the sample as its users. */
+  final Parts before;
+
+  /** The users of the sample who make their first visit in the period, at their state's time. */
+  final BitSet arriving = new BitSet();
+
+  private final Timeline timeline;
+  private final Parts parts;
+  private final Alignment known;
+  private final Replay replay;
+  private final double cut;
+  private final float[][] vectors;
+
+  /** The model's users are those of the job's log. */
+  RecentPast(TrainingContext job, Parts parts, BitSet bots) {
+    this.parts = parts;
+    timeline = job.timeline();
+    Impressions log = timeline.log;
+    days = Math.min(MOST_DAYS, MOST_SHARE * (timeline.end - timeline.begin));
+    cut = timeline.end - days;
+    known = Alignment.ofTraining(log, job.side().context(), parts.outcomes());
+    replay = new Replay(parts.response(), Responder.Hidden.BELIEVED, known);
+    int[] people = IntStream.range(0, timeline.users()).filter(user -> !bots.get(user)).toArray();
+    vectors =
+        new ItemVectors(
+                timeline,
+                people,
+                row -> Days.of(log.time()[row]) < cut,
+                RANK,
+                Seeds.stream(job.seed("self-check"), 0))
+            .vectors;
+    int[] late =
+        IntStream.range(0, log.visits())
+            .filter(v -> timeline.start(v) >= cut && !bots.get(timeline.user[v]))
+            .toArray();
+    double share =
+        Math.min(
+            MOST_VISITS / (late.length + 1),
+            MOST_ROWS / (Arrays.stream(late).mapToDouble(log::size).sum() + 1));
+    int[] users = TrainingContext.thin(people, (int) Math.ceil(Math.min(1, share) * people.length));
+    observed = tally();
+    List<UserState> states = new ArrayList<>();
+    for (int user : users) {
+      arriving.set(states.size(), timeline.start(timeline.first(user)) >= cut);
+      states.add(follow(user));
+    }
+    before =
+        parts
+            .withUsers(Arrays.stream(users).mapToObj(parts.users()::get).toList(), states)
+            .with(parts.provenance().endingAt(Days.instant(cut)));
+  }
+
+  /** An empty one. */
+  Tally tally() {
+    return new Tally(parts.outcomes().names(), vectors);
+  }
+
+  /** Returns the user's state at the cut, and counts what they did after it. */
+  private UserState follow(int user) {
+    VisitFilter filter = new VisitFilter(parts.visits(), atFirstVisit(user), 0);
+    int visit = timeline.first(user);
+    for (; visit < timeline.first(user + 1) && timeline.start(visit) < cut; visit++) {
+      if (visit > timeline.first(user)) {
+        filter.waitUntil(timeline.start(visit));
+        filter.arrive(filter.rates());
+      }
+      filter.leave(
+          replay.visit(filter.state, visit, Replay.Listener.NONE), timeline.close(visit), true);
+    }
+    if (visit > timeline.first(user)) {
+      filter.waitUntil(cut);
+    }
+    UserState later = filter.state.copy();
+    float[] outcomes = new float[parts.outcomes().size()];
+    for (; visit < timeline.first(user + 1); visit++) {
+      observed.add(
+          user,
+          replay.visit(
+              later,
+              visit,
+              (row, item, responder) -> {
+                known.outcomes(row, outcomes);
+                observed.addOutcomes(outcomes, 0);
+              }));
+    }
+    return filter.state;
+  }
+
+  /** With the tastes and habits that all of their rows show, since there is no second fit. */
+  private UserState atFirstVisit(int user) {
+    UserState end = parts.states().get(user);
+    UserState state = VisitFilter.newcomer(parts, timeline.start(timeline.first(user)));
+    parts.columns().stream()
+        .filter(Column::isLasting)
+        .forEach(column -> state.set(column, end.get(column).clone()));
+    state.liking = end.liking;
+    state.visits = end.visits;
+    state.layouts = end.layouts;
+    state.fixedRate = end.fixedRate;
+    return state;
+  }
+}

@@ -1,0 +1,121 @@
+package accordion.train.check;
+
+import accordion.Estimate;
+import accordion.Progress;
+import accordion.model.SelfCheck;
+import accordion.model.parts.Parts;
+import accordion.policy.Policies;
+import accordion.policy.slate.ExploringPolicy;
+import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Engine;
+import accordion.simulate.engine.Population;
+import accordion.simulate.engine.SimulatedUser;
+import accordion.train.common.TrainingContext;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.hipparchus.stat.StatUtils;
+
+/** Plays the {@link RecentPast} under the logged recommenders, and sets it beside what happened. */
+public final class SelfChecks {
+  private static final int REPLICATES = 10;
+  // Standard deviations over the replicates. Student's t passes this once in 150 times.
+  private static final double BY_CHANCE = 3.5;
+
+  /** The part of the model that a figure tests. */
+  public enum Part {
+    VISITS,
+    RESPONSES,
+    EXPOSURE
+  }
+
+  /**
+   * What a figure may be off by beyond chance: an amount, and a share of the larger value. No model
+   * has a real log's every day right, so these are the errors that would change a decision.
+   */
+  private record Tolerance(double absolute, double relative, Part part) {}
+
+  private static final Tolerance OF_OUTCOMES = new Tolerance(0, 0.15, Part.RESPONSES);
+  private static final Map<String, Tolerance> TOLERANCES =
+      Map.of(
+          Tally.VISITS, new Tolerance(0, 0.15, Part.VISITS),
+          Tally.POSITIVE_RATE, new Tolerance(0, 0.08, Part.RESPONSES),
+          Tally.REPEAT_RATE, new Tolerance(0.05, 0.2, Part.EXPOSURE),
+          Tally.CONCENTRATION, new Tolerance(0, 0.5, Part.EXPOSURE),
+          Tally.PERSONALISATION, new Tolerance(0.05, 0.3, Part.EXPOSURE));
+
+  private SelfChecks() {}
+
+  /** The model's users are those of the job's log. {@code bots} count for nothing. */
+  public static SelfCheck of(TrainingContext job, Parts parts, BitSet bots) {
+    job.progress().update("Replaying the last days", 0, 1);
+    if (!(job.timeline().end > job.timeline().begin)) {
+      return new SelfCheck(true, 0, Map.of());
+    }
+    RecentPast past = new RecentPast(job, parts, bots);
+    List<Map<String, Double>> simulated;
+    try (Engine engine =
+        new Engine(past.before, SimulateOptions.days(past.days).withSeed(job.seed("self-check")))) {
+      simulated = job.workers().map(REPLICATES, replicate -> play(engine, past, replicate));
+    }
+    Map<String, SelfCheck.Statistic> statistics = new LinkedHashMap<>();
+    past.observed
+        .figures(past.before.users().size())
+        .forEach(
+            (name, observed) -> {
+              double[] values =
+                  simulated.stream()
+                      .mapToDouble(figures -> figures.getOrDefault(name, Double.NaN))
+                      .filter(Double::isFinite)
+                      .toArray();
+              if (Double.isFinite(observed) && values.length > REPLICATES / 2) {
+                statistics.put(name, judge(values, observed, tolerance(name)));
+              }
+            });
+    return new SelfCheck(
+        statistics.values().stream().allMatch(SelfCheck.Statistic::passed), past.days, statistics);
+  }
+
+  private static Tolerance tolerance(String name) {
+    return TOLERANCES.getOrDefault(name, OF_OUTCOMES);
+  }
+
+  /** The parts behind the figures that missed. */
+  public static Set<Part> atFault(SelfCheck check) {
+    return check.statistics().entrySet().stream()
+        .filter(entry -> !entry.getValue().passed())
+        .map(entry -> tolerance(entry.getKey()).part)
+        .collect(Collectors.toSet());
+  }
+
+  private static Map<String, Double> play(Engine engine, RecentPast past, int replicate) {
+    Population population = engine.population();
+    List<SimulatedUser> people =
+        IntStream.range(0, population.size())
+            .mapToObj(
+                user ->
+                    past.arriving.get(population.origin(user))
+                        ? population.arriving(user, replicate)
+                        : population.person(user, replicate))
+            .toList();
+    ExploringPolicy logged = engine.prepare(Policies.logged(), Progress.SILENT);
+    Tally tally = past.tally();
+    engine.advance(people, past.before.end() + past.days, user -> logged, tally);
+    return tally.figures(people.size());
+  }
+
+  private static SelfCheck.Statistic judge(double[] values, double observed, Tolerance tolerance) {
+    double mean = StatUtils.mean(values);
+    double spread = Math.sqrt(StatUtils.variance(values) * (1 + 1.0 / values.length));
+    double allowed =
+        BY_CHANCE * spread
+            + tolerance.absolute
+            + tolerance.relative * Math.max(Math.abs(mean), Math.abs(observed));
+    return new SelfCheck.Statistic(
+        Estimate.normal(mean, spread), observed, Math.abs(mean - observed) <= allowed);
+  }
+}
