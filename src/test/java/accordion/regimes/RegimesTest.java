@@ -1,0 +1,63 @@
+package accordion.regimes;
+
+import static org.assertj.core.api.SoftAssertions.assertSoftly;
+
+import accordion.regimes.Regime.Effects;
+import accordion.regimes.Regime.Logging;
+import accordion.regimes.Regime.Signal;
+import accordion.regimes.Regime.Size;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The default fit, on small regimes of known truth. */
+class RegimesTest {
+  private static final int REPLICATES = 2;
+  // What the level may be off by, beyond three standard errors from the counts of positives.
+  private static final double LEVEL_TOLERANCE = 0.05;
+
+  @TempDir Path folder;
+
+  @Test
+  void itemsThatDifferAreNotMisjudged() throws IOException {
+    Logging logging = new Logging(Signal.POPULARITY, 0.1, 0, false, true);
+    Effects effects = new Effects(0.6, 0.4, 0, 0, 0, 0);
+    check(new Regime(3, new Size(150, 30, 14, 5, 4, 0), 0.2, logging, effects));
+  }
+
+  @Test
+  @Tag("slow")
+  void aRecommenderThatUsesUpTheBestItemsKeepsItsLevel() throws IOException {
+    Logging logging = new Logging(Signal.POPULARITY, 0.8, 0.05, true, false);
+    Effects effects = new Effects(0.7, 0.4, 0, 0, 0, 0);
+    check(new Regime(5, new Size(500, 220, 28, 4, 6, 0), 0.1, logging, effects));
+  }
+
+  private void check(Regime regime) throws IOException {
+    RegimeResult result = RegimeTrial.run(regime, REPLICATES, folder);
+    String report = RegimeReport.lines(result);
+    double simulated = (double) REPLICATES * Regime.TEST_DAYS / regime.size().days();
+    double standardError = Math.sqrt((1 + 1 / simulated) / result.positives());
+    // Item rates are in every model, and one-time visitors are a kind of churn.
+    List<String> allowed =
+        regime.size().oneTimeShare() > 0 ? List.of("item", "churn") : List.of("item");
+    assertSoftly(
+        softly -> {
+          softly
+              .assertThat(Math.abs(Math.log(result.level())))
+              .as("The error of the control's log rate in %s", report)
+              .isLessThan(LEVEL_TOLERANCE + 3 * standardError);
+          softly
+              .assertThat(result.arms())
+              .filteredOn(arm -> arm.positives().isWrong() || arm.visits().isWrong())
+              .as("Wrong decisions in %s", report)
+              .isEmpty();
+          if (regime.isNull()) {
+            softly.assertThat(result.traits()).as("Traits in %s", report).isSubsetOf(allowed);
+          }
+        });
+  }
+}
