@@ -22,6 +22,18 @@ class RegimesTest {
   @TempDir Path folder;
 
   @Test
+  void rareNoiseInTightClustersDecidesNothing() throws IOException {
+    Logging logging = new Logging(Signal.CLUSTER, 1, 0, false, false);
+    check(new Regime(1, new Size(400, 240, 14, 20, 3, 0), 0.012, logging, Effects.NONE));
+  }
+
+  @Test
+  void noiseUnderARecommenderThatHardlyVariesDecidesNothing() throws IOException {
+    Logging logging = new Logging(Signal.POPULARITY, 1, 0, false, true);
+    check(new Regime(2, new Size(150, 40, 14, 5, 4, 0), 0.1, logging, Effects.NONE));
+  }
+
+  @Test
   void itemsThatDifferAreNotMisjudged() throws IOException {
     Logging logging = new Logging(Signal.POPULARITY, 0.1, 0, false, true);
     Effects effects = new Effects(0.6, 0.4, 0, 0, 0, 0);
@@ -30,10 +42,25 @@ class RegimesTest {
 
   @Test
   @Tag("slow")
+  void rareNoiseAmongOneTimeVisitorsDecidesNothing() throws IOException {
+    Logging logging = new Logging(Signal.CLUSTER, 0.8, 0, false, false);
+    check(new Regime(4, new Size(2500, 300, 28, 10, 5, 0.7), 0.006, logging, Effects.NONE));
+  }
+
+  @Test
+  @Tag("slow")
   void aRecommenderThatUsesUpTheBestItemsKeepsItsLevel() throws IOException {
     Logging logging = new Logging(Signal.POPULARITY, 0.8, 0.05, true, false);
     Effects effects = new Effects(0.7, 0.4, 0, 0, 0, 0);
     check(new Regime(5, new Size(500, 220, 28, 4, 6, 0), 0.1, logging, effects));
+  }
+
+  @Test
+  @Tag("slow")
+  void sharplyPersonalExposureWithEveryEffectIsNotMisjudged() throws IOException {
+    Logging logging = new Logging(Signal.TASTE, 0.7, 0.05, false, true);
+    Effects effects = new Effects(0.4, 0.4, 0.5, 0.3, 0.4, 0.1);
+    check(new Regime(6, new Size(600, 100, 28, 5, 8, 0.3), 0.15, logging, effects));
   }
 
   private void check(Regime regime) throws IOException {
