@@ -213,7 +213,7 @@ class ExportTest {
   void theJsonKeepsTheKeysOfItsFirstVersion() throws IOException {
     Cli.run("export", model, "--to", "onnx", "--out", folder).succeeds();
     JsonNode json = Json.MAPPER.readTree(folder.resolve("model.json").toFile());
-    assertThat(json.get("format_version").asInt()).isEqualTo(2);
+    assertThat(json.get("format_version").asInt()).isEqualTo(3);
     assertThat(json.get("items")).extracting(JsonNode::asText).isEqualTo(trained.items());
     assertThat(json.get("clock").fieldNames())
         .toIterable()

@@ -51,4 +51,13 @@ class SlateStartsTest extends LogFiles {
             starts(read("time,user,shown,position\n" + rows("0Z,u,a|b,[1 2]", "1Z,u,c|d,[3 4]"))))
         .containsExactly(0, 2);
   }
+
+  @Test
+  void withNothingElseToGoByASlateBeginsAtTheInstantWhenAnItemComesAgain() {
+    String rows =
+        rows("0Z,u,a", "0Z,u,b", "1Z,u,c", "1Z,u,c", "2Z,u,A", "2Z,u,b", "3Z,u,a", "0Z,v,b");
+    assertThat(starts(read("time,user,item\n" + rows))).containsExactly(0, 4, 7);
+    assertThat(starts(read("time,user,item,position\n" + rows("0Z,u,a,1", "1Z,u,a,2"))))
+        .containsExactly(0);
+  }
 }

@@ -43,12 +43,13 @@ public final class RegimeReport {
         new StringBuilder(
             String.format(
                 Locale.ROOT,
-                "%s; %d rows, %d positives; found %s; level %.3f\n",
+                "%s; %d rows, %d positives; found %s; level %.3f; self-check %s\n",
                 result.regime(),
                 result.rows(),
                 result.positives(),
                 result.traits(),
-                result.level()));
+                result.level(),
+                result.selfCheck().passed() ? "passed" : "missed " + result.selfCheck().misses()));
     for (Arm arm : result.arms()) {
       text.append(
           "  seed %s %-7s positives %s, plain %s; visits %s\n"
@@ -74,7 +75,8 @@ public final class RegimeReport {
   /** Markdown tables for positives and for visits, with a row for each kind of regime that ran. */
   public static String summary(List<RegimeResult> results) {
     String shared = "Regimes | Covered | Decided | Wrong | Median error | Median half-width";
-    StringBuilder positives = header("Positives | " + shared + " | Plain error | Worst level");
+    StringBuilder positives =
+        header("Positives | " + shared + " | Plain error | Worst level | Self-check passed");
     StringBuilder visits = header("Visits | " + shared);
     KINDS.forEach(
         (kind, test) -> {
@@ -88,7 +90,12 @@ public final class RegimeReport {
           String start = "| " + kind + " | " + own.size() + " | ";
           positives.append(start).append(cells(arms, Arm::positives));
           positives.append(
-              String.format(Locale.ROOT, " | %s | %.2f |\n", median(arms, Arm::plainError), level));
+              String.format(
+                  Locale.ROOT,
+                  " | %s | %.2f | %d |\n",
+                  median(arms, Arm::plainError),
+                  level,
+                  own.stream().filter(one -> one.selfCheck().passed()).count()));
           visits.append(start).append(cells(arms, Arm::visits)).append(" |\n");
         });
     return positives + "\n" + visits;

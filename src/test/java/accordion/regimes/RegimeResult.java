@@ -2,6 +2,7 @@ package accordion.regimes;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
+import accordion.model.SelfCheck;
 import java.util.List;
 
 /**
@@ -12,7 +13,13 @@ import java.util.List;
  * @param level the control's predicted positive rate over its true one
  */
 public record RegimeResult(
-    Regime regime, int rows, int positives, List<String> traits, double level, List<Arm> arms) {
+    Regime regime,
+    int rows,
+    int positives,
+    List<String> traits,
+    double level,
+    SelfCheck selfCheck,
+    List<Arm> arms) {
 
   /**
    * @param plainLift the gamma-Poisson model's, in positives

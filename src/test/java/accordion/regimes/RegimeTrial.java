@@ -58,6 +58,7 @@ public final class RegimeTrial {
         Arrays.stream(world.past.liked).sum(),
         Description.of(model, ModelFile.formatVersion(model.parts())).traits(),
         level,
+        model.selfCheck().orElseThrow(),
         arms);
   }
 

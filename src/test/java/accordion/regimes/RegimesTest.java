@@ -82,6 +82,10 @@ class RegimesTest {
               .filteredOn(arm -> arm.positives().isWrong() || arm.visits().isWrong())
               .as("Wrong decisions in %s", report)
               .isEmpty();
+          softly
+              .assertThat(result.selfCheck().passed())
+              .as("The self-check in %s", report)
+              .isTrue();
           if (regime.isNull()) {
             softly.assertThat(result.traits()).as("Traits in %s", report).isSubsetOf(allowed);
           }

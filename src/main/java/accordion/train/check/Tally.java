@@ -1,11 +1,12 @@
 package accordion.train.check;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitPlan;
 import accordion.simulate.engine.SimulatedUser;
 import accordion.simulate.engine.VisitLoop;
 import accordion.tensor.Loops;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,8 @@ final class Tally implements VisitLoop.Listener {
   private final List<String> outcomes;
   private final float[][] vectors;
   private final Map<Integer, Map<Integer, Integer>> shownTo = new TreeMap<>();
+  // For each user, the day on which each of their items first came.
+  private final Map<Integer, Map<Integer, Long>> dayOf = new TreeMap<>();
   private final double[] outcomeSums;
   private final double[] outcomeRows;
   private double visits;
@@ -52,7 +55,14 @@ final class Tally implements VisitLoop.Listener {
     positives += visit.positives;
     repeats += visit.repeats;
     Map<Integer, Integer> shown = shownTo.computeIfAbsent(user, absent -> new TreeMap<>());
-    Arrays.stream(visit.items, 0, visit.size).forEach(item -> shown.merge(item, 1, Integer::sum));
+    Map<Integer, Long> days = dayOf.computeIfAbsent(user, absent -> new TreeMap<>());
+    for (int slot = 0; slot < visit.size; slot++) {
+      int item = visit.items[slot];
+      shown.merge(item, 1, Integer::sum);
+      if (Loops.dot(vectors[item], vectors[item], vectors[item].length) > 0) {
+        days.putIfAbsent(item, (long) Math.floor(visit.day));
+      }
+    }
   }
 
   /** One impression's, from {@code values[at]} on. */
@@ -93,26 +103,37 @@ final class Tally implements VisitLoop.Listener {
     return alike / pairs;
   }
 
-  /** The mean cosine between two different items of one user, less that between any two. */
+  /**
+   * The mean product of the vectors of two different items of one user. Each is taken less its
+   * day's mean, since a day's hits are shown together without being personal.
+   */
   private double personalisation() {
     int rank = vectors[0].length;
-    float[] ofAll = new float[rank];
-    double cosines = 0;
-    double count = 0;
-    for (Map<Integer, Integer> shown : shownTo.values()) {
-      List<float[]> own =
-          shown.keySet().stream()
-              .map(item -> vectors[item])
-              .filter(vector -> Loops.dot(vector, vector, rank) > 0)
-              .toList();
-      if (own.size() > 1) {
-        float[] sum = new float[rank];
-        own.forEach(vector -> Loops.add(sum, vector, rank));
-        cosines += ((double) Loops.dot(sum, sum, rank) - own.size()) / (own.size() - 1);
-        count += own.size();
-        Loops.add(ofAll, sum, rank);
-      }
+    Map<Long, float[]> sums = new TreeMap<>();
+    Map<Long, Integer> counts = new TreeMap<>();
+    for (Map<Integer, Long> days : dayOf.values()) {
+      days.forEach(
+          (item, day) -> {
+            Loops.add(sums.computeIfAbsent(day, absent -> new float[rank]), vectors[item], rank);
+            counts.merge(day, 1, Integer::sum);
+          });
     }
-    return cosines / count - Loops.dot(ofAll, ofAll, rank) / (count * count);
+    double products = 0;
+    double count = 0;
+    for (Map<Integer, Long> days : dayOf.values()) {
+      float[] sum = new float[rank];
+      for (var entry : days.entrySet()) {
+        float[] own = vectors[entry.getKey()].clone();
+        Loops.add(
+            own,
+            -1f / requireNonNull(counts.get(entry.getValue())),
+            requireNonNull(sums.get(entry.getValue())),
+            rank);
+        products += 2.0 * Loops.dot(sum, own, rank) / Math.max(1, days.size() - 1);
+        Loops.add(sum, own, rank);
+      }
+      count += days.size() > 1 ? days.size() : 0;
+    }
+    return products / count;
   }
 }

@@ -8,6 +8,12 @@ record Optimum(VisitLikelihood likelihood, double[] x, double loss) {
     return likelihood.shared.values(x);
   }
 
+  /** The standard error of the mood's effect on liking. */
+  double amplitudeError() {
+    int at = VisitParameters.MOOD_AMPLITUDE;
+    return Math.sqrt(VisitLikelihood.inverse(likelihood.information(x)).getEntry(at, at));
+  }
+
   /** Visits per positive. */
   double boost() {
     return values().strength()[VisitModel.HABITS];

@@ -3,6 +3,7 @@ package accordion.train.visits;
 import accordion.model.response.LogisticNormal;
 import accordion.train.visits.VisitParameters.Structure;
 import java.util.function.BiFunction;
+import java.util.function.ToDoubleFunction;
 
 /** Fits a mood and leaving for good, and takes away each that the log does as well without. */
 final class StructureChoice {
@@ -18,6 +19,8 @@ final class StructureChoice {
 
   // In log-odds. A mood that leaves liking alone confounds nothing, and habit holds its bursts.
   private static final double LEAST_MOOD_AMPLITUDE = 0.05;
+  // In standard errors. Where positives are rare, bursts of visits alone can win a mood its nats.
+  private static final double SIGNIFICANT = 3;
 
   // Tastes that the fit has missed look like a faint mood that leaves visits alone. So such a mood
   // has to gain this many nats for each visit.
@@ -25,6 +28,7 @@ final class StructureChoice {
   private static final double GAIN_WITHOUT_SWING = 1e-3;
 
   private final BiFunction<Optimum, Structure, Optimum> fit;
+  private final ToDoubleFunction<Optimum> amplitudeError;
   private final double days;
   private final int visits;
   private double variance;
@@ -35,8 +39,13 @@ final class StructureChoice {
    */
   record Chosen(Structure structure, Optimum optimum, double variance) {}
 
-  private StructureChoice(BiFunction<Optimum, Structure, Optimum> fit, double days, int visits) {
+  private StructureChoice(
+      BiFunction<Optimum, Structure, Optimum> fit,
+      ToDoubleFunction<Optimum> amplitudeError,
+      double days,
+      int visits) {
     this.fit = fit;
+    this.amplitudeError = amplitudeError;
     this.days = days;
     this.visits = visits;
   }
@@ -45,14 +54,21 @@ final class StructureChoice {
    * @param fit optimises a structure from a start, on this many visits of a log of this many days
    */
   static Chosen choose(
-      Optimum plain, BiFunction<Optimum, Structure, Optimum> fit, double days, int visits) {
-    return new StructureChoice(fit, days, visits).from(plain);
+      Optimum plain,
+      BiFunction<Optimum, Structure, Optimum> fit,
+      ToDoubleFunction<Optimum> amplitudeError,
+      double days,
+      int visits) {
+    return new StructureChoice(fit, amplitudeError, days, visits).from(plain);
   }
 
   private Chosen from(Optimum plain) {
     Optimum noMood = fit.apply(plain, new Structure(0, true));
     Optimum both = withMood(noMood, 1, STARTING_MOOD, STARTING_MOOD);
-    boolean moody = isMood(both) && prefer(both, noMood, gainForMood(both));
+    boolean moody =
+        isMood(both)
+            && both.values().amplitude() > SIGNIFICANT * amplitudeError.applyAsDouble(both)
+            && prefer(both, noMood, gainForMood(both));
     Optimum withChurn = moody ? withSmootherMood(both) : noMood;
     int mood = withChurn.values().mood().parts();
     variance += Math.pow(MOOD_LEFT_OVER * (noMood.boost() - withChurn.boost()), 2);

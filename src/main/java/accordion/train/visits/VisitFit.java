@@ -167,6 +167,7 @@ public final class VisitFit {
         StructureChoice.choose(
             best,
             (from, structure) -> withHiddenStates(from, structure, counts),
+            Optimum::amplitudeError,
             data.timeline.end - data.timeline.begin,
             Math.min(VISITS_TO_CHOOSE, data.stateFactor.length));
     if (chosen.structure().moodParts() > 0 || chosen.structure().churn()) {

@@ -62,6 +62,7 @@ class StructureChoiceTest {
               (structure.moodParts() == 1 ? mood.gain() : 0) + (structure.churn() ? churnGain : 0);
           return new Optimum(likelihood, x, -gain);
         },
+        found -> 0.03,
         DAYS,
         VISITS);
   }
@@ -72,6 +73,7 @@ class StructureChoiceTest {
     "gains what chance would, 4, 3, 0.4, 0.4, 0",
     "outlasts the log, 500, 80, 0.4, 0.4, 0",
     "leaves liking alone, 500, 3, 0.4, 0.01, 0",
+    "moves liking by no more than chance, 500, 3, 0.4, 0.08, 0",
     "leaves visits alone and is as faint as missed tastes, 20, 3, 0, 0.2, 0",
     "leaves visits alone but is strong, 500, 3, 0, 0.6, 1"
   })
