@@ -10,8 +10,8 @@ import org.hipparchus.stat.StatUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A logistic or linear regression with a normal effect for each item and for each user, whose
- * priors' means follow their features.
+ * A generalised linear model with a normal effect for each item and for each user, whose priors'
+ * means follow their features.
  */
 final class MixedFit {
   private static final int TURNS = 14;
@@ -20,6 +20,20 @@ final class MixedFit {
   private static final double WIDTH = 3;
   private static final double LEAST_VARIANCE = 1e-4;
   private static final double MOST_VARIANCE = 9;
+
+  /** What the linear predictor says of the target. */
+  enum Family {
+    /** Its log-odds. */
+    LOGISTIC,
+    /** Its mean. */
+    NORMAL,
+    /**
+     * The logarithm of its mean, by quasi-likelihood with a variance in proportion to the mean
+     * squared. Users get no effects: with few rows each, theirs would hide the tail from the
+     * dispersion.
+     */
+    GAMMA
+  }
 
   /** Writes a row's covariates. The first is the constant. */
   interface Design {
@@ -30,7 +44,8 @@ final class MixedFit {
   final class Side {
     final double[] mean;
     final double[] variance;
-    double priorVariance = 0.1;
+    // The gamma family only corrects another fit, so its search starts nearer to no effect.
+    double priorVariance = family == Family.GAMMA ? 0.01 : 0.1;
 
     private final int[] ofRow;
     private final @Nullable FeatureRegression features;
@@ -62,7 +77,7 @@ final class MixedFit {
         double step =
             variance[entity]
                 * (gradient[entity] - (mean[entity] - priorMean[entity]) / priorVariance);
-        mean[entity] += logistic ? Math.max(-1, Math.min(1, step)) : step;
+        mean[entity] += family == Family.NORMAL ? step : Math.max(-1, Math.min(1, step));
         square += Math.pow(mean[entity] - priorMean[entity], 2);
         determined += 1 - variance[entity] / priorVariance;
       }
@@ -104,10 +119,10 @@ final class MixedFit {
   final Side users;
   double[] weights;
 
-  /** The variance of a linear regression's error. */
+  /** The variance of a normal target's error, or the dispersion of a gamma one. */
   double noise = 1;
 
-  private final boolean logistic;
+  private final Family family;
   private final double[] target;
   private final Design design;
   private final double[] shared;
@@ -119,13 +134,13 @@ final class MixedFit {
   record Entities(int[] ofRow, int count, @Nullable FeatureRegression features) {}
 
   MixedFit(
-      boolean logistic,
+      Family family,
       double[] target,
       Design design,
       int covariates,
       Entities ofItems,
       Entities ofUsers) {
-    this.logistic = logistic;
+    this.family = family;
     this.target = target;
     this.design = design;
     items = new Side(ofItems.ofRow, ofItems.count, ofItems.features);
@@ -134,30 +149,80 @@ final class MixedFit {
     weights = new double[covariates];
     double sum = StatUtils.sum(target);
     weights[0] =
-        logistic
-            ? LogisticNormal.logit((sum + 0.5) / (target.length + 1))
-            : sum / Math.max(1, target.length);
+        switch (family) {
+          case LOGISTIC -> LogisticNormal.logit((sum + 0.5) / (target.length + 1));
+          case NORMAL -> sum / Math.max(1, target.length);
+          case GAMMA -> Math.log((sum + 1) / (target.length + 1));
+        };
     Arrays.fill(shared, weights[0]);
   }
 
   MixedFit fit() {
     for (int turn = 0; turn < TURNS; turn++) {
       improveWeights();
-      if (!logistic) {
-        double square =
-            IntStream.range(0, target.length)
-                .mapToDouble(row -> Math.pow(residual(row), 2) + variance(row))
-                .sum();
-        noise = Math.max(1e-6, (square + 0.1) / (target.length + 1));
+      if (family != Family.LOGISTIC) {
+        estimateNoise();
       }
       boolean withFeatures = Arrays.binarySearch(TURNS_WITH_FEATURES, turn) >= 0;
       items.improve(withFeatures);
-      users.improve(withFeatures);
-      double shift = items.recentre() + users.recentre();
-      weights[0] += shift;
-      Arrays.setAll(shared, row -> shared[row] + shift);
+      if (family != Family.GAMMA) {
+        users.improve(withFeatures);
+      }
+      moveConstant(items.recentre() + users.recentre());
     }
     return this;
+  }
+
+  private void estimateNoise() {
+    double square =
+        IntStream.range(0, target.length)
+            .mapToDouble(row -> Math.pow(residual(row), 2) + variance(row))
+            .sum();
+    noise = Math.max(1e-6, (square + 0.1) / (target.length + 1));
+  }
+
+  /**
+   * Moves a normal fit of logarithms from the amounts' geometric means to their means. The two
+   * differ by more where amounts are more spread out, as watch times are on longer videos. A gamma
+   * fit of what is left over finds that, by item and covariate. Alone it would waste much of the
+   * evidence in amounts with a heavy tail.
+   */
+  MixedFit matchMeans() {
+    double[] leftOver = new double[target.length];
+    Arrays.setAll(leftOver, this::leftOver);
+    MixedFit rest =
+        new MixedFit(
+                Family.GAMMA,
+                leftOver,
+                design,
+                weights.length,
+                new Entities(items.ofRow, items.mean.length, items.features),
+                new Entities(users.ofRow, users.mean.length, null))
+            .fit();
+    Arrays.setAll(weights, i -> weights[i] + rest.weights[i]);
+    Arrays.setAll(shared, row -> shared[row] + rest.shared[row]);
+    Arrays.setAll(items.mean, item -> items.mean[item] + rest.items.mean[item]);
+    Arrays.setAll(items.variance, item -> items.variance[item] + rest.items.variance[item]);
+    // Users' effects go on learning from the residuals of logarithms, so those must average zero.
+    moveConstant(IntStream.range(0, target.length).mapToDouble(this::residual).average().orElse(0));
+    estimateNoise();
+    return this;
+  }
+
+  /**
+   * The row's amount over its fit, with the user's effect from their other rows alone: its own pull
+   * would hide some of its item's spread. The variances make the mean the same however many rows
+   * the item and the user have.
+   */
+  private double leftOver(int row) {
+    double ofUser = users.variance[users.ofRow[row]];
+    double ofItem = items.variance[items.ofRow[row]];
+    return Math.exp((residual(row) - ofUser / 2) / (1 - ofUser / noise) + ofItem / 2);
+  }
+
+  private void moveConstant(double shift) {
+    weights[0] += shift;
+    Arrays.setAll(shared, row -> shared[row] + shift);
   }
 
   double mean(int row) {
@@ -168,12 +233,15 @@ final class MixedFit {
     return items.variance[items.ofRow[row]] + users.variance[users.ofRow[row]];
   }
 
+  /** For the gamma family, as a share of the mean. */
   double residual(int row) {
-    return target[row] - mean(row);
+    return family == Family.GAMMA
+        ? target[row] * Math.exp(variance(row) / 2 - mean(row)) - 1
+        : target[row] - mean(row);
   }
 
   private void differentiate(int row) {
-    if (logistic) {
+    if (family == Family.LOGISTIC) {
       link.at(mean(row), variance(row));
       slope = target[row] - link.probability;
       curvature = link.slope;
@@ -192,7 +260,7 @@ final class MixedFit {
     }
     double[] prior = new double[weights.length];
     Arrays.setAll(prior, i -> i == 0 ? CONSTANT_WIDTH : WIDTH);
-    weights = logistic ? likelihood.step(prior) : likelihood.optimum(prior);
+    weights = family == Family.NORMAL ? likelihood.optimum(prior) : likelihood.step(prior);
     Arrays.setAll(shared, row -> design.of(row, features).dot(weights));
   }
 }

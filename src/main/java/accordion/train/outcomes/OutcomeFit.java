@@ -195,7 +195,7 @@ public final class OutcomeFit {
       return new Branch(forced, chance, Regression.NONE, new float[0], signal);
     }
     int[] above = Arrays.stream(places).filter(place -> value(place, k) > 0).toArray();
-    MixedFit amount = regress(false, above, k);
+    MixedFit amount = regress(false, above, k).matchMeans();
     return new Branch(
         forced,
         chance,
@@ -239,7 +239,7 @@ public final class OutcomeFit {
               fitted, values, place * count, log.sourceOf(logRow[place]), sources, context, out);
         };
     return new MixedFit(
-            logistic,
+            logistic ? MixedFit.Family.LOGISTIC : MixedFit.Family.NORMAL,
             Arrays.stream(places)
                 .mapToDouble(
                     place -> logistic ? (value(place, k) > 0 ? 1 : 0) : Math.log(value(place, k)))
