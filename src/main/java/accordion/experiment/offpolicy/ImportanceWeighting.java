@@ -1,5 +1,7 @@
 package accordion.experiment.offpolicy;
 
+import static accordion.policy.slate.ExploringPolicy.LOGGED;
+
 import accordion.Progress;
 import accordion.core.Figures;
 import accordion.core.Seeds;
@@ -34,7 +36,6 @@ public final class ImportanceWeighting {
   // Over a larger catalogue, the direct method averages this many draws from the policy.
   private static final int EXACT_ITEMS = 128;
   private static final int DRAWS = 16;
-  private static final ExploringPolicy LOGGED = ExploringPolicy.of(Policies.logged());
 
   private final Impressions log;
   private final @Nullable Parts parts;

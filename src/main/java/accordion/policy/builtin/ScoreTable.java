@@ -10,6 +10,7 @@ import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.policy.slate.BestKeys;
 import accordion.policy.slate.KeptRanking;
+import accordion.policy.slate.PartialPolicy;
 import accordion.policy.slate.Ranker;
 import accordion.policy.slate.Ranking;
 import accordion.policy.slate.SparsePolicy;
@@ -27,7 +28,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Scores from an outside model: one list for everyone, or one for each user. */
-public final class ScoreTable implements Policy {
+public final class ScoreTable implements PartialPolicy {
   private static final String EVERYONE = "";
 
   /** Items are places in {@code items}. */
@@ -190,6 +191,11 @@ public final class ScoreTable implements Policy {
     } else {
       write(listing, 0, scores);
     }
+  }
+
+  @Override
+  public boolean hasScores(Visitor visitor) {
+    return listingOf(visitor) != null;
   }
 
   private @Nullable Listing listingOf(Visitor visitor) {

@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.policy.Catalog;
 import accordion.policy.Feedback;
+import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import java.time.Instant;
@@ -32,6 +33,9 @@ public record ExploringPolicy(
     Shortlist shortlist,
     @Nullable String givenName)
     implements Policy {
+  /** The logged recommender, with no setting changed. */
+  public static final ExploringPolicy LOGGED = of(Policies.logged());
+
   private static final double GREEDY = 1e6;
 
   public ExploringPolicy {

@@ -11,7 +11,7 @@ public final class PolicyScores {
   private boolean weighed;
   private boolean logged;
 
-  PolicyScores(int items) {
+  public PolicyScores(int items) {
     weights = new float[items];
   }
 
@@ -26,7 +26,7 @@ public final class PolicyScores {
       }
     } else {
       ranked = false;
-      logged = false;
+      logged = policy.base() instanceof PartialPolicy partial && !partial.hasScores(visitor);
       policy.score(visitor, weights);
       if (!Policies.isLogged(policy)) {
         SlateSampler.check(policy, weights);
@@ -41,7 +41,7 @@ public final class PolicyScores {
     return ranked;
   }
 
-  /** Whether a ranker had no score, and left the visitor to the logged recommender. */
+  /** Whether the policy had no score, and left the visitor to the logged recommender. */
   public boolean isLeftToLogged() {
     return logged;
   }

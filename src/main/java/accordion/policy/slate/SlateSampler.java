@@ -37,6 +37,7 @@ public final class SlateSampler {
   // It stands in for the sampler until it gives up on a slate.
   private @Nullable RejectionDraw lazy;
   private boolean gaveUp;
+  private boolean leftToLogged;
   // Whether the top items stand in for the sampler.
   private boolean greedy;
   // Shown items stay in the sampler, and are drawn again until they miss, for as long as they weigh
@@ -102,8 +103,9 @@ public final class SlateSampler {
       return false;
     }
     if (ranking.top(TopItems.STEP).length == 0) {
-      power = 1;
-      return startLazy(visitor.loggedWeights(imitations), policy, visitor);
+      boolean started = startSparse(ExploringPolicy.LOGGED, visitor);
+      leftToLogged = true;
+      return started;
     }
     begin(policy, visitor);
     greedy = true;
@@ -130,6 +132,7 @@ public final class SlateSampler {
     epsilon = policy.epsilon();
     lazy = null;
     gaveUp = false;
+    leftToLogged = false;
     shown.clear();
     size = 0;
     excluded.clear();
@@ -165,7 +168,9 @@ public final class SlateSampler {
   }
 
   /** Starts a slate, once the policy has been asked about this visitor. */
-  public void start(ExploringPolicy policy, Visitor visitor) {
+  public void start(ExploringPolicy asked, Visitor visitor) {
+    leftToLogged = given.isLeftToLogged();
+    ExploringPolicy policy = leftToLogged ? ExploringPolicy.LOGGED : asked;
     lazy = null;
     greedy = given.isRanked() && policy.isGreedy();
     scores = greedy ? given.ranking() : given.weights();
@@ -174,7 +179,7 @@ public final class SlateSampler {
       shortlist = shortlist == null ? new ShortlistDraw(items) : shortlist;
       scores = shortlist.narrow(policy.shortlist(), visitor, scores, greedy ? Float.NaN : 0);
     }
-    power = given.isLeftToLogged() ? 1 : policy.inverseTemperature();
+    power = policy.inverseTemperature();
     epsilon = policy.epsilon();
     shown.clear();
     size = 0;
@@ -183,6 +188,11 @@ public final class SlateSampler {
     } else {
       weigh();
     }
+  }
+
+  /** Whether the policy had no scores, so that the slate is logged's, with none of its settings. */
+  public boolean isLeftToLogged() {
+    return leftToLogged;
   }
 
   private void hideUnreleased(Visitor visitor) {

@@ -10,38 +10,47 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.Ranker;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.ObjIntConsumer;
 
 /** The scores of a {@link BatchPolicy} for the next visit of each user in a round. */
-final class BatchScores {
+public final class BatchScores {
   private final Parts parts;
   private final ImitatorBatch imitation;
   private final List<VisitorView> views = new ArrayList<>();
   private final List<float[]> scores = new ArrayList<>();
 
-  BatchScores(Parts parts, ImitatorBatch imitation) {
+  public BatchScores(Parts parts, ImitatorBatch imitation) {
     this.parts = parts;
     this.imitation = imitation;
   }
 
-  static boolean takesBatches(Policy policy) {
+  public static boolean takesBatches(Policy policy) {
     return policy instanceof BatchPolicy || policy instanceof BatchRanker;
   }
 
   /** Each user's place in the round is their row of the imitation. */
   void ask(Policy policy, List<SimulatedUser> round) {
-    while (views.size() < round.size()) {
+    ask(
+        policy,
+        round.size(),
+        (view, row) -> {
+          SimulatedUser user = round.get(row);
+          view.of(user.idForPolicies(), user.index(), user.state(), row)
+              .at(user.plan().source(), user.stream(SimulatedUser.Purpose.POLICY));
+        });
+  }
+
+  /** {@code point} points a view at the visitor of each row. */
+  public void ask(Policy policy, int count, ObjIntConsumer<VisitorView> point) {
+    while (views.size() < count) {
       views.add(new VisitorView(parts, imitation));
       scores.add(new float[parts.items().size()]);
     }
-    for (int row = 0; row < round.size(); row++) {
-      SimulatedUser user = round.get(row);
-      views
-          .get(row)
-          .of(user.idForPolicies(), user.index(), user.state(), row)
-          .at(user.plan().source(), user.stream(SimulatedUser.Purpose.POLICY));
+    for (int row = 0; row < count; row++) {
+      point.accept(views.get(row), row);
     }
-    List<Visitor> visitors = List.copyOf(views.subList(0, round.size()));
-    float[][] rows = scores.subList(0, round.size()).toArray(float[][]::new);
+    List<Visitor> visitors = List.copyOf(views.subList(0, count));
+    float[][] rows = scores.subList(0, count).toArray(float[][]::new);
     if (policy instanceof BatchRanker ranker) {
       ranker.rankAll(visitors, rows);
     } else {
@@ -50,7 +59,7 @@ final class BatchScores {
   }
 
   /** The same exploration, on the scores that this row was given. */
-  ExploringPolicy answer(int row, ExploringPolicy asked) {
+  public ExploringPolicy answer(int row, ExploringPolicy asked) {
     Given given = new Given(asked.name(), scores.get(row), views.get(row).usedSource());
     return asked.around(asked.base() instanceof Ranker ? (Ranker) given::score : given);
   }

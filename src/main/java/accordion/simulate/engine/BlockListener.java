@@ -12,6 +12,7 @@ final class BlockListener implements VisitLoop.Listener {
   private final boolean learns;
   private final boolean watchesTerms;
   private final @Nullable RowRecorder recorder;
+  private boolean unscored;
 
   /** With {@code learns}, each positive is kept for a policy to learn from. */
   BlockListener(RunResult counts, boolean learns, boolean watchesTerms, @Nullable Rows rows) {
@@ -28,6 +29,7 @@ final class BlockListener implements VisitLoop.Listener {
 
   @Override
   public void drawn(Visit visit, int item, SlateSource slates) {
+    unscored |= slates.isUnscored();
     if (recorder != null) {
       recorder.drawn(visit, slates.probability(item), slates.label());
     }
@@ -52,7 +54,11 @@ final class BlockListener implements VisitLoop.Listener {
     counts.add(user, visit, learns);
     if (watchesTerms) {
       counts.weekly().add(user, visit);
+      if (unscored) {
+        counts.markUnscored(user);
+      }
     }
+    unscored = false;
     if (recorder != null) {
       recorder.ended(user, visit, plan);
     }

@@ -78,7 +78,7 @@ final class BlockSimulator implements AutoCloseable {
       boolean stale;
       do {
         Visit visit = loop.play(user, slates, listener);
-        stale = batched || (visit.positives > 0 && needsImitator(policy));
+        stale = batched || (visit.positives > 0 && (needsImitator(policy) || slates.isUnscored()));
         if (stale && !batched && imitation.hasOnlyTrees()) {
           imitation.replace(row, user.state());
           stale = false;

@@ -13,7 +13,7 @@ import accordion.simulate.SimulateOptions;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** The users who make their first visit during a run. Each is like one who came late in the log. */
-final class Newcomers {
+public final class Newcomers {
   private static final int MOST = 500_000_000;
 
   private final Parts parts;
@@ -38,7 +38,7 @@ final class Newcomers {
     phase = Seeds.stream(options.seed(), "newcomers").nextDouble();
   }
 
-  static String id(int user) {
+  public static String id(int user) {
     return "new-" + (user + 1);
   }
 

@@ -1,5 +1,6 @@
 package accordion.simulate.engine;
 
+import static accordion.policy.slate.ExploringPolicy.LOGGED;
 import static java.util.Objects.requireNonNull;
 
 import accordion.model.parts.Parts;
@@ -21,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  * Slates from a policy and the logged recommenders beside it. Scores are reused while they hold.
  */
 final class PolicySlates implements SlateSource {
-  private static final ExploringPolicy LOGGED = ExploringPolicy.of(Policies.logged());
 
   private static final int PROBES = 64;
 
@@ -35,6 +35,7 @@ final class PolicySlates implements SlateSource {
   private @Nullable SimulatedUser user;
   private Scored current;
   private int label;
+  private boolean unscored;
   private double loggedShare;
 
   PolicySlates(Parts parts, VisitorView view) {
@@ -62,10 +63,17 @@ final class PolicySlates implements SlateSource {
   @Override
   public void start(int source, UniformRandomProvider routing) {
     boolean serves = routing.nextDouble() < policy.shareOf(parts.imitators().get(source).source());
-    current = serves ? own : logged;
-    current.start(serves ? policy : LOGGED, requireNonNull(user), source);
+    if (serves) {
+      own.start(policy, requireNonNull(user), source);
+    }
+    unscored = serves && own.sampler.isLeftToLogged();
+    boolean chooses = serves && !unscored;
+    current = chooses ? own : logged;
+    if (!chooses) {
+      logged.start(LOGGED, requireNonNull(user), source);
+    }
     loggedShare = current.loggedShare * parts.response().loggedShare(source);
-    label = serves && !Policies.isLogged(policy) ? parts.imitators().size() : source;
+    label = chooses && !Policies.isLogged(policy) ? parts.imitators().size() : source;
   }
 
   @Override
@@ -96,6 +104,11 @@ final class PolicySlates implements SlateSource {
   @Override
   public boolean isLogged() {
     return label < parts.imitators().size();
+  }
+
+  @Override
+  public boolean isUnscored() {
+    return unscored;
   }
 
   @Override
@@ -209,7 +222,7 @@ final class PolicySlates implements SlateSource {
       PolicyScores scores = sampler.given().ask(wanted, view);
       double kept = view.usedSource() ? keptOfLogged(wanted, scores) : 0;
       sampler.start(wanted, view);
-      if (wanted.shortlist().rerank() > 0) {
+      if (wanted.shortlist().rerank() > 0 && !scores.isLeftToLogged()) {
         kept +=
             (1 - kept)
                 * sampler.shortlistedShare((int) Math.round(parts.layouts().meanImpressions()));

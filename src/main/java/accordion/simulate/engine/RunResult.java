@@ -8,6 +8,7 @@ import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -35,6 +36,8 @@ public final class RunResult implements Serializable {
   private final long[] dailyVisits;
   private final WeeklySums weekly;
   private final TermUse termUse = new TermUse();
+  // Counted from the first user.
+  private final BitSet unscored = new BitSet();
   // The user and the item of each positive, if a policy will learn from them.
   private int[] pairs = new int[0];
   private int paired;
@@ -94,6 +97,7 @@ public final class RunResult implements Serializable {
     Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
     addPairs(some.pairs, some.paired);
     termUse.add(some.termUse);
+    some.unscored.stream().forEach(user -> unscored.set(some.firstUser - firstUser + user));
     weekly.add(some.weekly);
     for (int m = 0; m < totals.length; m++) {
       totals[m] += some.totals[m];
@@ -112,6 +116,15 @@ public final class RunResult implements Serializable {
   /** Empty unless users are kept. */
   public WeeklySums weekly() {
     return weekly;
+  }
+
+  void markUnscored(SimulatedUser user) {
+    unscored.set(user.index() - firstUser);
+  }
+
+  /** Those for whom the policy had no scores at some visit. Zero unless users are kept. */
+  public int unscoredUsers() {
+    return unscored.cardinality();
   }
 
   public int users() {

@@ -28,6 +28,11 @@ public interface SlateSource {
     return false;
   }
 
+  /** Whether it does so because the policy has no scores for the visitor. */
+  default boolean isUnscored() {
+    return false;
+  }
+
   /** As {@code Visit.loggedShare}. */
   default double loggedShare() {
     return 0;

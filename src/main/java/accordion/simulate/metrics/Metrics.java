@@ -14,6 +14,7 @@ public final class Metrics {
   public static final Metric VISITS = new Count("visits", visit -> 1);
   public static final Metric IMPRESSIONS = new Count("impressions", visit -> visit.size);
   public static final Metric POSITIVES = new Count("positives", visit -> visit.positives);
+  public static final Metric POSITIVE_RATE = new PositiveRate();
   public static final Metric RETENTION = new Retention();
 
   /** Those of every model, in the order in which results list them. */
@@ -22,7 +23,7 @@ public final class Metrics {
           VISITS,
           IMPRESSIONS,
           POSITIVES,
-          new PositiveRate(),
+          POSITIVE_RATE,
           new ActiveDays(),
           RETENTION,
           new RepeatRate());
