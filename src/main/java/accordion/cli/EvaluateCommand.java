@@ -91,6 +91,7 @@ final class EvaluateCommand implements Runnable {
     if (evaluation.selection().auc() != null) {
       counts.row("AUC", evaluation.selection().auc());
     }
+    String totals = new TextTable().rows(EvaluationReport.totals(evaluation)).toString();
     TextTable verdict = new TextTable();
     evaluation
         .verdict()
@@ -102,6 +103,7 @@ final class EvaluateCommand implements Runnable {
             .row("", "Model", "Baseline", "Difference")
             .rows(EvaluationReport.scores(evaluation))
         + "\n"
+        + (totals.isEmpty() ? "" : totals + "\n")
         + verdict;
   }
 }

@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param outcomes by name, on the same rows as the reward
  * @param newItems the rows of items that the model knows only by their features
  * @param traffic only with arrivals
+ * @param totals of positives and of each outcome, by name; empty without a forecast
  */
 public record Evaluation(
     String heldOut,
@@ -42,7 +43,47 @@ public record Evaluation(
     @Nullable NewItems newItems,
     @Nullable Traffic traffic,
     @Nullable Realism realism,
-    @Internal @JsonIgnore ChartSeries pictures) {
+    @Internal @JsonIgnore ChartSeries pictures,
+    Map<String, Total> totals) {
+
+  /** With no totals. */
+  public Evaluation(
+      String heldOut,
+      Instant start,
+      Instant end,
+      Visits visits,
+      Shown impressions,
+      Chosen selection,
+      @Nullable Group heldOutUsers,
+      @Nullable Group newUsers,
+      Unknown unknown,
+      List<Finding> verdict,
+      Map<String, OutcomeScore> outcomes,
+      @Nullable NewItems newItems,
+      @Nullable Traffic traffic,
+      @Nullable Realism realism,
+      ChartSeries pictures) {
+    this(
+        heldOut,
+        start,
+        end,
+        visits,
+        impressions,
+        selection,
+        heldOutUsers,
+        newUsers,
+        unknown,
+        verdict,
+        outcomes,
+        newItems,
+        traffic,
+        realism,
+        pictures,
+        Map.of());
+  }
+
+  /** A sum over the trained users' later visits, beside a forecast that sees none of them. */
+  public record Total(double observed, Estimate forecast) {}
 
   /**
    * Log-likelihoods are per visit, with rates per day.

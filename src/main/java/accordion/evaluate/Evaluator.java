@@ -199,6 +199,8 @@ public final class Evaluator {
     verdict.judge(shown, chosen);
     Map<String, Evaluation.OutcomeScore> outcomes = OutcomeScores.of(data, scores.rows);
     outcomes.forEach(verdict::judge);
+    Map<String, Evaluation.Total> totals = forecast == null ? Map.of() : forecast.totals();
+    totals.forEach(verdict::judge);
     Evaluation.Realism realism = forecast == null ? null : forecast.realism();
     Optional.ofNullable(realism).ifPresent(verdict::judge);
     Optional.ofNullable(traffic).ifPresent(verdict::judge);
@@ -241,7 +243,8 @@ public final class Evaluator {
         new ChartSeries(
             scores.rescaledQuantiles(),
             weeks ? RateCurve.of(data) : null,
-            forecast == null ? null : forecast.pictures()));
+            forecast == null ? null : forecast.pictures()),
+        totals);
   }
 
   private static Evaluation.Unknown unknown(HeldOut data) {

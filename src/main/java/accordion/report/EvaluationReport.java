@@ -1,5 +1,6 @@
 package accordion.report;
 
+import accordion.Estimate;
 import accordion.evaluate.Evaluation;
 import accordion.evaluate.scoring.ChartSeries;
 import accordion.model.Term;
@@ -83,6 +84,23 @@ public final class EvaluationReport {
     return rows;
   }
 
+  /** A header, and then a row for each total that was forecast; empty without a forecast. */
+  public static List<List<Object>> totals(Evaluation evaluation) {
+    Estimate visits = evaluation.visits().forecast();
+    if (visits == null) {
+      return List.of();
+    }
+    List<List<Object>> rows = new ArrayList<>();
+    rows.add(List.of("Total", "Forecast (95% interval)", "Observed"));
+    rows.add(List.of("Visits", visits, evaluation.visits().observed()));
+    evaluation
+        .totals()
+        .forEach(
+            (name, total) ->
+                rows.add(List.of(ComparisonText.title(name), total.forecast(), total.observed())));
+    return rows;
+  }
+
   private static void addGroup(
       List<List<Object>> rows, String prefix, Evaluation.@Nullable Group group) {
     if (group != null) {
@@ -123,7 +141,11 @@ public final class EvaluationReport {
     }
     page.charts(shares(evaluation.visits().shares()), rescaling(pictures.rescaled()));
     if (pictures.future() != null) {
-      page.section("The forecast, which sees nothing after training");
+      List<List<Object>> totals = totals(evaluation);
+      page.section("The forecast, which sees nothing after training")
+          .table(
+              totals.get(0).stream().map(String::valueOf).toList(),
+              totals.subList(1, totals.size()));
       forecast(page, pictures.future(), evaluation.selection());
     }
     Evaluation.Realism realism = evaluation.realism();

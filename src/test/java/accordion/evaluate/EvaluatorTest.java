@@ -46,6 +46,31 @@ class EvaluatorTest {
   }
 
   @Test
+  void positivesAreForecastAndAWrongTotalIsBad() {
+    Simulator truth = model(0.5, 0);
+    Log future = future(truth);
+    Evaluation found = Evaluator.of(truth).evaluate(future);
+    Evaluation.Total positives = found.totals().get("positives");
+    assertThat(positives.observed()).isEqualTo(future.impressions().positive().cardinality());
+    assertThat(positives.forecast().estimate())
+        .isCloseTo(0.275 * found.visits().forecast().estimate(), withinPercentage(1));
+    assertThat(found.verdict())
+        .anyMatch(
+            f -> f.grade() == Evaluation.Grade.GOOD && f.finding().contains("total positives"));
+
+    Simulator dull =
+        Models.simulator(
+            Models.visits(Clock.flat(1, 7, Models.END), 0.5, 0, 0, 0, 4),
+            600,
+            1,
+            WEIGHTS,
+            new double[] {0.1, 0.1, 0.1, 0.1});
+    assertThat(Evaluator.of(dull).evaluate(future).verdict())
+        .anyMatch(
+            f -> f.grade() == Evaluation.Grade.BAD && f.finding().contains("total of positives"));
+  }
+
+  @Test
   void theTrueModelScoresItsOwnEntropyAndPassesEveryCheck() {
     Simulator truth = model(0.5, 1.5);
     Evaluation found = Evaluator.of(truth).evaluate(future(truth));

@@ -18,6 +18,7 @@ import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.hipparchus.stat.StatUtils;
@@ -42,6 +43,7 @@ public final class Forecast {
   private final double[] dailyObserved;
   private final List<long[]> daily = new ArrayList<>();
   private final Discriminator discriminator;
+  private final ResponseTotals responses;
   private double positives;
 
   public Forecast(HeldOut data, long seed, Workers workers, Progress progress) {
@@ -55,6 +57,7 @@ public final class Forecast {
     dailyObserved = new double[(int) Math.ceil(days)];
     observe();
     discriminator = new Discriminator(data);
+    responses = new ResponseTotals(data);
     try (Engine engine = new Engine(parts, SimulateOptions.days(days).withSeed(seed))) {
       Population population = engine.population();
       int replicates =
@@ -98,6 +101,7 @@ public final class Forecast {
         itemsForecast, item -> itemsForecast[item] + share * (double) outcome.shown(item));
     positives += share * outcome.total(Metrics.POSITIVES);
     daily.add(outcome.dailyVisits());
+    responses.add(outcome);
   }
 
   /** 0, 1, 2, 3-4, 5-8 and so on. */
@@ -132,6 +136,10 @@ public final class Forecast {
                     + wander * mean * mean
                     + error * error);
     return new Estimate(mean, Math.max(0, mean - half), mean + half);
+  }
+
+  public Map<String, Evaluation.Total> totals() {
+    return responses.byName();
   }
 
   public Evaluation.@Nullable Realism realism() {

@@ -30,7 +30,7 @@ public final class OutcomeScores {
   private final double[][] points;
   private final double[][] drawn;
 
-  OutcomeScores(HeldOut data) {
+  public OutcomeScores(HeldOut data) {
     this.data = data;
     model = data.parts().outcomes();
     responder = new OutcomeResponder(model);
@@ -54,12 +54,7 @@ public final class OutcomeScores {
     for (int point = 0; point < 2 * POINTS && model.size() > 0; point++) {
       int reward = point / POINTS;
       for (int k = 0; k < model.size(); k++) {
-        double chance = responder.chance(visit, k, row.item, reward == 1, values, 0);
-        values[k] =
-            points[2 * k][point % POINTS] < chance
-                ? responder.amount(
-                    visit, k, row.item, reward == 1, values, 0, points[2 * k + 1][point % POINTS])
-                : 0;
+        double chance = draw(visit, k, row.item, reward == 1, point % POINTS);
         drawn[k][point] = values[k];
         row.outcomes[2 * k + reward] += (float) (chance / POINTS);
       }
@@ -73,6 +68,36 @@ public final class OutcomeScores {
       data.known().outcomes(row.row, values);
       responder.learn(visit, row.item, row.positive, values);
     }
+  }
+
+  /** [outcomes, 2] the mean of each in the visit's next slot, without a positive and with one. */
+  public float[] means(Visit visit, int item) {
+    float[] means = new float[2 * model.size()];
+    // The first outcome has none before it to integrate over.
+    int count = model.size() > 1 ? POINTS : 1;
+    for (int reward = 0; reward < 2; reward++) {
+      for (int point = 0; point < count; point++) {
+        for (int k = 0; k < model.size(); k++) {
+          double chance = draw(visit, k, item, reward == 1, point);
+          if (chance > 0) {
+            means[2 * k + reward] +=
+                (float)
+                    (chance * responder.meanAmount(visit, k, item, reward == 1, values, 0) / count);
+          }
+        }
+      }
+    }
+    return means;
+  }
+
+  /** Sets outcome {@code k} at this point, and returns its chance of being above zero. */
+  private double draw(Visit visit, int k, int item, boolean positive, int point) {
+    double chance = responder.chance(visit, k, item, positive, values, 0);
+    values[k] =
+        points[2 * k][point] < chance
+            ? responder.amount(visit, k, item, positive, values, 0, points[2 * k + 1][point])
+            : 0;
+    return chance;
   }
 
   /** Of a mixture of the first half of the points and, with this share, the second. */

@@ -182,6 +182,25 @@ public final class Verdict {
         score.difference());
   }
 
+  /** A rare event's total can be far off by chance, so a miss within the interval is never bad. */
+  public void judge(String metric, Evaluation.Total total) {
+    Estimate forecast = total.forecast();
+    double miss =
+        forecast.estimate() == total.observed() ? 0 : forecast.estimate() / total.observed() - 1;
+    Grade grade = grade(Math.abs(miss), 0.1, 0.25);
+    boolean chance = forecast.contains(total.observed());
+    add(
+        grade == Grade.BAD && chance ? Grade.CAUTION : grade,
+        "The forecast of total " + metric + " is close.",
+        chance
+            ? "The forecast of total " + metric + " is off, though within its interval."
+            : "Do not trust its total of " + metric + ".",
+        "Forecast %s, observed %s%s.",
+        forecast,
+        total.observed(),
+        Double.isFinite(miss) ? ": off by " + Figures.change(miss) : "");
+  }
+
   public void judge(Evaluation.Traffic traffic) {
     double miss = traffic.forecast().estimate() / (double) traffic.observed() - 1;
     add(

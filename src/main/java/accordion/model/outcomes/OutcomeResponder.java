@@ -15,11 +15,20 @@ public final class OutcomeResponder {
   private final List<List<Outcome>> earlier;
   private final SparseFeatures features = new SparseFeatures();
   private final LogisticNormal link = new LogisticNormal();
+  // [outcomes, branches]
+  private final double[] ratioSums;
   private double mean;
   private double variance;
 
   public OutcomeResponder(Outcomes model) {
     this.model = model;
+    ratioSums =
+        model.list().stream()
+            .flatMap(outcome -> outcome.branches().stream())
+            .map(Outcome.Branch::ratios)
+            .mapToDouble(
+                ratios -> IntStream.range(0, ratios.length).mapToDouble(i -> ratios[i]).sum())
+            .toArray();
     earlier =
         IntStream.range(0, model.size())
             .mapToObj(k -> List.copyOf(model.list().subList(0, k)))
@@ -80,6 +89,23 @@ public final class OutcomeResponder {
     return outcome.rounded(
         Math.exp(mean + (visit.drawn ? variance / 2 : 0))
             * ratios[(int) (quantile * ratios.length)]);
+  }
+
+  /** Its mean if it is above zero, over the belief about the user and the item. */
+  public double meanAmount(Visit visit, int k, int item, boolean positive, float[] values, int at) {
+    Outcome outcome = model.list().get(k);
+    if (outcome.binary()) {
+      return 1;
+    }
+    predict(visit, k, Outcomes.regression(k, positive, true), item, values, at);
+    double size = Math.exp(mean + variance / 2);
+    float[] ratios = outcome.branch(positive).ratios();
+    // The ratios are in order, so those that the largest value cuts off are the last.
+    double sum = ratioSums[2 * k + (positive ? 1 : 0)] * size;
+    for (int i = ratios.length - 1; i >= 0 && size * ratios[i] > outcome.largest(); i--) {
+      sum -= size * ratios[i] - outcome.largest();
+    }
+    return sum / ratios.length;
   }
 
   private void predict(Visit visit, int k, int regression, int item, float[] values, int at) {
