@@ -127,6 +127,29 @@ def test_a_comparison_gives_frames_and_a_report(simulator, frame, tmp_path):
     assert "simulator.compare(" in report and "hidden causes" in report
 
 
+def test_a_reranker_is_replayed_on_held_out_rows(simulator, frame):
+    def tied(visits):
+        return np.zeros(len(visits.items))
+
+    def silent(visits):
+        return np.full(len(visits.items), np.nan)
+
+    rankers = [accordion.policy(one, rerank=12, name=one.__name__) for one in (tied, silent)]
+    result = simulator.compare(treatment=[*rankers, "random"], held_out=frame, **QUICK)
+    assert list(result.replay) == ["estimate", "low", "high", "predicted"]
+    assert result.replay.loc["positives", "estimate"] == pytest.approx(0, abs=1e-9)
+    assert result.unscored_users == 0 and "of 12" in repr(result)
+    assert result.arms["silent"].unscored_users > 0
+    assert result.arms["silent"].lift.loc["positives", "estimate"] == pytest.approx(0, abs=1e-9)
+    assert result.arms["random"].replay.empty
+    assert "rerank=N" in result.arms["random"].replay_note
+    totals = simulator.evaluate(frame).totals.loc["positives"]
+    later = frame["time"] >= "2025-04-14"
+    known = frame["user"].isin(frame.loc[~later, "user"])
+    assert totals["observed"] == frame.loc[later & known, "reward"].sum()
+    assert 0 < totals["low"] < totals["estimate"] < totals["high"]
+
+
 def test_a_saved_simulator_sweeps_answers_and_is_evaluated(simulator, frame, tmp_path):
     loaded = accordion.load(simulator.save(tmp_path / "my.model"))
     assert repr(loaded) == repr(simulator)

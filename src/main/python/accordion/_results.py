@@ -68,6 +68,15 @@ class Evaluation(Result):
         """A row for each finding: `grade`, `finding`, `evidence`."""
         return _frame(dict(enumerate(self.data["verdict"])), "")
 
+    @property
+    def totals(self) -> pd.DataFrame:
+        """For positives and each outcome: `observed`, and the forecast with its interval."""
+        rows = {
+            name: {"observed": total["observed"], **total["forecast"]}
+            for name, total in self.data.get("totals", {}).items()
+        }
+        return _frame(rows, "metric")
+
     def __repr__(self) -> str:
         return "\n".join(
             f"{one['grade']:8}{one['finding']} {one['evidence']}" for one in self.data["verdict"]
@@ -87,6 +96,10 @@ class Treatment:
         """Why the range is wide, and what would narrow it."""
         self.sample_size: dict[str, int] = arm["sample_size"]
         """By metric, the users per arm with which a live test would detect the lift."""
+        self.unscored_users: int = arm.get("unscored_users", 0)
+        """The users of a run who visit with no scores, and so get what `logged` shows."""
+        self.replay_note: str | None = arm.get("replay_detail", {}).get("note")
+        """With `held_out`: what was replayed, or why nothing was."""
 
     @property
     def lift(self) -> pd.DataFrame:
@@ -97,6 +110,19 @@ class Treatment:
     def range(self) -> pd.DataFrame:
         """By metric, `low` and `high`: the interval, widened by what the log cannot tell."""
         return _frame({key: self._arm["range"][key] for key in self._arm["lift"]}, "metric")
+
+    @property
+    def replay(self) -> pd.DataFrame:
+        """By metric, the lift per impression that the held-out rows give with no model.
+
+        Beside `estimate`, `low` and `high` is what the model `predicted` for the same rows.
+        Empty without `held_out`, and where `replay_note` says that it does not apply.
+        """
+        rows = {
+            key: {**lift, "predicted": self._arm["replay_detail"]["predicted"][key]}
+            for key, lift in self._arm.get("replay", {}).items()
+        }
+        return _frame(rows, "metric")
 
     @property
     def means(self) -> pd.DataFrame:
@@ -129,8 +155,11 @@ class Treatment:
 
     def __repr__(self) -> str:
         table = self.lift.join(self.range.add_prefix("range "))
+        if "replay" in self._arm:
+            table = table.join(self.replay["estimate"].rename("replay"))
         lines = [f"{self.name}: {self.decision}", *(f"- {reason}" for reason in self.reasons)]
-        return "\n".join([*lines, table.to_string(float_format="{:+.1%}".format)])
+        lines.append(table.to_string(float_format="{:+.1%}".format, na_rep=""))
+        return "\n".join([*lines, self.replay_note] if self.replay_note else lines)
 
 
 class Comparison(Result, Treatment):
@@ -177,4 +206,5 @@ class Sweep(Result):
     def __repr__(self) -> str:
         verdict = "is best" if self.best is not None else "leads, but not beyond doubt"
         table = self.means["estimate"].unstack(sort=False).to_string()
-        return f"{self.data['parameter']} = {self.leader} {verdict}.\n{table}"
+        warnings = "".join(f"\n- {warning}" for warning in self.data["warnings"])
+        return f"{self.data['parameter']} = {self.leader} {verdict}.{warnings}\n{table}"

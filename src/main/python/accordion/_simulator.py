@@ -112,7 +112,9 @@ class Simulator:
             days: The length of the test.
             metric: What the decision is by, such as "retention". The default is "positives".
             segment: Also give the lift for each group of users, such as by "activity".
-            held_out: A log that goes on after training. The report then has `evaluate`'s cautions.
+            held_out: A log that goes on after training. If the model fails on it, every decision
+                is unclear. A ranker with `rerank` is replayed on its later rows, which corrects
+                the lift, so it must not have been fitted on them.
             seed: The default is 1.
             progress: Show bars on a terminal or in a notebook.
         """

@@ -5,7 +5,6 @@ import static accordion.InputException.require;
 import accordion.Estimate;
 import accordion.Progress;
 import accordion.evaluate.Evaluation;
-import accordion.evaluate.Evaluator;
 import accordion.experiment.Comparison;
 import accordion.experiment.Experiment;
 import accordion.experiment.Lifts;
@@ -77,12 +76,6 @@ final class CompareCommand implements Runnable {
   @Nullable String segment;
 
   @Option(
-      names = "--held-out",
-      paramLabel = "LOG",
-      description = "Evaluate the model on this log, and repeat the cautions.")
-  @Nullable Path heldOut;
-
-  @Option(
       names = "--log",
       paramLabel = "LOG",
       description =
@@ -108,7 +101,7 @@ final class CompareCommand implements Runnable {
     require(cells == null || log != null, "--cells needs --log, the log of the real test.");
     String[] specs = Stream.concat(Stream.of(control), treatments.stream()).toArray(String[]::new);
     report.check(RunFlags.inputs(model, specs));
-    report.check(log, heldOut);
+    report.check(log, flags.heldOut);
     Policy first = common.policy(control);
     Map<String, Policy> others = byName();
     Readout readout;
@@ -126,8 +119,7 @@ final class CompareCommand implements Runnable {
         snips =
             RealTest.lift(offPolicy.estimate(first).snips(), offPolicy.estimate(second).snips());
       }
-      List<Evaluation.Finding> cautions =
-          heldOut == null ? null : cautions(simulator, heldOut, progress);
+
       Comparison comparison =
           (segment == null ? experiment : experiment.withSegment(segment))
               .compareAll(first, others)
@@ -138,7 +130,6 @@ final class CompareCommand implements Runnable {
               comparison,
               common.label(control),
               Arrays.stream(specs).flatMap(spec -> common.note(spec).stream()).distinct().toList(),
-              cautions,
               String.valueOf(model.getFileName()),
               simulator.provenance(),
               common.seed,
@@ -160,18 +151,6 @@ final class CompareCommand implements Runnable {
     return policies;
   }
 
-  private List<Evaluation.Finding> cautions(Simulator simulator, Path later, Progress progress) {
-    return Evaluator.of(simulator)
-        .withSeed(common.seed)
-        .withThreads(common.threads)
-        .withProgress(progress)
-        .evaluate(Log.read(later, simulator.logOptions(), progress))
-        .verdict()
-        .stream()
-        .filter(finding -> finding.grade() != Evaluation.Grade.GOOD)
-        .toList();
-  }
-
   private static String text(Readout readout) {
     Comparison comparison = readout.comparison();
     List<TextTable> parts = new ArrayList<>();
@@ -183,13 +162,17 @@ final class CompareCommand implements Runnable {
       arm.reasons().forEach(reason -> decision.row("- " + reason));
       parts.add(decision);
       parts.add(new TextTable().rows(ComparisonText.table(comparison, arm, metric -> true)));
+      if (arm.replayDetail() != null) {
+        parts.add(new TextTable().row(arm.replayDetail().note()));
+        parts.add(new TextTable().rows(ComparisonText.replay(arm)));
+      }
       if (!arm.segments().isEmpty()) {
         parts.add(new TextTable().rows(ComparisonText.segments(comparison, arm)));
       }
     }
     parts.add(new TextTable().rows(ComparisonText.fromLog(comparison)));
     TextTable cautions = new TextTable();
-    Objects.requireNonNullElse(readout.cautions(), List.<Evaluation.Finding>of())
+    Objects.requireNonNullElse(comparison.cautions(), List.<Evaluation.Finding>of())
         .forEach(one -> cautions.row(one.grade(), one.finding()));
     parts.add(cautions);
     parts.add(

@@ -59,6 +59,7 @@ final class SweepCommand implements Runnable {
     }
     SimulateOptions options = run.options(common);
     report.check(RunFlags.inputs(model, policy));
+    report.check(flags.heldOut);
     List<Sweep> sweeps = new ArrayList<>();
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
@@ -89,6 +90,7 @@ final class SweepCommand implements Runnable {
     return ExperimentReport.size(sweep.users(), sweep.days(), sweep.replicates())
         + "\n"
         + table
-        + ExperimentReport.conclusion(sweep);
+        + ExperimentReport.conclusion(sweep)
+        + sweep.warnings().stream().map(warning -> "\n- " + warning).collect(Collectors.joining());
   }
 }

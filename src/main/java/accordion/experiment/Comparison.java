@@ -2,6 +2,7 @@ package accordion.experiment;
 
 import accordion.Estimate;
 import accordion.Internal;
+import accordion.evaluate.Evaluation;
 import accordion.model.Targeting;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.List;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param reasons why the range is as wide as it is, and what would narrow it
  * @param flipsAt the targeting premium at which the metric's lift is zero, if the log leaves it
  *     open
+ * @param cautions the findings on the held-out log that are not good, if there is one
  */
 public record Comparison(
     double days,
@@ -39,7 +41,48 @@ public record Comparison(
     List<String> reasons,
     Targeting targeting,
     @Nullable Double flipsAt,
-    List<TreatmentResult> arms) {
+    List<TreatmentResult> arms,
+    @Nullable List<Evaluation.Finding> cautions) {
+
+  /** With no held-out log. */
+  public Comparison(
+      double days,
+      int users,
+      int replicates,
+      Means control,
+      Means treatment,
+      Lifts lift,
+      double rarelyShown,
+      List<String> warnings,
+      @Nullable Lifts measured,
+      @Nullable Estimate snipsLift,
+      String metric,
+      Decision decision,
+      Map<String, Range> range,
+      List<String> reasons,
+      Targeting targeting,
+      @Nullable Double flipsAt,
+      List<TreatmentResult> arms) {
+    this(
+        days,
+        users,
+        replicates,
+        control,
+        treatment,
+        lift,
+        rarelyShown,
+        warnings,
+        measured,
+        snipsLift,
+        metric,
+        decision,
+        range,
+        reasons,
+        targeting,
+        flipsAt,
+        arms,
+        null);
+  }
 
   @JsonProperty
   public List<Lifts> byWeek() {
@@ -61,6 +104,21 @@ public record Comparison(
     return arms.get(0).sampleSize();
   }
 
+  @JsonProperty
+  public int unscoredUsers() {
+    return arms.get(0).unscoredUsers();
+  }
+
+  @JsonProperty
+  public @Nullable Map<String, Estimate> replay() {
+    return arms.get(0).replay();
+  }
+
+  @JsonProperty
+  public TreatmentResult.@Nullable ReplayDetail replayDetail() {
+    return arms.get(0).replayDetail();
+  }
+
   @Internal
   public Comparison beside(@Nullable Lifts realTest, @Nullable Estimate snips) {
     return new Comparison(
@@ -80,6 +138,7 @@ public record Comparison(
         reasons,
         targeting,
         flipsAt,
-        arms);
+        arms,
+        cautions);
   }
 }

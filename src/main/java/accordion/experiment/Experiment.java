@@ -5,9 +5,11 @@ import static accordion.InputException.require;
 import accordion.Internal;
 import accordion.Progress;
 import accordion.experiment.runs.AbTest;
+import accordion.experiment.runs.HeldOutCheck;
 import accordion.experiment.runs.RunPlan;
 import accordion.experiment.runs.Runner;
 import accordion.experiment.runs.Sweeps;
+import accordion.log.Log;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
@@ -28,6 +30,7 @@ public final class Experiment {
   private @Nullable Runner runner;
   private Metric metric = Metrics.POSITIVES;
   private @Nullable String segment;
+  private @Nullable Log heldOut;
 
   private Experiment(Simulator simulator, SimulateOptions options) {
     this.simulator = simulator;
@@ -41,6 +44,7 @@ public final class Experiment {
     copy.runner = runner;
     copy.metric = metric;
     copy.segment = segment;
+    copy.heldOut = heldOut;
     change.accept(copy);
     return copy;
   }
@@ -80,6 +84,15 @@ public final class Experiment {
     return with(copy -> copy.segment = name);
   }
 
+  /**
+   * Checks the model on a log that goes on after training. A bad finding withholds every decision.
+   * A comparison also replays each reranker on those rows, and corrects its lift by them, so its
+   * scores must not have been fitted on them.
+   */
+  public Experiment withHeldOut(Log log) {
+    return with(copy -> copy.heldOut = log);
+  }
+
   /** Predicts an A/B test. */
   public Comparison compare(Policy control, Policy treatment) {
     return compareAll(control, Map.of(treatment.name(), treatment));
@@ -99,6 +112,11 @@ public final class Experiment {
 
   private RunPlan plan() {
     Runner where = runner == null ? Runner.local(simulator, options, progress) : runner;
-    return new RunPlan(simulator, options, replicates, where);
+    return new RunPlan(
+        simulator,
+        options,
+        replicates,
+        where,
+        heldOut == null ? null : HeldOutCheck.of(simulator, options, heldOut, progress));
   }
 }

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * the model has format 1, its error.
  *
  * @param leader the value with the most positives
- * @param best the same, but only if it is ahead of every other beyond doubt
+ * @param best the same, but only if it is ahead of every other beyond doubt, and the model has
+ *     failed no check
  * @param differences each arm's lift in positives over the leader, paired by their shared luck
  */
 public record Sweep(

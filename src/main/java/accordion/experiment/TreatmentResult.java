@@ -1,5 +1,6 @@
 package accordion.experiment;
 
+import accordion.Estimate;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  * @param segments by value, if the comparison has a segment
  * @param sampleSize by metric, the users per arm with which a live test would detect the lift with
  *     80% power at the 5% level. A metric with no lift is left out
+ * @param unscoredUsers how many users of a run visit with no scores from the treatment, and so get
+ *     what the logged recommender shows
+ * @param replay by metric, the lift per impression that held-out rows give with no model, if it
+ *     applies to these policies
+ * @param replayDetail whenever there is a held-out log
  */
 public record TreatmentResult(
     String name,
@@ -28,7 +34,53 @@ public record TreatmentResult(
     List<Lifts> byWeek,
     List<Retained> retentionCurve,
     Map<String, Segment> segments,
-    Map<String, Long> sampleSize) {
+    Map<String, Long> sampleSize,
+    int unscoredUsers,
+    @Nullable Map<String, Estimate> replay,
+    @Nullable ReplayDetail replayDetail) {
+
+  /** With scores for every user, and no held-out log. */
+  public TreatmentResult(
+      String name,
+      Means treatment,
+      Lifts lift,
+      Map<String, Range> range,
+      Decision decision,
+      List<String> reasons,
+      @Nullable Double flipsAt,
+      double rarelyShown,
+      List<Lifts> byWeek,
+      List<Retained> retentionCurve,
+      Map<String, Segment> segments,
+      Map<String, Long> sampleSize) {
+    this(
+        name,
+        treatment,
+        lift,
+        range,
+        decision,
+        reasons,
+        flipsAt,
+        rarelyShown,
+        byWeek,
+        retentionCurve,
+        segments,
+        sampleSize,
+        0,
+        null,
+        null);
+  }
+
+  /**
+   * How the replay bears on the prediction.
+   *
+   * @param note what was replayed, or why nothing was
+   * @param predicted by metric, the replay's lift with the model's predictions in place of the
+   *     responses
+   * @param correction by metric, the relative change that was made to the treatment's mean
+   */
+  public record ReplayDetail(
+      String note, Map<String, Double> predicted, Map<String, Double> correction) {}
 
   /** The share of the users who visit in one week. */
   public record Retained(double control, double treatment) {}

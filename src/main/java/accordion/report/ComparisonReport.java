@@ -10,6 +10,7 @@ import accordion.experiment.TreatmentResult;
 import accordion.model.Provenance;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -39,6 +40,7 @@ public final class ComparisonReport {
     report.decisions();
     report.overTime();
     report.metrics();
+    report.replay();
     report.segments();
     report.shown();
     report.trust();
@@ -143,6 +145,27 @@ public final class ComparisonReport {
     }
   }
 
+  private void replay() {
+    if (comparison.replayDetail() == null) {
+      return;
+    }
+    page.section("What the held-out rows say");
+    if (arms.stream().anyMatch(arm -> arm.replay() != null)) {
+      page.text(
+          "The replay uses real responses and no model. Its gap from the model on the same rows,"
+              + " shrunk by its noise, corrects every lift on this page.");
+    }
+    for (TreatmentResult arm : arms) {
+      if (arms.size() > 1) {
+        page.subsection(arm.name());
+      }
+      if (arm.replay() != null) {
+        table(ComparisonText.replay(arm));
+      }
+      page.note(Objects.requireNonNull(arm.replayDetail()).note());
+    }
+  }
+
   private void segments() {
     if (comparison.segments().isEmpty()) {
       return;
@@ -182,7 +205,7 @@ public final class ComparisonReport {
 
   private void trust() {
     page.section("How far to trust the simulator");
-    List<Evaluation.Finding> cautions = readout.cautions();
+    List<Evaluation.Finding> cautions = comparison.cautions();
     if (cautions == null) {
       page.note(
           "It was not checked here on data that it has not seen. Train with --until, and give the"

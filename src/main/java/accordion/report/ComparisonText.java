@@ -13,6 +13,7 @@ import accordion.experiment.TreatmentResult;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -82,6 +83,43 @@ public final class ComparisonText {
               level(metric, arm.treatment()),
               users == null ? "" : Figures.of(users)));
     }
+    return rows;
+  }
+
+  /** A header, and then a row for each metric that was replayed; empty without any. */
+  public static List<List<String>> replay(TreatmentResult arm) {
+    Map<String, Estimate> replay = arm.replay();
+    TreatmentResult.ReplayDetail detail = arm.replayDetail();
+    if (replay == null || detail == null) {
+      return List.of();
+    }
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        List.of(
+            "Per impression",
+            "Replay (95% interval)",
+            "Model on the same rows",
+            "Correction",
+            "Corrected prediction"));
+    double impressions = 1 + arm.lift().impressions().estimate();
+    replay.forEach(
+        (metric, lift) -> {
+          if (!metric.equals("positive_rate")) {
+            rows.add(
+                List.of(
+                    title(metric),
+                    Figures.change(lift),
+                    Figures.change(requireNonNull(detail.predicted().get(metric))),
+                    Figures.change(
+                        (1 + requireNonNull(detail.correction().get(metric)))
+                                / (1 + requireNonNull(detail.correction().get("impressions")))
+                            - 1),
+                    impressions > 0
+                        ? Figures.change(
+                            (1 + lift(arm.lift(), metric).estimate()) / impressions - 1)
+                        : ""));
+          }
+        });
     return rows;
   }
 

@@ -1,25 +1,21 @@
 package accordion.report;
 
-import accordion.evaluate.Evaluation;
 import accordion.experiment.Comparison;
 import accordion.model.Provenance;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A comparison, with all that its reader should know about how it was made.
  *
  * @param notes on what a policy does that its name does not say
- * @param cautions the findings of {@code evaluate} that are not good, if it was run
  * @param model the file's name
  */
 public record Readout(
     @JsonUnwrapped Comparison comparison,
     String controlName,
     List<String> notes,
-    @Nullable List<Evaluation.Finding> cautions,
     @JsonIgnore String model,
     @JsonIgnore Provenance provenance,
     @JsonIgnore long seed,

@@ -2,15 +2,18 @@ package accordion.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import accordion.core.Figures;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -129,5 +132,33 @@ class ReadoutCommandTest {
     assertThat(err.toString())
         .contains("15% up to 17 s left", "Learning done in 3 s")
         .containsOnlyOnce("takes up to 3 hours more");
+  }
+
+  @Test
+  void heldOutRowsAreReplayedInJsonTextAndHtml() throws IOException {
+    Path report = folder.resolve("replay.html");
+    String command =
+        "compare "
+            + MODEL
+            + " --treatment rank:file=data/scores.csv,rerank=12 --treatment random --days 2"
+            + " --replicates 2 --users 100 --held-out data/log.csv.gz";
+    JsonNode result = Cli.run((Object[]) (command + " --json").split(" ")).json();
+    assertThat(result.at("/replay/positives").fieldNames())
+        .toIterable()
+        .containsExactly("estimate", "low", "high");
+    assertThat(result.get("replay")).isEqualTo(result.at("/arms/0/replay"));
+    assertThat(result.at("/arms/1").has("replay")).isFalse();
+    assertThat(result.at("/arms/1/replay_detail/note").asText()).contains("rerank=N");
+    assertThat(result.get("cautions").toString()).contains("hidden causes");
+    String shown = Figures.change(result.at("/replay/positives/estimate").asDouble());
+    Cli text =
+        Cli.run(
+                Stream.concat(Arrays.stream(command.split(" ")), Stream.of("--report", report))
+                    .toArray())
+            .succeeds();
+    assertThat(List.of(text.out(), Files.readString(report)))
+        .allSatisfy(
+            page ->
+                assertThat(page).contains("Model on the same rows", shown, "There is no replay"));
   }
 }

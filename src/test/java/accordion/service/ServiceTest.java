@@ -92,6 +92,27 @@ class ServiceTest {
   }
 
   @Test
+  void aComparisonReplaysAnUploadedHeldOutLog() {
+    String request =
+        "{'model': '%s', 'treatment': 'rank:file=%s,rerank=12', 'held_out': '%s', 'days': 2,"
+            + " 'users': 50, 'replicates': 2}";
+    JsonNode result =
+        http.run(
+                "compare",
+                request,
+                model,
+                http.upload("logs", Served.SCORES),
+                http.upload("logs", Served.LOG))
+            .get("result");
+    JsonNode replay = result.at("/replay/positives");
+    assertThat(replay.get("estimate").asDouble())
+        .isStrictlyBetween(replay.get("low").asDouble(), replay.get("high").asDouble());
+    assertThat(result.at("/arms/0/replay/positives")).isEqualTo(replay);
+    assertThat(new String(http.get("/openapi.json").bytes(), StandardCharsets.UTF_8))
+        .contains("replays each reranker");
+  }
+
+  @Test
   void sweepsAndStudiesRunAndLeaveReports() {
     String small = "'model': '%s', 'most_active': 20, 'days': 2".formatted(model);
     JsonNode sweep =

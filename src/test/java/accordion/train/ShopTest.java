@@ -14,6 +14,8 @@ import accordion.evaluate.realism.Discriminator;
 import accordion.evaluate.scoring.HeldOut;
 import accordion.experiment.Comparison;
 import accordion.experiment.Experiment;
+import accordion.experiment.heldout.HeldOutReplay;
+import accordion.experiment.heldout.ReplayedLift;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.visits.Impressions;
@@ -31,6 +33,7 @@ import accordion.model.visits.Clock;
 import accordion.model.visits.VisitModel;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.slate.Ranker;
 import accordion.simulate.Environment;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
@@ -140,6 +143,27 @@ class ShopTest {
                     >= Shop.time(shop.released[Shop.number(log.items().get(log.item()[row]))])
                         .toEpochMilli());
     assertThat(log.items()).anyMatch(id -> shop.released[Shop.number(id)] > Shop.LOGGED_DAYS);
+  }
+
+  @Test
+  void outcomesAreForecastAndReplayed() {
+    assertThat(evaluation.totals()).containsOnlyKeys("positives", "like", "hide", "seconds");
+    for (Evaluation.Total total : evaluation.totals().values()) {
+      assertThat(total.forecast().estimate()).isCloseTo(total.observed(), withinPercentage(15));
+    }
+    Ranker worstFirst =
+        (visitor, scores) ->
+            IntStream.range(0, scores.length)
+                .forEach(item -> scores[item] = (float) -shop.quality[inShop(item)]);
+    var rows = new HeldOutReplay(model, LATER.withArrivals(true), shop.log());
+    var lifts = rows.of(Policies.logged(), Policies.rerank(worstFirst, 12)).lifts();
+    assertThat(lifts.keySet()).isEqualTo(evaluation.totals().keySet());
+    assertThat(lifts.get("positives").observed().high()).isLessThan(-0.2);
+    assertThat(lifts.get("seconds").observed().estimate())
+        .isGreaterThan(lifts.get("positives").observed().estimate() + 0.2);
+    for (ReplayedLift lift : List.of(lifts.get("positives"), lifts.get("seconds"))) {
+      assertThat(lift.predicted()).isCloseTo(lift.observed().estimate(), within(0.08));
+    }
   }
 
   @Test

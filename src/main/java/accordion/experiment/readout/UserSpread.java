@@ -3,10 +3,12 @@ package accordion.experiment.readout;
 import accordion.Estimate;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.metrics.Metric;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
 import org.hipparchus.util.CombinatoricsUtils;
 
 /** How much one arm's users differ in each metric, which is the noise of a live test. */
@@ -39,6 +41,18 @@ public final class UserSpread {
         }
       }
     }
+  }
+
+  /** The same users, with each one's value of a metric multiplied by its factor. */
+  public UserSpread scaled(ToDoubleFunction<Metric> factors) {
+    UserSpread scaled = new UserSpread(metrics);
+    for (int m = 0; m < sums.length; m++) {
+      for (int a = 0; a <= ORDER; a++) {
+        double factor = Math.pow(factors.applyAsDouble(metrics.get(m)), a);
+        scaled.sums[m][a] = Arrays.stream(sums[m][a]).map(sum -> factor * sum).toArray();
+      }
+    }
+    return scaled;
   }
 
   private double mean(int metric) {

@@ -3,12 +3,15 @@ package accordion.experiment.runs;
 import static java.util.Objects.requireNonNull;
 
 import accordion.Estimate;
+import accordion.evaluate.Evaluation;
 import accordion.experiment.Comparison;
 import accordion.experiment.Decision;
 import accordion.experiment.Lifts;
 import accordion.experiment.Means;
 import accordion.experiment.Range;
 import accordion.experiment.TreatmentResult;
+import accordion.experiment.heldout.HeldOutReplay;
+import accordion.experiment.heldout.ReplayedLift;
 import accordion.experiment.readout.Bonferroni;
 import accordion.experiment.readout.Breakdown;
 import accordion.experiment.readout.Segments;
@@ -22,11 +25,13 @@ import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hipparchus.stat.StatUtils;
@@ -41,6 +46,7 @@ public final class AbTest {
   private final Breakdown breakdown;
   private final Bonferroni manyArms;
   private final Bonferroni manySegments;
+  private final Map<Integer, HeldOutReplay.Result> replays = new HashMap<>();
 
   private AbTest(Arms arms, int treatments, Metric metric, Breakdown breakdown) {
     this.arms = arms;
@@ -69,8 +75,15 @@ public final class AbTest {
             plan,
             Stream.concat(Stream.of(control), treatments.values().stream()).toList(),
             breakdown);
-    arms.settle(metric);
     AbTest test = new AbTest(arms, treatments.size(), metric, breakdown);
+    HeldOutCheck heldOut = plan.heldOut();
+    if (heldOut != null) {
+      test.replay(
+          new HeldOutReplay(plan.simulator(), plan.options(), heldOut.log()),
+          control,
+          List.copyOf(treatments.values()));
+    }
+    arms.settle(metric);
     List<TreatmentResult> results = new ArrayList<>();
     Set<String> warnings = new LinkedHashSet<>();
     for (String name : treatments.keySet()) {
@@ -96,7 +109,37 @@ public final class AbTest {
         first.reasons(),
         plan.simulator().targeting(),
         first.flipsAt(),
-        List.copyOf(results));
+        List.copyOf(results),
+        heldOut == null ? null : heldOut.cautions());
+  }
+
+  /**
+   * Why the model may decide nothing, each as a sentence. With any, every decision of a comparison
+   * is unclear and has these as its first reasons, and a sweep names no best value.
+   */
+  static List<String> reasonsToWithhold(RunPlan plan) {
+    List<String> reasons = new ArrayList<>();
+    HeldOutCheck heldOut = plan.heldOut();
+    if (heldOut != null) {
+      heldOut.cautions().stream()
+          .filter(finding -> finding.grade() == Evaluation.Grade.BAD)
+          .map(
+              bad ->
+                  "The model fails a check on the held-out log, so it decides nothing. %s %s"
+                      .formatted(bad.finding(), bad.evidence()))
+          .forEach(reasons::add);
+    }
+    return reasons;
+  }
+
+  private void replay(HeldOutReplay rows, Policy control, List<Policy> treatments) {
+    for (int arm = 1; arm <= treatments.size(); arm++) {
+      HeldOutReplay.Result found = rows.of(control, treatments.get(arm - 1));
+      replays.put(arm, found);
+      if (!found.lifts().isEmpty()) {
+        arms.arm(arm).corrections.putAll(Correction.of(arms, arm, found.lifts()));
+      }
+    }
   }
 
   private TreatmentResult result(String name, int arm, Reasons reasons) {
@@ -127,12 +170,15 @@ public final class AbTest {
           "In 7 days or fewer, retention is whether a user comes at all, which no policy can"
               + " change. Give more --days.");
     }
+    List<String> withheld = reasonsToWithhold(arms.plan);
+    why.addAll(0, withheld);
+    HeldOutReplay.Result replay = replays.get(arm);
     return new TreatmentResult(
         name,
         means(arm),
         Lifts.of(lifts),
         Collections.unmodifiableMap(ranges),
-        decision,
+        withheld.isEmpty() ? decision : Decision.UNCLEAR,
         List.copyOf(why),
         reasons.flipsAt(),
         Distance.rarelyShown(arms.plan.simulator().parts(), arms.arm(arm)),
@@ -142,10 +188,48 @@ public final class AbTest {
                 week ->
                     new TreatmentResult.Retained(
                         week.arm(CONTROL).mean(Metrics.RETENTION),
-                        week.arm(arm).mean(Metrics.RETENTION)))
+                        mean(week, arm, Metrics.RETENTION)))
             .toList(),
         segments(arm),
-        arms.arm(arm).spread.sampleSizes(arms.arm(CONTROL).spread));
+        arms.arm(arm)
+            .spread
+            .scaled(each -> arms.arm(arm).correction(each).factor())
+            .sampleSizes(arms.arm(CONTROL).spread),
+        reasons.unscoredUsers(),
+        replay == null || replay.lifts().isEmpty()
+            ? null
+            : byMetric(replay, ReplayedLift::observed),
+        replay == null ? null : detail(arm, replay));
+  }
+
+  private TreatmentResult.ReplayDetail detail(int arm, HeldOutReplay.Result replay) {
+    return new TreatmentResult.ReplayDetail(
+        replay.note(),
+        byMetric(replay, ReplayedLift::predicted),
+        replay.lifts().isEmpty()
+            ? Map.of()
+            : Metrics.each(
+                arms.plan.metrics(), each -> arms.arm(arm).correction(each).factor() - 1));
+  }
+
+  /** Per impression, positives and their rate are one figure. */
+  private static <T> Map<String, T> byMetric(
+      HeldOutReplay.Result replay, Function<ReplayedLift, T> figure) {
+    Map<String, T> all = new LinkedHashMap<>();
+    replay
+        .lifts()
+        .forEach(
+            (name, lift) -> {
+              all.put(name, figure.apply(lift));
+              if (name.equals(Metrics.POSITIVES.name())) {
+                all.put(Metrics.POSITIVE_RATE.name(), figure.apply(lift));
+              }
+            });
+    return Collections.unmodifiableMap(all);
+  }
+
+  private static double mean(Arms runs, int arm, Metric metric) {
+    return runs.arm(arm).mean(metric) * runs.arm(arm).correction(metric).factor();
   }
 
   private static Lifts lifts(Arms runs, int arm, Bonferroni many) {
@@ -164,7 +248,7 @@ public final class AbTest {
 
   private Means means(int arm) {
     Map<String, Double> means =
-        new LinkedHashMap<>(Metrics.each(arms.plan.metrics(), arms.arm(arm)::mean));
+        new LinkedHashMap<>(Metrics.each(arms.plan.metrics(), each -> mean(arms, arm, each)));
     for (Variety variety : Variety.values()) {
       means.put(variety.key(), StatUtils.mean(byReplicate(arm, variety)));
     }

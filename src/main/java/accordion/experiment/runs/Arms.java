@@ -145,12 +145,13 @@ public final class Arms {
   private boolean couldSettle(int arm, Metric metric) {
     ReplicateCells.Figure lift = arm(arm).liftOver(arm(0), metric);
     Range range = range(arm, 0, metric);
-    double reach = lift.value() > 0 ? lift.value() - range.low() : range.high() - lift.value();
+    double value = lift(arm, 0, metric).estimate();
+    double reach = value > 0 ? value - range.low() : range.high() - value;
     double removable =
         lift.noise()
             * lift.noise()
             * (1 - (double) arm(arm).replicates() / (MOST_MULTIPLE * replicates));
-    return range.contains(0) && lift.value() * lift.value() > reach * reach - removable;
+    return range.contains(0) && value * value > reach * reach - removable;
   }
 
   private record Wanted(Scenario scenario, int arm, int replicates) {}
@@ -260,6 +261,10 @@ public final class Arms {
   }
 
   Estimate lift(int arm, int control, Metric metric) {
+    return arm(arm).correction(metric).apply(simulatedLift(arm, control, metric));
+  }
+
+  private Estimate simulatedLift(int arm, int control, Metric metric) {
     ReplicateCells.Figure lift = arm(arm).liftOver(arm(control), metric);
     if (parts.isFirstFormat()) {
       double half =
@@ -332,7 +337,10 @@ public final class Arms {
         steps.stream()
             .flatMap(step -> affected.stream().map(one -> new Wanted(step, one, fewReplicates()))));
     double[] logLifts = new double[1 + steps.size()];
-    Arrays.fill(logLifts, logRatio(arm(arm).liftOver(arm(control), metric).value()));
+    Arrays.fill(
+        logLifts,
+        logRatio(arm(arm).liftOver(arm(control), metric).value())
+            + arm(arm).correction(metric).shift());
     for (int step = 0; step < steps.size(); step++) {
       for (int one : affected) {
         logLifts[1 + step] += (one == arm ? 1 : -1) * logChange(steps.get(step), one, metric);
@@ -351,15 +359,22 @@ public final class Arms {
     if (unseen == 0) {
       return range;
     }
-    // How the metric follows the positive rate, both in logs.
-    double rate = logChange(shifted(), 1, Metrics.named("positive_rate"));
-    double follows =
-        rate > 0 ? Math.min(MOST_ELASTICITY, logChange(shifted(), 1, metric) / rate) : 1;
+
     double factor =
-        Math.pow(Math.max(LEAST_SEEN, 1 - Math.abs(unseen)), Math.signum(unseen) * follows);
+        Math.pow(
+            Math.max(LEAST_SEEN, 1 - Math.abs(unseen)), Math.signum(unseen) * elasticity(metric));
     return new Range(
         Math.min(range.low(), (1 + range.low()) * factor - 1),
         Math.max(range.high(), (1 + range.high()) * factor - 1));
+  }
+
+  /** How the metric follows the positive rate, both in logs. Format 1 has no probe to tell. */
+  double elasticity(Metric metric) {
+    if (parts.isFirstFormat()) {
+      return metric.equals(Metrics.POSITIVES) || metric.equals(Metrics.POSITIVE_RATE) ? 1 : 0;
+    }
+    double rate = logChange(shifted(), 1, Metrics.POSITIVE_RATE);
+    return rate < 0 ? Math.min(MOST_ELASTICITY, logChange(shifted(), 1, metric) / rate) : 1;
   }
 
   private Range overPremiums(int arm, int control, Metric metric) {

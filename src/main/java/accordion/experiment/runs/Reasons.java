@@ -88,6 +88,8 @@ final class Reasons {
           .forEach(part -> reasons.add(leaning(part)));
     }
     rareItems().ifPresent(reasons::add);
+    corrected().ifPresent(reasons::add);
+    unscored().ifPresent(reasons::add);
     reasons.addAll(simulator.cautions());
     Estimate lift = arms.lift(treatment, CONTROL, metric);
     double noise = arms.arm(treatment).liftOver(arms.arm(CONTROL), metric).noise();
@@ -133,6 +135,30 @@ final class Reasons {
             .formatted(subject);
   }
 
+  private Optional<String> corrected() {
+    Correction correction = arms.arm(treatment).correction(metric);
+    return Math.hypot(correction.shift(), correction.error()) > NOTABLE_ERROR
+        ? Optional.of(
+            "The replay on held-out rows corrects the treatment's %s by %s, and the range holds its noise. More held-out days would narrow it."
+                .formatted(metric.name(), Figures.change(correction.factor() - 1)))
+        : Optional.empty();
+  }
+
+  /** The mean over the runs. */
+  int unscoredUsers() {
+    return (int)
+        Math.ceil(
+            arms.arm(treatment).unscored.stream().mapToInt(count -> count).average().orElse(0));
+  }
+
+  private Optional<String> unscored() {
+    return unscoredUsers() == 0
+        ? Optional.empty()
+        : Optional.of(
+            "The treatment has no scores for %s of the users who visit in a run, out of %s users in all. They get what the logged recommender shows, and count in the lift."
+                .formatted(Figures.of(unscoredUsers()), Figures.of(arms.plan.users())));
+  }
+
   private Optional<String> rareItems() {
     double rare = Distance.rarelyShown(simulator.parts(), arms.arm(treatment));
     return rare > NOTABLE_SHARE
@@ -147,6 +173,7 @@ final class Reasons {
   List<String> warnings() {
     List<String> warnings = new ArrayList<>(simulator.cautions());
     rareItems().ifPresent(warnings::add);
+    unscored().ifPresent(warnings::add);
     if (arms.arm(CONTROL).mean(Metrics.POSITIVES) == 0) {
       warnings.add(
           "The control has no positives, so a lift over it is undefined and is given as 0.");

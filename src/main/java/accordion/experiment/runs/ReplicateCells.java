@@ -10,6 +10,7 @@ import accordion.simulate.engine.TermUse;
 import accordion.simulate.metrics.Metric;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -32,6 +33,12 @@ public final class ReplicateCells {
 
   /** [replicates, each {@link Variety}]. */
   final List<double[]> variety = new ArrayList<>();
+
+  /** [replicates] the users for whom the policy had no scores. */
+  final List<Integer> unscored = new ArrayList<>();
+
+  /** What held-out rows say of this arm's lifts over the control. The cells do not hold it. */
+  final Map<Metric, Correction> corrections;
 
   private final Scenario scenario;
   private final int groups;
@@ -65,6 +72,7 @@ public final class ReplicateCells {
     spread = new UserSpread(metrics);
     this.breakdown = breakdown;
     termUse = new TermUse();
+    corrections = new HashMap<>();
     this.scenario = scenario;
     shown = new long[items];
     liked = new long[items];
@@ -81,11 +89,16 @@ public final class ReplicateCells {
     shown = whole.shown;
     liked = whole.liked;
     termUse = whole.termUse;
+    corrections = whole.corrections;
     breakdown = Breakdown.NONE;
   }
 
   ReplicateCells slice(int slice) {
     return slices.get(slice);
+  }
+
+  Correction correction(Metric metric) {
+    return corrections.getOrDefault(metric, Correction.NONE);
   }
 
   int replicates() {
@@ -115,6 +128,7 @@ public final class ReplicateCells {
     double[][][] sliced = breakdown.sums(result, groups);
     IntStream.range(0, sliced.length).forEach(slice -> slices.get(slice).addCells(sliced[slice]));
     spread.add(result);
+    unscored.add(result.unscoredUsers());
     variety.add(Variety.of(IntStream.range(0, shown.length).mapToLong(result::shown).toArray()));
     Arrays.setAll(shown, item -> shown[item] + result.shown(item));
     Arrays.setAll(liked, item -> liked[item] + result.liked(item));

@@ -6,6 +6,7 @@ import accordion.simulate.engine.Population;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the runs of an experiment share.
@@ -13,7 +14,16 @@ import java.util.List;
  * @param chosenReplicates 0 leaves the number to {@link #replicates}
  */
 public record RunPlan(
-    Simulator simulator, SimulateOptions options, int chosenReplicates, Runner runner) {
+    Simulator simulator,
+    SimulateOptions options,
+    int chosenReplicates,
+    Runner runner,
+    @Nullable HeldOutCheck heldOut) {
+  public RunPlan(
+      Simulator simulator, SimulateOptions options, int chosenReplicates, Runner runner) {
+    this(simulator, options, chosenReplicates, runner, null);
+  }
+
   /** The chosen number, or else enough for about this many visits in each arm. */
   int replicates(double visits, int fewest, int most) {
     double each = new Population(simulator.parts(), options).expectedVisits();

@@ -100,6 +100,8 @@ public final class Sweeps {
               + " cannot tell. Log some random impressions or propensities, or train with"
               + " --past-tests.");
     }
+    List<String> withheld = AbTest.reasonsToWithhold(experiment);
+    warnings.addAll(0, withheld);
     return new Sweep(
         parameter,
         experiment.options().days(),
@@ -108,7 +110,7 @@ public final class Sweeps {
         experiment.options().fixedVisits(),
         levels,
         values.get(top),
-        separate ? values.get(top) : null,
+        separate && withheld.isEmpty() ? values.get(top) : null,
         warnings,
         IntStream.range(0, values.size())
             .mapToObj(

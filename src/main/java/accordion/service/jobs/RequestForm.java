@@ -244,7 +244,8 @@ public final class RequestForm {
       return schema.put("description", field.description());
     }
     return schema.put(
-        "description", LOGS.contains(name) ? "An id from /logs." : "An id from /models.");
+        "description",
+        LOGS.contains(name) ? "An id from /logs. " + field.description() : "An id from /models.");
   }
 
   private static String jsonType(Commands.Type type) {
