@@ -20,6 +20,7 @@ import java.util.stream.Collectors;
 /** Says in plain words where the scores support a model and where they do not. */
 public final class Verdict {
   private static final int FEW_VISITS = 300;
+  private static final int FEW_POSITIVES = 5;
 
   private final List<Finding> findings = new ArrayList<>();
 
@@ -149,8 +150,16 @@ public final class Verdict {
     }
   }
 
-  private void judge(String by, List<Evaluation.Stratum> strata) {
-    if (strata.size() < 2) {
+  private void judge(String by, List<Evaluation.Stratum> all) {
+    // A normal interval says nothing of a group that neither expects nor has a few positives.
+    List<Evaluation.Stratum> strata =
+        all.stream()
+            .filter(
+                one ->
+                    (double) one.rows() * Math.max(one.predicted(), one.observed().estimate())
+                        >= FEW_POSITIVES)
+            .toList();
+    if (all.size() < 2 || strata.isEmpty()) {
       return;
     }
     // Some of many groups would miss their 95% intervals by chance, so these are three errors wide.
