@@ -135,10 +135,11 @@ class HardLogsTest {
     assertThat((double) visits(run(14))).isCloseTo(700, withinPercentage(20));
   }
 
-  @Test
-  void aBotWithAHundredThousandRowsDoesNotSpeakForEveryone() throws IOException {
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aBotWithAHundredThousandRowsDoesNotSpeakForEveryone(boolean clicks) throws IOException {
     add(3000, 0, 200, 0, 28 * DAY);
-    IntStream.range(0, 100_000).forEach(i -> rows.add(new Row(START + i * 24L, "bot", 0, true)));
+    IntStream.range(0, 100_000).forEach(i -> rows.add(new Row(START + i * 24L, "bot", 0, clicks)));
     run(28);
     assertThat(training.err()).contains("'bot'", "may be bots");
     List<String> people =

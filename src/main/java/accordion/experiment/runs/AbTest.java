@@ -118,7 +118,7 @@ public final class AbTest {
    * is unclear and has these as its first reasons, and a sweep names no best value.
    */
   static List<String> reasonsToWithhold(RunPlan plan) {
-    List<String> reasons = new ArrayList<>();
+    List<String> reasons = new ArrayList<>(plan.simulator().failure().stream().toList());
     HeldOutCheck heldOut = plan.heldOut();
     if (heldOut != null) {
       heldOut.cautions().stream()
@@ -171,6 +171,7 @@ public final class AbTest {
               + " change. Give more --days.");
     }
     List<String> withheld = reasonsToWithhold(arms.plan);
+    why.removeAll(withheld);
     why.addAll(0, withheld);
     HeldOutReplay.Result replay = replays.get(arm);
     return new TreatmentResult(

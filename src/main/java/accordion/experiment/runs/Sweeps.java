@@ -101,6 +101,7 @@ public final class Sweeps {
               + " --past-tests.");
     }
     List<String> withheld = AbTest.reasonsToWithhold(experiment);
+    warnings.removeAll(withheld);
     warnings.addAll(0, withheld);
     return new Sweep(
         parameter,

@@ -6,6 +6,9 @@ import java.util.stream.IntStream;
 
 /** Finds where a new slate begins inside a visit. */
 final class SlateBoundaries {
+  // Rarer repeats are accidents of one long slate, and to cut it at each would blur its positions.
+  private static final double LEAST_REPEATED = 0.1;
+
   private final UnsortedRows rows;
   private final BitSet restarts = new BitSet();
   private final BitSet newRequests = new BitSet();
@@ -14,9 +17,12 @@ final class SlateBoundaries {
 
   // [items] one more than the place where each last stood.
   private final int[] latest;
-  // The places where the present slate began, and the rows of the present instant.
+  // The places where the present visit, slate and instant began.
+  private int visit;
   private int slate;
   private int instant;
+  private long followed;
+  private long repeated;
 
   SlateBoundaries(UnsortedRows rows, int items) {
     this.rows = rows;
@@ -24,12 +30,15 @@ final class SlateBoundaries {
   }
 
   /**
-   * Takes every row of a visit in turn. No slate shows an item at two different times, so the rows
-   * of the instant at which one comes again begin another.
+   * Takes every row of a visit in turn. Where items often come again at a later time, a page was
+   * shown anew, and the rows of that instant begin another slate.
    */
   void follow(int item, int at, boolean opensVisit, boolean isLater) {
     instant = opensVisit || isLater ? at : instant;
     slate = opensVisit ? at : slate;
+    visit = opensVisit ? at : visit;
+    followed++;
+    repeated += latest[item] > visit && latest[item] <= instant ? 1 : 0;
     if (latest[item] > slate && latest[item] <= instant) {
       slate = instant;
       repeats.set(slate);
@@ -53,7 +62,7 @@ final class SlateBoundaries {
   /** An id that no two neighbours share names an impression, and says nothing about slates. */
   IntStream starts() {
     if (restarts.isEmpty() && !requestsAreShared && !rows.has(Role.POSITION)) {
-      return repeats.stream();
+      return repeated > LEAST_REPEATED * followed ? repeats.stream() : IntStream.empty();
     }
     return IntStream.concat(
         restarts.stream(), requestsAreShared ? newRequests.stream() : IntStream.empty());

@@ -15,7 +15,8 @@ import java.util.stream.IntStream;
  * the spread of liking, and what a positive does to visits, for everyone.
  */
 public final class ClickBots {
-  // Under this share of all positives, a user cannot move the fit.
+  // Under this many positives, or this share of all, a user cannot move the fit.
+  private static final double FEWEST_POSITIVES = 20;
   private static final double LEAST_SHARE = 0.01;
   // A bot's log-odds, even at the low end of their error, are this many spreads above the others'.
   private static final double SPREADS = 4;
@@ -45,7 +46,7 @@ public final class ClickBots {
     double spread = spread(rows, positives, all / log.rows());
     IntPredicate isBot =
         u ->
-            positives[u] >= LEAST_SHARE * all
+            positives[u] >= Math.max(FEWEST_POSITIVES, LEAST_SHARE * all)
                 && lowLogOdds(positives[u], rows[u])
                     > logOdds(all - positives[u], log.rows() - rows[u]) + SPREADS * spread;
     int[] bots = IntStream.range(0, users).filter(isBot).toArray();
@@ -55,7 +56,7 @@ public final class ClickBots {
       return log;
     }
     notes.add(
-        "Left out as likely bots, since no other user gives positives at near their rate: %s. They are not simulated."
+        "These users may be bots, since nobody else gives positives at near their rate: %s. They are left out of training and of simulations."
             .formatted(
                 Arrays.stream(bots)
                     .mapToObj(

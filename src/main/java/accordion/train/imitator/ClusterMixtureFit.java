@@ -11,6 +11,7 @@ import accordion.replay.Timeline;
 import accordion.tensor.Loops;
 import accordion.train.common.TrainingContext;
 import accordion.train.imitator.ClusterShares.Counts;
+import accordion.train.imitator.ClusterShares.Smoothing;
 import accordion.train.imitator.MixtureLikelihood.Case;
 import accordion.train.imitator.MixtureLikelihood.Choice;
 import java.util.ArrayList;
@@ -76,27 +77,30 @@ public final class ClusterMixtureFit {
     }
     Choice best = null;
     int bestSize = 0;
+    MixtureLikelihood chosen = null;
     for (int size : SIZES) {
       if (size * LEAST_ITEMS_PER_CLUSTER <= timeline.items()) {
         ClusterShares tried = new ClusterShares(log, source, clusters(size, false), logShares);
-        Choice choice =
-            new MixtureLikelihood(tried, cases, parts.imitators().get(source).again()).best();
+        var likelihood = new MixtureLikelihood(tried, cases, parts.imitators().get(source).again());
+        Choice choice = likelihood.best();
         if (choice.gain()
             > Math.max(SIGNIFICANT * choice.error(), best == null ? 0 : best.gain())) {
           best = choice;
           bestSize = size;
+          chosen = likelihood;
         }
       }
     }
-    if (best == null) {
+    if (best == null || chosen == null) {
       return null;
     }
+    Smoothing smoothing = chosen.refined(best).smoothing();
+
     ClusterShares shares = new ClusterShares(log, source, clusters(bestSize, true), logShares);
     for (int user = 0; user < timeline.users(); user++) {
       Counts counts = shares.count(firstRow(user), firstRow(user + 1));
       states.set(
-          user,
-          extended(states.get(user), source, counts, shares.chances(counts, best.smoothing())));
+          user, extended(states.get(user), source, counts, shares.chances(counts, smoothing)));
     }
     return new ClusterMixture(source, shares.cluster, shares.within);
   }

@@ -100,6 +100,22 @@ final class MixtureLikelihood {
     return best;
   }
 
+  /**
+   * Tries every smoothing, since its three numbers stand in for each other and ascent can stall.
+   */
+  Choice refined(Choice from) {
+    Choice best = from;
+    for (double discount : DISCOUNTS) {
+      for (double rows : PRIOR_ROWS) {
+        for (double boost : BOOSTS) {
+          Choice choice = tried(new Smoothing(discount, rows, boost), from.again);
+          best = choice.gain() > best.gain() ? choice : best;
+        }
+      }
+    }
+    return best;
+  }
+
   private static Choice improved(
       Choice from, double[] values, BiFunction<Choice, Double, Choice> changed) {
     return Arrays.stream(values)
