@@ -273,7 +273,7 @@ async function openModel(model) {
   byId("model-name").textContent = model.name;
   byId("model-summary").replaceChildren(
     tiles({ Users: about.users, Items: about.items, "Visits per positive": about.visits_per_positive }),
-    ...notes(about.provenance.assumptions),
+    ...notes(about.cautions),
   );
   show("compare");
 }

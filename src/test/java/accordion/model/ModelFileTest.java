@@ -39,6 +39,9 @@ class ModelFileTest {
 
   private static final Path WITH_FEATURES = VERSION_2.resolveSibling("version-2-features.model");
 
+  /** It has a self-check, shared errors and clusters. */
+  private static final Path VERSION_3 = VERSION_2.resolveSibling("version-3.model");
+
   @TempDir Path folder;
 
   @Test
@@ -94,7 +97,18 @@ class ModelFileTest {
   }
 
   @Test
-  void onlyTheFirstFormatSaysThatRetrainingWouldHelp() {
+  void theThirdFormatOpensWholeAndOnlyItHasASelfCheck() throws IOException {
+    Simulator simulator = Simulator.load(VERSION_3);
+    assertThat(Simulation.run(simulator, Policies.logged(), SimulateOptions.days(14)))
+        .isEqualTo(new Totals(200, 1419, 4317, 1346));
+    assertThat(simulator.selfCheck().orElseThrow().statistics().get("visits").observed()).isEqualTo(1.54);
+    assertThat(Simulator.load(VERSION_2).selfCheck()).isEmpty();
+    Path again = folder.resolve("again.model");
+    simulator.save(again);
+    assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_3));
+  }
+
+  @Test void onlyTheFirstFormatSaysThatRetrainingWouldHelp() {
     assertThat(Cli.run("simulate", VERSION_1, "--days", 1).err()).contains("Retraining");
     assertThat(Cli.run("simulate", VERSION_2, "--days", 1).succeeds().err())
         .doesNotContain("Retraining");
@@ -141,7 +155,7 @@ class ModelFileTest {
   }
 
   static List<Path> fixtures() {
-    return List.of(VERSION_1, VERSION_2, WITH_FEATURES);
+    return List.of(VERSION_1, VERSION_2, WITH_FEATURES, VERSION_3);
   }
 
   /** The checksums are made right again, so each change reaches the code behind them. */
