@@ -101,14 +101,16 @@ class ModelFileTest {
     Simulator simulator = Simulator.load(VERSION_3);
     assertThat(Simulation.run(simulator, Policies.logged(), SimulateOptions.days(14)))
         .isEqualTo(new Totals(200, 1419, 4317, 1346));
-    assertThat(simulator.selfCheck().orElseThrow().statistics().get("visits").observed()).isEqualTo(1.54);
+    assertThat(simulator.selfCheck().orElseThrow().statistics().get("visits").observed())
+        .isEqualTo(1.54);
     assertThat(Simulator.load(VERSION_2).selfCheck()).isEmpty();
     Path again = folder.resolve("again.model");
     simulator.save(again);
     assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_3));
   }
 
-  @Test void onlyTheFirstFormatSaysThatRetrainingWouldHelp() {
+  @Test
+  void onlyTheFirstFormatSaysThatRetrainingWouldHelp() {
     assertThat(Cli.run("simulate", VERSION_1, "--days", 1).err()).contains("Retraining");
     assertThat(Cli.run("simulate", VERSION_2, "--days", 1).succeeds().err())
         .doesNotContain("Retraining");
