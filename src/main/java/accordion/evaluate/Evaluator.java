@@ -196,7 +196,7 @@ public final class Evaluator {
     Evaluation.Unknown unknown = unknown(data);
     Verdict verdict = new Verdict();
     verdict.judge(visits);
-    verdict.judge(shown, chosen);
+    verdict.judge(shown, chosen, scores.rows.size());
     Map<String, Evaluation.OutcomeScore> outcomes = OutcomeScores.of(data, scores.rows);
     outcomes.forEach(verdict::judge);
     Map<String, Evaluation.Total> totals = forecast == null ? Map.of() : forecast.totals();

@@ -8,6 +8,7 @@ import accordion.model.parts.Parts;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.SharedErrors;
 import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;
 import accordion.tensor.Weights;
@@ -93,7 +94,7 @@ public final class MadeUp {
                     noise(UserState.BAG + 1, random),
                     choiceScale)),
             parts.layouts(),
-            parts.coverage(),
+            parts.coverage().with(SharedErrors.NONE),
             parts.users(),
             parts.states(),
             false));

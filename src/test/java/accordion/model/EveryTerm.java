@@ -17,6 +17,7 @@ import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.MoodTerm;
+import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.response.linear.LinearTerm;
@@ -160,7 +161,7 @@ public final class EveryTerm {
             .toList(),
         response,
         layouts.with(opens, null),
-        base.coverage(),
+        base.coverage().with(SharedErrors.NONE),
         base.users(),
         base.states().stream().map(user -> user.withoutHistory(user.time)).toList(),
         false,

@@ -131,11 +131,10 @@ public final class Scores {
               (int) (bin * (long) sorted.size() / count),
               (int) ((bin + 1L) * sorted.size() / count));
       double rate = mean(some, row -> row.positive ? 1 : 0);
-      double predicted = mean(some, row -> row.reward);
-      // A bin with no positive would otherwise have no error.
-      double variance = Math.max(rate * (1 - rate), predicted * (1 - predicted));
       bins.add(
-          new Evaluation.Bin(predicted, Estimate.normal(rate, Math.sqrt(variance / some.size()))));
+          new Evaluation.Bin(
+              mean(some, row -> row.reward),
+              Estimate.normal(rate, Math.sqrt(rate * (1 - rate) / some.size()))));
     }
     return new Evaluation.Chosen(
         mean(rows, row -> row.logLoss(row.reward)),

@@ -95,7 +95,7 @@ public final class Verdict {
     }
   }
 
-  public void judge(Evaluation.Shown shown, Evaluation.Chosen chosen) {
+  public void judge(Evaluation.Shown shown, Evaluation.Chosen chosen, int rows) {
     add(
         versus(shown.difference().high(), shown.difference().estimate(), 0.05),
         "It knows better than popularity what was shown.",
@@ -118,13 +118,7 @@ public final class Verdict {
     new TreeMap<>(chosen.calibrationBy()).forEach(this::judge);
     double gap =
         chosen.calibration().stream()
-            .mapToDouble(
-                bin ->
-                    Math.max(
-                        0,
-                        Math.max(
-                            bin.predicted() - bin.observed().high(),
-                            bin.observed().low() - bin.predicted())))
+            .mapToDouble(bin -> beyondNoise(bin, (double) rows / chosen.calibration().size()))
             .average()
             .orElse(0);
     add(
@@ -136,6 +130,17 @@ public final class Verdict {
         Figures.percent(chosen.predictedRate()),
         Figures.percent(chosen.observedRate()),
         Figures.percent(gap));
+  }
+
+  /**
+   * A bin with no positive has an interval of no width, so the prediction's own noise counts too.
+   */
+  private static double beyondNoise(Evaluation.Bin bin, double rows) {
+    double noise =
+        Math.max(
+            bin.observed().high() - bin.observed().estimate(),
+            Estimate.Z95 * Math.sqrt(bin.predicted() * (1 - bin.predicted()) / rows));
+    return Math.max(0, Math.abs(bin.predicted() - bin.observed().estimate()) - noise);
   }
 
   public void judge(Evaluation.Unknown unknown, long scoredRows) {

@@ -7,6 +7,7 @@ import accordion.model.visits.VisitPlan;
 import accordion.simulate.engine.SimulatedUser;
 import accordion.simulate.engine.VisitLoop;
 import accordion.tensor.Loops;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +24,7 @@ final class Tally implements VisitLoop.Listener {
 
   private final List<String> outcomes;
   private final float[][] vectors;
-  private final Map<Integer, Map<Integer, Integer>> shownTo = new TreeMap<>();
+  private final double[] shown;
   // For each user, the day on which each of their items first came.
   private final Map<Integer, Map<Integer, Long>> dayOf = new TreeMap<>();
   private final double[] outcomeSums;
@@ -37,6 +38,7 @@ final class Tally implements VisitLoop.Listener {
   Tally(List<String> outcomes, float[][] vectors) {
     this.outcomes = outcomes;
     this.vectors = vectors;
+    shown = new double[vectors.length];
     outcomeSums = new double[outcomes.size()];
     outcomeRows = new double[outcomes.size()];
   }
@@ -54,11 +56,11 @@ final class Tally implements VisitLoop.Listener {
     impressions += visit.size;
     positives += visit.positives;
     repeats += visit.repeats;
-    Map<Integer, Integer> shown = shownTo.computeIfAbsent(user, absent -> new TreeMap<>());
+
     Map<Integer, Long> days = dayOf.computeIfAbsent(user, absent -> new TreeMap<>());
     for (int slot = 0; slot < visit.size; slot++) {
       int item = visit.items[slot];
-      shown.merge(item, 1, Integer::sum);
+      shown[item]++;
       if (Loops.dot(vectors[item], vectors[item], vectors[item].length) > 0) {
         days.putIfAbsent(item, (long) Math.floor(visit.day));
       }
@@ -88,19 +90,17 @@ final class Tally implements VisitLoop.Listener {
     return figures;
   }
 
-  /** The chance that two impressions of different users show the same item. */
+  /**
+   * The geometric mean of an impression's item's share. The arithmetic mean would rest on the
+   * week's one or two hits.
+   */
   private double concentration() {
-    double[] ofItem = new double[vectors.length];
-    double pairs = impressions * impressions;
-    double alike = 0;
-    for (Map<Integer, Integer> shown : shownTo.values()) {
-      pairs -= Math.pow(shown.values().stream().mapToDouble(count -> count).sum(), 2);
-      for (var entry : shown.entrySet()) {
-        alike += 2 * ofItem[entry.getKey()] * entry.getValue();
-        ofItem[entry.getKey()] += entry.getValue();
-      }
-    }
-    return alike / pairs;
+    double entropy =
+        Arrays.stream(shown)
+            .filter(count -> count > 0)
+            .map(count -> count * Math.log(impressions / count))
+            .sum();
+    return Math.exp(-entropy / impressions);
   }
 
   /**
