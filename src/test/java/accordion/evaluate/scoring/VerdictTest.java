@@ -23,7 +23,8 @@ class VerdictTest {
     verdict.judge(
         new Evaluation.Shown(1, 1, 2, null, better),
         new Evaluation.Chosen(
-            1, 2, null, 0.1, 0.1, null, List.of(), better, 2, better, Map.of("repeats", strata)));
+            1, 2, null, 0.1, 0.1, null, List.of(), better, 2, better, Map.of("repeats", strata)),
+        10_000);
     return verdict.findings().stream()
         .filter(one -> one.finding().contains("by repeats"))
         .findFirst()
