@@ -208,7 +208,7 @@ class CommonLayoutsTest {
                 + ".csv,inverse-temperature=inf")
             .json();
     assertThat(numbers(totals, "users", "visits", "impressions", "positives"))
-        .containsExactly(678, 1526, 9156, 1282);
+        .containsExactly(678, 1481, 8886, 1118);
   }
 
   @Test

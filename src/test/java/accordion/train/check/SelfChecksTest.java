@@ -39,10 +39,12 @@ import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A log of more tight groups than there are factors, and models of it that are sound or broken. */
+@Tag("slow")
 class SelfChecksTest {
   private static final int GROUPS = 24;
   private static final int GROUP_ITEMS = 12;
