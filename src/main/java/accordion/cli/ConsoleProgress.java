@@ -2,6 +2,8 @@ package accordion.cli;
 
 import accordion.Progress;
 import java.io.PrintWriter;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +17,7 @@ final class ConsoleProgress implements Progress, AutoCloseable {
   private static final double SECONDS_TO_JUDGE = 5;
 
   private final PrintWriter err;
+  private final Set<String> warned = new HashSet<>();
   private final @Nullable Progress listener;
   private final boolean terminal;
   private final DoubleSupplier clock;
@@ -106,6 +109,9 @@ final class ConsoleProgress implements Progress, AutoCloseable {
 
   @Override
   public synchronized void warn(String message) {
+    if (!warned.add(message)) {
+      return;
+    }
     if (listener != null) {
       listener.warn(message);
       return;

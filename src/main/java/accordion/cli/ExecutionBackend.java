@@ -2,7 +2,7 @@ package accordion.cli;
 
 import accordion.Internal;
 import accordion.Progress;
-import accordion.experiment.runs.Runner;
+import accordion.experiment.plan.Runner;
 import accordion.log.write.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;

@@ -1,11 +1,14 @@
 package accordion.cli;
 
+import static accordion.InputException.require;
+
 import accordion.Progress;
 import accordion.experiment.Experiment;
 import accordion.log.Log;
 import accordion.model.Simulator;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -25,6 +28,16 @@ final class ExperimentFlags {
               + " replays each reranker on its later rows, and corrects the lift by them.")
   @Nullable Path heldOut;
 
+  @Option(
+      names = "--premium",
+      paramLabel = "LOW,HIGH",
+      split = ",",
+      hideParamSyntax = true,
+      description =
+          "What you know of the targeting premium, in log-odds. 0,0 says that production used"
+              + " nothing but this log.")
+  @Nullable List<Double> premium;
+
   Experiment experiment(
       ExecutionBackend backend, Simulator simulator, SimulateOptions options, Progress progress) {
     Experiment experiment =
@@ -33,6 +46,10 @@ final class ExperimentFlags {
             .withRunner(backend.runner(simulator, options, progress));
     if (replicates != null) {
       experiment = experiment.withReplicates(replicates);
+    }
+    if (premium != null) {
+      require(premium.size() == 2, "--premium takes two numbers, as in 0,0.5.");
+      experiment = experiment.withPremium(premium.get(0), premium.get(1));
     }
     return heldOut == null
         ? experiment

@@ -67,7 +67,7 @@ final class ExportCommand implements Runnable {
         new Result(
             out.toString(),
             format.name().toLowerCase(Locale.ROOT),
-            simulator.parts().anonymous(),
+            simulator.parts().people().anonymous(),
             simulator.users().size(),
             simulator.items().size());
     common.print(

@@ -4,10 +4,10 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.Progress;
+import accordion.experiment.plan.HeldOutCheck;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.plan.Runner;
 import accordion.experiment.runs.AbTest;
-import accordion.experiment.runs.HeldOutCheck;
-import accordion.experiment.runs.RunPlan;
-import accordion.experiment.runs.Runner;
 import accordion.experiment.runs.Sweeps;
 import accordion.log.Log;
 import accordion.model.Simulator;
@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs policies against each other on the same users, with shared random numbers. */
 public final class Experiment {
   private static final int MAX_REPLICATES = 10_000;
+  private static final int MAX_PREMIUM = 10;
 
   private final Simulator simulator;
   private final SimulateOptions options;
@@ -31,6 +32,7 @@ public final class Experiment {
   private Metric metric = Metrics.POSITIVES;
   private @Nullable String segment;
   private @Nullable Log heldOut;
+  private @Nullable Range premium;
 
   private Experiment(Simulator simulator, SimulateOptions options) {
     this.simulator = simulator;
@@ -45,6 +47,7 @@ public final class Experiment {
     copy.metric = metric;
     copy.segment = segment;
     copy.heldOut = heldOut;
+    copy.premium = premium;
     change.accept(copy);
     return copy;
   }
@@ -93,6 +96,20 @@ public final class Experiment {
     return with(copy -> copy.heldOut = log);
   }
 
+  /**
+   * Bounds on the targeting premium, in log-odds. Zero for both says that the logged recommender
+   * used nothing but this log. Without them, a premium that the log cannot tell may be from 0 to
+   * 1.5.
+   */
+  public Experiment withPremium(double low, double high) {
+    require(
+        low >= 0 && low <= high && high <= MAX_PREMIUM,
+        "--premium takes LOW,HIGH in order and from 0 to 10, not %s,%s.",
+        low,
+        high);
+    return with(copy -> copy.premium = new Range(low, high));
+  }
+
   /** Predicts an A/B test. */
   public Comparison compare(Policy control, Policy treatment) {
     return compareAll(control, Map.of(treatment.name(), treatment));
@@ -117,6 +134,7 @@ public final class Experiment {
         options,
         replicates,
         where,
-        heldOut == null ? null : HeldOutCheck.of(simulator, options, heldOut, progress));
+        heldOut == null ? null : HeldOutCheck.of(simulator, options, heldOut, progress),
+        premium);
   }
 }

@@ -103,8 +103,10 @@ public final class Dl4j {
         index -> {
           UserState user = parts.states().get(index);
           List<String> liked =
-              IntStream.range(0, Math.min(FeatureInputs.HISTORY, user.bagSize))
-                  .mapToObj(back -> parts.items().get(user.bag[user.bagSize - 1 - back]))
+              IntStream.range(0, Math.min(FeatureInputs.HISTORY, user.responses.bagSize))
+                  .mapToObj(
+                      back ->
+                          parts.items().get(user.responses.bag[user.responses.bagSize - 1 - back]))
                   .toList();
           return new User(
               parts.users().get(index), SparseRows.dense(inputs.user(user), widths.user()), liked);

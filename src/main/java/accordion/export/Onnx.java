@@ -126,7 +126,7 @@ public final class Onnx {
         new Model(
             ModelFile.formatVersion(parts),
             parts.provenance(),
-            parts.anonymous(),
+            parts.people().anonymous(),
             UserState.BAG,
             sources,
             visits.clock().factors(),
@@ -160,15 +160,19 @@ public final class Onnx {
         User user =
             new User(
                 parts.users().get(index),
-                Arrays.copyOf(state.bag, state.bagSize),
-                new double[] {state.impressions, state.positives, state.expected},
-                parts.visits().hasActivity() ? state.activity() : 1,
+                Arrays.copyOf(state.responses.bag, state.responses.bagSize),
+                new double[] {
+                  state.responses.impressions, state.responses.positives, state.responses.expected
+                },
+                parts.visits().hasActivity() ? state.visiting.activity() : 1,
                 state.time,
-                state.presence,
-                state.excitation,
-                state.present,
-                state.mood,
-                new double[] {state.misses, state.newness, state.liking},
+                state.visiting.presence,
+                state.visiting.excitation,
+                state.visiting.present,
+                state.visiting.mood,
+                new double[] {
+                  state.visiting.misses, state.visiting.newness, state.responses.liking
+                },
                 state.get(ClusterMixture.OWN),
                 ownInputs(parts, responder));
         out.write(Json.MAPPER.writeValueAsString(user) + "\n");

@@ -37,6 +37,24 @@ public record Provenance(
     assumptions = List.copyOf(assumptions);
   }
 
+  /** With these assumptions too. */
+  @Internal
+  public Provenance noting(List<String> more) {
+    return new Provenance(
+        version,
+        dataHash,
+        seed,
+        start,
+        end,
+        rows,
+        users,
+        visits,
+        positives,
+        logOptions,
+        trainOptions,
+        Stream.concat(assumptions.stream(), more.stream()).toList());
+  }
+
   @Internal
   public Provenance endingAt(Instant other) {
     return new Provenance(

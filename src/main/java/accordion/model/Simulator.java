@@ -9,11 +9,11 @@ import accordion.log.LogOptions;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
 import accordion.model.parts.ScoredRows;
+import accordion.model.parts.TrainedUsers;
 import accordion.model.state.UserState;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -80,12 +80,7 @@ public final class Simulator {
    * The visits that one positive brings on directly: the mean of a / b over the log's positives.
    */
   public double visitsPerPositive() {
-    int[] liked = parts.coverage().liked();
-    double sum = 0;
-    for (int item = 0; item < liked.length; item++) {
-      sum += liked[item] * parts.visits().boost()[item];
-    }
-    return sum / Math.max(1, Arrays.stream(liked).asLongStream().sum());
+    return parts.visitsPerPositive();
   }
 
   /** What the logged recommender knew that its log does not show. */
@@ -131,11 +126,13 @@ public final class Simulator {
    * mean activity of a group of similarly active real ones.
    */
   public Simulator withoutUsers() {
-    if (parts.anonymous()) {
+    if (parts.people().anonymous()) {
       return this;
     }
     List<UserState> sorted =
-        parts.states().stream().sorted(Comparator.comparingDouble(UserState::activity)).toList();
+        parts.states().stream()
+            .sorted(Comparator.comparingDouble(user -> user.visiting.activity()))
+            .toList();
     int groups = Math.max(1, Math.min(ANONYMOUS_USERS, sorted.size() / USERS_PER_AVERAGE));
     List<UserState> states = new ArrayList<>();
     for (long group = 0; group < groups; group++) {
@@ -143,30 +140,24 @@ public final class Simulator {
       int to = (int) ((group + 1) * sorted.size() / groups);
       states.add(average(sorted.subList(from, to)));
     }
+    List<String> ids = IntStream.rangeClosed(1, groups).mapToObj(i -> "cold-" + i).toList();
     return new Simulator(
-        new Parts(
-            parts.provenance(),
-            parts.items(),
-            parts.visits(),
-            parts.imitators(),
-            parts.response(),
-            parts.layouts().poolOnly(),
-            parts.coverage().with(ScoredRows.NONE),
-            IntStream.rangeClosed(1, groups).mapToObj(i -> "cold-" + i).toList(),
-            states,
-            true,
-            parts.features().withoutUsers(),
-            parts.outcomes(),
-            parts.arrivals().withoutUsers()));
+        parts
+            .with(parts.behaviour().withoutUsers())
+            .with(new TrainedUsers(ids, states, true))
+            .with(parts.coverage().with(ScoredRows.NONE)));
   }
 
   private UserState average(List<UserState> group) {
     UserState state = new UserState();
     state.time = parts.end();
-    state.shape = group.stream().collect(Collectors.averagingDouble(user -> user.shape));
-    state.rate =
-        state.shape / group.stream().collect(Collectors.averagingDouble(UserState::activity));
-    state.newness = group.stream().collect(Collectors.averagingDouble(user -> user.newness));
+    state.visiting.shape =
+        group.stream().collect(Collectors.averagingDouble(user -> user.visiting.shape));
+    state.visiting.rate =
+        state.visiting.shape
+            / group.stream().collect(Collectors.averagingDouble(user -> user.visiting.activity()));
+    state.visiting.newness =
+        group.stream().collect(Collectors.averagingDouble(user -> user.visiting.newness));
     state.fixedRate = group.stream().collect(Collectors.averagingDouble(user -> user.fixedRate));
     return state;
   }

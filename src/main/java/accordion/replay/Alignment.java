@@ -28,7 +28,7 @@ public final class Alignment {
   public Alignment(Parts parts, Impressions log) {
     this(
         log,
-        parts.anonymous() ? List.of() : parts.users(),
+        parts.people().anonymous() ? List.of() : parts.users(),
         parts.items(),
         parts.sources(),
         parts.features().contexts().encoding(),

@@ -43,8 +43,8 @@ public final class VisitFilter {
       double late =
           model.clock().warp(day) - model.clock().warp(Days.of(parts.provenance().start()));
       late = parts.arrivals().areKnown() ? parts.arrivals().waited(late) : late;
-      state.shape = model.newcomer()[0];
-      state.rate = state.shape + model.newcomer()[1] * Math.max(0, late);
+      state.visiting.shape = model.newcomer()[0];
+      state.visiting.rate = state.visiting.shape + model.newcomer()[1] * Math.max(0, late);
     }
     return state;
   }
@@ -68,12 +68,16 @@ public final class VisitFilter {
 
   /** The present rate per day from each of {@link #TERMS}. */
   public double[] rates() {
-    double own = state.activity() * state.presence * model.mood().factor(state.mood);
+    double own =
+        state.visiting.activity()
+            * state.visiting.presence
+            * model.mood().factor(state.visiting.mood);
     double base = model.baseRate(state);
     double global = Math.min(base, emptyBagRate);
-    double habit = Arrays.stream(state.excitation, 0, VisitModel.HABITS).sum();
-    double hawkes = Arrays.stream(state.excitation, VisitModel.HABITS, VisitModel.CHANNELS).sum();
-    double clock = model.clock().at(state.time) * Math.max(1e-12, state.present);
+    double habit = Arrays.stream(state.visiting.excitation, 0, VisitModel.HABITS).sum();
+    double hawkes =
+        Arrays.stream(state.visiting.excitation, VisitModel.HABITS, VisitModel.CHANNELS).sum();
+    double clock = model.clock().at(state.time) * Math.max(1e-12, state.visiting.present);
     return DoubleStream.of(own * global + Double.MIN_NORMAL, own * (base - global), hawkes, habit)
         .map(rate -> rate * clock)
         .toArray();
@@ -83,17 +87,17 @@ public final class VisitFilter {
   public void arrive(double[] rates) {
     if (model.hasActivity()) {
       double own = (rates[0] + rates[1]) / Arrays.stream(rates).sum();
-      double mean = state.shape + own;
+      double mean = state.visiting.shape + own;
       double scale = mean / (mean + own * (1 - own));
-      state.shape = mean * scale;
-      state.rate *= scale;
+      state.visiting.shape = mean * scale;
+      state.visiting.rate *= scale;
       Mood mood = model.mood();
       double gain =
-          mood.factor(state.mood + (1 - state.mood) / Math.max(1, mood.parts()))
-              / mood.factor(state.mood);
-      state.mood = Math.min(1, state.mood * (own * gain + 1 - own));
+          mood.factor(state.visiting.mood + (1 - state.visiting.mood) / Math.max(1, mood.parts()))
+              / mood.factor(state.visiting.mood);
+      state.visiting.mood = Math.min(1, state.visiting.mood * (own * gain + 1 - own));
     }
-    state.present = 1;
+    state.visiting.present = 1;
   }
 
   /**

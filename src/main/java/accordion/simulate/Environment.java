@@ -278,9 +278,9 @@ public final class Environment {
         waited,
         day(person),
         isDue(person) ? person.plan().mostSlots() : 0,
-        Arrays.copyOf(state.bag, state.bagSize),
-        Math.round(state.impressions),
-        Math.round(state.positives),
+        Arrays.copyOf(state.responses.bag, state.responses.bagSize),
+        Math.round(state.responses.impressions),
+        Math.round(state.responses.positives),
         outcomes);
   }
 

@@ -1,7 +1,7 @@
 package accordion.spark;
 
 import accordion.Progress;
-import accordion.experiment.runs.Runner;
+import accordion.experiment.plan.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;

@@ -3,7 +3,7 @@ package accordion.spark;
 import accordion.InputException;
 import accordion.Progress;
 import accordion.cli.ExecutionBackend;
-import accordion.experiment.runs.Runner;
+import accordion.experiment.plan.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policies;
 import accordion.policy.Policy;

@@ -22,7 +22,7 @@ public final class Loops {
   }
 
   /** Says that short rows will follow in such numbers that they too pay for the move. */
-  static void expectLongRun() {
+  public static void expectLongRun() {
     if (!asked) {
       askForVectors();
     }

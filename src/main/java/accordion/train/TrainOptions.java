@@ -253,7 +253,7 @@ public final class TrainOptions {
 
   /** Whether the model is the paper's, which format 1 holds. */
   @Internal
-  public boolean isFirstFormat() {
+  public boolean isPaperModel() {
     return paper || softmaxSelection;
   }
 

@@ -13,7 +13,6 @@ import accordion.log.visits.OutcomeColumn;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
-import accordion.model.response.linear.LinearTerms;
 import accordion.model.state.Days;
 import accordion.replay.LogAdjustments;
 import accordion.replay.Timeline;
@@ -24,6 +23,7 @@ import accordion.train.common.NumberedSteps;
 import accordion.train.common.TrainingContext;
 import accordion.train.features.SideInformation;
 import accordion.train.outcomes.OutcomeFit;
+import accordion.train.pipeline.PaperPipeline;
 import accordion.train.pipeline.Pipeline;
 import accordion.train.targeting.PastTests;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -46,8 +46,9 @@ public final class Trainer {
     FeatureTable items = options.itemTable();
     FeatureTable users = options.userTable();
     check(rows, options, items == null ? 0 : items.match(rows.items()).unmatched());
+    boolean paper = options.isPaperModel();
     require(
-        !options.isFirstFormat()
+        !paper
             || (items == null
                 && users == null
                 && rows.outcomes().isEmpty()
@@ -57,7 +58,7 @@ public final class Trainer {
     PastTests tests =
         options.pastTests(Metrics.with(rows.outcomes().stream().map(OutcomeColumn::name).toList()));
     require(
-        !options.isFirstFormat() || (tests.isEmpty() && options.randomSource() == null),
+        !paper || (tests.isEmpty() && options.randomSource() == null),
         "The paper's model has no targeting premium. Leave out --past-tests and --random-source, or"
             + " --paper and --selection softmax.");
     List<String> assumptions = new ArrayList<>();
@@ -86,28 +87,25 @@ public final class Trainer {
     if (users != null) {
       settings.set("user_features", side.users().summary());
     }
+    Provenance provenance =
+        new Provenance(
+            Version.current(),
+            hash,
+            options.seed(),
+            Days.instant(timeline.begin),
+            Days.instant(timeline.end),
+            logged.rows(),
+            logged.users().size(),
+            logged.visits(),
+            logged.positive().cardinality(),
+            Json.MAPPER.valueToTree(log.options()),
+            settings,
+            assumptions);
     try (Workers workers = new Workers(options.threads())) {
-      Pipeline pipeline =
-          new Pipeline(
-              new TrainingContext(
-                  timeline, options, workers, new NumberedSteps(progress), checkpoint, side),
-              assumptions,
-              () ->
-                  new Provenance(
-                      Version.current(),
-                      hash,
-                      options.seed(),
-                      Days.instant(timeline.begin),
-                      Days.instant(timeline.end),
-                      logged.rows(),
-                      logged.users().size(),
-                      logged.visits(),
-                      logged.positive().cardinality(),
-                      Json.MAPPER.valueToTree(log.options()),
-                      settings,
-                      assumptions));
-      Parts parts =
-          options.isFirstFormat() ? pipeline.fitFirstFormat() : pipeline.fit(LinearTerms.KINDS);
+      var job =
+          new TrainingContext(
+              timeline, options, workers, new NumberedSteps(progress), checkpoint, side);
+      Parts parts = paper ? PaperPipeline.fit(job, provenance) : Pipeline.fit(job, provenance);
       new Simulator(parts).failure().ifPresent(progress::warn);
       parts.provenance().assumptions().forEach(progress::warn);
       return new Simulator(tests.calibrate(parts, options.seed(), options.threads(), progress));

@@ -8,8 +8,8 @@ import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Seeds;
 import accordion.core.Workers;
-import accordion.experiment.runs.RunPlan;
-import accordion.experiment.runs.Runner;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.plan.Runner;
 import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
 import accordion.model.response.latent.TargetingTerm;
@@ -130,9 +130,7 @@ public final class Tuner {
         new PolicyRuns(study, simulator, simulation, parser, randomised, options.progress())) {
       TuneResult found = run(runs, observations).withSimulatedVisits(runs.visits());
       boolean live = observations.stream().anyMatch(row -> row.task() == Task.ONLINE);
-      return live || simulator.parts().isFirstFormat()
-          ? found
-          : withModelError(found, simulator, simulation, parser);
+      return live ? found : withModelError(found, simulator, simulation, parser);
     }
   }
 

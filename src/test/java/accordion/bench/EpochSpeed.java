@@ -47,7 +47,7 @@ public final class EpochSpeed implements Batch.Slates {
         backlog.add(
             parts.states().get(example),
             (user, row) -> {
-              System.arraycopy(user.bag, 0, bags, example * UserState.BAG, UserState.BAG);
+              System.arraycopy(user.responses.bag, 0, bags, example * UserState.BAG, UserState.BAG);
               slate.fill(ExploringPolicy.of(Policies.logged()), guest.of("", 0, user, row));
               for (int i = example * Synthetic.SLATE; i < (example + 1) * Synthetic.SLATE; i++) {
                 slates[i] = slate.draw(random);

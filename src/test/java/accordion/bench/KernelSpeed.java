@@ -50,7 +50,11 @@ public class KernelSpeed {
     forward.clear();
     parts
         .states()
-        .forEach(user -> imitator.network().activate(user.bag, 0, user.bagSize, forward.add()));
+        .forEach(
+            user ->
+                imitator
+                    .network()
+                    .activate(user.responses.bag, 0, user.responses.bagSize, forward.add()));
     forward.get(0, weights);
     return weights;
   }

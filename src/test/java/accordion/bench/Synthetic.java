@@ -4,9 +4,12 @@ import accordion.core.Json;
 import accordion.core.Version;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
+import accordion.model.parts.Behaviour;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
+import accordion.model.parts.TrainedUsers;
+import accordion.model.posterior.Posterior;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
@@ -69,6 +72,12 @@ final class Synthetic {
     int[] counts = new int[items];
     Arrays.fill(counts, 100);
     JsonNode none = Json.MAPPER.createObjectNode();
+    Behaviour behaviour =
+        new Behaviour(
+            visits,
+            new Layouts(
+                new int[] {0, 1}, new int[1], new int[] {SLATE}, new double[1], new int[1], 1, 0),
+            ResponseModel.of(selection));
     return new Simulator(
         new Parts(
             new Provenance(
@@ -85,20 +94,19 @@ final class Synthetic {
                 none,
                 List.of()),
             names("i", items),
-            visits,
             List.of(
                 new Imitator(
                     "logged",
                     normal(items, 0, 1, random),
                     weights(items, HIDDEN, items, random),
                     1)),
-            ResponseModel.of(selection),
-            new Layouts(
-                new int[] {0, 1}, new int[1], new int[] {SLATE}, new double[1], new int[1], 1, 0),
-            new Coverage(counts, counts, new float[items], 0),
-            names("u", users),
-            Stream.generate(() -> user(items, pace, random)).limit(users).toList(),
-            false));
+            behaviour,
+            new TrainedUsers(
+                names("u", users),
+                Stream.generate(() -> user(items, pace, random)).limit(users).toList(),
+                false),
+            new Coverage(counts, counts),
+            Posterior.ofSeparateErrors(behaviour, new float[items], 0)));
   }
 
   private static List<String> names(String prefix, int count) {
@@ -108,11 +116,12 @@ final class Synthetic {
   private static UserState user(int items, double pace, Random random) {
     UserState user = new UserState();
     user.time = END;
-    user.shape = 50;
-    user.rate = 50 / pace / (0.1 + 0.45 * (random.nextExponential() + random.nextExponential()));
-    user.fixedRate = 1.3 * user.activity();
+    user.visiting.shape = 50;
+    user.visiting.rate =
+        50 / pace / (0.1 + 0.45 * (random.nextExponential() + random.nextExponential()));
+    user.fixedRate = 1.3 * user.visiting.activity();
     user.visits = (int) (98 * user.fixedRate);
-    random.ints(UserState.BAG, 0, items).forEach(user::like);
+    random.ints(UserState.BAG, 0, items).forEach(user.responses::like);
     return user;
   }
 

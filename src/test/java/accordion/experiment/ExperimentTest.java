@@ -46,20 +46,9 @@ class ExperimentTest {
                 new double[] {1, 1},
                 new double[] {0.2, 0.4})
             .parts();
-    Coverage coverage =
-        new Coverage(new int[] {1000, 5}, new int[] {200, 2}, new float[2], boostError);
     return new Simulator(
-        new Parts(
-            p.provenance(),
-            p.items(),
-            p.visits(),
-            p.imitators(),
-            p.response(),
-            p.layouts(),
-            coverage,
-            p.users(),
-            p.states(),
-            false));
+        Models.withErrors(
+            p.with(new Coverage(new int[] {1000, 5}, new int[] {200, 2})), boostError));
   }
 
   /** The mean count of a Hawkes process with this offspring over 20 days. */

@@ -2,7 +2,7 @@ package accordion.experiment;
 
 import accordion.Estimate;
 import accordion.demo.World;
-import accordion.experiment.runs.ReplicateCells;
+import accordion.experiment.inference.Cells;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Simulator;
@@ -39,7 +39,7 @@ public record StuckWorld(Sweep sweep, List<Estimate> truth) {
         VALUES.parallelStream()
             .map(
                 value ->
-                    ReplicateCells.estimate(
+                    Cells.estimate(
                         world.futures(policies.get(value), DAYS, USERS, REPLICATES).stream()
                             .mapToDouble(Means::positives)
                             .toArray()))

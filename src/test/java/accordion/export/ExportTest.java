@@ -103,7 +103,7 @@ class ExportTest {
   private static Expected outputs(Weights network, List<UserState> users) {
     return (user, output) -> {
       float[] hidden = new float[network.hidden()];
-      network.activate(users.get(user).bag, 0, users.get(user).bagSize, hidden);
+      network.activate(users.get(user).responses.bag, 0, users.get(user).responses.bagSize, hidden);
       return network.output(hidden, output);
     };
   }
@@ -243,7 +243,11 @@ class ExportTest {
     assertThat(unzipped(model)).contains("person-");
     assertThat(unzipped(stripped)).doesNotContain("person-");
     assertThat(Simulator.load(stripped).parts().states())
-        .allMatch(user -> user.bagSize == 0 && user.impressions == 0 && user.layouts.length == 0);
+        .allMatch(
+            user ->
+                user.responses.bagSize == 0
+                    && user.responses.impressions == 0
+                    && user.layouts.length == 0);
 
     double[] visits =
         List.of(model, stripped).stream()

@@ -2,13 +2,14 @@ package accordion.export;
 
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.model.Models;
 import accordion.model.Simulator;
+import accordion.model.parts.Behaviour;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
-import accordion.model.response.latent.SharedErrors;
 import accordion.model.state.UserState;
 import accordion.model.visits.VisitModel;
 import accordion.tensor.Weights;
@@ -71,33 +72,31 @@ public final class MadeUp {
             was.channel(),
             was.ceiling(),
             was.newcomer());
-    return new Simulator(
-        new Parts(
-            parts.provenance(),
-            parts.items(),
-            visits,
-            parts.imitators().stream()
-                .map(
-                    one ->
-                        new Imitator(
-                            one.source(),
+    Parts changed =
+        parts
+            .withImitators(
+                parts.imitators().stream()
+                    .map(
+                        one ->
+                            new Imitator(
+                                one.source(),
+                                noise(ITEMS, random),
+                                weights(networks, ITEMS, random),
+                                1))
+                    .toList())
+            .with(
+                new Behaviour(
+                    visits,
+                    parts.layouts(),
+                    ResponseModel.of(
+                        new Selection(
                             noise(ITEMS, random),
+                            noise(Selection.SLOTS, random),
+                            new Appetite(0.8, 2, 5),
                             weights(networks, ITEMS, random),
-                            1))
-                .toList(),
-            ResponseModel.of(
-                new Selection(
-                    noise(ITEMS, random),
-                    noise(Selection.SLOTS, random),
-                    new Appetite(0.8, 2, 5),
-                    weights(networks, ITEMS, random),
-                    noise(UserState.BAG + 1, random),
-                    choiceScale)),
-            parts.layouts(),
-            parts.coverage().with(SharedErrors.NONE),
-            parts.users(),
-            parts.states(),
-            false));
+                            noise(UserState.BAG + 1, random),
+                            choiceScale))));
+    return new Simulator(Models.withErrors(changed, 0));
   }
 
   private static Weights weights(boolean wanted, int outputs, Random random) {

@@ -11,13 +11,13 @@ import accordion.model.features.Releases;
 import accordion.model.features.SparseRows;
 import accordion.model.features.UserGroups;
 import accordion.model.outcomes.Outcomes;
+import accordion.model.parts.Behaviour;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.MoodTerm;
-import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.response.linear.LinearTerm;
@@ -111,9 +111,7 @@ public final class EveryTerm {
       LinearTerm term = LinearTerm.unfitted(kind, context);
       // Low enough that some covariates reach it.
       Arrays.fill(term.limit(), 2.5f);
-      if (!term.covariates().isControl()) {
-        terms.add(term.with(weights(term.weights().size(), 0.3)));
-      }
+      terms.add(term.with(weights(term.weights().size(), 0.3)));
     }
     return terms;
   }
@@ -150,23 +148,26 @@ public final class EveryTerm {
             .toArray();
     float[][] exposure =
         FloatTables.rows(noise(base.items().size() * RANK, 0.5), base.items().size());
-    return new Parts(
-        base.provenance(),
-        base.items(),
-        base.visits().with(new Mood(0.4, 0.3, 2), Churn.NONE),
-        base.imitators().stream()
-            .map(
-                one ->
-                    new Imitator(one.source(), one.offsets(), one.network(), one.keep(), exposure))
-            .toList(),
-        response,
-        layouts.with(opens, null),
-        base.coverage().with(SharedErrors.NONE),
-        base.users(),
-        base.states().stream().map(user -> user.withoutHistory(user.time)).toList(),
-        false,
-        features,
-        Outcomes.NONE,
-        Arrivals.UNKNOWN);
+    Parts parts =
+        base.withImitators(
+                base.imitators().stream()
+                    .map(
+                        one ->
+                            new Imitator(
+                                one.source(), one.offsets(), one.network(), one.keep(), exposure))
+                    .toList())
+            .with(
+                new Behaviour(
+                    base.visits().with(new Mood(0.4, 0.3, 2), Churn.NONE),
+                    layouts.with(opens, null),
+                    Arrivals.UNKNOWN,
+                    response,
+                    Outcomes.NONE,
+                    features))
+            .with(base.coverage().checked(null))
+            .withUsers(
+                base.users(),
+                base.states().stream().map(user -> user.withoutHistory(user.time)).toList());
+    return Models.withErrors(parts, 0);
   }
 }

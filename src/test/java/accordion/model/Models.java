@@ -1,9 +1,12 @@
 package accordion.model;
 
 import accordion.core.Json;
+import accordion.model.parts.Behaviour;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
+import accordion.model.parts.TrainedUsers;
+import accordion.model.posterior.Posterior;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
@@ -73,6 +76,19 @@ public final class Models {
     state.time = END;
     state.fixedRate = 0.5;
     JsonNode none = Json.MAPPER.createObjectNode();
+    Behaviour behaviour =
+        new Behaviour(
+            visits,
+            new Layouts(
+                new int[] {0, 1}, new int[1], new int[] {slate}, new double[1], new int[1], 1, 0),
+            ResponseModel.of(
+                new Selection(
+                    bias,
+                    new float[Selection.SLOTS],
+                    Appetite.NONE,
+                    Weights.none(),
+                    new float[UserState.BAG + 1],
+                    0)));
     return new Simulator(
         new Parts(
             new Provenance(
@@ -89,21 +105,25 @@ public final class Models {
                 none,
                 List.of()),
             IntStream.range(0, items).mapToObj(item -> "i" + item).toList(),
-            visits,
             List.of(new Imitator("logged", offsets, Weights.none(), 1)),
-            ResponseModel.of(
-                new Selection(
-                    bias,
-                    new float[Selection.SLOTS],
-                    Appetite.NONE,
-                    Weights.none(),
-                    new float[UserState.BAG + 1],
-                    0)),
-            new Layouts(
-                new int[] {0, 1}, new int[1], new int[] {slate}, new double[1], new int[1], 1, 0),
-            new Coverage(new int[items], new int[items], new float[items], 0),
-            IntStream.range(0, users).mapToObj(user -> "u" + user).toList(),
-            Collections.nCopies(users, state),
-            false));
+            behaviour,
+            new TrainedUsers(
+                IntStream.range(0, users).mapToObj(user -> "u" + user).toList(),
+                Collections.nCopies(users, state),
+                false),
+            new Coverage(new int[items], new int[items]),
+            Posterior.ofSeparateErrors(behaviour, new float[items], 0)));
+  }
+
+  /**
+   * The same model, whose posterior is its terms' own errors and this one of the visits per
+   * positive.
+   */
+  public static Parts withErrors(Parts parts, double boostError) {
+    return parts.with(
+        Posterior.ofSeparateErrors(
+            parts.behaviour(),
+            new float[parts.isFirstFormat() ? parts.items().size() : 0],
+            boostError));
   }
 }

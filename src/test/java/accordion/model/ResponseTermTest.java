@@ -113,13 +113,17 @@ class ResponseTermTest {
           "bag",
           new long[][] {
             IntStream.range(0, UserState.BAG)
-                .mapToLong(i -> i < user.bagSize ? user.bag[i] : -1)
+                .mapToLong(i -> i < user.responses.bagSize ? user.responses.bag[i] : -1)
                 .toArray()
           });
       inputs.put(
           "counts",
           new float[][] {
-            {(float) user.impressions, (float) user.positives, (float) user.expected}
+            {
+              (float) user.responses.impressions,
+              (float) user.responses.positives,
+              (float) user.responses.expected
+            }
           });
       inputs.put("position", new long[][] {{visit.size + 1}});
       double[] all =
@@ -138,7 +142,7 @@ class ResponseTermTest {
 
     @Override
     public void ended(SimulatedUser user, Visit visit, VisitPlan plan) {
-      future.moods.add(visit.user.drawnMood);
+      future.moods.add(visit.user.visiting.drawnMood);
       for (int slot = 0; slot < visit.size; slot++) {
         log.append(Days.millis(visit.day) + slot)
             .append(',')
@@ -172,7 +176,7 @@ class ResponseTermTest {
       Future future = futures.get(log.users().get(u));
       int firstRow = log.firstRow()[log.firstVisit()[u]];
       for (int v = log.firstVisit()[u]; v < log.firstVisit()[u + 1]; v++) {
-        future.start.drawnMood = future.moods.get(v - log.firstVisit()[u]);
+        future.start.visiting.drawnMood = future.moods.get(v - log.firstVisit()[u]);
         replay.visit(
             future.start,
             v,

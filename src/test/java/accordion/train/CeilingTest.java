@@ -38,7 +38,7 @@ class CeilingTest {
         found.treatment().positives() / found.treatment().visits()
             - found.control().positives() / found.control().visits();
     // To first order. A branching process only adds to it.
-    double owed = Estimate.Z95 * model.parts().coverage().boostError() * morePerVisit;
+    double owed = Estimate.Z95 * model.parts().posterior().visits().boostError() * morePerVisit;
     Estimate lift = found.lift().visits();
     assertThat((lift.high() - lift.low()) / 2).isBetween(0.8 * owed, 2 * owed);
   }

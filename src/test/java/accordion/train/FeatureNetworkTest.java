@@ -96,8 +96,8 @@ class FeatureNetworkTest {
     FeatureTerm term = model.parts().response().find(FeatureTerm.class).orElseThrow();
     UserState forward = new UserState();
     UserState backward = new UserState();
-    IntStream.of(1, 2).forEach(forward::like);
-    IntStream.of(2, 1).forEach(backward::like);
+    IntStream.of(1, 2).forEach(forward.responses::like);
+    IntStream.of(2, 1).forEach(backward.responses::like);
     assertThat(term.exposureVector(forward)).isNotEqualTo(term.exposureVector(backward));
   }
 
@@ -109,7 +109,7 @@ class FeatureNetworkTest {
     Parts parts = model.parts();
     int index =
         IntStream.range(0, parts.users().size())
-            .filter(user -> parts.states().get(user).bagSize >= 3)
+            .filter(user -> parts.states().get(user).responses.bagSize >= 3)
             .findFirst()
             .orElseThrow();
     UserState user = parts.states().get(index);

@@ -139,7 +139,7 @@ class TrainerTest {
             .parts()
             .visits();
     UserState fan = new UserState();
-    fan.like(0);
+    fan.responses.like(0);
     assertThat(found.baseRate(fan) / found.baseRate(new UserState()))
         .isCloseTo(visits.baseRate(fan) / 0.15, withinPercentage(20));
   }

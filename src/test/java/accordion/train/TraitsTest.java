@@ -77,17 +77,7 @@ class TraitsTest {
   }
 
   private Parts with(Layouts layouts) {
-    return new Parts(
-        parts.provenance(),
-        parts.items(),
-        parts.visits(),
-        parts.imitators(),
-        parts.response(),
-        layouts,
-        parts.coverage(),
-        parts.users(),
-        parts.states(),
-        false);
+    return parts.with(parts.behaviour().with(layouts));
   }
 
   private Estimate truth(HardWorld.Scores scores, int metric) {
@@ -332,7 +322,7 @@ class TraitsTest {
   void aMoodDoesNotPassForAnEffectOnVisits() throws IOException {
     train(1500, Trait.MOOD);
     assertThat(traits()).contains("mood");
-    double allowed = Estimate.Z95 * parts.coverage().boostError();
+    double allowed = Estimate.Z95 * parts.posterior().visits().boostError();
     assertThat(new Simulator(parts).visitsPerPositive()).isLessThan(allowed);
     // The choice model has every term of the visit rate, and no mood.
     assertThat(Trainer.fit(world.log(folder), QUICK.withSoftmaxSelection(true)).visitsPerPositive())

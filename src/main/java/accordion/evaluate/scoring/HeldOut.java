@@ -29,7 +29,7 @@ public record HeldOut(
   public static HeldOut of(Simulator simulator, Impressions log) {
     Parts parts = simulator.parts();
     Alignment known = new Alignment(parts, log);
-    int[] inLog = new int[parts.anonymous() ? 0 : parts.users().size()];
+    int[] inLog = new int[parts.people().anonymous() ? 0 : parts.users().size()];
     Arrays.fill(inLog, -1);
     for (int user = 0; user < log.users().size(); user++) {
       if (known.user(user) >= 0) {

@@ -26,7 +26,8 @@ public final class RateCurve {
             .min(
                 Comparator.<Integer>comparingLong(
                         user -> Math.abs(data.newVisits(user).count() - WANTED_VISITS))
-                    .thenComparingDouble(user -> -data.parts().states().get(user).positives))
+                    .thenComparingDouble(
+                        user -> -data.parts().states().get(user).responses.positives))
             .orElseThrow();
     Timeline timeline = data.timeline();
     int[] visits = data.newVisits(trained).toArray();

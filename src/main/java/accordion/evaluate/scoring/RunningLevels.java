@@ -15,6 +15,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
@@ -45,16 +46,14 @@ public final class RunningLevels {
                 Collectors.partitioningBy(row -> byRow.containsKey(Replay.original(log, row.row))));
     List<ScoredRow> originals = requireNonNull(copies.get(false));
     runMeans(data, originals);
-    data.parts()
-        .response()
-        .find(ItemTerm.class)
-        .ifPresent(items -> followLevels(data, items, originals));
+    Optional<ItemTerm> levels = data.parts().response().find(ItemTerm.class);
+    levels.ifPresent(items -> followLevels(data, items, originals));
     // A copy of a row must not be predicted from that row.
     for (ScoredRow copy : requireNonNull(copies.get(true))) {
       ScoredRow original = requireNonNull(byRow.get(Replay.original(log, copy.row)));
       copy.runningReward = original.runningReward;
       copy.outcomes = original.outcomes;
-      copy.reward = data.parts().isFirstFormat() ? copy.reward : original.reward;
+      copy.reward = levels.isPresent() ? original.reward : copy.reward;
     }
   }
 
@@ -74,8 +73,8 @@ public final class RunningLevels {
                       : data.parts().states().get(trained).withoutColumns());
       row.runningReward =
           (float) data.baselines().running.probability(user, liked[row.item], shown[row.item]);
-      user.impressions++;
-      user.positives += row.outcome();
+      user.responses.impressions++;
+      user.responses.positives += row.outcome();
       shown[row.item]++;
       liked[row.item] += row.positive ? 1 : 0;
     }

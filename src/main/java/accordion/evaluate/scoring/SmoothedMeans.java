@@ -22,7 +22,7 @@ record SmoothedMeans(double rate, double userPrior, double itemPrior) {
   }
 
   double probability(UserState user, int liked, int shown) {
-    return probability(user.positives, user.impressions, liked, shown);
+    return probability(user.responses.positives, user.responses.impressions, liked, shown);
   }
 
   private double probability(double positives, double impressions, double liked, double shown) {
@@ -62,8 +62,8 @@ record SmoothedMeans(double rate, double userPrior, double itemPrior) {
       double outcome = rows.positive()[row];
       double p =
           probability(
-              user.positives - outcome,
-              user.impressions - 1,
+              user.responses.positives - outcome,
+              user.responses.impressions - 1,
               coverage.liked()[item] - outcome,
               coverage.shown()[item] - 1);
       loss -= Math.log(outcome > 0 ? p : 1 - p);

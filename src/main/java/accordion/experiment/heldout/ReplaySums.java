@@ -1,6 +1,7 @@
 package accordion.experiment.heldout;
 
 import accordion.Estimate;
+import accordion.model.posterior.Priors.Checks;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -13,9 +14,6 @@ import org.hipparchus.stat.StatUtils;
  */
 final class ReplaySums {
   static final int FEWEST_USERS = 20;
-
-  // The usual rule for a normal approximation, counted in equally weighted rows.
-  private static final double FEWEST_EVENTS = 10;
 
   // Places in a user's sums. The treatment's follow the control's.
   private static final int WEIGHT = 0;
@@ -70,7 +68,7 @@ final class ReplaySums {
         Math.min(
             Math.pow(total[WEIGHT], 2) / squaredWeight[0],
             Math.pow(total[TREATMENT + WEIGHT], 2) / squaredWeight[1]);
-    if (byUser.size() < FEWEST_USERS || !(effectiveRows * events / rows >= FEWEST_EVENTS)) {
+    if (byUser.size() < FEWEST_USERS || !(effectiveRows * events / rows >= Checks.FEWEST_EVENTS)) {
       return Optional.empty();
     }
     double lift = logRatio(total, OBSERVED, WEIGHT);

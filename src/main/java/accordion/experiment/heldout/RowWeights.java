@@ -158,7 +158,8 @@ final class RowWeights {
     if (knowledge == null || taste == null) {
       return item -> 0;
     }
-    var scores = new CandidateKnowledge.LogScores().of(given.weights(), knowledge.itemMean());
-    return item -> knowledge.premium(scores, item, taste.preference(pool.state(), item));
+    var scores =
+        knowledge.lines().of(given.weights(), item -> taste.preference(pool.state(), item));
+    return item -> knowledge.premium(scores, item, -1);
   }
 }

@@ -5,7 +5,7 @@ import static accordion.InputException.require;
 import accordion.Estimate;
 import accordion.InputException;
 import accordion.experiment.Lifts;
-import accordion.experiment.runs.ReplicateCells;
+import accordion.experiment.inference.Cells;
 import accordion.log.visits.Impressions;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -38,10 +38,7 @@ public final class RealTest {
     double[][] control = counts(log, cells.get(0), from.toEpochMilli(), until.toEpochMilli());
     double[][] treatment = counts(log, cells.get(1), from.toEpochMilli(), until.toEpochMilli());
     IntFunction<Estimate> lift =
-        metric ->
-            lift(
-                ReplicateCells.estimate(control[metric]),
-                ReplicateCells.estimate(treatment[metric]));
+        metric -> lift(Cells.estimate(control[metric]), Cells.estimate(treatment[metric]));
     return new Lifts(lift.apply(0), lift.apply(1), lift.apply(2));
   }
 

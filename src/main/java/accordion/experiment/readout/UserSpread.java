@@ -15,7 +15,7 @@ import org.hipparchus.util.CombinatoricsUtils;
 public final class UserSpread {
   // The normal quantile of 80% power.
   private static final double POWER = 0.8416212335729143;
-  private static final double MOST_USERS = 1e15;
+  private static final long MOST_USERS = 1_000_000_000_000_000L;
   private static final int ORDER = 4;
 
   // [metrics, a, b]: the sum over users of their value to the a, times their weight to the b.
@@ -43,12 +43,13 @@ public final class UserSpread {
     }
   }
 
-  /** The same users, with each one's value of a metric multiplied by its factor. */
-  public UserSpread scaled(ToDoubleFunction<Metric> factors) {
+  /** The same users, scaled so that each metric's mean is the control's with this lift. */
+  public UserSpread lifted(UserSpread control, ToDoubleFunction<Metric> lift) {
     UserSpread scaled = new UserSpread(metrics);
     for (int m = 0; m < sums.length; m++) {
+      double ratio = control.mean(m) * (1 + lift.applyAsDouble(metrics.get(m))) / mean(m);
       for (int a = 0; a <= ORDER; a++) {
-        double factor = Math.pow(factors.applyAsDouble(metrics.get(m)), a);
+        double factor = ratio > 0 && Double.isFinite(ratio) ? Math.pow(ratio, a) : 1;
         scaled.sums[m][a] = Arrays.stream(sums[m][a]).map(sum -> factor * sum).toArray();
       }
     }

@@ -1,5 +1,6 @@
 package accordion.experiment.runs;
 
+import static accordion.experiment.inference.Arms.CONTROL;
 import static java.util.Objects.requireNonNull;
 
 import accordion.Estimate;
@@ -12,6 +13,11 @@ import accordion.experiment.Range;
 import accordion.experiment.TreatmentResult;
 import accordion.experiment.heldout.HeldOutReplay;
 import accordion.experiment.heldout.ReplayedLift;
+import accordion.experiment.inference.Arms;
+import accordion.experiment.inference.Cells;
+import accordion.experiment.inference.Inference;
+import accordion.experiment.plan.HeldOutCheck;
+import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Bonferroni;
 import accordion.experiment.readout.Breakdown;
 import accordion.experiment.readout.Segments;
@@ -39,17 +45,26 @@ import org.jspecify.annotations.Nullable;
 
 /** Predicts an A/B test. */
 public final class AbTest {
-  static final int CONTROL = 0;
+  // An open decision may take this many times the usual replicates.
+  private static final int MOST_MULTIPLE = 4;
 
+  private final Inference inference;
   private final Arms arms;
   private final Metric metric;
   private final Breakdown breakdown;
   private final Bonferroni manyArms;
   private final Bonferroni manySegments;
-  private final Map<Integer, HeldOutReplay.Result> replays = new HashMap<>();
+  private final Map<Integer, HeldOutReplay.Result> replays;
 
-  private AbTest(Arms arms, int treatments, Metric metric, Breakdown breakdown) {
-    this.arms = arms;
+  private AbTest(
+      Inference inference,
+      Map<Integer, HeldOutReplay.Result> replays,
+      Metric metric,
+      Breakdown breakdown) {
+    this.inference = inference;
+    this.replays = replays;
+    arms = inference.arms();
+    int treatments = arms.size() - 1;
     this.metric = metric;
     this.breakdown = breakdown;
     manyArms = new Bonferroni(treatments);
@@ -70,24 +85,26 @@ public final class AbTest {
             segment == null
                 ? Segments.NONE
                 : Segments.of(segment, parts, new Population(parts, plan.options())));
-    Arms arms =
-        Arms.forComparison(
-            plan,
-            Stream.concat(Stream.of(control), treatments.values().stream()).toList(),
-            breakdown);
-    AbTest test = new AbTest(arms, treatments.size(), metric, breakdown);
+    List<Policy> policies =
+        Stream.concat(Stream.of(control), treatments.values().stream()).toList();
+    Inference inference = Inference.of(plan, policies, breakdown);
+    Map<Integer, HeldOutReplay.Result> replays = new HashMap<>();
     HeldOutCheck heldOut = plan.heldOut();
     if (heldOut != null) {
-      test.replay(
-          new HeldOutReplay(plan.simulator(), plan.options(), heldOut.log()),
-          control,
-          List.copyOf(treatments.values()));
+      HeldOutReplay rows = new HeldOutReplay(plan.simulator(), plan.options(), heldOut.log());
+      for (int arm = 1; arm < policies.size(); arm++) {
+        HeldOutReplay.Result found = rows.of(control, policies.get(arm));
+        replays.put(arm, found);
+        inference = inference.corrected(arm, found.lifts());
+      }
     }
-    arms.settle(metric);
+    AbTest test = new AbTest(inference, replays, metric, breakdown);
+    test.settle();
+
     List<TreatmentResult> results = new ArrayList<>();
     Set<String> warnings = new LinkedHashSet<>();
     for (String name : treatments.keySet()) {
-      Reasons reasons = new Reasons(arms, results.size() + 1, metric);
+      Reasons reasons = new Reasons(inference, results.size() + 1, metric);
       warnings.addAll(reasons.warnings());
       results.add(test.result(name, results.size() + 1, reasons));
     }
@@ -95,7 +112,7 @@ public final class AbTest {
     return new Comparison(
         plan.options().days(),
         plan.users(),
-        arms.arm(CONTROL).replicates(),
+        inference.arms().arm(CONTROL).replicates(),
         test.means(CONTROL),
         first.treatment(),
         first.lift(),
@@ -107,7 +124,7 @@ public final class AbTest {
         first.decision(),
         first.range(),
         first.reasons(),
-        plan.simulator().targeting(),
+        plan.targeting(),
         first.flipsAt(),
         List.copyOf(results),
         heldOut == null ? null : heldOut.cautions());
@@ -132,33 +149,50 @@ public final class AbTest {
     return reasons;
   }
 
-  private void replay(HeldOutReplay rows, Policy control, List<Policy> treatments) {
-    for (int arm = 1; arm <= treatments.size(); arm++) {
-      HeldOutReplay.Result found = rows.of(control, treatments.get(arm - 1));
-      replays.put(arm, found);
-      if (!found.lifts().isEmpty()) {
-        arms.arm(arm).corrections.putAll(Correction.of(arms, arm, found.lifts()));
+  /** Plays more of each treatment whose decision only the noise leaves open, and of the control. */
+  private void settle() {
+    int most = arms.plan().chosenReplicates() == 0 ? MOST_MULTIPLE * arms.replicates() : 0;
+    for (int count = 2 * arms.replicates(); count <= most; count *= 2) {
+      int[] open = IntStream.range(1, arms.size()).filter(arm -> couldSettle(arm, most)).toArray();
+      if (open.length == 0) {
+        return;
       }
+      arms.extend(IntStream.concat(IntStream.of(CONTROL), Arrays.stream(open)), count);
     }
   }
 
+  /** Whether the range holds zero now, and would not with the noise of the most replicates. */
+  private boolean couldSettle(int arm, int most) {
+    Range range = inference.range(arm, CONTROL, metric);
+    double value = inference.lift(arm, CONTROL, metric).estimate();
+    double reach = value > 0 ? value - range.low() : range.high() - value;
+    double removable =
+        Math.pow(Estimate.Z95 * (1 + value), 2)
+            * inference.error(arm, CONTROL, metric, Breakdown.WHOLE).noise()
+            * (1 - (double) arms.arm(arm).replicates() / most);
+    return range.contains(0) && value * value > reach * reach - removable;
+  }
+
   private TreatmentResult result(String name, int arm, Reasons reasons) {
-    Map<String, Estimate> lifts = new LinkedHashMap<>(lifts(arms, arm, manyArms).byName());
+    Map<String, Estimate> lifts =
+        new LinkedHashMap<>(lifts(Breakdown.WHOLE, arm, manyArms).byName());
     Map<String, Range> ranges =
         new LinkedHashMap<>(
             Metrics.each(
-                arms.plan.metrics(),
+                arms.plan().metrics(),
                 each ->
-                    manyArms.widen(arms.range(arm, CONTROL, each), arms.lift(arm, CONTROL, each))));
+                    manyArms.widen(
+                        inference.range(arm, CONTROL, each), inference.lift(arm, CONTROL, each))));
     for (Variety variety : Variety.values()) {
       Estimate lift = manyArms.widen(lift(arm, variety));
       lifts.put(variety.key(), lift);
       ranges.put(variety.key(), new Range(lift.low(), lift.high()));
     }
-    List<Arms> weeks = IntStream.range(0, breakdown.weeks()).mapToObj(arms::slice).toList();
+    List<Integer> weeks =
+        IntStream.range(0, breakdown.weeks()).mapToObj(breakdown::ofWeek).toList();
     Decision decision = Decision.of(requireNonNull(ranges.get(metric.name())));
     List<String> why = new ArrayList<>(reasons.all());
-    if (decision != Decision.of(arms.range(arm, CONTROL, metric))) {
+    if (decision != Decision.of(inference.range(arm, CONTROL, metric))) {
       why.add(
           0,
           "The range allows for there being several treatments. Compare this one alone, under"
@@ -170,7 +204,7 @@ public final class AbTest {
           "In 7 days or fewer, retention is whether a user comes at all, which no policy can"
               + " change. Give more --days.");
     }
-    List<String> withheld = reasonsToWithhold(arms.plan);
+    List<String> withheld = reasonsToWithhold(arms.plan());
     why.removeAll(withheld);
     why.addAll(0, withheld);
     HeldOutReplay.Result replay = replays.get(arm);
@@ -182,21 +216,23 @@ public final class AbTest {
         withheld.isEmpty() ? decision : Decision.UNCLEAR,
         List.copyOf(why),
         reasons.flipsAt(),
-        Distance.rarelyShown(arms.plan.simulator().parts(), arms.arm(arm)),
+        reasons.rarelyShown(arm),
         weeks.stream().map(week -> lifts(week, arm, manyArms)).toList(),
         weeks.stream()
             .map(
                 week ->
                     new TreatmentResult.Retained(
-                        week.arm(CONTROL).mean(Metrics.RETENTION),
-                        mean(week, arm, Metrics.RETENTION)))
+                        inference.mean(CONTROL, Metrics.RETENTION, week),
+                        inference.mean(arm, Metrics.RETENTION, week)))
             .toList(),
         segments(arm),
         arms.arm(arm)
-            .spread
-            .scaled(each -> arms.arm(arm).correction(each).factor())
-            .sampleSizes(arms.arm(CONTROL).spread),
-        reasons.unscoredUsers(),
+            .spread()
+            .lifted(
+                arms.arm(CONTROL).spread(),
+                each -> requireNonNull(lifts.get(each.name())).estimate())
+            .sampleSizes(arms.arm(CONTROL).spread()),
+        arms.arm(arm).unscoredUsers(),
         replay == null || replay.lifts().isEmpty()
             ? null
             : byMetric(replay, ReplayedLift::observed),
@@ -210,7 +246,7 @@ public final class AbTest {
         replay.lifts().isEmpty()
             ? Map.of()
             : Metrics.each(
-                arms.plan.metrics(), each -> arms.arm(arm).correction(each).factor() - 1));
+                arms.plan().metrics(), each -> inference.correction(arm, each).factor() - 1));
   }
 
   /** Per impression, positives and their rate are one figure. */
@@ -229,19 +265,16 @@ public final class AbTest {
     return Collections.unmodifiableMap(all);
   }
 
-  private static double mean(Arms runs, int arm, Metric metric) {
-    return runs.arm(arm).mean(metric) * runs.arm(arm).correction(metric).factor();
-  }
-
-  private static Lifts lifts(Arms runs, int arm, Bonferroni many) {
+  private Lifts lifts(int slice, int arm, Bonferroni many) {
     return Lifts.of(
-        Metrics.each(runs.plan.metrics(), each -> many.widen(runs.lift(arm, CONTROL, each))));
+        Metrics.each(
+            arms.plan().metrics(), each -> many.widen(inference.lift(arm, CONTROL, each, slice))));
   }
 
   private Map<String, TreatmentResult.Segment> segments(int arm) {
     Map<String, TreatmentResult.Segment> all = new LinkedHashMap<>();
     for (String value : breakdown.segments().values()) {
-      Lifts lift = lifts(arms.slice(breakdown.weeks() + all.size()), arm, manySegments);
+      Lifts lift = lifts(breakdown.ofSegment(all.size()), arm, manySegments);
       all.put(value, new TreatmentResult.Segment(breakdown.segments().users(all.size()), lift));
     }
     return Collections.unmodifiableMap(all);
@@ -249,21 +282,19 @@ public final class AbTest {
 
   private Means means(int arm) {
     Map<String, Double> means =
-        new LinkedHashMap<>(Metrics.each(arms.plan.metrics(), each -> mean(arms, arm, each)));
+        new LinkedHashMap<>(
+            Metrics.each(
+                arms.plan().metrics(), each -> inference.mean(arm, each, Breakdown.WHOLE)));
     for (Variety variety : Variety.values()) {
-      means.put(variety.key(), StatUtils.mean(byReplicate(arm, variety)));
+      means.put(variety.key(), StatUtils.mean(arms.arm(arm).variety(variety)));
     }
     return Means.of(means);
   }
 
-  private double[] byReplicate(int arm, Variety variety) {
-    return arms.arm(arm).variety.stream().mapToDouble(one -> one[variety.ordinal()]).toArray();
-  }
-
   /** Its interval is the spread of the paired replicates, so one replicate gives it no width. */
   private Estimate lift(int arm, Variety variety) {
-    double[] own = byReplicate(arm, variety);
-    double[] control = Arrays.copyOf(byReplicate(CONTROL, variety), own.length);
+    double[] own = arms.arm(arm).variety(variety);
+    double[] control = Arrays.copyOf(arms.arm(CONTROL).variety(variety), own.length);
     double base = StatUtils.mean(control);
     if (base == 0) {
       return new Estimate(0, 0, 0);
@@ -271,6 +302,6 @@ public final class AbTest {
     double ratio = StatUtils.mean(own) / base;
     Arrays.setAll(
         own, replicate -> ratio - 1 + (own[replicate] - ratio * control[replicate]) / base);
-    return ReplicateCells.estimate(own);
+    return Cells.estimate(own);
   }
 }

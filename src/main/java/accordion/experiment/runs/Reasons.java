@@ -1,20 +1,31 @@
 package accordion.experiment.runs;
 
-import static accordion.experiment.runs.AbTest.CONTROL;
+import static accordion.experiment.inference.Arms.CONTROL;
 
 import accordion.Estimate;
 import accordion.core.Figures;
+import accordion.experiment.Range;
+import accordion.experiment.inference.Arms;
+import accordion.experiment.inference.Correction;
+import accordion.experiment.inference.Distance;
+import accordion.experiment.inference.Inference;
+import accordion.experiment.inference.LiftError;
+import accordion.experiment.inference.ModelError;
+import accordion.experiment.inference.PremiumCurve;
+import accordion.experiment.readout.Breakdown;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
-import accordion.model.response.latent.TargetingTerm;
+import accordion.model.Targeting;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Says why a comparison's range is as wide as it is, and what would narrow it. */
@@ -25,6 +36,8 @@ final class Reasons {
   // A part of the error is named from this share of the impressions, or these log-odds.
   private static final double NOTABLE_SHARE = 0.05;
   private static final double NOTABLE_ERROR = 0.02;
+  // An item with fewer impressions than this in the log is barely covered.
+  private static final int FEW_IMPRESSIONS = 20;
 
   /** What a policy does when it leans on a term. */
   private static final Map<String, String> LEANS_ON =
@@ -48,54 +61,59 @@ final class Reasons {
           "candidate",
           "what the later rows made of the candidate's scores");
 
+  private final Inference inference;
   private final Arms arms;
   private final Simulator simulator;
   private final Metric metric;
   private final int treatment;
 
-  Reasons(Arms arms, int treatment, Metric metric) {
+  Reasons(Inference inference, int treatment, Metric metric) {
     this.treatment = treatment;
-    this.arms = arms;
+    this.inference = inference;
+    arms = inference.arms();
     this.metric = metric;
-    simulator = arms.plan.simulator();
+    simulator = arms.plan().simulator();
   }
 
   private boolean premiumIsOpen() {
-    double shares =
-        arms.arm(treatment).termUse.loggedShare() - arms.arm(CONTROL).termUse.loggedShare();
-    return simulator.parts().targeting().evidence() == TargetingTerm.Evidence.NONE
-        && Math.abs(shares) > 0.01;
+    return turnsOnPremium(inference, treatment, CONTROL);
+  }
+
+  /** The premium matters to a decision only where the arms keep different shares of it. */
+  static boolean turnsOnPremium(Inference inference, int arm, int control) {
+    return inference.sensitivity().premiumIsOpen()
+        && Math.abs(inference.distance(arm, control).loggedShare()) > 0.01;
   }
 
   @Nullable Double flipsAt() {
     if (!premiumIsOpen()) {
       return null;
     }
-    double premium = arms.premiumCurve(treatment, CONTROL, metric).premiumAt(0);
-    return premium >= 0 && premium <= TargetingTerm.MOST_UNKNOWN ? premium : null;
+    PremiumCurve curve = inference.premiumCurve(treatment, CONTROL, metric);
+    double premium = curve.premiumAt(0);
+    return premium >= curve.from() && premium <= curve.to() ? premium : null;
   }
 
   /** The most important first. */
   List<String> all() {
-    List<String> reasons = new ArrayList<>();
+    List<String> reasons = new ArrayList<>(notes());
     if (premiumIsOpen()) {
       reasons.add(openPremium());
     }
-    if (!simulator.parts().isFirstFormat()) {
-      arms.distance(treatment, CONTROL).byTerm().stream()
-          .filter(part -> part.error() > NOTABLE_ERROR)
-          .sorted(Comparator.comparingDouble(part -> -part.error()))
-          .forEach(part -> reasons.add(leaning(part)));
-    }
+    double share = ModelError.share(simulator.selfCheck().orElse(null));
+    inference.distance(treatment, CONTROL).byTerm().stream()
+        .filter(part -> share * part.logOdds() > NOTABLE_ERROR)
+        .sorted(Comparator.comparingDouble(part -> -part.logOdds()))
+        .forEach(part -> reasons.add(leaning(part)));
     rareItems().ifPresent(reasons::add);
     corrected().ifPresent(reasons::add);
     unscored().ifPresent(reasons::add);
     reasons.addAll(simulator.cautions());
-    Estimate lift = arms.lift(treatment, CONTROL, metric);
-    double noise = arms.arm(treatment).liftOver(arms.arm(CONTROL), metric).noise();
+    Estimate lift = inference.lift(treatment, CONTROL, metric);
+    LiftError error = inference.error(treatment, CONTROL, metric, Breakdown.WHOLE);
     if (lift.contains(0)) {
       reasons.add(
-          noise > (lift.high() - lift.low()) / 4
+          Math.sqrt(error.noise()) > error.standardDeviation() / 2
               ? "The lift in %s is within the simulation's noise. More --replicates would narrow it."
                   .formatted(metric.name())
               : "This log cannot tell the lift in %s from none. A longer log, or a live test, would settle it."
@@ -105,21 +123,21 @@ final class Reasons {
   }
 
   private String openPremium() {
-    double[] logLifts = arms.premiumCurve(treatment, CONTROL, metric).logLifts();
+    PremiumCurve curve = inference.premiumCurve(treatment, CONTROL, metric);
+    double[] logLifts = curve.logLifts();
     Double flip = flipsAt();
     Provenance made = simulator.provenance();
     double odds =
-        (made.positives() + 0.5)
-            / (made.rows() - made.positives() + 0.5)
-            * Math.exp(-TargetingTerm.MOST_UNKNOWN);
+        (made.positives() + 0.5) / (made.rows() - made.positives() + 0.5) * Math.exp(-curve.to());
     double impressions =
         Math.pow(Estimate.Z95 / WANTED_PRECISION, 2) * (1 + odds) * (1 + odds) / odds;
-    return "The log cannot tell how much the logged recommender knew that the log does not show. The lift in %s is %s if it knew nothing, and %s if that was worth %s in log-odds. %s To settle it, log about %s impressions of random items as the source 'random', log propensities, or train with --past-tests."
+    return "The log cannot tell how much the logged recommender knew that the log does not show. The lift in %s is %s if %s, and %s if that was worth %s in log-odds. %s To settle it, log about %s impressions of random items as the source 'random', log propensities, or train with --past-tests. If you know bounds, give them as --premium LOW,HIGH: 0,0 says that it used nothing but this log."
         .formatted(
             metric.name(),
             Figures.change(Math.expm1(logLifts[0])),
+            curve.from() == 0 ? "it knew nothing" : "that was worth " + Figures.of(curve.from()),
             Figures.change(Math.expm1(logLifts[logLifts.length - 1])),
-            TargetingTerm.MOST_UNKNOWN,
+            Figures.of(curve.to()),
             flip == null
                 ? "The sign is the same throughout."
                 : String.format(Locale.ROOT, "The decision flips at %.2f.", flip),
@@ -128,15 +146,15 @@ final class Reasons {
 
   private static String leaning(Distance.Part part) {
     String subject = LEANS_ON.getOrDefault(part.term(), "the effect of the " + part.term());
-    return part.extrapolated() > NOTABLE_SHARE
+    return Math.abs(part.extrapolated()) > NOTABLE_SHARE
         ? "The treatment leaves what the log holds: for %s of its impressions the log has hardly any evidence on %s. Serve it to a small share of the traffic, and train on that log."
-            .formatted(Figures.percent(part.extrapolated()), subject)
+            .formatted(Figures.percent(Math.abs(part.extrapolated())), subject)
         : "The lift rests on %s, where the arms differ. A log with some of the treatment's traffic in it would narrow the interval."
             .formatted(subject);
   }
 
   private Optional<String> corrected() {
-    Correction correction = arms.arm(treatment).correction(metric);
+    Correction correction = inference.correction(treatment, metric);
     return Math.hypot(correction.shift(), correction.error()) > NOTABLE_ERROR
         ? Optional.of(
             "The replay on held-out rows corrects the treatment's %s by %s, and the range holds its noise. More held-out days would narrow it."
@@ -144,11 +162,36 @@ final class Reasons {
         : Optional.empty();
   }
 
-  /** The mean over the runs. */
-  int unscoredUsers() {
-    return (int)
-        Math.ceil(
-            arms.arm(treatment).unscored.stream().mapToInt(count -> count).average().orElse(0));
+  private int unscoredUsers() {
+    return arms.arm(treatment).unscoredUsers();
+  }
+
+  /** The share of an arm's impressions on items that the log barely covers. */
+  double rarelyShown(int arm) {
+    long[] shown = arms.arm(arm).shown();
+    int[] logged = simulator.parts().coverage().shown();
+    long rare =
+        IntStream.range(0, shown.length)
+            .filter(item -> logged[item] < FEW_IMPRESSIONS)
+            .mapToLong(item -> shown[item])
+            .sum();
+    return (double) rare / Math.max(1, Arrays.stream(shown).sum());
+  }
+
+  /** About the two policies, and about bounds on the premium that the log contradicts. */
+  private List<String> notes() {
+    List<String> notes = new ArrayList<>(arms.arm(treatment).notes());
+    notes.addAll(arms.arm(CONTROL).notes());
+    Range given = arms.plan().premium();
+    Targeting fitted = simulator.targeting();
+    if (given != null
+        && simulator.parts().targeting().isKnown()
+        && (fitted.low() > given.high() || fitted.high() < given.low())) {
+      notes.add(
+          "The log puts the targeting premium at %s to %s, outside --premium. These results take --premium as right."
+              .formatted(Figures.of(fitted.low()), Figures.of(fitted.high())));
+    }
+    return notes;
   }
 
   private Optional<String> unscored() {
@@ -156,22 +199,22 @@ final class Reasons {
         ? Optional.empty()
         : Optional.of(
             "The treatment has no scores for %s of the users who visit in a run, out of %s users in all. They get what the logged recommender shows, and count in the lift."
-                .formatted(Figures.of(unscoredUsers()), Figures.of(arms.plan.users())));
+                .formatted(Figures.of(unscoredUsers()), Figures.of(arms.plan().users())));
   }
 
   private Optional<String> rareItems() {
-    double rare = Distance.rarelyShown(simulator.parts(), arms.arm(treatment));
-    return rare > NOTABLE_SHARE
-            && rare > 1.2 * Distance.rarelyShown(simulator.parts(), arms.arm(CONTROL))
+    double rare = rarelyShown(treatment);
+    return rare > NOTABLE_SHARE && rare > 1.2 * rarelyShown(CONTROL)
         ? Optional.of(
             "%s of the treatment's impressions are of items that the log barely covers (under %s impressions each). Their positive rates are mostly guesses."
-                .formatted(Figures.percent(rare), Distance.FEW_IMPRESSIONS))
+                .formatted(Figures.percent(rare), FEW_IMPRESSIONS))
         : Optional.empty();
   }
 
   /** The model's cautions, and then this comparison's. */
   List<String> warnings() {
     List<String> warnings = new ArrayList<>(simulator.cautions());
+    warnings.addAll(notes());
     rareItems().ifPresent(warnings::add);
     unscored().ifPresent(warnings::add);
     if (arms.arm(CONTROL).mean(Metrics.POSITIVES) == 0) {

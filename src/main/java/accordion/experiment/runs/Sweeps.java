@@ -6,6 +6,10 @@ import static java.util.Objects.requireNonNull;
 import accordion.Estimate;
 import accordion.experiment.Experiment;
 import accordion.experiment.Sweep;
+import accordion.experiment.inference.Arms;
+import accordion.experiment.inference.Inference;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.readout.Breakdown;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
@@ -26,7 +30,7 @@ public final class Sweeps {
   /** The values in the paper's study of exploration. */
   public static final String PAPER_PARAMETER = "inverse-temperature=1,1/2,1/4,1/8,1/16";
 
-  private static final double VISITS_PER_ARM = 150_000;
+  private static final int VISITS_PER_ARM = 150_000;
 
   private static final int MOST_REPLICATES = 30;
 
@@ -61,13 +65,13 @@ public final class Sweeps {
   }
 
   public static Sweep run(RunPlan experiment, String parameter, Map<?, Policy> policies) {
-    Arms arms = play(experiment, List.copyOf(policies.values()));
+    Inference inference = play(experiment, List.copyOf(policies.values()));
     List<?> values = List.copyOf(policies.keySet());
     List<Sweep.Arm> levels = new ArrayList<>();
     for (Object value : values) {
-      int arm = levels.size();
+      int arm = 1 + levels.size();
       Map<String, Estimate> all =
-          Metrics.each(experiment.metrics(), metric -> arms.level(arm, values.size(), metric));
+          Metrics.each(experiment.metrics(), metric -> inference.level(arm, metric));
       levels.add(
           new Sweep.Arm(
               value,
@@ -77,28 +81,33 @@ public final class Sweeps {
               Metrics.others(all)));
     }
     int top =
-        IntStream.range(0, values.size())
+        IntStream.rangeClosed(1, values.size())
             .boxed()
-            .max(Comparator.comparingDouble(arm -> arms.arm(arm).mean(Metrics.POSITIVES)))
+            .max(
+                Comparator.comparingDouble(
+                    arm -> inference.arms().arm(arm).mean(Metrics.POSITIVES)))
             .orElseThrow();
-    int[] others = IntStream.range(0, values.size()).filter(arm -> arm != top).toArray();
+    int[] others = IntStream.rangeClosed(1, values.size()).filter(arm -> arm != top).toArray();
     List<String> warnings = new ArrayList<>(experiment.simulator().cautions());
+    IntStream.rangeClosed(1, values.size())
+        .boxed()
+        .flatMap(arm -> inference.arms().arm(arm).notes().stream())
+        .distinct()
+        .forEach(warnings::add);
     boolean separate =
-        Arrays.stream(others).allMatch(arm -> arms.lift(arm, top, Metrics.POSITIVES).high() < 0);
-    // The premium matters to a ranking only where the arms keep different shares of it.
+        Arrays.stream(others)
+            .allMatch(arm -> inference.lift(arm, top, Metrics.POSITIVES).high() < 0);
+
     IntPredicate turns =
         arm ->
-            Math.abs(arms.arm(arm).termUse.loggedShare() - arms.arm(top).termUse.loggedShare())
-                    > 0.01
-                && arms.range(arm, top, Metrics.POSITIVES).high() >= 0;
-    if (separate
-        && !experiment.simulator().parts().isFirstFormat()
-        && Arrays.stream(others).anyMatch(turns)) {
+            Reasons.turnsOnPremium(inference, arm, top)
+                && inference.range(arm, top, Metrics.POSITIVES).high() >= 0;
+    if (separate && Arrays.stream(others).anyMatch(turns)) {
       separate = false;
       warnings.add(
           "The order of the values depends on how much the logged recommender knew, which the log"
-              + " cannot tell. Log some random impressions or propensities, or train with"
-              + " --past-tests.");
+              + " cannot tell. Log some random impressions or propensities, train with"
+              + " --past-tests, or give bounds as --premium LOW,HIGH.");
     }
     List<String> withheld = AbTest.reasonsToWithhold(experiment);
     warnings.removeAll(withheld);
@@ -107,36 +116,31 @@ public final class Sweeps {
         parameter,
         experiment.options().days(),
         experiment.users(),
-        arms.replicates,
+        inference.arms().replicates(),
         experiment.options().fixedVisits(),
         levels,
-        values.get(top),
-        separate && withheld.isEmpty() ? values.get(top) : null,
+        values.get(top - 1),
+        separate && withheld.isEmpty() ? values.get(top - 1) : null,
         warnings,
-        IntStream.range(0, values.size())
+        IntStream.rangeClosed(1, values.size())
             .mapToObj(
-                arm -> arm == top ? new Estimate(0, 0, 0) : arms.lift(arm, top, Metrics.POSITIVES))
+                arm ->
+                    arm == top
+                        ? new Estimate(0, 0, 0)
+                        : inference.lift(arm, top, Metrics.POSITIVES))
             .toList());
   }
 
-  /**
-   * Where there is a posterior, one more arm is the logged recommender, to measure distances from.
-   */
-  private static Arms play(RunPlan experiment, List<Policy> policies) {
-    if (experiment.simulator().parts().isFirstFormat()) {
-      Arms arms = new Arms(experiment, policies, VISITS_PER_ARM, MOST_REPLICATES);
-      arms.playPlain();
-      return arms;
-    }
-    List<Policy> all = Stream.concat(policies.stream(), Stream.of(Policies.logged())).toList();
-    Arms arms = new Arms(experiment, all, VISITS_PER_ARM, MOST_REPLICATES);
-    arms.playWithProbes();
-    return arms;
+  /** The control is the logged recommender, from which the levels' errors are measured. */
+  private static Inference play(RunPlan experiment, List<Policy> policies) {
+    List<Policy> all = Stream.concat(Stream.of(Policies.logged()), policies.stream()).toList();
+    return new Inference(
+        new Arms(experiment, all, Breakdown.NONE, VISITS_PER_ARM, MOST_REPLICATES));
   }
 
   /** One policy's metrics, with the intervals that a sweep would give them. */
   public static Map<String, Estimate> levels(RunPlan experiment, Policy policy) {
-    Arms arms = play(experiment, List.of(policy));
-    return Metrics.each(experiment.metrics(), metric -> arms.level(0, 1, metric));
+    Inference inference = play(experiment, List.of(policy));
+    return Metrics.each(experiment.metrics(), metric -> inference.level(1, metric));
   }
 }

@@ -1,4 +1,4 @@
-/** Plays an experiment's arms, and turns their results into intervals. */
+/** Comparisons and sweeps: their decisions, and the reasons for those. */
 @Internal
 package accordion.experiment.runs;
 

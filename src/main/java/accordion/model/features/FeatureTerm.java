@@ -70,7 +70,7 @@ public record FeatureTerm(FeatureNetwork network, double factor, double error)
   }
 
   private void activate(UserState user, float[] hidden) {
-    network.visitor(userPart(user), user.bag, 0, user.bagSize, hidden);
+    network.visitor(userPart(user), user.responses.bag, 0, user.responses.bagSize, hidden);
   }
 
   /** What the imitator multiplies by {@link FeatureNetwork#exposureItems}. */

@@ -10,6 +10,7 @@ import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.visits.VisitModel;
+import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -50,7 +51,8 @@ public record Description(
     Map<String, Estimate> outcomes,
     int newItems,
     @Nullable Double newUsersPerDay,
-    @Nullable SelfCheck selfCheck) {
+    @Nullable SelfCheck selfCheck,
+    JsonNode priors) {
 
   private static final double WEEK = 7;
 
@@ -58,7 +60,7 @@ public record Description(
     Parts parts = simulator.parts();
     VisitModel visits = parts.visits();
     double boost = simulator.visitsPerPositive();
-    Estimate interval = Estimate.normal(boost, parts.coverage().boostError());
+    Estimate interval = Estimate.normal(boost, parts.posterior().visits().boostError());
     int imitator =
         parts.imitators().stream().mapToInt(one -> one.network().hidden()).max().orElse(0);
     return new Description(
@@ -68,7 +70,7 @@ public record Description(
         parts.users().size(),
         parts.items().size(),
         parts.sources(),
-        parts.anonymous(),
+        parts.people().anonymous(),
         boost,
         new Estimate(boost, Math.max(0, interval.low()), interval.high()),
         Math.log(2) / visits.decay()[VisitModel.MIDDLE_CHANNEL],
@@ -87,7 +89,8 @@ public record Description(
         returning(parts.outcomes()),
         (int) Arrays.stream(parts.coverage().shown()).filter(count -> count == 0).count(),
         parts.arrivals().areKnown() ? parts.newUsers(WEEK) / WEEK : null,
-        parts.coverage().selfCheck());
+        parts.coverage().selfCheck(),
+        parts.posterior().priors());
   }
 
   private static Map<String, Estimate> returning(Outcomes outcomes) {

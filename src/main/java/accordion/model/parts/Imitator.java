@@ -84,7 +84,7 @@ public record Imitator(
    */
   public void weights(UserState user, float[] weights) {
     float[] hidden = new float[network.hidden()];
-    network.activate(user.bag, 0, user.bagSize, hidden);
+    network.activate(user.responses.bag, 0, user.responses.bagSize, hidden);
     float[] factors = Arrays.copyOf(TasteTerm.factors(user), rank());
     for (int item = 0; item < offsets.length; item++) {
       weights[item] =

@@ -71,13 +71,9 @@ public final class ImitatorBatch implements AutoCloseable {
           .forEach(source -> visits[source]++);
     }
     boolean[] common = new boolean[visits.length];
-    // Format 1 keeps the rounding that it always had.
+
     IntStream.range(0, common.length)
-        .forEach(
-            source ->
-                common[source] =
-                    parts.isFirstFormat()
-                        || visits[source] >= COMMON_SHARE * layouts.pool().length);
+        .forEach(source -> common[source] = visits[source] >= COMMON_SHARE * layouts.pool().length);
     return common;
   }
 
@@ -109,9 +105,9 @@ public final class ImitatorBatch implements AutoCloseable {
 
   private Row row(UserState user) {
     return new Row(
-        Arrays.copyOf(user.bag, user.bagSize),
-        Math.round(user.positives),
-        user.bagSums,
+        Arrays.copyOf(user.responses.bag, user.responses.bagSize),
+        Math.round(user.responses.positives),
+        user.responses.bagSums,
         Arrays.copyOf(TasteTerm.factors(user), rank),
         features == null ? EMPTY : features.exposureVector(user));
   }

@@ -8,11 +8,10 @@ import accordion.model.SelfCheck;
 import accordion.model.features.Features;
 import accordion.model.features.Releases;
 import accordion.model.outcomes.Outcomes;
+import accordion.model.posterior.Posterior;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
-import accordion.model.response.latent.ItemTerm;
-import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Days;
@@ -104,13 +103,13 @@ public final class ModelFile {
             visits.decay(),
             visits.ceiling(),
             visits.newcomer(),
-            parts.coverage().boostError(),
+            parts.posterior().visits().boostError(),
             parts.imitators().stream().map(i -> new Source(i.source(), i.keep())).toList(),
             selection == null ? null : selection.appetite(),
             selection == null ? null : selection.choiceScale(),
             layouts.shrinkage(),
             layouts.gap(),
-            parts.anonymous()));
+            parts.people().anonymous()));
     out.putJson("items/ids.json", parts.items());
     out.put("items/shown.i32", parts.coverage().shown());
     out.put("items/liked.i32", parts.coverage().liked());
@@ -124,7 +123,7 @@ public final class ModelFile {
     }
     if (selection != null) {
       out.put("selection/bias.f32", selection.bias());
-      out.put("selection/bias-error.f32", parts.coverage().biasError());
+      out.put("selection/bias-error.f32", parts.posterior().itemErrors());
       selection.save(out);
     }
     out.put("layouts/first.i32", layouts.first());
@@ -166,9 +165,11 @@ public final class ModelFile {
     out.put("layouts/opens.i32", parts.layouts().opens());
     Optional.ofNullable(parts.layouts().scrolling()).ifPresent(scrolling -> scrolling.save(out));
     parts.coverage().rows().save(out);
-    parts.coverage().shared().save(out);
-    Optional.ofNullable(parts.coverage().selfCheck())
-        .ifPresent(check -> out.putJson(SELF_CHECK, check));
+    SelfCheck check = parts.coverage().selfCheck();
+    if (check != null) {
+      out.putJson(SELF_CHECK, check);
+      parts.posterior().save(out);
+    }
     UserColumns.writeDeclared(parts.states(), parts.columns(), out);
   }
 
@@ -184,38 +185,9 @@ public final class ModelFile {
         HUGE * 300,
         (double) provenance.start().getEpochSecond(),
         (double) provenance.end().getEpochSecond());
-    boolean first = archive.formatVersion() == 1;
-    int sources = file.scalars.sources.size();
     Layouts layouts = file.layouts();
-    Features features = Features.load(in, items.size(), users.size(), sources);
-    ResponseModel response =
-        first
-            ? ResponseModel.of(file.selection())
-            : ResponseFile.read(in, items.size(), sources, features);
-    Coverage coverage = file.coverage(response);
-    int rank = response.find(TasteTerm.class).map(TasteTerm::rank).orElse(0);
-    List<Imitator> imitators = file.imitators(rank);
-    Parts parts =
-        new Parts(
-            provenance,
-            items,
-            first ? file.visits() : file.withHiddenStates(file.visits()),
-            first ? imitators : file.withRules(imitators),
-            response,
-            first
-                ? layouts
-                : layouts.with(
-                    in.ints("layouts/opens.i32", layouts.source().length, 0, 1),
-                    Scrolling.load(in, sources)),
-            first
-                ? coverage
-                : coverage
-                    .with(ScoredRows.load(in, users.size(), items.size()))
-                    .with(SharedErrors.load(in, items.size(), rank))
-                    .checked(
-                        archive.formatVersion() < 3
-                            ? null
-                            : archive.json(SELF_CHECK, SelfCheck.class)),
+    var people =
+        new TrainedUsers(
             users,
             UserColumns.read(
                 in,
@@ -223,14 +195,59 @@ public final class ModelFile {
                 items.size(),
                 layouts.duration().length,
                 Days.of(provenance.end())),
-            file.scalars.anonymous,
-            features,
-            Outcomes.load(in, items.size(), sources, features.contexts().width()),
-            Arrivals.load(in, users.size()));
-    if (!first) {
-      UserColumns.readDeclared(in, parts.states(), parts);
+            file.scalars.anonymous);
+    Coverage coverage =
+        new Coverage(
+            in.ints("items/shown.i32", items.size(), 0, Integer.MAX_VALUE),
+            in.ints("items/liked.i32", items.size(), 0, Integer.MAX_VALUE));
+    in.range("the excitation's error", 0, HUGE, file.scalars.boostError);
+    if (archive.formatVersion() == 1) {
+      Behaviour behaviour =
+          new Behaviour(file.visits(), layouts, ResponseModel.of(file.selection()));
+      return new Parts(
+          provenance,
+          items,
+          file.imitators(0),
+          behaviour,
+          people,
+          coverage,
+          Posterior.ofSeparateErrors(
+              behaviour,
+              in.logits("selection/bias-error.f32", items.size()),
+              file.scalars.boostError));
     }
-    return first ? parts : file.withTrees(parts);
+    Behaviour behaviour = file.behaviour(layouts, users.size());
+    boolean checked = archive.formatVersion() > 2;
+    Parts parts =
+        new Parts(
+            provenance,
+            items,
+            file.withRules(
+                file.imitators(behaviour.response().find(TasteTerm.class).orElseThrow().rank())),
+            behaviour,
+            people,
+            coverage
+                .with(ScoredRows.load(in, users.size(), items.size()))
+                .checked(checked ? archive.json(SELF_CHECK, SelfCheck.class) : null),
+            checked
+                ? Posterior.load(in, behaviour.response())
+                : Posterior.ofSeparateErrors(behaviour, new float[0], file.scalars.boostError));
+    UserColumns.readDeclared(in, parts.states(), parts);
+    return file.withTrees(parts);
+  }
+
+  private Behaviour behaviour(Layouts layouts, int users) {
+    int sources = scalars.sources.size();
+    Features features = Features.load(in, items, users, sources);
+    return new Behaviour(
+        withHiddenStates(visits()),
+        layouts.with(
+            in.ints("layouts/opens.i32", layouts.source().length, 0, 1),
+            Scrolling.load(in, sources)),
+        Arrivals.load(in, users),
+        ResponseFile.read(in, items, sources, features),
+        Outcomes.load(in, items, sources, features.contexts().width()),
+        features);
   }
 
   private Parts withTrees(Parts parts) {
@@ -368,17 +385,5 @@ public final class ModelFile {
       in.range("a slate size", 1, Layouts.MAX_SIZE, layouts.impressions(layout));
     }
     return layouts;
-  }
-
-  private Coverage coverage(ResponseModel response) {
-    in.range("the excitation's error", 0, HUGE, scalars.boostError);
-    return new Coverage(
-        in.ints("items/shown.i32", items, 0, Integer.MAX_VALUE),
-        in.ints("items/liked.i32", items, 0, Integer.MAX_VALUE),
-        response
-            .find(ItemTerm.class)
-            .map(ItemTerm::error)
-            .orElseGet(() -> in.logits("selection/bias-error.f32", items)),
-        scalars.boostError);
   }
 }

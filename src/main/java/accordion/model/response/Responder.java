@@ -130,10 +130,10 @@ public final class Responder {
     UserState user = visit.user;
     for (int slot = 0; slot < visit.size; slot++) {
       if (visit.items[slot] != Visit.UNKNOWN) {
-        user.impressions++;
+        user.responses.impressions++;
         if (visit.positive[slot]) {
-          user.positives++;
-          user.like(visit.items[slot]);
+          user.responses.positives++;
+          user.responses.like(visit.items[slot]);
         }
       }
     }

@@ -56,7 +56,7 @@ public record ResponseModel(List<ResponseTerm> terms, int randomSource) implemen
     terms.forEach(term -> term.drawHidden(user, random));
   }
 
-  /** The same model with its parameters drawn from their posterior. */
+  /** The same model after each term's {@link ResponseTerm#draw}. */
   public ResponseModel draw(UniformRandomProvider random) {
     return new ResponseModel(terms.stream().map(term -> term.draw(random)).toList(), randomSource);
   }

@@ -23,7 +23,7 @@ public interface ResponseTerm extends Stateful {
     return false;
   }
 
-  /** The same term with its parameters drawn from their posterior. */
+  /** The same term with those of its errors drawn that it shares with no other. */
   default ResponseTerm draw(UniformRandomProvider random) {
     return this;
   }

@@ -54,7 +54,7 @@ public final class History {
         action.accept((int) Math.abs(entries[at]) - 1);
       }
     }
-    Arrays.stream(user.bag, 0, user.bagSize).forEach(action);
+    Arrays.stream(user.responses.bag, 0, user.responses.bagSize).forEach(action);
   }
 
   /** Each item once. */
@@ -63,6 +63,11 @@ public final class History {
     for (int at = 1; at <= size(entries); at++) {
       action.accept((int) Math.abs(entries[at]) - 1);
     }
+  }
+
+  /** Whether the model file left out what the user was shown. */
+  public static boolean isLost(UserState user) {
+    return user.responses.impressions > 0 && user.get(COLUMN).length == 0;
   }
 
   /** Drops the spare room. */

@@ -9,11 +9,13 @@ import java.nio.FloatBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.DoubleStream;
 
 /** Users' states as arrays in a model file. */
 public final class UserColumns {
   // A user's numbers: time, then these eight, then the excitation.
   private static final int WIDTH = 9 + VisitModel.CHANNELS;
+  private static final int HIDDEN_NUMBERS = 5;
   private static final double HUGE = 1e12;
   private static final int MOST_VALUES = 500_000_000;
 
@@ -22,12 +24,22 @@ public final class UserColumns {
   public static void write(List<UserState> users, Archive out) {
     var numbers = DoubleBuffer.allocate(users.size() * WIDTH);
     for (UserState user : users) {
-      numbers.put(user.time).put(user.presence).put(user.shape).put(user.rate);
-      numbers.put(user.impressions).put(user.positives).put(user.expected);
-      numbers.put(user.visits).put(user.fixedRate).put(user.excitation);
+      numbers
+          .put(user.time)
+          .put(user.visiting.presence)
+          .put(user.visiting.shape)
+          .put(user.visiting.rate);
+      numbers
+          .put(user.responses.impressions)
+          .put(user.responses.positives)
+          .put(user.responses.expected);
+      numbers.put(user.visits).put(user.fixedRate).put(user.visiting.excitation);
     }
     out.put("users/numbers.f64", numbers.array());
-    putLists(out, "users/bag", users.stream().map(u -> Arrays.copyOf(u.bag, u.bagSize)).toList());
+    putLists(
+        out,
+        "users/bag",
+        users.stream().map(u -> Arrays.copyOf(u.responses.bag, u.responses.bagSize)).toList());
     putLists(out, "users/layouts", users.stream().map(user -> user.layouts).toList());
   }
 
@@ -52,22 +64,27 @@ public final class UserColumns {
     for (int u = 0; u < count; u++) {
       UserState user = new UserState();
       user.time = numbers.get();
-      user.presence = numbers.get();
-      user.shape = numbers.get();
-      user.rate = numbers.get();
-      user.impressions = numbers.get();
-      user.positives = numbers.get();
-      user.expected = numbers.get();
+      user.visiting.presence = numbers.get();
+      user.visiting.shape = numbers.get();
+      user.visiting.rate = numbers.get();
+      user.responses.impressions = numbers.get();
+      user.responses.positives = numbers.get();
+      user.responses.expected = numbers.get();
       user.visits = (int) numbers.get();
       user.fixedRate = numbers.get();
-      numbers.get(user.excitation);
+      numbers.get(user.visiting.excitation);
       in.range("a user's time", end - 1e-6, HUGE, user.time);
-      in.range("a user's activity", 1 / HUGE, HUGE, user.shape, user.rate);
-      in.range("a user's counts", 0, user.impressions, user.positives, user.expected);
-      in.range("a user's state", 0, HUGE, user.presence, user.visits, user.fixedRate);
-      in.range("a user's excitation", 0, HUGE, user.excitation);
-      user.bagSize = firstLiked[u + 1] - firstLiked[u];
-      System.arraycopy(bags, firstLiked[u], user.bag, 0, user.bagSize);
+      in.range("a user's activity", 1 / HUGE, HUGE, user.visiting.shape, user.visiting.rate);
+      in.range(
+          "a user's counts",
+          0,
+          user.responses.impressions,
+          user.responses.positives,
+          user.responses.expected);
+      in.range("a user's state", 0, HUGE, user.visiting.presence, user.visits, user.fixedRate);
+      in.range("a user's excitation", 0, HUGE, user.visiting.excitation);
+      user.responses.bagSize = firstLiked[u + 1] - firstLiked[u];
+      System.arraycopy(bags, firstLiked[u], user.responses.bag, 0, user.responses.bagSize);
       user.layouts = Arrays.copyOfRange(own, firstOwn[u], firstOwn[u + 1]);
       users.add(user);
     }
@@ -78,7 +95,16 @@ public final class UserColumns {
   public static void writeDeclared(List<UserState> users, List<Column> columns, Archive out) {
     out.put(
         "users/hidden.f64",
-        users.stream().flatMapToDouble(user -> Arrays.stream(user.hiddenNumbers())).toArray());
+        users.stream()
+            .flatMapToDouble(
+                user ->
+                    DoubleStream.of(
+                        user.visiting.present,
+                        user.visiting.mood,
+                        user.responses.liking,
+                        user.visiting.misses,
+                        user.visiting.newness))
+            .toArray());
     for (Column column : columns) {
       long total = users.stream().mapToLong(user -> user.get(column).length).sum();
       require(
@@ -97,8 +123,9 @@ public final class UserColumns {
 
   /** The inverse of {@link #writeDeclared}, into users that {@link #read} gave. */
   public static void readDeclared(CheckedArchive in, List<UserState> users, Stateful model) {
-    double[] hidden =
-        in.doubles("users/hidden.f64", (long) users.size() * UserState.HIDDEN_NUMBERS, -100, 100);
+    var hidden =
+        DoubleBuffer.wrap(
+            in.doubles("users/hidden.f64", (long) users.size() * HIDDEN_NUMBERS, -100, 100));
     for (Column column : model.columns()) {
       String name = "users/" + column.name();
       if (column.equals(History.COLUMN)
@@ -115,8 +142,19 @@ public final class UserColumns {
     }
     for (int u = 0; u < users.size(); u++) {
       UserState user = users.get(u);
-      user.setHiddenNumbers(hidden, u * UserState.HIDDEN_NUMBERS);
-      in.range("a user's state", 0, 1, user.present, user.mood, user.misses, user.newness);
+      user.visiting.present = hidden.get();
+      user.visiting.mood = hidden.get();
+      user.responses.liking = hidden.get();
+      user.visiting.misses = hidden.get();
+      user.visiting.newness = hidden.get();
+      in.range(
+          "a user's state",
+          0,
+          1,
+          user.visiting.present,
+          user.visiting.mood,
+          user.visiting.misses,
+          user.visiting.newness);
       in.archive().check(model.accepts(user), "a user's state does not fit the model");
     }
   }

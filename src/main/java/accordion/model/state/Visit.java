@@ -20,6 +20,9 @@ public final class Visit {
 
   public int positives;
 
+  /** In a simulation, the sum of those slots' chances of a positive. */
+  public double expected;
+
   /** The slots whose item the user had been shown before. */
   public int repeats;
 
@@ -53,6 +56,7 @@ public final class Visit {
     day = start;
     size = 0;
     positives = 0;
+    expected = 0;
     repeats = 0;
     visitsBrought = 0;
     beginSlate();

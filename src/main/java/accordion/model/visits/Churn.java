@@ -16,7 +16,10 @@ public record Churn(GaussianWeights weights) {
 
   public static final int FEATURES = 8;
 
-  /** The place of the user's liking among the features. */
+  /** Places among the features. */
+  public static final int NO_POSITIVE = 1;
+
+  public static final int NEWNESS = 5;
   public static final int LIKING = FEATURES - 1;
 
   // The share of the running mean of misses that one visit replaces.
@@ -32,15 +35,15 @@ public record Churn(GaussianWeights weights) {
   /** Writes the features of a visit, and then adds it to the user's record. */
   public static void describe(UserState user, int slots, int positives, double[] features) {
     features[0] = 1;
-    features[1] = positives == 0 ? 1 : 0;
+    features[NO_POSITIVE] = positives == 0 ? 1 : 0;
     features[2] = positives <= 1 ? 0 : Math.log(positives);
     features[3] = slots <= 1 ? 0 : Math.log(slots);
-    features[4] = user.misses;
-    features[5] = user.newness;
-    features[6] = Math.pow(user.newness, 6);
-    features[LIKING] = user.liking;
-    user.misses += LATEST * (features[1] - user.misses);
-    user.newness = user.newness < 1e-9 ? 0 : user.newness * STILL_NEW;
+    features[4] = user.visiting.misses;
+    features[NEWNESS] = user.visiting.newness;
+    features[6] = Math.pow(user.visiting.newness, 6);
+    features[LIKING] = user.responses.liking;
+    user.visiting.misses += LATEST * (features[NO_POSITIVE] - user.visiting.misses);
+    user.visiting.newness = user.visiting.newness < 1e-9 ? 0 : user.visiting.newness * STILL_NEW;
   }
 
   /** The chance that the user stays after this visit, which is added to their record. */

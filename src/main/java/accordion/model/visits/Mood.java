@@ -38,16 +38,16 @@ public record Mood(double switching, double swing, int parts) {
       double change = -Math.expm1(-2 * switching * age) / 2;
       int high = 0;
       for (int part = 0; part < parts; part++) {
-        high += (part < user.drawnMood * parts) != (random.nextDouble() < change) ? 1 : 0;
+        high += (part < user.visiting.drawnMood * parts) != (random.nextDouble() < change) ? 1 : 0;
       }
-      user.drawnMood = (double) high / parts;
+      user.visiting.drawnMood = (double) high / parts;
     }
   }
 
   void draw(UserState user, UniformRandomProvider random) {
-    user.drawnMood = 0;
+    user.visiting.drawnMood = 0;
     for (int part = 0; part < parts; part++) {
-      user.drawnMood += random.nextDouble() < user.mood ? 1.0 / parts : 0;
+      user.visiting.drawnMood += random.nextDouble() < user.visiting.mood ? 1.0 / parts : 0;
     }
   }
 
@@ -97,8 +97,8 @@ public record Mood(double switching, double swing, int parts) {
    */
   double condition(UserState user, double[] exposure, double age) {
     double total = Arrays.stream(exposure).sum();
-    double width = 1 / Math.sqrt(user.shape);
-    double centre = user.shape / (user.rate + total);
+    double width = 1 / Math.sqrt(user.visiting.shape);
+    double centre = user.visiting.shape / (user.visiting.rate + total);
     double[] logWeight = new double[NODES];
     double[] activity = new double[NODES];
     double[] high = new double[NODES];
@@ -109,9 +109,10 @@ public record Mood(double switching, double swing, int parts) {
       double t = (node - 14) / 5.0;
       double offset = width * 2.5 * Math.sinh(t);
       activity[node] = centre * Math.exp(offset);
-      logWeight[node] = Math.log(Math.cosh(t)) + user.shape * (offset - Math.expm1(offset));
+      logWeight[node] =
+          Math.log(Math.cosh(t)) + user.visiting.shape * (offset - Math.expm1(offset));
       plain += Math.exp(logWeight[node]);
-      high[node] = user.mood;
+      high[node] = user.visiting.mood;
       for (double area : exposure) {
         passage.over(0, swing * activity[node] * area / parts, switching * age / exposure.length);
         double up = high[node] * passage.staysHigh + (1 - high[node]) * passage.switches;
@@ -123,12 +124,13 @@ public record Mood(double switching, double swing, int parts) {
     double top = Arrays.stream(logWeight).max().orElseThrow();
     double[] weight = Arrays.stream(logWeight).map(log -> Math.exp(log - top)).toArray();
     double sum = Arrays.stream(weight).sum();
-    double silence = top + Math.log(sum / plain) - user.shape * Math.log1p(total / user.rate);
+    double silence =
+        top + Math.log(sum / plain) - user.visiting.shape * Math.log1p(total / user.visiting.rate);
     double mean = MathArrays.linearCombination(weight, activity) / sum;
     double variance = new Variance(false).evaluate(activity, weight, mean);
-    user.mood = Math.min(1, MathArrays.linearCombination(weight, high) / sum);
-    user.rate = mean / Math.max(variance, 1e-8 * mean * mean);
-    user.shape = mean * user.rate;
+    user.visiting.mood = Math.min(1, MathArrays.linearCombination(weight, high) / sum);
+    user.visiting.rate = mean / Math.max(variance, 1e-8 * mean * mean);
+    user.visiting.shape = mean * user.visiting.rate;
     return Math.min(0, silence);
   }
 }

@@ -70,7 +70,7 @@ public record Scrolling(Hazard slate, Hazard visit, int mostSlots, float[][] pau
       out.clear();
       out.add(0, Math.min(1, latest));
       out.add(1, Math.log1p(visit.positives - Math.min(1, latest)));
-      out.add(LIKING, visit.user.liking);
+      out.add(LIKING, visit.user.responses.liking);
       out.add(CONSTANT, 1);
       out.add(FIRST_STEP + Math.min(step, STEPS - 1), 1);
       out.add(FIRST_STEP + STEPS + visit.source, 1);

@@ -98,14 +98,14 @@ public record VisitModel(
       return base;
     }
     float[] hidden = new float[state.hidden()];
-    state.activate(user.bag, 0, user.bagSize, hidden);
+    state.activate(user.responses.bag, 0, user.responses.bagSize, hidden);
     return base * stateFactor(stateShare, state.output(hidden, 0));
   }
 
   /** Equation 1 before the clock, where {@code own} is activity * {@link #baseRate}. */
   public double rate(UserState user, double own) {
-    double rate = own * user.presence;
-    for (double level : user.excitation) {
+    double rate = own * user.visiting.presence;
+    for (double level : user.visiting.excitation) {
       rate += level;
     }
     return rate;
@@ -113,19 +113,20 @@ public record VisitModel(
 
   /** The integral of {@link #rate} over the next {@code age}, if no visit comes. */
   public double area(UserState user, double own, double age) {
-    double area = own * user.presence * area(fade, age);
+    double area = own * user.visiting.presence * area(fade, age);
     for (int c = 0; c < CHANNELS; c++) {
-      area += user.excitation[c] == 0 ? 0 : user.excitation[c] * area(decay[c], age);
+      area +=
+          user.visiting.excitation[c] == 0 ? 0 : user.visiting.excitation[c] * area(decay[c], age);
     }
     return area;
   }
 
   /** Lets {@code age} pass without a visit. The caller sets the user's time. */
   public void age(UserState user, double age) {
-    user.presence *= Math.exp(-fade * age);
+    user.visiting.presence *= Math.exp(-fade * age);
     for (int c = 0; c < CHANNELS; c++) {
-      if (user.excitation[c] != 0) {
-        user.excitation[c] *= Math.exp(-decay[c] * age);
+      if (user.visiting.excitation[c] != 0) {
+        user.visiting.excitation[c] *= Math.exp(-decay[c] * age);
       }
     }
   }
@@ -155,7 +156,7 @@ public record VisitModel(
       now += wait;
       age(user, wait);
       mood.advance(user, wait, random);
-      double rate = rate(user, own * mood.factor(user.drawnMood));
+      double rate = rate(user, own * mood.factor(user.visiting.drawnMood));
       if (random.nextDouble() * bound < rate) {
         user.time = Math.max(user.time, clock.unwarp(now));
         return true;
@@ -171,7 +172,7 @@ public record VisitModel(
 
   /** The same, and updates those beliefs by the silence. It does not {@link #age} the user. */
   public double condition(UserState user, double age) {
-    double rate = baseRate(user) * user.presence;
+    double rate = baseRate(user) * user.visiting.presence;
     double exposure = rate * area(fade, age);
     double silence = -area(user, 0, age);
     if (mood.exists() && age > 0) {
@@ -180,26 +181,26 @@ public record VisitModel(
       Arrays.setAll(pieces, i -> rate * Math.exp(-fade * length * i) * area(fade, length));
       silence += mood.condition(user, pieces, age);
     } else if (hasActivity()) {
-      silence -= user.shape * Math.log1p(exposure / user.rate);
-      user.rate += exposure;
+      silence -= user.visiting.shape * Math.log1p(exposure / user.visiting.rate);
+      user.visiting.rate += exposure;
     } else {
       silence -= exposure;
     }
-    if (user.present == 1) {
+    if (user.visiting.present == 1) {
       return silence;
     }
-    double staying = user.present * Math.exp(silence);
-    double total = 1 - user.present + staying;
-    user.present = staying / total;
+    double staying = user.visiting.present * Math.exp(silence);
+    double total = 1 - user.visiting.present + staying;
+    user.visiting.present = staying / total;
     return Math.log(total);
   }
 
   /** Settles, for one simulated future, whether the user has left and what their mood is. */
   public void drawHidden(UserState user, UniformRandomProvider random) {
-    user.present = random.nextDouble() < user.present ? 1 : 0;
+    user.visiting.present = random.nextDouble() < user.visiting.present ? 1 : 0;
     mood.draw(user, random);
     // The belief is not kept up in a simulation, and must not go stale where a policy reads it.
-    user.mood = 0.5;
+    user.visiting.mood = 0.5;
   }
 
   /**
@@ -211,7 +212,7 @@ public record VisitModel(
     excite(visit, otherwise);
     endVisit(visit.user);
     bringOn(visit.user, visit.visitsBrought);
-    visit.user.present = churn.stays(visit);
+    visit.user.visiting.present = churn.stays(visit);
   }
 
   /**
@@ -221,21 +222,21 @@ public record VisitModel(
    */
   private void bringOn(UserState user, double visits) {
     if (visits >= 0) {
-      user.excitation[MIDDLE_CHANNEL] += visits * decay[MIDDLE_CHANNEL];
+      user.visiting.excitation[MIDDLE_CHANNEL] += visits * decay[MIDDLE_CHANNEL];
       return;
     }
     double owed = -visits;
     for (int c = CHANNELS - 1; c >= 0; c--) {
-      double taken = Math.min(owed, user.excitation[c] / decay[c]);
-      user.excitation[c] = Math.max(0, user.excitation[c] - taken * decay[c]);
+      double taken = Math.min(owed, user.visiting.excitation[c] / decay[c]);
+      user.visiting.excitation[c] = Math.max(0, user.visiting.excitation[c] - taken * decay[c]);
       owed -= taken;
     }
-    user.presence = 1 / (1 + owed);
+    user.visiting.presence = 1 / (1 + owed);
   }
 
   /** Adds the excitation of a positive. */
   public void excite(UserState user, int item) {
-    user.excitation[channel[item]] += boost[item] * decay[channel[item]];
+    user.visiting.excitation[channel[item]] += boost[item] * decay[channel[item]];
   }
 
   /**
@@ -246,7 +247,7 @@ public record VisitModel(
   public void excite(Visit visit, double otherwise) {
     for (int slot = 0; slot < visit.size; slot++) {
       if (visit.positive[slot] && visit.items[slot] == Visit.UNKNOWN) {
-        visit.user.excitation[MIDDLE_CHANNEL] += otherwise * decay[MIDDLE_CHANNEL];
+        visit.user.visiting.excitation[MIDDLE_CHANNEL] += otherwise * decay[MIDDLE_CHANNEL];
       } else if (visit.positive[slot]) {
         excite(visit.user, visit.items[slot]);
       }
@@ -255,13 +256,13 @@ public record VisitModel(
 
   /** Adds the excitation of a visit, after that of its positives. */
   public void endVisit(UserState user) {
-    user.presence = 1;
+    user.visiting.presence = 1;
     for (int c = 0; c < HABITS; c++) {
-      user.excitation[c] += habit[c] * decay[c];
+      user.visiting.excitation[c] += habit[c] * decay[c];
     }
     double total = rate(user, 0);
     for (int c = 0; c < CHANNELS && total > ceiling; c++) {
-      user.excitation[c] *= ceiling / total;
+      user.visiting.excitation[c] *= ceiling / total;
     }
   }
 
@@ -282,23 +283,13 @@ public record VisitModel(
         churn);
   }
 
-  /** The same model, with each positive bringing on {@code more} visits more. */
-  public VisitModel withMoreBoost(double more) {
-    double[] raised = Arrays.stream(boost).map(value -> Math.max(0, value + more)).toArray();
-    return new VisitModel(
-        clock,
-        base,
-        stateShare,
-        state,
-        fade,
-        habit,
-        decay,
-        raised,
-        channel,
-        ceiling,
-        newcomer,
-        mood,
-        churn);
+  /** The mean of {@link #boost} over positives, of which each item has these. */
+  public double meanBoost(int[] liked) {
+    double sum = 0;
+    for (int item = 0; item < liked.length; item++) {
+      sum += liked[item] * boost[item];
+    }
+    return sum / Math.max(1, Arrays.stream(liked).asLongStream().sum());
   }
 
   public VisitModel with(Mood otherMood, Churn otherChurn) {

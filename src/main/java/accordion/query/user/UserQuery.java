@@ -80,8 +80,8 @@ public final class UserQuery implements AutoCloseable {
     UserState state = new UserState();
     state.time = parts.end();
     if (parts.visits().hasActivity()) {
-      state.shape = parts.visits().newcomer()[0];
-      state.rate = parts.visits().newcomer()[1];
+      state.visiting.shape = parts.visits().newcomer()[0];
+      state.visiting.rate = parts.visits().newcomer()[1];
     }
     List<String> users = new ArrayList<>(parts.users());
     List<UserState> states = new ArrayList<>(parts.states());

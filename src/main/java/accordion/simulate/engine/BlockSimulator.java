@@ -43,7 +43,7 @@ final class BlockSimulator implements AutoCloseable {
     Deque<SimulatedUser> waiting = new ArrayDeque<>();
     block.stream().filter(user -> user.isDue(until)).forEach(waiting::add);
     // Running sums last for one stage, so that a run can pause between any two.
-    waiting.forEach(user -> user.state().bagSums = new BagSums());
+    waiting.forEach(user -> user.state().responses.bagSums = new BagSums());
     slates.forgetUsers();
     loops.clear();
     while (!waiting.isEmpty()) {
@@ -56,7 +56,7 @@ final class BlockSimulator implements AutoCloseable {
       playRound(until, policies, listener);
       round.stream().filter(user -> user.isDue(until)).forEach(waiting::add);
     }
-    block.forEach(user -> user.state().bagSums = null);
+    block.forEach(user -> user.state().responses.bagSums = null);
   }
 
   private void playRound(

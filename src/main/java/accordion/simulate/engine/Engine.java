@@ -5,6 +5,7 @@ import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.log.visits.Rows;
 import accordion.model.parts.Parts;
+import accordion.model.state.History;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
@@ -37,6 +38,10 @@ public final class Engine implements AutoCloseable {
 
   private record Block(RunResult counts, @Nullable Rows rows) {}
 
+  private static final int MOST_DRAWN_ITEMS = 1 << 20;
+
+  // Draws are made around the first. Policies, and runs that draw nothing, get the second.
+  private final Parts centre;
   private final Parts parts;
   private final SimulateOptions options;
   private final Scenario scenario;
@@ -50,7 +55,8 @@ public final class Engine implements AutoCloseable {
   }
 
   public Engine(Parts fitted, SimulateOptions options, Scenario scenario) {
-    parts = scenario.apply(fitted);
+    centre = scenario.apply(fitted);
+    parts = centre.with(centre.posterior().mean(centre.behaviour()));
     this.scenario = scenario;
     this.options = options;
     population = new Population(parts, options);
@@ -72,13 +78,13 @@ public final class Engine implements AutoCloseable {
   public ExploringPolicy prepare(Policy policy, Progress progress) {
     ExploringPolicy explored = ExploringPolicy.of(policy);
     explored.checkSources(parts.sources());
-    if (explored.shortlist().exclude() != Shortlist.Exclude.NONE && parts.isFirstFormat()) {
+    if (explored.shortlist().exclude() != Shortlist.Exclude.NONE
+        && parts.states().stream().anyMatch(History::isLost)) {
       progress.warn(
-          "This model has format 1, which keeps only each user's latest 32 positives. exclude"
-              + " leaves out those and what happens in the run. Train it again to use the whole"
-              + " log.");
+          "This model keeps only each user's latest 32 positives. exclude leaves out those and what"
+              + " happens in the run. Train it again to use the whole log.");
     }
-    return CandidateTest.apply(parts, explored.prepare(Catalog.of(parts, progress)), progress);
+    return CandidateFit.apply(parts, explored.prepare(Catalog.of(parts, progress)), progress);
   }
 
   /** The names behind the rows' source numbers: the log's, and then the policy's. */
@@ -142,6 +148,7 @@ public final class Engine implements AutoCloseable {
 
     public RunResult play(Workers workers) {
       RunResult outcome = emptyResult(0, population.blocks(), keepUsers);
+      outcome.note(policy);
       double[] ends = options.stageEnds(policy.learns());
       Map<Integer, List<SimulatedUser>> paused = new ConcurrentHashMap<>();
       AtomicLong done = new AtomicLong();
@@ -212,21 +219,27 @@ public final class Engine implements AutoCloseable {
   /** The users of a block at the start of a replicate. */
   public List<SimulatedUser> people(int block, int replicate) {
     return IntStream.range(population.blockStart(block), population.blockStart(block + 1))
-        .mapToObj(user -> population.person(user, replicate, parameters(user, replicate)))
+        .mapToObj(user -> population.person(user, replicate, draw(user, replicate)))
         .toList();
   }
 
-  private Parts parameters(int user, int replicate) {
-    if (scenario.setsPerReplicate() == 0) {
-      return parts;
-    }
-    if (drawn.size() > Scenario.GROUPS) {
+  private Population.Draw draw(int user, int replicate) {
+    int set = scenario.set(Scenario.group(user), replicate);
+    if (set >= 0
+        && drawn.size() * parts.items().size() > MOST_DRAWN_ITEMS
+        && drawn.size() > Scenario.GROUPS) {
       // A set is as large as the model, and the same whenever it is drawn again.
       drawn.clear();
     }
-    return drawn.computeIfAbsent(
-        scenario.set(Scenario.group(user), replicate),
-        set -> parts.draw(Seeds.stream(Seeds.derive(options.seed(), "parameters"), set)));
+    return new Population.Draw(
+        set < 0
+            ? parts
+            : drawn.computeIfAbsent(
+                set,
+                absent ->
+                    centre.draw(Seeds.stream(Seeds.derive(options.seed(), "parameters"), set))),
+        set,
+        scenario.hiddenFrom(replicate));
   }
 
   /** For the users of the blocks {@code from} to {@code to - 1}. */

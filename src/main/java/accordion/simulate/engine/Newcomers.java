@@ -69,7 +69,7 @@ public final class Newcomers {
     if (parts.arrivals().newcomers().length > 0) {
       UserState like = parts.states().get(origin(newcomer));
       state = like.withoutHistory(day);
-      state.newness = 1;
+      state.visiting.newness = 1;
       for (Column column : parts.columns()) {
         if (column.isLasting()) {
           state.set(column, like.get(column).clone());

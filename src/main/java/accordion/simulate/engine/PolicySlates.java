@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.model.parts.Parts;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.state.UserState;
 import accordion.policy.Policies;
 import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.PolicyScores;
+import accordion.policy.slate.ScoreLines;
 import accordion.policy.slate.SlateSampler;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
@@ -29,6 +31,7 @@ final class PolicySlates implements SlateSource {
   private final @Nullable TasteTerm taste;
   private final float[] loggedScores;
   private final VisitorView view;
+  private final int slateSize;
   private final Scored own;
   private final Scored logged;
   private ExploringPolicy policy = LOGGED;
@@ -41,6 +44,7 @@ final class PolicySlates implements SlateSource {
   PolicySlates(Parts parts, VisitorView view) {
     this.parts = parts;
     this.view = view;
+    slateSize = (int) Math.round(parts.layouts().meanImpressions());
     taste = parts.response().find(TasteTerm.class).orElse(null);
     loggedScores = new float[parts.items().size()];
     own = new Scored();
@@ -119,10 +123,10 @@ final class PolicySlates implements SlateSource {
   @Override
   public double premium(int item) {
     CandidateKnowledge knowledge = current.knowledge;
-    return knowledge == null || taste == null
+    ScoreLines.OfUser scores = current.news;
+    return knowledge == null || scores == null
         ? 0
-        : knowledge.premium(
-            current.logScores, item, taste.preference(requireNonNull(user).state(), item));
+        : knowledge.premium(scores, item, requireNonNull(user).set());
   }
 
   /**
@@ -192,7 +196,7 @@ final class PolicySlates implements SlateSource {
     private int source;
     private double loggedShare;
     private @Nullable CandidateKnowledge knowledge;
-    private final CandidateKnowledge.LogScores logScores = new CandidateKnowledge.LogScores();
+    private ScoreLines.@Nullable OfUser news;
 
     void start(ExploringPolicy wanted, SimulatedUser visitor, int loggedSource) {
       if (holds(wanted, visitor) && (source == ANY_SOURCE || source == loggedSource)) {
@@ -205,12 +209,12 @@ final class PolicySlates implements SlateSource {
       if (wanted.knowledge() == null && sampler.startSparse(wanted, view)) {
         kept = view.usedSource() ? 1 : 0;
       } else {
-        kept = scoreAll(wanted);
+        kept = scoreAll(wanted, visitor.state());
       }
       policy = wanted;
       user = visitor;
-      positives = visitor.state().positives;
-      impressions = visitor.state().impressions;
+      positives = visitor.state().responses.positives;
+      impressions = visitor.state().responses.impressions;
       period = parts.releases().period(visitor.state().time);
       followsImpressions = view.usedSource() && parts.imitators().get(loggedSource).again() != 1;
       source = view.usedSource() ? loggedSource : ANY_SOURCE;
@@ -218,18 +222,17 @@ final class PolicySlates implements SlateSource {
     }
 
     /** Returns how far the choice is left to the logged recommender. */
-    private double scoreAll(ExploringPolicy wanted) {
+    private double scoreAll(ExploringPolicy wanted, UserState state) {
       PolicyScores scores = sampler.given().ask(wanted, view);
       double kept = view.usedSource() ? keptOfLogged(wanted, scores) : 0;
       sampler.start(wanted, view);
       if (wanted.shortlist().rerank() > 0 && !scores.isLeftToLogged()) {
-        kept +=
-            (1 - kept)
-                * sampler.shortlistedShare((int) Math.round(parts.layouts().meanImpressions()));
+        kept += (1 - kept) * sampler.shortlistedShare(slateSize);
       }
       knowledge = scores.isLeftToLogged() ? null : wanted.knowledge();
-      if (knowledge != null) {
-        logScores.of(scores.weights(), knowledge.itemMean());
+      TasteTerm known = taste;
+      if (knowledge != null && known != null) {
+        news = knowledge.lines().of(scores.weights(), item -> known.preference(state, item));
       }
       return kept;
     }
@@ -238,11 +241,11 @@ final class PolicySlates implements SlateSource {
     private boolean holds(ExploringPolicy wanted, SimulatedUser visitor) {
       return policy == wanted
           && period == parts.releases().period(visitor.state().time)
-          && !(followsImpressions && impressions != visitor.state().impressions)
+          && !(followsImpressions && impressions != visitor.state().responses.impressions)
           && switch (wanted.scope()) {
             case EVERYONE -> true;
             case USER -> user == visitor;
-            case HISTORY -> user == visitor && positives == visitor.state().positives;
+            case HISTORY -> user == visitor && positives == visitor.state().responses.positives;
             case VISIT -> false;
           };
     }

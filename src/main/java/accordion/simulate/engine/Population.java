@@ -118,42 +118,46 @@ public final class Population {
     return blockStarts[block];
   }
 
+  /**
+   * What a user is played under.
+   *
+   * @param set as {@link Scenario#set}
+   * @param hiddenFrom the replicate whose hidden states a logged user has
+   */
+  record Draw(Parts parameters, int set, int hiddenFrom) {}
+
   /** The user as they stand at the start of a replicate. */
   public SimulatedUser person(int user, int replicate) {
-    return person(user, replicate, parts);
+    return person(user, replicate, new Draw(parts, -1, replicate));
   }
 
   /** The same for a user whose state is that of the moment when their first visit starts. */
   public SimulatedUser arriving(int user, int replicate) {
-    return person(user, replicate, parts, true);
+    return person(user, replicate, new Draw(parts, -1, replicate), true);
   }
 
-  /** The same, under other parameters. */
-  SimulatedUser person(int user, int replicate, Parts parameters) {
-    return person(user, replicate, parameters, isNew(user));
+  SimulatedUser person(int user, int replicate, Draw draw) {
+    return person(user, replicate, draw, isNew(user));
   }
 
-  private SimulatedUser person(int user, int replicate, Parts parameters, boolean arriving) {
+  private SimulatedUser person(int user, int replicate, Draw draw, boolean arriving) {
     UserState stored = parts.states().get(origin(user));
-    long seed =
+    long own =
         Seeds.derive(
-            Seeds.derive(
-                options.seed(),
-                isNew(user) ? known - 1L - user : options.users() == 0 ? origin(user) : user),
-            replicate);
+            options.seed(),
+            isNew(user) ? known - 1L - user : options.users() == 0 ? origin(user) : user);
+    long seed = Seeds.derive(own, replicate);
     UserState state =
         isNew(user)
             ? newcomers.state(user - known, Seeds.stream(seed, "arrival"))
             : options.cold() ? stored.withoutHistory(parts.end()) : stored.copy();
-    return new SimulatedUser(
-        parameters,
-        metrics,
-        user,
-        origin(user),
-        arriving,
-        state,
-        seed,
-        options.fixedVisits(),
-        parts.end() + options.days());
+    var identity =
+        new SimulatedUser.Identity(
+            user,
+            origin(user),
+            arriving,
+            seed,
+            isNew(user) ? seed : Seeds.derive(own, draw.hiddenFrom));
+    return new SimulatedUser(draw, metrics, identity, state, options);
   }
 }

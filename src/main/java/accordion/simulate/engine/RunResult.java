@@ -3,6 +3,8 @@ package accordion.simulate.engine;
 import accordion.model.parts.Parts;
 import accordion.model.state.Visit;
 import accordion.policy.Feedback;
+import accordion.policy.slate.CandidateKnowledge;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Totals;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
@@ -10,8 +12,10 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
@@ -30,6 +34,7 @@ public final class RunResult implements Serializable {
   private final double[] totals;
   // [metrics, users], or [metrics, 0] if users are not kept.
   private final float[][] values;
+  private final float[][] expected;
   private final float[][] weights;
   private final long[] shown;
   private final long[] liked;
@@ -42,6 +47,8 @@ public final class RunResult implements Serializable {
   private int[] pairs = new int[0];
   private int paired;
 
+  private final LinkedHashSet<String> notes = new LinkedHashSet<>();
+
   /** Without {@code keepUsers}, memory does not grow with the population. */
   public RunResult(int firstUser, int users, boolean keepUsers, Parts parts, double days) {
     int items = parts.items().size();
@@ -50,6 +57,7 @@ public final class RunResult implements Serializable {
     this.firstUser = firstUser;
     this.users = users;
     values = new float[totals.length][keepUsers ? users : 0];
+    expected = new float[totals.length][keepUsers ? users : 0];
     weights = new float[totals.length][keepUsers ? users : 0];
     shown = new long[items];
     liked = new long[items];
@@ -85,6 +93,7 @@ public final class RunResult implements Serializable {
       totals[m] += metric.value(user.observed(m));
       if (values[m].length > 0) {
         values[m][user.index() - firstUser] = (float) metric.value(user.observed(m));
+        expected[m][user.index() - firstUser] = (float) metric.expected(user.observed(m));
         weights[m][user.index() - firstUser] = (float) metric.weight(user.observed(m));
       }
     }
@@ -97,12 +106,14 @@ public final class RunResult implements Serializable {
     Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
     addPairs(some.pairs, some.paired);
     termUse.add(some.termUse);
+    notes.addAll(some.notes);
     some.unscored.stream().forEach(user -> unscored.set(some.firstUser - firstUser + user));
     weekly.add(some.weekly);
     for (int m = 0; m < totals.length; m++) {
       totals[m] += some.totals[m];
       if (some.values[m].length > 0) {
         System.arraycopy(some.values[m], 0, values[m], some.firstUser - firstUser, some.users);
+        System.arraycopy(some.expected[m], 0, expected[m], some.firstUser - firstUser, some.users);
         System.arraycopy(some.weights[m], 0, weights[m], some.firstUser - firstUser, some.users);
       }
     }
@@ -116,6 +127,18 @@ public final class RunResult implements Serializable {
   /** Empty unless users are kept. */
   public WeeklySums weekly() {
     return weekly;
+  }
+
+  /** What preparing the policy found that results should repeat. */
+  public Set<String> notes() {
+    return notes;
+  }
+
+  void note(ExploringPolicy policy) {
+    CandidateKnowledge knowledge = policy.knowledge();
+    if (knowledge != null && knowledge.leak() != null) {
+      notes.add(knowledge.leak());
+    }
   }
 
   void markUnscored(SimulatedUser user) {
@@ -155,6 +178,11 @@ public final class RunResult implements Serializable {
   /** [users] of {@link Metric#value}. */
   public float[] values(Metric metric) {
     return values[metrics().indexOf(metric)];
+  }
+
+  /** [users] of {@link Metric#expected}. */
+  public float[] expected(Metric metric) {
+    return expected[metrics().indexOf(metric)];
   }
 
   /** [users] of {@link Metric#weight}. */

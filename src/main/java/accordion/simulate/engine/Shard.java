@@ -46,6 +46,7 @@ public record Shard(int replicate, int stage, int fromBlock, int toBlock, byte[]
     double[] ends = engine.options().stageEnds(policy.learns());
     boolean last = stage == ends.length - 1;
     RunResult counts = engine.emptyResult(fromBlock, toBlock, keepUsers && last);
+    counts.note(policy);
     var before = new DataInputStream(new ByteArrayInputStream(paused));
     var after = new ByteArrayOutputStream();
     Rows rows = new Rows();

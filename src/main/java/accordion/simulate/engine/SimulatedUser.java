@@ -8,6 +8,7 @@ import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
 import accordion.model.visits.VisitPlan;
+import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.io.DataInput;
@@ -43,6 +44,7 @@ public final class SimulatedUser {
   private static final double MARGIN = 2 / Days.MILLIS;
 
   private final Parts parts;
+  private final int set;
   private final int index;
   private final int origin;
   private final boolean newcomer;
@@ -61,35 +63,40 @@ public final class SimulatedUser {
   // [metrics, their widths]
   private final double[][] observed;
 
-  /** A {@code newcomer} makes their first visit at the state's time. */
+  /**
+   * Who is played, and with which random numbers.
+   *
+   * @param newcomer whether they make their first visit at the state's time
+   */
+  record Identity(int index, int origin, boolean newcomer, long seed, long hiddenSeed) {}
+
   SimulatedUser(
-      Parts parts,
+      Population.Draw draw,
       List<Metric> metrics,
-      int index,
-      int origin,
-      boolean newcomer,
+      Identity identity,
       UserState state,
-      long seed,
-      boolean fixedVisits,
-      double end) {
-    this.parts = parts;
-    this.index = index;
-    this.origin = origin;
-    this.newcomer = newcomer;
+      SimulateOptions options) {
+    parts = draw.parameters();
+    set = draw.set();
+    index = identity.index;
+    origin = identity.origin;
+    newcomer = identity.newcomer;
     this.state = state;
-    this.seed = seed;
-    this.fixedVisits = fixedVisits;
-    this.end = end;
+    seed = identity.seed;
+    fixedVisits = options.fixedVisits();
+    end = parts.end() + options.days();
     this.metrics = metrics;
     observed = new double[metrics.size()][];
     Arrays.setAll(observed, m -> new double[metrics.get(m).width()]);
     activity =
         parts.visits().hasActivity()
             ? AhrensDieterMarsagliaTsangGammaSampler.of(
-                    stream(Purpose.ACTIVITY), state.shape, 1 / state.rate)
+                    Seeds.stream(identity.hiddenSeed, Purpose.ACTIVITY.ordinal()),
+                    state.visiting.shape,
+                    1 / state.visiting.rate)
                 .sample()
             : 1;
-    parts.drawHidden(state, stream(Purpose.HIDDEN));
+    parts.drawHidden(state, Seeds.stream(identity.hiddenSeed, Purpose.HIDDEN.ordinal()));
     if (newcomer) {
       due = state.time < end;
     } else {
@@ -119,7 +126,7 @@ public final class SimulatedUser {
     if (Double.isNaN(ownRate)) {
       ownRate = activity * parts.visits().baseRate(state);
     }
-    due = state.present > 0 && parts.visits().awaitVisit(state, ownRate, end, random);
+    due = state.visiting.present > 0 && parts.visits().awaitVisit(state, ownRate, end, random);
   }
 
   /**
@@ -149,7 +156,7 @@ public final class SimulatedUser {
   public double chanceOfReturn() {
     VisitModel model = parts.visits();
     double own = activity * model.baseRate(state);
-    return -state.present
+    return -state.visiting.present
         * Math.expm1(
             -model.area(state, Math.max(own, Double.MIN_NORMAL), Double.POSITIVE_INFINITY));
   }
@@ -157,6 +164,11 @@ public final class SimulatedUser {
   /** The parameters that this user is played under. */
   Parts parts() {
     return parts;
+  }
+
+  /** As {@link Scenario#set}. */
+  int set() {
+    return set;
   }
 
   List<Metric> metrics() {
@@ -186,8 +198,9 @@ public final class SimulatedUser {
     }
     ownRate = visit.positives > 0 ? Double.NaN : ownRate;
     parts.visits().endVisit(visit, 0);
-    if (state.present < 1) {
-      state.present = stream(Purpose.LEAVING).nextDouble() < state.present ? 1 : 0;
+    if (state.visiting.present < 1) {
+      state.visiting.present =
+          stream(Purpose.LEAVING).nextDouble() < state.visiting.present ? 1 : 0;
     }
     if (++visits > MAX_VISITS) {
       throw new InputException(

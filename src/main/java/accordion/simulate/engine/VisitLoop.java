@@ -108,6 +108,7 @@ public final class VisitLoop {
       }
     }
     listener.copied(visit, slates);
+    visit.expected += positive ? 1 : 0;
     visit.add(item, positive);
     if (outcomes != null) {
       outcomes.copy(visit);
@@ -148,6 +149,7 @@ public final class VisitLoop {
       choose(item, slates, listener);
     }
     listener.scored(responder, probability, premium);
+    visit.expected += probability;
     responder.observe(item, positive);
   }
 

@@ -74,7 +74,7 @@ public final class VisitorView implements KnownVisitor {
 
   @Override
   public int[] liked() {
-    return Arrays.copyOf(state.bag, state.bagSize);
+    return Arrays.copyOf(state.responses.bag, state.responses.bagSize);
   }
 
   @Override

@@ -87,10 +87,10 @@ public final class WeeklySums implements Serializable {
     for (int m = 0; m < own.observed.length; m++) {
       Metric metric = user.metrics().get(m);
       double[] state = own.observed[m];
-      double value = metric.value(state);
+      double value = metric.expected(state);
       double weight = metric.weight(state);
       metric.observe(visit, user.day() - week * DAYS, Math.min(DAYS, days - week * DAYS), state);
-      sums[at + 2 * m] += metric.value(state) - value;
+      sums[at + 2 * m] += metric.expected(state) - value;
       sums[at + 2 * m + 1] += metric.weight(state) - weight;
     }
   }
@@ -109,7 +109,7 @@ public final class WeeklySums implements Serializable {
     for (int m = 0; m < metrics; m++) {
       Metric metric = all.get(m);
       double[] absent = new double[metric.width()];
-      total[2 * m] += sums[at + 2 * m] + users * metric.value(absent);
+      total[2 * m] += sums[at + 2 * m] + users * metric.expected(absent);
       total[2 * m + 1] += sums[at + 2 * m + 1] + users * metric.weight(absent);
     }
   }

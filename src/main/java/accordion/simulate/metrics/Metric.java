@@ -22,6 +22,11 @@ public interface Metric {
     return state[0];
   }
 
+  /** Has the same mean as {@link #value}, and may have less noise. Experiments count this. */
+  default double expected(double[] state) {
+    return value(state);
+  }
+
   /** One for a mean per user. */
   default double weight(double[] state) {
     return 1;

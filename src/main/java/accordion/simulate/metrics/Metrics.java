@@ -13,8 +13,8 @@ import java.util.stream.Stream;
 public final class Metrics {
   public static final Metric VISITS = new Count("visits", visit -> 1);
   public static final Metric IMPRESSIONS = new Count("impressions", visit -> visit.size);
-  public static final Metric POSITIVES = new Count("positives", visit -> visit.positives);
-  public static final Metric POSITIVE_RATE = new PositiveRate();
+  public static final Metric POSITIVES = new Positives("positives", false);
+  public static final Metric POSITIVE_RATE = new Positives("positive_rate", true);
   public static final Metric RETENTION = new Retention();
 
   /** Those of every model, in the order in which results list them. */

@@ -3,6 +3,7 @@ package accordion.train.check;
 import accordion.core.Seeds;
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Checks;
 import accordion.model.response.Responder;
 import accordion.model.state.Column;
 import accordion.model.state.Days;
@@ -23,10 +24,9 @@ import java.util.stream.IntStream;
  * The last days of a log: where a sample of its users stood before them, and what they then did.
  */
 final class RecentPast {
-  private static final double MOST_DAYS = 7;
-  private static final double MOST_SHARE = 0.25;
-  private static final double MOST_VISITS = 4000;
-  private static final double MOST_ROWS = 80_000;
+
+  private static final int MOST_VISITS = 4000;
+  private static final int MOST_ROWS = 80_000;
   private static final int RANK = 16;
 
   final double days;
@@ -50,7 +50,7 @@ final class RecentPast {
     this.parts = parts;
     timeline = job.timeline();
     Impressions log = timeline.log;
-    days = Math.min(MOST_DAYS, MOST_SHARE * (timeline.end - timeline.begin));
+    days = Math.min(Checks.MOST_DAYS, Checks.MOST_SHARE * (timeline.end - timeline.begin));
     cut = timeline.end - days;
     known = Alignment.ofTraining(log, job.side().context(), parts.outcomes());
     replay = new Replay(parts.response(), Responder.Hidden.BELIEVED, known);
@@ -69,7 +69,7 @@ final class RecentPast {
             .toArray();
     double share =
         Math.min(
-            MOST_VISITS / (late.length + 1),
+            (double) MOST_VISITS / (late.length + 1),
             MOST_ROWS / (Arrays.stream(late).mapToDouble(log::size).sum() + 1));
     int[] users = TrainingContext.thin(people, (int) Math.ceil(Math.min(1, share) * people.length));
     observed = tally();
@@ -127,7 +127,7 @@ final class RecentPast {
     parts.columns().stream()
         .filter(Column::isLasting)
         .forEach(column -> state.set(column, end.get(column).clone()));
-    state.liking = end.liking;
+    state.responses.liking = end.responses.liking;
     state.visits = end.visits;
     state.layouts = end.layouts;
     state.fixedRate = end.fixedRate;

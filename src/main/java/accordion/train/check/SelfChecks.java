@@ -4,6 +4,8 @@ import accordion.Estimate;
 import accordion.Progress;
 import accordion.model.SelfCheck;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors;
+import accordion.model.posterior.Priors.Checks;
 import accordion.policy.Policies;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
@@ -23,8 +25,6 @@ import org.hipparchus.stat.StatUtils;
 /** Plays the {@link RecentPast} under the logged recommenders, and sets it beside what happened. */
 public final class SelfChecks {
   private static final int REPLICATES = 10;
-  // Standard deviations over the replicates. Student's t passes this once in 150 times.
-  private static final double BY_CHANCE = 3.5;
 
   /** The part of the model that a figure tests. */
   public enum Part {
@@ -33,20 +33,21 @@ public final class SelfChecks {
     EXPOSURE
   }
 
-  /**
-   * What a figure may be off by beyond chance: an amount, and a share of the larger value. No model
-   * has a real log's every day right, so these are the errors that would change a decision.
-   */
-  private record Tolerance(double absolute, double relative, Part part) {}
+  private record Rule(Priors.Tolerance tolerance, Part part) {}
 
-  private static final Tolerance OF_OUTCOMES = new Tolerance(0, 0.15, Part.RESPONSES);
-  private static final Map<String, Tolerance> TOLERANCES =
+  private static final Rule OF_OUTCOMES = new Rule(Checks.OUTCOME, Part.RESPONSES);
+  private static final Map<String, Rule> RULES =
       Map.of(
-          Tally.VISITS, new Tolerance(0, 0.15, Part.VISITS),
-          Tally.POSITIVE_RATE, new Tolerance(0, 0.08, Part.RESPONSES),
-          Tally.REPEAT_RATE, new Tolerance(0.05, 0.2, Part.EXPOSURE),
-          Tally.CONCENTRATION, new Tolerance(0, 0.5, Part.EXPOSURE),
-          Tally.PERSONALISATION, new Tolerance(0.05, 0.3, Part.EXPOSURE));
+          Tally.VISITS,
+          new Rule(Checks.VISITS, Part.VISITS),
+          Tally.POSITIVE_RATE,
+          new Rule(Checks.POSITIVE_RATE, Part.RESPONSES),
+          Tally.REPEAT_RATE,
+          new Rule(Checks.REPEAT_RATE, Part.EXPOSURE),
+          Tally.CONCENTRATION,
+          new Rule(Checks.CONCENTRATION, Part.EXPOSURE),
+          Tally.PERSONALISATION,
+          new Rule(Checks.PERSONALISATION, Part.EXPOSURE));
 
   private SelfChecks() {}
 
@@ -73,22 +74,22 @@ public final class SelfChecks {
                       .filter(Double::isFinite)
                       .toArray();
               if (Double.isFinite(observed) && values.length > REPLICATES / 2) {
-                statistics.put(name, judge(values, observed, tolerance(name)));
+                statistics.put(name, judge(values, observed, rule(name).tolerance));
               }
             });
     return new SelfCheck(
         statistics.values().stream().allMatch(SelfCheck.Statistic::passed), past.days, statistics);
   }
 
-  private static Tolerance tolerance(String name) {
-    return TOLERANCES.getOrDefault(name, OF_OUTCOMES);
+  private static Rule rule(String name) {
+    return RULES.getOrDefault(name, OF_OUTCOMES);
   }
 
   /** The parts behind the figures that missed. */
   public static Set<Part> atFault(SelfCheck check) {
     return check.statistics().entrySet().stream()
         .filter(entry -> !entry.getValue().passed())
-        .map(entry -> tolerance(entry.getKey()).part)
+        .map(entry -> rule(entry.getKey()).part)
         .collect(Collectors.toSet());
   }
 
@@ -108,13 +109,14 @@ public final class SelfChecks {
     return tally.figures(people.size());
   }
 
-  private static SelfCheck.Statistic judge(double[] values, double observed, Tolerance tolerance) {
+  private static SelfCheck.Statistic judge(
+      double[] values, double observed, Priors.Tolerance tolerance) {
     double mean = StatUtils.mean(values);
     double spread = Math.sqrt(StatUtils.variance(values) * (1 + 1.0 / values.length));
     double allowed =
-        BY_CHANCE * spread
-            + tolerance.absolute
-            + tolerance.relative * Math.max(Math.abs(mean), Math.abs(observed));
+        Checks.BY_CHANCE * spread
+            + tolerance.absolute()
+            + tolerance.relative() * Math.max(Math.abs(mean), Math.abs(observed));
     return new SelfCheck.Statistic(
         Estimate.normal(mean, spread), observed, Math.abs(mean - observed) <= allowed);
   }

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
@@ -83,10 +84,10 @@ final class Tally implements VisitLoop.Listener {
     figures.put(VISITS, visits / users);
     figures.put(POSITIVE_RATE, positives / impressions);
     IntStream.range(0, outcomes.size())
-        .forEach(k -> figures.put(outcomes.get(k), outcomeSums[k] / outcomeRows[k]));
+        .forEach(k -> figures.put(nameOf(outcomes.get(k)), outcomeSums[k] / outcomeRows[k]));
     figures.put(REPEAT_RATE, repeats / impressions);
-    figures.putIfAbsent(CONCENTRATION, concentration());
-    figures.putIfAbsent(PERSONALISATION, personalisation());
+    figures.put(CONCENTRATION, concentration());
+    figures.put(PERSONALISATION, personalisation());
     return figures;
   }
 
@@ -135,5 +136,12 @@ final class Tally implements VisitLoop.Listener {
       count += days.size() > 1 ? days.size() : 0;
     }
     return products / count;
+  }
+
+  /** An outcome must not take the place of another figure. */
+  private static String nameOf(String outcome) {
+    return Set.of(CONCENTRATION, PERSONALISATION).contains(outcome)
+        ? outcome + " (outcome)"
+        : outcome;
   }
 }

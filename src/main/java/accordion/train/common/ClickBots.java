@@ -2,6 +2,7 @@ package accordion.train.common;
 
 import accordion.core.Figures;
 import accordion.log.visits.Impressions;
+import accordion.model.posterior.Priors.Bots;
 import accordion.model.response.LogisticNormal;
 import accordion.replay.LogAdjustments;
 import java.util.Arrays;
@@ -15,18 +16,9 @@ import java.util.stream.IntStream;
  * the spread of liking, and what a positive does to visits, for everyone.
  */
 public final class ClickBots {
-  // Under this many positives, or this share of all, a user cannot move the fit.
-  private static final double FEWEST_POSITIVES = 20;
-  private static final double LEAST_SHARE = 0.01;
-  // A bot's log-odds, even at the low end of their error, are this many spreads above the others'.
-  private static final double SPREADS = 4;
-  private static final double ERRORS = 3;
-  private static final double LEAST_SPREAD = 0.75;
-  // The spread is read from users who are expected to give this many positives.
-  private static final double INFORMATIVE = 3;
+
   private static final int FEWEST_USERS = 30;
   private static final double SPREAD_PER_DEVIATION = 1.4826;
-  private static final double MOST_USERS = 0.01;
 
   private ClickBots() {}
 
@@ -46,13 +38,13 @@ public final class ClickBots {
     double spread = spread(rows, positives, all / log.rows());
     IntPredicate isBot =
         u ->
-            positives[u] >= Math.max(FEWEST_POSITIVES, LEAST_SHARE * all)
+            positives[u] >= Math.max(Bots.FEWEST_POSITIVES, Bots.LEAST_SHARE * all)
                 && lowLogOdds(positives[u], rows[u])
-                    > logOdds(all - positives[u], log.rows() - rows[u]) + SPREADS * spread;
+                    > logOdds(all - positives[u], log.rows() - rows[u]) + Bots.SPREADS * spread;
     int[] bots = IntStream.range(0, users).filter(isBot).toArray();
     double theirs = Arrays.stream(bots).mapToDouble(u -> positives[u]).sum();
     // Where many users are of this kind, it is how the log's people behave.
-    if (bots.length == 0 || bots.length > Math.max(1, MOST_USERS * users) || theirs == all) {
+    if (bots.length == 0 || bots.length > Math.max(1, Bots.MOST_USERS * users) || theirs == all) {
       return log;
     }
     notes.add(
@@ -76,8 +68,8 @@ public final class ClickBots {
 
   /** Wilson's lower bound. */
   private static double lowLogOdds(double positives, double rows) {
-    double square = ERRORS * ERRORS;
-    double reach = ERRORS * Math.sqrt(positives * (rows - positives) / rows + square / 4);
+    double square = Bots.ERRORS * Bots.ERRORS;
+    double reach = Bots.ERRORS * Math.sqrt(positives * (rows - positives) / rows + square / 4);
     return LogisticNormal.logit((positives + square / 2 - reach) / (rows + square));
   }
 
@@ -85,16 +77,16 @@ public final class ClickBots {
   private static double spread(double[] rows, double[] positives, double rate) {
     double[] levels =
         IntStream.range(0, rows.length)
-            .filter(u -> rows[u] * rate >= INFORMATIVE)
+            .filter(u -> rows[u] * rate >= Bots.INFORMATIVE)
             .mapToDouble(u -> logOdds(positives[u], rows[u]))
             .sorted()
             .toArray();
     if (levels.length < FEWEST_USERS) {
-      return LEAST_SPREAD;
+      return Bots.LEAST_SPREAD;
     }
     double median = levels[levels.length / 2];
     double[] deviations =
         Arrays.stream(levels).map(level -> Math.abs(level - median)).sorted().toArray();
-    return Math.max(LEAST_SPREAD, SPREAD_PER_DEVIATION * deviations[levels.length / 2]);
+    return Math.max(Bots.LEAST_SPREAD, SPREAD_PER_DEVIATION * deviations[levels.length / 2]);
   }
 }

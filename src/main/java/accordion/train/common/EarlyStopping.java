@@ -1,6 +1,7 @@
 package accordion.train.common;
 
 import accordion.core.Seeds;
+import accordion.model.posterior.Priors.Networks;
 import accordion.tensor.Batch;
 import accordion.tensor.Network;
 import accordion.tensor.Weights;
@@ -26,9 +27,6 @@ public record EarlyStopping(
   private static final int DEFAULT_EPOCHS = 20;
   private static final int DEFAULT_ROUNDS_OF_A_BIG_LOG = 12;
   private static final int SETBACKS = 2;
-  private static final double SLOWER = 0.3;
-  // A gain below this share of the loss is not worth another round at the same step size.
-  private static final double WORTHWHILE = 1e-4;
 
   /**
    * Returns {@link Weights#none} if nothing beats a network that says nothing.
@@ -70,13 +68,13 @@ public record EarlyStopping(
         job.progress().update(stage, Math.max(settled, before), rounds * size);
         network.train(
             order(learning, before, size),
-            rate * Math.pow(SLOWER, state[1]),
+            rate * Math.pow(Networks.SLOWER, state[1]),
             precision / learning.length,
             Seeds.derive(job.seed(key), before),
             done -> job.progress().update(stage, Math.max(settled, before + done), rounds * size));
         double loss = network.loss(validation);
         state[0]++;
-        state[1] += loss < state[2] - WORTHWHILE * Math.abs(state[2]) ? 0 : 1;
+        state[1] += loss < state[2] - Networks.WORTHWHILE * Math.abs(state[2]) ? 0 : 1;
         if (loss < state[2] && Double.isFinite(loss)) {
           state[2] = loss;
           best = network.weights();

@@ -1,5 +1,6 @@
 package accordion.train.factors;
 
+import accordion.model.posterior.Priors.Tastes;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.FeatureRegression;
 import java.util.Arrays;
@@ -20,9 +21,6 @@ import org.jspecify.annotations.Nullable;
 final class FactorSide {
   static final double ROOT_TWO = Math.sqrt(2);
   static final int FIRST_FACTOR = 2;
-  private static final double FARTHEST = 5;
-  private static final double LEAST_VARIANCE = 1e-4;
-  private static final double MOST_VARIANCE = 9;
 
   /** [entities, size] */
   final float[][] mean;
@@ -171,7 +169,7 @@ final class FactorSide {
     Arrays.setAll(precision, entity -> determined(entity, k) / priorVariance[k]);
     for (int entity = 0; entity < weighted.length; entity++) {
       // A mean that has not yet settled must not pass for a reading far beyond chance.
-      double most = FARTHEST * Math.sqrt(precision[entity]);
+      double most = Tastes.FARTHEST * Math.sqrt(precision[entity]);
       weighted[entity] =
           precision[entity] * byFeatures[entity][k]
               + Math.max(-most, Math.min(most, deviation(entity, k) / priorVariance[k]));
@@ -222,8 +220,8 @@ final class FactorSide {
   /** A variance after one step toward another. The means need time to follow it. */
   static double toward(double variance, double wanted) {
     return Math.max(
-        Math.max(LEAST_VARIANCE, variance / 2),
-        Math.min(Math.min(MOST_VARIANCE, 2 * variance), wanted));
+        Math.max(Tastes.LEAST_VARIANCE, variance / 2),
+        Math.min(Math.min(Tastes.MOST_VARIANCE, 2 * variance), wanted));
   }
 
   /** Replaces each vector by {@code map} times it. The map may change their size. */
@@ -234,7 +232,7 @@ final class FactorSide {
     priorSlope = times(map, priorSlope);
     priorVariance = times(CommonOps_DDRM.elementMult(map, map, null), priorVariance);
     Arrays.setAll(
-        priorVariance, i -> i == constant ? 0 : Math.max(LEAST_VARIANCE, priorVariance[i]));
+        priorVariance, i -> i == constant ? 0 : Math.max(Tastes.LEAST_VARIANCE, priorVariance[i]));
     job.inRanges(
         entities(),
         (from, to) -> {

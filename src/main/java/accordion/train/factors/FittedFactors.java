@@ -1,9 +1,9 @@
 package accordion.train.factors;
 
 import accordion.model.parts.Imitator;
+import accordion.model.posterior.SharedErrors;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.latent.ItemTerm;
-import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TasteTerm;
 import accordion.tensor.Loops;
 import accordion.tensor.Weights;

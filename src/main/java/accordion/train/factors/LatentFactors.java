@@ -3,6 +3,7 @@ package accordion.train.factors;
 import static accordion.train.factors.FactorSide.FIRST_FACTOR;
 
 import accordion.core.Seeds;
+import accordion.model.posterior.Priors.Tastes;
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
 import accordion.train.common.Checkpoint;
@@ -33,18 +34,9 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   // A factor needs this many users and items, and must move the log-odds with this variance.
   private static final int ENTITIES_PER_FACTOR = 2;
-  private static final double LEAST_SIGNAL = 1e-3;
-  private static final double LEAST_EXPOSURE_SIGNAL = 0.01;
-
-  // With fewer rows for each user and item, factors fit noise and predict later rows worse.
-  private static final int LEAST_ROWS_PER_ENTITY = 8;
-
-  // The share of a factor's variance that is left to users themselves, whatever their features say.
-  private static final double LEAST_UNEXPLAINED = 0.1;
-  private static final float STARTING_CERTAINTY = 0.5f;
-  private static final double STARTING_LOADING_VARIANCE = 0.1;
 
   private static final int PREFETCHED = 256;
+  private static final int LONG_RUN_ROWS = 50_000;
 
   final FactorSide users;
   final FactorSide responseItems;
@@ -54,6 +46,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
   private final TrainingContext job;
   private final PairRows exposures;
   private boolean exposureMatters = true;
+  private Coupling coupling = Coupling.NONE;
 
   /**
    * @param visits [users] in the tables
@@ -93,7 +86,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
             + IntStream.range(0, responseItems.entities())
                 .filter(item -> responses.count(item) > 0)
                 .count();
-    return responses.item.length < LEAST_ROWS_PER_ENTITY * entities
+    return responses.item.length < Tastes.LEAST_ROWS_PER_ENTITY * entities
         ? 0
         : Math.min(
             MOST_FACTORS,
@@ -106,6 +99,9 @@ public final class LatentFactors implements Checkpoint.Resumable {
     if (rank == 0) {
       return;
     }
+    if (responses.item.length > LONG_RUN_ROWS) {
+      Loops.expectLongRun();
+    }
     predictResponses();
     predictExposures();
     float[][] start =
@@ -114,14 +110,14 @@ public final class LatentFactors implements Checkpoint.Resumable {
     DMatrixRMaj widening = CommonOps_DDRM.identity(FIRST_FACTOR + rank, FIRST_FACTOR);
     for (FactorSide side : List.of(users, responseItems, exposureItems)) {
       side.transform(widening, job);
-      Arrays.fill(side.priorVariance, FIRST_FACTOR, side.size, STARTING_LOADING_VARIANCE);
+      Arrays.fill(side.priorVariance, FIRST_FACTOR, side.size, Tastes.STARTING_LOADING_VARIANCE);
     }
     Arrays.fill(users.priorVariance, FIRST_FACTOR, users.size, 1);
     for (int user = 0; user < users.entities(); user++) {
       for (int k = FIRST_FACTOR; k < users.size; k++) {
         float value = Math.max(-3, Math.min(3, start[user][k - FIRST_FACTOR]));
-        users.mean[user][k] = value * (float) Math.sqrt(STARTING_CERTAINTY);
-        users.covariance[user][k * (users.size + 1)] = 1 - STARTING_CERTAINTY;
+        users.mean[user][k] = value * (float) Math.sqrt(Tastes.STARTING_CERTAINTY);
+        users.covariance[user][k * (users.size + 1)] = 1 - Tastes.STARTING_CERTAINTY;
       }
       users.pack(user);
     }
@@ -168,11 +164,19 @@ public final class LatentFactors implements Checkpoint.Resumable {
     responseItems.partners.update(responses.item, ofUser);
   }
 
+  /** The responses must be predicted. */
+  public void updateCoupling() {
+    coupling =
+        exposureMatters && users.size > FIRST_FACTOR
+            ? Coupling.fit(job, users, responseItems, responses)
+            : Coupling.NONE;
+  }
+
   /** Updates every item and its priors, and then every user. */
   public void sweep() {
-    new PriorFit(responseItems, stepItems(responseItems, responses)).step();
+    new PriorFit(responseItems, stepItems(responseItems, responses), coupling).step();
     if (exposureMatters) {
-      new PriorFit(exposureItems, stepItems(exposureItems, exposures)).step();
+      new PriorFit(exposureItems, stepItems(exposureItems, exposures), Coupling.NONE).step();
     }
     if (users.size > FIRST_FACTOR) {
       standardise();
@@ -192,7 +196,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
                 scores[item] = step.score.clone();
               }
             });
-    return new PriorFit(responseItems, evidence).errors(scores);
+    return new PriorFit(responseItems, evidence, coupling).errors(scores);
   }
 
   private PriorEvidence stepItems(FactorSide items, PairRows table) {
@@ -230,7 +234,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
   }
 
   public void updateUsers() {
-    new PriorFit(users, stepUsers()).step();
+    new PriorFit(users, stepUsers(), Coupling.NONE).step();
   }
 
   private PriorEvidence stepUsers() {
@@ -268,7 +272,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
   public void dropIdleExposure() {
     exposureMatters &=
         users.size > FIRST_FACTOR
-            && signal(exposureItems, exposures).getTrace() > LEAST_EXPOSURE_SIGNAL;
+            && signal(exposureItems, exposures).getTrace() > Tastes.LEAST_EXPOSURE_SIGNAL;
     if (!exposureMatters) {
       responseItems.guide = null;
       responseItems.coupling = 0;
@@ -355,7 +359,10 @@ public final class LatentFactors implements Checkpoint.Resumable {
         new EigenDecompositionSymmetric(
             signal.add(signal.transpose()).scalarMultiply(0.5), 1e-12, true);
     int kept =
-        (int) Arrays.stream(axes.getEigenvalues()).filter(value -> value > LEAST_SIGNAL).count();
+        (int)
+            Arrays.stream(axes.getEigenvalues())
+                .filter(value -> value > Tastes.LEAST_SIGNAL)
+                .count();
     // Old vectors are this times the new ones, so items take its transpose and users its inverse.
     DMatrixRMaj back = CommonOps_DDRM.identity(size);
     CommonOps_DDRM.insert(
@@ -367,7 +374,10 @@ public final class LatentFactors implements Checkpoint.Resumable {
     users.transform(CommonOps_DDRM.extract(back, 0, rows, 0, size), job);
     users.priorLevel = new double[rows];
     IntStream.range(FIRST_FACTOR, rows)
-        .forEach(k -> users.priorVariance[k] = Math.max(LEAST_UNEXPLAINED, 1 - users.explained(k)));
+        .forEach(
+            k ->
+                users.priorVariance[k] =
+                    Math.max(Tastes.LEAST_UNEXPLAINED, 1 - users.explained(k)));
     responseItems.transform(CommonOps_DDRM.extract(forItems, 0, rows, 0, size), job);
     exposureItems.transform(CommonOps_DDRM.extract(forItems, 0, rows, 0, size), job);
   }

@@ -79,7 +79,7 @@ final class PriorEvidence {
   }
 
   /** What the log says of one coordinate's variance, once the others have made these changes. */
-  Shrinkage.Reading variance(int coordinate, double[] changes) {
+  VarianceReading variance(int coordinate, double[] changes) {
     double left = gradient[coordinate];
     for (int j = 0; j < size; j++) {
       left -= j == coordinate ? 0 : information[coordinate][j] * changes[j];
@@ -90,7 +90,7 @@ final class PriorEvidence {
             - withLevel[coordinate] * withLevel[coordinate] / levelSquares
             - gradient[coordinate] * gradient[coordinate] / side.entities();
     double precision = Math.max(information[coordinate][coordinate], observed) + 1e-6;
-    return new Shrinkage.Reading(
+    return new VarianceReading(
         side.priorVariance[coordinate] + left / precision, 1 / Math.sqrt(precision));
   }
 

@@ -2,7 +2,11 @@ package accordion.train.factors;
 
 import static accordion.train.factors.FactorSide.FIRST_FACTOR;
 
+import accordion.model.posterior.Priors.Tastes;
 import accordion.tensor.Loops;
+import accordion.train.regression.ScalePosterior;
+import accordion.train.regression.Shrinkage;
+import accordion.train.regression.Shrinkage.Group;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -12,39 +16,41 @@ import org.ejml.data.DMatrixRMaj;
 
 /** One step on a {@link FactorSide}'s prior, and what the log leaves open about it. */
 final class PriorFit {
-  // The scale of the prior on the spread of users' or items' levels, which is never taken as
-  // absent.
-  private static final double LEVEL_SCALE = 1;
-  private static final double INTERCEPT_WIDTH = 3;
-  // An effect for which the log gives no evidence may still be this large.
-  private static final double UNSEEN_WIDTH = 0.3;
 
-  /** Coefficients {@code from} to {@code to - 1} share one scale, which counts in this unit. */
-  private record Group(int from, int to, double unit) {}
+  // The information with which the coupling is held at its own estimate.
+  private static final int HELD = 100_000_000;
 
   private final FactorSide side;
   private final PriorEvidence evidence;
   private final PriorDesign design;
-  private final double[] widths;
-  private final double[] unseen;
-  private final double[] chance;
+  private final Shrinkage shrinkage;
+  private final Coupling coupling;
 
-  PriorFit(FactorSide side, PriorEvidence evidence) {
+  PriorFit(FactorSide side, PriorEvidence evidence, Coupling coupling) {
+    this.coupling = coupling;
     this.side = side;
     this.evidence = evidence;
     design = new PriorDesign(side);
-    widths = new double[design.count()];
-    chance = new double[widths.length];
-    List<Group> groups = groups();
-    widths[side.level()] = side.isOfItems() ? INTERCEPT_WIDTH : 0;
-    groups.forEach(group -> setScale(group, UNSEEN_WIDTH));
-    unseen = widths.clone();
-    for (Group group : groups) {
-      Shrinkage.Scale scale =
-          Shrinkage.scale(tried -> evidence.coefficients.evidence(setScale(group, tried)));
-      setScale(group, scale.median());
-      Arrays.fill(chance, group.from, group.to, scale.chance());
+    double[] start = new double[design.count()];
+    start[side.level()] = side.isOfItems() ? Tastes.MEAN_INTERCEPT_SD : 0;
+    if (side.guide != null) {
+      start[design.coupling()] = 1;
+      evidence.coefficients.addGradient(
+          design.coupling(), HELD * (coupling.estimate() - side.coupling));
+      evidence.coefficients.addSymmetric(design.coupling(), design.coupling(), HELD / 2.0);
     }
+    List<Group> groups = groups();
+    groups.forEach(
+        group ->
+            Arrays.fill(start, group.from(), group.to(), Tastes.STARTING_SCALE * group.unit()));
+    shrinkage = new Shrinkage(evidence.coefficients, start);
+    groups.forEach(
+        group ->
+            shrinkage.learn(
+                group,
+                group.from() == design.slope(side.level())
+                    ? Tastes.NO_SLOPE_ON_COUNT
+                    : Tastes.ABSENT));
   }
 
   /** The least plausible come first, so that of two alike, the plainer takes the effect. */
@@ -53,24 +59,16 @@ final class PriorFit {
     if (side.isOfItems() && side.size > FIRST_FACTOR) {
       groups.add(new Group(design.slope(FIRST_FACTOR), design.slope(side.size), 1));
       groups.add(new Group(FIRST_FACTOR, side.size, 1));
-      // Exposure's log-odds on the pairs that are shown are about the square of its loadings.
-      double unit = side.guide == null ? 0 : 1 / Math.max(1, side.meanSquareGuidance());
-      groups.add(new Group(design.coupling(), design.count(), unit));
     }
     groups.add(new Group(design.partners(), design.partners() + 1, 1));
     groups.add(new Group(design.slope(side.level()), design.slope(side.level()) + 1, 1));
     return groups;
   }
 
-  private double[] setScale(Group group, double scale) {
-    Arrays.fill(widths, group.from, group.to, scale * group.unit);
-    return widths;
-  }
-
   /** Moves the prior, and every entity's mean with it. */
   void step() {
     double[] change = design.coefficients();
-    double[] next = evidence.coefficients.step(widths);
+    double[] next = evidence.coefficients.step(shrinkage.deviations());
     Arrays.setAll(change, i -> next[i] - change[i]);
     for (int entity = 0; entity < side.entities(); entity++) {
       float[] moved = side.response(entity, design.shift(entity, change));
@@ -83,14 +81,15 @@ final class PriorFit {
 
   private void stepVariances() {
     double[] changes = new double[side.size];
-    changes[side.level()] = change(side.level(), LEVEL_SCALE, changes);
+    changes[side.level()] = change(side.level(), Tastes.INTERCEPT_SCALE, changes);
     if (side.isOfItems()) {
-      List<Shrinkage.Reading> readings =
+      List<VarianceReading> readings =
           IntStream.range(FIRST_FACTOR, side.size)
               .mapToObj(k -> evidence.variance(k, changes))
               .toList();
       double scale =
-          Shrinkage.scale(
+          ScalePosterior.of(
+                  Tastes.ABSENT,
                   tried -> readings.stream().mapToDouble(one -> one.logEvidence(tried)).sum())
               .median();
       for (int k = FIRST_FACTOR; k < side.size; k++) {
@@ -112,34 +111,34 @@ final class PriorFit {
    */
   List<float[][]> errors(double[][] scores) {
     List<float[][]> directions = new ArrayList<>();
-    directions.add(ofCoefficient(design.slope(side.level())));
+    DMatrixRMaj errors = shrinkage.errors();
+    directions.add(
+        ofCoefficient(
+            errors,
+            design.slope(side.level()),
+            Math.sqrt(errors.get(design.slope(side.level()), design.slope(side.level())))));
     double ofLevels = evidence.variance(side.level(), new double[side.size]).error();
     directions.add(ofVariances(scores, side.level(), side.level() + 1, ofLevels));
     if (side.size > FIRST_FACTOR) {
       directions.add(
           ofVariances(scores, FIRST_FACTOR, side.size, evidence.sharedError(FIRST_FACTOR)));
-      if (unseen[design.coupling()] > 0) {
-        directions.add(ofCoefficient(design.coupling()));
+      if (side.guide != null) {
+        directions.add(ofCoefficient(errors, design.coupling(), coupling.error()));
       }
     }
     return directions;
   }
 
-  /** The other coefficients move as they would have to. One that was held at zero may not be. */
-  private float[][] ofCoefficient(int which) {
-    double[] wide = widths.clone();
-    wide[which] = Math.max(wide[which], unseen[which]);
-    DMatrixRMaj covariance = evidence.coefficients.covariance(wide);
-    double shrunk = evidence.coefficients.optimum(wide)[which] - design.coefficients()[which];
-    double variance = covariance.get(which, which);
-    double error = Math.sqrt(variance + chance[which] * shrunk * shrunk);
-    double[] change = new double[wide.length];
-    Arrays.setAll(change, i -> covariance.get(i, which) / variance * error);
+  /** The other coefficients move as they would have to. */
+  private float[][] ofCoefficient(DMatrixRMaj errors, int which, double error) {
+    double[] change = new double[design.count()];
+    Arrays.setAll(
+        change, i -> error * errors.get(i, which) / (errors.get(which, which) + Double.MIN_NORMAL));
     return responses(entity -> design.shift(entity, change));
   }
 
   private float[][] ofVariances(double[][] scores, int from, int to, double error) {
-    double bounded = Math.min(error, LEVEL_SCALE / (to - from));
+    double bounded = Math.min(error, Tastes.INTERCEPT_SCALE / (to - from));
     return responses(
         entity -> {
           double[] shift = new double[side.size];

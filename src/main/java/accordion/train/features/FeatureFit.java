@@ -5,6 +5,7 @@ import accordion.model.features.FeatureGraph;
 import accordion.model.features.FeatureInputs;
 import accordion.model.features.FeatureNetwork;
 import accordion.model.features.FeatureTerm;
+import accordion.model.posterior.Priors.Terms;
 import accordion.model.response.LogisticNormal;
 import accordion.train.common.TrainingContext;
 import accordion.train.features.FeatureExamples.Example;
@@ -43,7 +44,7 @@ public final class FeatureFit {
   private static final int SCORING_BATCH = 4096;
   private static final int MOST_EPOCHS = 12;
   private static final int PATIENCE = 2;
-  private static final double LARGEST_FACTOR = 1.5;
+
   private static final int NEWTON_STEPS = 4;
 
   private final TrainingContext job;
@@ -193,7 +194,7 @@ public final class FeatureFit {
         gradient += ((label.test(rows.get(i)) ? 1 : 0) - p) * scores[i];
         information += p * (1 - p) * scores[i] * scores[i];
       }
-      factor = Math.max(0, Math.min(LARGEST_FACTOR, factor + gradient / information));
+      factor = Math.max(0, Math.min(Terms.LARGEST_NETWORK_WEIGHT, factor + gradient / information));
     }
 
     double shrunk = factor * Math.max(0, 1 - 1 / (factor * factor * information));

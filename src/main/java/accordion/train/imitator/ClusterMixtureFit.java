@@ -5,6 +5,7 @@ import accordion.log.visits.Impressions;
 import accordion.model.parts.ClusterMixture;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Showing;
 import accordion.model.state.UserState;
 import accordion.replay.DeferredImitation;
 import accordion.replay.Timeline;
@@ -33,10 +34,9 @@ public final class ClusterMixtureFit {
   private static final int[] SIZES = {4, 16, 64, 256};
   private static final int LEAST_ITEMS_PER_CLUSTER = 2;
 
-  private static final double LATE = 2 / 3.0;
   private static final int MOST_CASES = 1000;
   private static final int MOST_LATER_ROWS = 200;
-  private static final double SIGNIFICANT = 2.5;
+
   // A float's sum of chances must stay under one.
   private static final double MOST_OWN = 0.9999;
 
@@ -84,7 +84,8 @@ public final class ClusterMixtureFit {
         var likelihood = new MixtureLikelihood(tried, cases, parts.imitators().get(source).again());
         Choice choice = likelihood.best();
         if (choice.gain()
-            > Math.max(SIGNIFICANT * choice.error(), best == null ? 0 : best.gain())) {
+            > Math.max(
+                Showing.CLUSTERS_SIGNIFICANT * choice.error(), best == null ? 0 : best.gain())) {
           best = choice;
           bestSize = size;
           chosen = likelihood;
@@ -148,7 +149,7 @@ public final class ClusterMixtureFit {
    * slate.
    */
   private int split(int user) {
-    double late = timeline.begin + LATE * (timeline.end - timeline.begin);
+    double late = timeline.begin + Showing.LATE * (timeline.end - timeline.begin);
     int first = timeline.first(user);
     for (int visit = first + 1; visit < timeline.first(user + 1); visit++) {
       if (timeline.start(visit) >= late) {

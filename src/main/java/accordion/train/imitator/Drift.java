@@ -1,5 +1,6 @@
 package accordion.train.imitator;
 
+import accordion.model.posterior.Priors.Showing;
 import accordion.model.state.SparseFeatures;
 import accordion.tensor.Loops;
 import accordion.train.regression.Quadratic;
@@ -14,9 +15,6 @@ import org.hipparchus.stat.StatUtils;
 record Drift(double ofPresent, double ofLongRun) {
   static final Drift NONE = new Drift(1, 0);
   private static final int STEPS = 8;
-  private static final double PRIOR = 0.5;
-  // The gain in nats at which shares are taken to drift, if counts vary only as Poisson's do.
-  private static final double LEAST_GAIN = 10;
 
   /** From the log shares at a cut, and the counts before and after it. */
   static Drift fit(float[] present, float[] longRun, float[] earlier, float[] later) {
@@ -56,9 +54,11 @@ record Drift(double ofPresent, double ofLongRun) {
       dispersion = Math.max(1, pearson / items.length);
       first = step == 0 ? score : first;
       gain = score - first;
-      change = likelihood.step(new double[] {PRIOR, PRIOR});
+      change = likelihood.step(new double[] {Showing.DRIFT_SD, Showing.DRIFT_SD});
     }
-    return gain > LEAST_GAIN * dispersion ? new Drift(1 + change[0], change[1]) : NONE;
+    return gain > Showing.LOG_ODDS_AGAINST_DRIFT * dispersion
+        ? new Drift(1 + change[0], change[1])
+        : NONE;
   }
 
   private double of(float present, float longRun) {

@@ -3,6 +3,7 @@ package accordion.train.imitator;
 import accordion.model.features.Releases;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Showing;
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
 import accordion.train.common.SlateExamples;
@@ -23,11 +24,7 @@ import java.util.stream.IntStream;
 public final class ImitatorCalibration {
   private static final int ROUNDS = 8;
   private static final int NEWTON_STEPS = 12;
-  private static final double MOST_SHIFT_OF_SEEN = 6.9;
-  // A factor for seen items slows a simulation, so it must gain this many nats an impression, and
-  // this many in all.
-  private static final double LEAST_GAIN = 0.005;
-  private static final double LEAST_EVIDENCE = 12;
+
   private static final double LEAST_MASS = 1e-12;
   // Floats cannot tell what is left of a sum below this share of it.
   private static final double LEAST_LEFT = 1e-6;
@@ -180,13 +177,15 @@ public final class ImitatorCalibration {
         information += chance * (1 - chance);
       }
       shift += Math.max(-1, Math.min(1, gradient / information));
-      shift = Math.max(-MOST_SHIFT_OF_SEEN, Math.min(MOST_SHIFT_OF_SEEN, shift));
+      shift = Math.max(-Showing.MOST_LOG_OF_SEEN, Math.min(Showing.MOST_LOG_OF_SEEN, shift));
     }
     double gain = repeats * shift;
     for (double own : logOdds) {
       gain -= Math.log1p(Math.exp(own + shift)) - Math.log1p(Math.exp(own));
     }
-    return gain > Math.max(LEAST_EVIDENCE, LEAST_GAIN * slots) ? Math.exp(shift) : 1;
+    return gain > Math.max(Showing.LOG_ODDS_AGAINST_SEEN, Showing.SEEN_NATS_PER_ROW * slots)
+        ? Math.exp(shift)
+        : 1;
   }
 
   /**

@@ -2,6 +2,8 @@ package accordion.train.imitator;
 
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Imitator;
+import accordion.model.posterior.Priors.Networks;
+import accordion.model.posterior.Priors.Showing;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
 import accordion.tensor.IndexLists;
@@ -19,13 +21,15 @@ import java.util.stream.IntStream;
 
 /** Fits one source's imitator, with one training row for each slate. */
 public final class ImitatorFit implements Batch.Slates {
-  private static final double RATE = 0.02;
-  private static final double PRECISION = 3;
-  private static final double LEAST_KEEP = 1e-3;
+
   private static final int RUNS_FOR_KEEP = 100_000;
 
   /** An imitator whose offsets are the coming log shares, and the log shares at the log's end. */
-  public record Fitted(Imitator imitator, float[] present) {}
+  public record Fitted(Imitator imitator, float[] present) {
+    public Imitator withoutDrift() {
+      return imitator.withOffsets(present);
+    }
+  }
 
   /** Hears of each source while its popularity in every period is still at hand. */
   public interface PopularityListener {
@@ -71,11 +75,15 @@ public final class ImitatorFit implements Batch.Slates {
     Arrays.setAll(offsets, period -> popularity.offsets(period, mixture));
     keep = keep(TrainingContext.thin(own, RUNS_FOR_KEEP));
     Weights network =
-        new EarlyStopping(job, "imitator-" + source, stage, RATE, PRECISION)
+        new EarlyStopping(
+                job,
+                "imitator-" + source,
+                stage,
+                Networks.LEARNING_RATE,
+                Networks.SOFTMAX_PRECISION)
             .fit(this, own, userOf, job.options().hidden(), timeline.items());
     popularity.add(runs, Arrays.stream(own).filter(run -> job.validates(userOf.applyAsInt(run))));
-    Drift drift = job.options().isFirstFormat() ? Drift.NONE : popularity.drift(mixture);
-    float[] coming = popularity.forecast(mixture, drift);
+    float[] coming = popularity.forecast(mixture, popularity.drift(mixture));
 
     Imitator imitator = new Imitator(name, coming, network, keep).with(1, popularity.pickup());
     listener.fitted(source, imitator, visit -> offsets[popularity.period(visit)]);
@@ -100,7 +108,7 @@ public final class ImitatorFit implements Batch.Slates {
         }
       }
     }
-    return Math.max(LEAST_KEEP, Math.min(1, (repeats + 1) / expected));
+    return Math.max(Showing.LEAST_KEEP, Math.min(1, (repeats + 1) / expected));
   }
 
   @Override

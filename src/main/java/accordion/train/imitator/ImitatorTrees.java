@@ -5,6 +5,7 @@ import accordion.core.Seeds;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Showing;
 import accordion.model.state.UserState;
 import accordion.tensor.LazyWeights;
 import accordion.tensor.WeightedSampler;
@@ -15,20 +16,21 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /** Gives the imitators of a large catalogue their trees, where a tree loses next to no fit. */
 public final class ImitatorTrees {
-  private static final double MOST_DIVERGENCE = 0.015;
+
   private static final int USERS = 2048;
   private static final int NEWCOMER_ONE_IN = 16;
 
   private ImitatorTrees() {}
 
-  /** Adds to {@code notes} for each imitator that has to go without. */
-  public static Parts addTo(Parts parts, TrainingContext job, List<String> notes) {
+  /** The result has a note for each imitator that has to go without. */
+  public static Parts addTo(Parts parts, TrainingContext job) {
     if (parts.items().size() < LazyWeights.FEWEST_ITEMS) {
       return parts;
     }
     long seed = job.seed("item trees");
     List<UserState> users = sample(parts, Seeds.stream(seed, "users"));
     List<Imitator> imitators = new ArrayList<>();
+    List<String> notes = new ArrayList<>();
     try (ImitatorBatch batch = new ImitatorBatch(parts)) {
       for (Imitator imitator : parts.imitators()) {
         int source = imitators.size();
@@ -37,7 +39,7 @@ public final class ImitatorTrees {
             users.stream().map(user -> batch.hidden(user, source)).toArray(float[][]::new);
         TreeFit.Result result =
             new TreeFit(imitator, batch.outputTable(source), hidden, job.workers(), seed).fit();
-        boolean close = result.divergence() <= MOST_DIVERGENCE;
+        boolean close = result.divergence() <= Showing.MOST_TREE_DIVERGENCE;
         imitators.add(close ? imitator.with(result.tree()) : imitator);
         if (!close) {
           notes.add(
@@ -46,7 +48,7 @@ public final class ImitatorTrees {
         }
       }
     }
-    return parts.withImitators(imitators);
+    return parts.withImitators(imitators).noting(notes);
   }
 
   /** Users as a simulation meets them: the active ones more often, and some newcomers. */

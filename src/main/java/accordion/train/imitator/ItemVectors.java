@@ -16,7 +16,7 @@ import org.apache.commons.rng.UniformRandomProvider;
  */
 public final class ItemVectors {
   private static final int ITERATIONS = 6;
-  private static final double MOST_ROWS = 3e6;
+  private static final int MOST_ROWS = 3_000_000;
   private static final int MOST_USERS = 50_000;
 
   /** [items, rank]. That of an item which none of the users saw is zero. */
@@ -33,7 +33,8 @@ public final class ItemVectors {
       int mostRank,
       UniformRandomProvider random) {
     Impressions log = timeline.log;
-    int most = (int) Math.min(MOST_USERS, Math.ceil(MOST_ROWS / log.rows() * timeline.users()));
+    int most =
+        (int) Math.min(MOST_USERS, Math.ceil((double) MOST_ROWS / log.rows() * timeline.users()));
     int[][] seen =
         Arrays.stream(TrainingContext.thin(users, most))
             .mapToObj(

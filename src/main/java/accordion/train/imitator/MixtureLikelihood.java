@@ -1,5 +1,6 @@
 package accordion.train.imitator;
 
+import accordion.model.posterior.Priors.Showing;
 import accordion.train.imitator.ClusterShares.Counts;
 import accordion.train.imitator.ClusterShares.Smoothing;
 import java.util.Arrays;
@@ -12,9 +13,7 @@ import java.util.stream.IntStream;
  * The likelihood of held-out users' later slates under one clustering, given their earlier ones.
  */
 final class MixtureLikelihood {
-  private static final double[] DISCOUNTS = {0, 0.5, 1, 2, 4, 8};
-  private static final double[] PRIOR_ROWS = {0.25, 1, 4, 16, 64, 256, 1024};
-  private static final double[] BOOSTS = {1, 1.25, 1.5, 2, 3};
+
   private static final int PASSES = 2;
   private static final double LEAST_LEFT = 1e-6;
 
@@ -65,17 +64,18 @@ final class MixtureLikelihood {
    * By coordinate ascent. Clusters may explain repeats that seemed to be the recommender's wish.
    */
   Choice best() {
-    Choice best = tried(new Smoothing(0, PRIOR_ROWS[PRIOR_ROWS.length / 2], 1), again);
+    Choice best =
+        tried(new Smoothing(0, Showing.PRIOR_ROWS.get(Showing.PRIOR_ROWS.size() / 2), 1), again);
     for (int pass = 0; pass < PASSES; pass++) {
       best =
           improved(
               best,
-              new double[] {0, 0.5, 1},
+              List.of(0.0, 0.5, 1.0),
               (at, power) -> tried(at.smoothing, Math.pow(again, power)));
       best =
           improved(
               best,
-              PRIOR_ROWS,
+              Showing.PRIOR_ROWS,
               (at, rows) ->
                   tried(
                       new Smoothing(at.smoothing.discount(), rows, at.smoothing.boost()),
@@ -83,7 +83,7 @@ final class MixtureLikelihood {
       best =
           improved(
               best,
-              DISCOUNTS,
+              Showing.DISCOUNTS,
               (at, discount) ->
                   tried(
                       new Smoothing(discount, at.smoothing.priorRows(), at.smoothing.boost()),
@@ -91,7 +91,7 @@ final class MixtureLikelihood {
       best =
           improved(
               best,
-              BOOSTS,
+              Showing.CLUSTER_FACTORS,
               (at, boost) ->
                   tried(
                       new Smoothing(at.smoothing.discount(), at.smoothing.priorRows(), boost),
@@ -105,9 +105,9 @@ final class MixtureLikelihood {
    */
   Choice refined(Choice from) {
     Choice best = from;
-    for (double discount : DISCOUNTS) {
-      for (double rows : PRIOR_ROWS) {
-        for (double boost : BOOSTS) {
+    for (double discount : Showing.DISCOUNTS) {
+      for (double rows : Showing.PRIOR_ROWS) {
+        for (double boost : Showing.CLUSTER_FACTORS) {
           Choice choice = tried(new Smoothing(discount, rows, boost), from.again);
           best = choice.gain() > best.gain() ? choice : best;
         }
@@ -117,9 +117,9 @@ final class MixtureLikelihood {
   }
 
   private static Choice improved(
-      Choice from, double[] values, BiFunction<Choice, Double, Choice> changed) {
-    return Arrays.stream(values)
-        .mapToObj(value -> changed.apply(from, value))
+      Choice from, List<Double> values, BiFunction<Choice, Double, Choice> changed) {
+    return values.stream()
+        .map(value -> changed.apply(from, value))
         .max(Comparator.comparingDouble(Choice::gain))
         .orElseThrow();
   }

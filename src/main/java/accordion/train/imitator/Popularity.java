@@ -1,6 +1,7 @@
 package accordion.train.imitator;
 
 import accordion.model.features.Releases;
+import accordion.model.posterior.Priors.Showing;
 import accordion.replay.Timeline;
 import accordion.tensor.Loops;
 import accordion.train.common.SlateExamples;
@@ -15,10 +16,6 @@ import java.util.stream.IntStream;
  */
 final class Popularity {
   private static final int MAX_PERIODS = 64;
-  private static final double SHORTEST_PERIOD = 0.25;
-  private static final double[] HALF_LIVES = {64, 32, 16, 8, 4, 2, 1};
-  private static final double[] LONG_RUN_SHARES = {1, 0.7, 0.5, 0.3, 0.15, 0.05};
-  private static final double[] PSEUDO_COUNTS = {0.1, 0.5, 1.5};
 
   /** The half-life counts periods. */
   record Mixture(double halfLife, double longRun, double pseudoCount) {
@@ -34,7 +31,7 @@ final class Popularity {
 
   Popularity(TrainingContext job) {
     timeline = job.timeline();
-    double periods = Math.ceil((timeline.end - timeline.begin) / SHORTEST_PERIOD);
+    double periods = Math.ceil((timeline.end - timeline.begin) / Showing.SHORTEST_PERIOD);
     counts = new float[(int) Math.max(1, Math.min(MAX_PERIODS, periods))][timeline.items()];
     uptake = new Uptake(job, counts);
   }
@@ -86,12 +83,12 @@ final class Popularity {
     int cut = (int) Math.round(0.8 * counts.length);
     float[] earlier = total(0, cut);
     float[] later = total(cut, counts.length);
-    Mixture best = new Mixture(HALF_LIVES[0], 1, 0.5);
+    Mixture best = new Mixture(Showing.HALF_LIVES.get(0), 1, 0.5);
     double bestScore = score(logShares(earlier, earlier, best), earlier, later);
-    for (double halfLife : HALF_LIVES) {
+    for (double halfLife : Showing.HALF_LIVES) {
       float[] recent = weighted(0, cut, cut - 1, halfLife);
-      for (double longRun : LONG_RUN_SHARES) {
-        for (double pseudoCount : PSEUDO_COUNTS) {
+      for (double longRun : Showing.LONG_RUN_SHARES) {
+        for (double pseudoCount : Showing.PSEUDO_COUNTS) {
           Mixture mixture = new Mixture(halfLife, longRun, pseudoCount);
           double score = score(logShares(recent, earlier, mixture), earlier, later);
           // One nat keeps noise from choosing.

@@ -1,5 +1,6 @@
 package accordion.train.imitator;
 
+import accordion.model.posterior.Priors.Showing;
 import accordion.tensor.Loops;
 import accordion.tensor.SoftmaxTree;
 import java.util.Arrays;
@@ -17,10 +18,7 @@ import org.apache.commons.math3.linear.SingularValueDecomposition;
  */
 @SuppressWarnings("ArrayRecordComponent")
 record Projection(float[] centre, float[][] ofUsers, float[][] ofItems) {
-  // In nats: half of the variance of the logits in the directions that are left out.
-  private static final double MOST_LOST = 0.002;
-  // Each unit's variance is raised by this share, for users unlike those of the sample.
-  private static final double RIDGE = 0.02;
+
   private static final double LEAST_VARIANCE = 1e-6;
 
   /** From a sample of users' hidden layers, and the output weights of a sample of impressions. */
@@ -32,7 +30,8 @@ record Projection(float[] centre, float[][] ofUsers, float[][] ofItems) {
     }
     RealMatrix covariance = covariance(users);
     for (int unit = 0; unit < width; unit++) {
-      covariance.addToEntry(unit, unit, RIDGE * covariance.getEntry(unit, unit) + LEAST_VARIANCE);
+      covariance.addToEntry(
+          unit, unit, Showing.TREE_RIDGE * covariance.getEntry(unit, unit) + LEAST_VARIANCE);
     }
     var ofHidden = new SingularValueDecomposition(covariance);
     double[] deviations = Arrays.stream(ofHidden.getSingularValues()).map(Math::sqrt).toArray();
@@ -51,7 +50,9 @@ record Projection(float[] centre, float[][] ofUsers, float[][] ofItems) {
 
   private static int rank(double[] variances) {
     int rank = variances.length;
-    for (double lost = 0; rank > 0 && lost + variances[rank - 1] / 2 <= MOST_LOST; rank--) {
+    for (double lost = 0;
+        rank > 0 && lost + variances[rank - 1] / 2 <= Showing.MOST_PROJECTED_AWAY;
+        rank--) {
       lost += variances[rank - 1] / 2;
     }
     return (rank + SoftmaxTree.RANK_STEP - 1) / SoftmaxTree.RANK_STEP * SoftmaxTree.RANK_STEP;

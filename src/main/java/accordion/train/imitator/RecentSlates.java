@@ -3,6 +3,7 @@ package accordion.train.imitator;
 import accordion.core.Seeds;
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Showing;
 import accordion.model.state.Days;
 import accordion.model.state.History;
 import accordion.model.state.UserState;
@@ -20,10 +21,10 @@ import org.apache.commons.rng.UniformRandomProvider;
 
 /** A sample of one source's latest slates, each with what the imitator would have made of it. */
 final class RecentSlates {
-  private static final double LATEST_SHARE = 0.2;
+
   private static final int FEWEST = 500;
   private static final int MOST = 10_000;
-  private static final double MOST_ENTRIES = 2e7;
+  private static final int MOST_ENTRIES = 20_000_000;
 
   /**
    * @param weights [items] before any factor for seen items
@@ -47,7 +48,7 @@ final class RecentSlates {
             .toArray();
     long[] times = Arrays.stream(own).mapToLong(row -> log.time()[row]).sorted().toArray();
     int earliest =
-        (int) Math.max(0, Math.min(own.length - FEWEST, (1 - LATEST_SHARE) * own.length));
+        (int) Math.max(0, Math.min(own.length - FEWEST, (1 - Showing.LATEST_SHARE) * own.length));
     int[] starts =
         TrainingContext.thin(
             Arrays.stream(own).filter(row -> log.time()[row] >= times[earliest]).toArray(),
@@ -85,9 +86,9 @@ final class RecentSlates {
     UserState state = parts.states().get(timeline.user[visit]).copy();
     state.set(History.COLUMN, new float[0]);
     state.time = Days.of(timeline.log.startOf(visit));
-    state.bagSize = 0;
+    state.responses.bagSize = 0;
     int to = timeline.likedBefore[visit];
-    Arrays.stream(timeline.liked, timeline.bagStart(visit, to), to).forEach(state::like);
+    Arrays.stream(timeline.liked, timeline.bagStart(visit, to), to).forEach(state.responses::like);
     parts.response().drawHidden(state, random);
     return state;
   }

@@ -6,6 +6,7 @@ import static accordion.tensor.SoftmaxTree.FAN;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.model.parts.Imitator;
+import accordion.model.posterior.Priors.Showing;
 import accordion.tensor.Forward;
 import accordion.tensor.Loops;
 import accordion.tensor.SoftmaxTree;
@@ -21,13 +22,12 @@ import org.apache.commons.rng.UniformRandomProvider;
  * mean of its items', and the biases are raked until each item's share over all users is as it was.
  */
 public final class TreeFit {
-  // In nats. A wider root is tried while the tree is further than this from the softmax.
-  private static final double GOOD_DIVERGENCE = 0.005;
+
   private static final int WIDER = 4;
   private static final int RAKINGS = 3;
   private static final int PARTS = 4;
   private static final int SHOWN_SAMPLE = 20_000;
-  private static final double RAKED_ENTRIES = 1e8;
+  private static final int RAKED_ENTRIES = 100_000_000;
   private static final int FEWEST_RAKED = 96;
   private static final float LEAST_SHARE = 1e-20f;
   private static final float MOST_LOGIT = 50;
@@ -56,7 +56,8 @@ public final class TreeFit {
     this.workers = workers;
     items = imitator.offsets().length;
     this.output = output.length == 0 ? new float[items][0] : output;
-    int count = (int) Math.min(users.length / 2.0, Math.max(FEWEST_RAKED, RAKED_ENTRIES / items));
+    int count =
+        (int) Math.min(users.length / 2.0, Math.max(FEWEST_RAKED, (double) RAKED_ENTRIES / items));
     raked = Arrays.copyOf(users, count);
     checked = Arrays.copyOfRange(users, count, count + count / 2);
     shares = new float[items];
@@ -114,7 +115,9 @@ public final class TreeFit {
     Result best = fit(root);
     // Each visit computes the whole root.
     int widest = (int) Math.min(items / 4.0, 16 * Math.sqrt(items));
-    for (root *= WIDER; best.divergence > GOOD_DIVERGENCE && root <= widest; root *= WIDER) {
+    for (root *= WIDER;
+        best.divergence > Showing.GOOD_TREE_DIVERGENCE && root <= widest;
+        root *= WIDER) {
       Result wider = fit(root);
       best = wider.divergence < best.divergence ? wider : best;
     }

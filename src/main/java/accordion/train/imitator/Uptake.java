@@ -1,6 +1,7 @@
 package accordion.train.imitator;
 
 import accordion.model.features.Releases;
+import accordion.model.posterior.Priors.Showing;
 import accordion.replay.Timeline;
 import accordion.tensor.Loops;
 import accordion.train.common.TrainingContext;
@@ -18,11 +19,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class Uptake {
   private static final int TURNS = 40;
-  // Each factor of age starts from this many impressions that are just as expected.
-  private static final double PRIOR_IMPRESSIONS = 20;
+
   private static final int FEWEST_NEW = 5;
-  // The spread of the logarithm of items' weights, until features are tried on it.
-  private static final double LEAST_SPREAD = 0.01;
+
   private static final float LEAST_SHARE = 1e-15f;
 
   /** The items that were young, or not yet out, when the log began. */
@@ -121,11 +120,11 @@ final class Uptake {
     }
     // A class with little of its own follows the next older one.
     double older =
-        (seen[factors.length - 1] + PRIOR_IMPRESSIONS)
-            / (due[factors.length - 1] + PRIOR_IMPRESSIONS);
+        (seen[factors.length - 1] + Showing.AGE_IMPRESSIONS)
+            / (due[factors.length - 1] + Showing.AGE_IMPRESSIONS);
     double oldest = older;
     for (int age = factors.length - 2; age >= 0; age--) {
-      older = (seen[age] + PRIOR_IMPRESSIONS) / (due[age] + PRIOR_IMPRESSIONS / older);
+      older = (seen[age] + Showing.AGE_IMPRESSIONS) / (due[age] + Showing.AGE_IMPRESSIONS / older);
       factors[age] = (float) Math.max(1e-3, Math.min(1e3, older / oldest));
     }
   }
@@ -153,7 +152,7 @@ final class Uptake {
     double[] logWeight = new double[shown.length];
     Arrays.setAll(logWeight, item -> shown[item] == 0 ? 0 : Math.log(shown[item] / exposed[item]));
     double spread =
-        LEAST_SPREAD
+        Showing.LEAST_SPREAD
             + StatUtils.populationVariance(
                 IntStream.range(0, shown.length)
                     .filter(item -> shown[item] > 0)

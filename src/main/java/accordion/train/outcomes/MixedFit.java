@@ -1,5 +1,7 @@
 package accordion.train.outcomes;
 
+import accordion.model.posterior.Priors.Tastes;
+import accordion.model.posterior.Priors.Terms;
 import accordion.model.response.LogisticNormal;
 import accordion.model.state.SparseFeatures;
 import accordion.train.regression.FeatureRegression;
@@ -16,10 +18,6 @@ import org.jspecify.annotations.Nullable;
 final class MixedFit {
   private static final int TURNS = 14;
   private static final int[] TURNS_WITH_FEATURES = {4, 9};
-  private static final double CONSTANT_WIDTH = 30;
-  private static final double WIDTH = 3;
-  private static final double LEAST_VARIANCE = 1e-4;
-  private static final double MOST_VARIANCE = 9;
 
   /** What the linear predictor says of the target. */
   enum Family {
@@ -82,7 +80,8 @@ final class MixedFit {
         determined += 1 - variance[entity] / priorVariance;
       }
       // MacKay's fixed point.
-      priorVariance = Math.max(LEAST_VARIANCE, Math.min(MOST_VARIANCE, square / determined));
+      priorVariance =
+          Math.max(Tastes.LEAST_VARIANCE, Math.min(Tastes.MOST_VARIANCE, square / determined));
     }
 
     private void regress(FeatureRegression regression, double[] gradient, double[] information) {
@@ -259,7 +258,7 @@ final class MixedFit {
       likelihood.addRow(design.of(row, features), slope, curvature);
     }
     double[] prior = new double[weights.length];
-    Arrays.setAll(prior, i -> i == 0 ? CONSTANT_WIDTH : WIDTH);
+    Arrays.setAll(prior, i -> i == 0 ? Terms.OUTCOME_CONSTANT_SD : Terms.OUTCOME_WEIGHT_SD);
     weights = family == Family.NORMAL ? likelihood.optimum(prior) : likelihood.step(prior);
     Arrays.setAll(shared, row -> design.of(row, features).dot(weights));
   }

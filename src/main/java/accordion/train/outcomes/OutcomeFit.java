@@ -8,6 +8,7 @@ import accordion.model.outcomes.Outcome;
 import accordion.model.outcomes.Outcome.Branch;
 import accordion.model.outcomes.Outcome.Regression;
 import accordion.model.outcomes.Outcomes;
+import accordion.model.posterior.Priors.Terms;
 import accordion.model.state.GaussianWeights;
 import accordion.replay.Alignment;
 import accordion.replay.Replay;
@@ -27,8 +28,6 @@ import org.jspecify.annotations.Nullable;
 public final class OutcomeFit {
   private static final String STAGE = "Learning the outcomes";
 
-  // A rule needs the log to have lacked this many exceptions that chance would have made.
-  private static final double EXCEPTIONS = 5;
   private static final int RATIOS = 512;
   // Amounts are drawn to about one part in this power of two of a typical one.
   private static final int PRECISION = 10;
@@ -221,9 +220,9 @@ public final class OutcomeFit {
     Arrays.setAll(
         forced,
         c ->
-            above[c] == 0 && (c == 0 || rows[c] * rate >= EXCEPTIONS)
+            above[c] == 0 && (c == 0 || rows[c] * rate >= Terms.EXCEPTIONS)
                 ? 0
-                : above[c] == rows[c] && (c == 0 || rows[c] * (1 - rate) >= EXCEPTIONS)
+                : above[c] == rows[c] && (c == 0 || rows[c] * (1 - rate) >= Terms.EXCEPTIONS)
                     ? 1
                     : Outcome.FREE);
     return forced;

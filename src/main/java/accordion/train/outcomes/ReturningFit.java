@@ -2,15 +2,14 @@ package accordion.train.outcomes;
 
 import accordion.log.visits.Impressions;
 import accordion.model.outcomes.Outcomes;
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.state.GaussianWeights;
 import accordion.model.state.SparseFeatures;
 import accordion.replay.Timeline;
 import accordion.train.regression.Quadratic;
+import accordion.train.regression.Shrinkage;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
-import org.ejml.data.DMatrixRMaj;
 
 /**
  * How many visits each outcome brings on, or costs. The visit rate is linear in these, so one step
@@ -18,8 +17,7 @@ import org.ejml.data.DMatrixRMaj;
  * beyond their rewards: people who like much and come often show no effect.
  */
 public final class ReturningFit {
-  private static final double PRIOR = 0.5;
-  private static final double SIGNIFICANT = 3;
+
   // Visits are grouped by their positives up to this many, since excitation lowers their weight.
   private static final int GROUPS = 4;
 
@@ -43,19 +41,16 @@ public final class ReturningFit {
   public static GaussianWeights fit(Timeline timeline, Outcomes outcomes, float[] worth) {
     Quadratic likelihood = new ReturningFit(timeline, outcomes, worth).likelihood();
     double[] prior = new double[outcomes.size()];
-    Arrays.fill(prior, PRIOR);
-    DMatrixRMaj covariance = likelihood.covariance(prior);
-    for (int turn = 0; turn < prior.length; turn++) {
-      double[] weights = likelihood.optimum(prior);
-      DMatrixRMaj left = likelihood.covariance(prior);
-      IntToDoubleFunction evidence = k -> Math.abs(weights[k]) / Math.sqrt(left.get(k, k));
-      IntStream.range(0, prior.length)
-          .filter(k -> prior[k] > 0 && evidence.applyAsDouble(k) < SIGNIFICANT)
-          .boxed()
-          .min(Comparator.comparingDouble(evidence::applyAsDouble))
-          .ifPresent(k -> prior[k] = 0);
-    }
-    return Quadratic.block(likelihood.optimum(prior), covariance, 0, prior.length);
+    Arrays.fill(prior, Visits.RETURNING_SCALE);
+    Shrinkage shrinkage = new Shrinkage(likelihood, prior);
+    IntStream.range(0, prior.length)
+        .forEach(
+            k ->
+                shrinkage.learn(
+                    new Shrinkage.Group(k, k + 1, Visits.RETURNING_SCALE),
+                    Visits.RETURNING_ABSENT));
+    return Quadratic.block(
+        likelihood.optimum(shrinkage.deviations()), shrinkage.errors(), 0, prior.length);
   }
 
   private int group(int visit) {

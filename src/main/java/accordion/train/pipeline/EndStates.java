@@ -87,7 +87,7 @@ record EndStates(List<UserState> states, PeakRates peaks, double[] gradient, dou
           response.find(TasteTerm.class).isPresent() && user.get(TasteTerm.BELIEF).length == 0;
       double waiting = timeline.start[timeline.first(u)] - timeline.begin;
       for (int v = timeline.first(u); v < timeline.first(u + 1); v++) {
-        user.mood = 0.5;
+        user.visiting.mood = 0.5;
         model.endVisit(
             learns
                 ? learning.visit(user, v, bot ? Replay.Listener.NONE : this)
@@ -109,12 +109,13 @@ record EndStates(List<UserState> states, PeakRates peaks, double[] gradient, dou
       if (model.hasActivity()) {
         // The gamma with the posterior's mean and variance.
         double mean = posterior.mean()[u];
-        user.rate = mean / Math.max(posterior.variance()[u], 1e-8 * mean * mean);
-        user.shape = mean * user.rate;
+        user.visiting.rate = mean / Math.max(posterior.variance()[u], 1e-8 * mean * mean);
+        user.visiting.shape = mean * user.visiting.rate;
       }
-      user.present = posterior.present()[u];
-      user.mood = posterior.highAtEnd()[u];
+      user.visiting.present = posterior.present()[u];
+      user.visiting.mood = posterior.highAtEnd()[u];
       response.compact(user);
+      user.skipsHistory = false;
       return user;
     }
 

@@ -1,5 +1,6 @@
 package accordion.train.pipeline;
 
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.visits.VisitModel;
 
 /**
@@ -12,12 +13,6 @@ import accordion.model.visits.VisitModel;
 record PeakRates(double excitation, double whole, double early) {
   static final PeakRates NONE = new PeakRates(0, 0, 0);
 
-  private static final double HEADROOM = 2;
-  private static final double MOST_GROWTH = 4;
-
-  // Where the fit finds next to no excitation, an interval still has to try what more would do.
-  private static final double LEAST_VISITS_PENDING = 5;
-
   PeakRates max(PeakRates other) {
     return new PeakRates(
         Math.max(excitation, other.excitation),
@@ -25,14 +20,15 @@ record PeakRates(double excitation, double whole, double early) {
         Math.max(early, other.early));
   }
 
-  double firstFormatCeiling() {
-    return HEADROOM * excitation;
+  double paperCeiling() {
+    return Visits.CEILING_HEADROOM * excitation;
   }
 
   /** A record that rose in the log's second half may rise as much again. */
   double ceiling(VisitModel model) {
-    double growth = whole < MOST_GROWTH * early ? whole / early : MOST_GROWTH;
-    return HEADROOM
-        * Math.max(whole * growth, LEAST_VISITS_PENDING * model.decay()[VisitModel.MIDDLE_CHANNEL]);
+    double growth = whole < Visits.CEILING_GROWTH * early ? whole / early : Visits.CEILING_GROWTH;
+    return Visits.CEILING_HEADROOM
+        * Math.max(
+            whole * growth, Visits.LEAST_VISITS_PENDING * model.decay()[VisitModel.MIDDLE_CHANNEL]);
   }
 }

@@ -3,11 +3,13 @@ package accordion.train.pipeline;
 import accordion.core.Figures;
 import accordion.log.visits.Impressions;
 import accordion.model.SelfCheck;
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.state.Days;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.train.check.SelfChecks;
 import accordion.train.common.SlateExamples;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -16,8 +18,6 @@ import java.util.stream.IntStream;
 
 /** Says what training had to assume or limit in a hard log. */
 final class TrainingNotes {
-  // From here on, one visit sets off a chain of more than six.
-  private static final double NEARLY_EXPLOSIVE = 0.85;
 
   private TrainingNotes() {}
 
@@ -37,8 +37,8 @@ final class TrainingNotes {
                 .collect(Collectors.joining(", and ")));
   }
 
-  static void add(
-      List<String> assumptions, Timeline timeline, SlateExamples runs, VisitModel model) {
+  static List<String> of(Timeline timeline, SlateExamples runs, VisitModel model) {
+    List<String> assumptions = new ArrayList<>();
     Impressions log = timeline.log;
     if (timeline.resolution > 0) {
       assumptions.add(
@@ -74,10 +74,11 @@ final class TrainingNotes {
             .mapToDouble(item -> model.boost()[item])
             .sum();
     double offspring = Arrays.stream(model.habit()).sum() + boosts / visits.length;
-    if (offspring > NEARLY_EXPLOSIVE) {
+    if (offspring > Visits.NEARLY_EXPLOSIVE) {
       assumptions.add(
           "Each visit brings on %s more, so excitation is at or near explosive. Simulation holds it to %s visits a day for any user; do not trust long forecasts."
               .formatted(Figures.of(offspring), Figures.of(model.ceiling())));
     }
+    return assumptions;
   }
 }

@@ -1,5 +1,6 @@
 package accordion.train.regression;
 
+import accordion.model.posterior.Priors.Terms;
 import accordion.model.state.SparseFeatures;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
@@ -10,10 +11,7 @@ import org.hipparchus.stat.StatUtils;
  * the width of the weights' prior, and a few features may then stand out from the rest.
  */
 public final class FeatureRegression {
-  private static final double[] WIDTHS = {0.003, 0.01, 0.03, 0.1, 0.3};
-  private static final double CONSTANT_WIDTH = 10;
-  // In nats, for the features to count.
-  private static final double LEAST_EVIDENCE = 1;
+
   private static final int TURNS = 6;
 
   private final float[][] rows;
@@ -77,17 +75,13 @@ public final class FeatureRegression {
 
   private double[] choosePrior(Quadratic likelihood) {
     double[] prior = new double[width + 1];
-    prior[width] = CONSTANT_WIDTH;
-    double best = likelihood.evidence(prior) + LEAST_EVIDENCE;
-    double chosen = 0;
-    for (double candidate : WIDTHS) {
-      Arrays.fill(prior, 0, width, candidate);
-      double evidence = likelihood.evidence(prior);
-      if (evidence > best) {
-        best = evidence;
-        chosen = candidate;
-      }
-    }
+    prior[width] = Terms.FEATURE_CONSTANT_SD;
+    var features = new Shrinkage.Group(0, width, Terms.FEATURE_SCALE);
+    double chosen =
+        features.unit()
+            * new Shrinkage(likelihood, prior)
+                .posterior(features, Terms.FEATURES_ABSENT, 0)
+                .median();
     Arrays.fill(prior, 0, width, chosen);
     // Expectation-maximisation under a prior with heavy tails.
     for (int turn = 0; turn < TURNS && chosen > 0; turn++) {

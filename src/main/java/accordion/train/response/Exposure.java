@@ -3,6 +3,7 @@ package accordion.train.response;
 import accordion.core.Seeds;
 import accordion.log.visits.Impressions;
 import accordion.model.parts.Imitator;
+import accordion.model.posterior.Priors.Tastes;
 import accordion.model.response.LogisticNormal;
 import accordion.replay.Timeline;
 import accordion.tensor.Loops;
@@ -29,11 +30,6 @@ import org.apache.commons.rng.UniformRandomProvider;
 public final class Exposure implements ImitatorFit.PopularityListener, Checkpoint.Resumable {
   private static final int REDRAWS = 8;
   private static final int EARLIER_SLOTS = 32;
-
-  // Priors on a user's own constant, which stands for the softmax's sum, and on the network's
-  // scale.
-  private static final double CONSTANT_PRECISION = 2;
-  private static final double SCALE_PRECISION = 10;
 
   private final TrainingContext job;
   private final RowSample sample;
@@ -189,11 +185,11 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
    */
   void improve(boolean scaleIsFree) {
     LogisticNormal link = new LogisticNormal();
-    double gradient = SCALE_PRECISION * (1 - networkScale);
-    double information = SCALE_PRECISION;
+    double gradient = Tastes.NETWORK_WEIGHT_PRECISION * (1 - networkScale);
+    double information = Tastes.NETWORK_WEIGHT_PRECISION;
     for (int user = 0; user < rows.users(); user++) {
-      double own = -CONSTANT_PRECISION * constant[user];
-      double ownInformation = CONSTANT_PRECISION;
+      double own = -Tastes.EXPOSURE_CONSTANT_PRECISION * constant[user];
+      double ownInformation = Tastes.EXPOSURE_CONSTANT_PRECISION;
       for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
         double residual = rows.residual(row, link);
         own += residual;

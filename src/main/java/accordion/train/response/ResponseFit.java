@@ -4,12 +4,14 @@ import accordion.log.visits.Impressions;
 import accordion.model.features.FeatureTerm;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.ScoredRows;
+import accordion.model.posterior.LinearErrors;
+import accordion.model.posterior.Priors;
+import accordion.model.posterior.SharedErrors;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.MoodTerm;
-import accordion.model.response.latent.SharedErrors;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.response.linear.Covariates;
 import accordion.model.response.linear.RepeatTerm;
@@ -189,7 +191,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
 
   /** The first pass. Without {@code withFactors}, users and items have only their levels. */
   public ResponseModel fitTastes(boolean withFactors) {
-    describeRows(covariates -> !covariates.needsTaste() && !covariates.looksAhead());
+    describeRows(covariates -> !covariates.looksAhead());
     job.checkpoint()
         .remember(
             "tastes",
@@ -205,7 +207,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
                 takeTurns(1, true);
               }
             });
-    return model(null);
+    return model(null, true).response;
   }
 
   /**
@@ -213,7 +215,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
    *
    * @param fixedSlates otherwise a slate's later items are in the log only because of its responses
    */
-  public ResponseModel fitAll(VisitFit.Result visits, boolean fixedSlates) {
+  public Result fitAll(VisitFit.Result visits, boolean fixedSlates) {
     // A visit that a lucky positive brought on is no sign that the user likes more. If it counted,
     // the luck's failure to last would pass for satiation.
     if (visits.ownVisits().length > 0) {
@@ -251,7 +253,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
     } else {
       exposure.leaveToNetwork();
     }
-    return model(mood);
+    return model(mood, false);
   }
 
   private void describeRows(Predicate<Covariates> wanted) {
@@ -275,8 +277,8 @@ public final class ResponseFit implements Checkpoint.Resumable {
       job.progress().update(STAGE, turns++, TURNS);
       factors.predictResponses();
       factors.updatePartners();
-      linear.improve(
-          factors.levelVariance(), beforeMood, beforeMood || factors.tastesMayGuideExposure());
+      factors.updateCoupling();
+      linear.improve(factors.levelVariance(), direction(beforeMood));
       setOffsets();
       if (factors.exposureMatters()) {
         factors.predictExposures();
@@ -289,18 +291,28 @@ public final class ResponseFit implements Checkpoint.Resumable {
     }
   }
 
-  private ResponseModel model(@Nullable MoodTerm mood) {
+  private LinearFit.Direction direction(boolean beforeMood) {
+    return new LinearFit.Direction(
+        beforeMood ? Priors.Terms.LOWERING_BEFORE_MOOD : Priors.Terms.LOWERING,
+        beforeMood || factors.tastesMayGuideExposure() ? Priors.Terms.RAISING_NATS_PER_ROW : 0);
+  }
+
+  public record Result(ResponseModel response, LinearErrors errors) {}
+
+  private Result model(@Nullable MoodTerm mood, boolean beforeMood) {
     setOffsets();
     factors.predictResponses();
+    factors.updateCoupling();
     fitted = new FittedFactors(factors, linear.intercept());
     int remembered = linear.supports(RepeatTerm.NAME) ? REMEMBERED : WATCHED;
     TermContext context = context(shape.remembering(remembered));
     List<ResponseTerm> terms = new ArrayList<>(List.of(fitted.items(), fitted.taste()));
-    terms.addAll(linear.fitted(context, factors.levelVariance()));
+    LinearFit.Result found = linear.fitted(context, factors.levelVariance(), direction(beforeMood));
+    terms.addAll(found.terms());
     if (mood != null) {
       terms.add(mood);
     }
-    return new ResponseModel(terms, shape.randomSource());
+    return new Result(new ResponseModel(terms, shape.randomSource()), found.errors());
   }
 
   /**
@@ -309,7 +321,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
   public UserState startingState(int i) {
     UserState user = new UserState();
     user.set(TasteTerm.BELIEF, fitted.belief(i));
-    user.liking = user.get(TasteTerm.BELIEF)[0];
+    user.responses.liking = user.get(TasteTerm.BELIEF)[0];
     return job.side().describe(sample.users()[i], user);
   }
 

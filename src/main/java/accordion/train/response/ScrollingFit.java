@@ -1,6 +1,7 @@
 package accordion.train.response;
 
 import accordion.log.visits.Impressions;
+import accordion.model.posterior.Priors.Terms;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
@@ -31,11 +32,6 @@ import org.jspecify.annotations.Nullable;
 public final class ScrollingFit {
   private static final int STEPS = 20;
   private static final int QUANTILES = 512;
-  private static final double WIDE = 5;
-  private static final double NARROW = 1;
-
-  // In nats, for the responses to count.
-  private static final double LEAST_EVIDENCE = 8;
 
   private final TrainingContext job;
   private final RowSample sample;
@@ -208,8 +204,8 @@ public final class ScrollingFit {
 
     private GaussianWeights regress(SparseDesign design, BinaryRows rows) {
       double[] prior = new double[features];
-      Arrays.fill(prior, WIDE);
-      prior[Scrolling.Hazard.RESPONSES] = NARROW;
+      Arrays.fill(prior, Terms.HAZARD_SD);
+      prior[Scrolling.Hazard.RESPONSES] = Terms.HAZARD_LIKING_SD;
       double[] weights = new double[features];
       Quadratic likelihood = design.expand(weights, rows, spread, job.workers());
       for (int step = 0; step < STEPS; step++) {
@@ -219,15 +215,16 @@ public final class ScrollingFit {
         // Once set, a weight far out in the tail has too flat a likelihood to be judged by a
         // parabola.
         responds =
-            likelihood.evidence(prior) > likelihood.evidence(without) + LEAST_EVIDENCE
-                || (responds && Math.abs(weights[0]) > WIDE);
+            likelihood.evidence(prior)
+                    > likelihood.evidence(without) + Terms.LOG_ODDS_AGAINST_SCROLLING
+                || (responds && Math.abs(weights[0]) > Terms.HAZARD_SD);
         weights = likelihood.step(responds ? prior : without);
         Arrays.fill(rows.offset, 0);
         design.addScores(weights, rows);
         improveUsers(rows);
         likelihood = design.expand(weights, rows, spread, job.workers());
       }
-      Arrays.fill(prior, 0, Scrolling.Hazard.RESPONSES, responds ? WIDE : 0);
+      Arrays.fill(prior, 0, Scrolling.Hazard.RESPONSES, responds ? Terms.HAZARD_SD : 0);
       return Quadratic.block(weights, likelihood.covariance(prior), 0, features);
     }
 

@@ -1,5 +1,6 @@
 package accordion.train.selection;
 
+import accordion.model.posterior.Priors.Networks;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
@@ -18,8 +19,7 @@ import java.util.stream.IntStream;
 
 /** Fits the paper's selection: a softmax over all items for the user's next positive. */
 public final class ChoiceFit implements Batch.Slates {
-  private static final double RATE = 0.02;
-  private static final double PRECISION = 3;
+
   private static final int CALIBRATION_RUNS = 3000;
 
   private final TrainingContext job;
@@ -45,7 +45,12 @@ public final class ChoiceFit implements Batch.Slates {
     int[] choices =
         Arrays.stream(runs.all()).filter(run -> positiveRows(run).findAny().isPresent()).toArray();
     Weights network =
-        new EarlyStopping(job, "selection", "Learning what is chosen", RATE, PRECISION)
+        new EarlyStopping(
+                job,
+                "selection",
+                "Learning what is chosen",
+                Networks.LEARNING_RATE,
+                Networks.SOFTMAX_PRECISION)
             .fit(
                 this,
                 choices,
@@ -73,7 +78,7 @@ public final class ChoiceFit implements Batch.Slates {
       UserState user = new UserState();
       int bagEnd = timeline.likedBefore[runs.visit[run]];
       Arrays.stream(timeline.liked, timeline.bagStart(runs.visit[run], bagEnd), bagEnd)
-          .forEach(user::like);
+          .forEach(user.responses::like);
       responder.beginVisit(user, 0);
       for (int row = runs.from[run]; row < runs.to[run]; row++) {
         found.add(-Math.log1p(-responder.probability(timeline.log.item()[row])));

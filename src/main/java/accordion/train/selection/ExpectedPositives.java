@@ -36,10 +36,10 @@ public record ExpectedPositives(float[] beforeVisit, double[] byUser) {
     for (int u = 0; u < timeline.users(); u++) {
       UserState user = new UserState().skippingHistory();
       for (int v = timeline.first(u); v < timeline.first(u + 1); v++) {
-        found.beforeVisit[v] = (float) user.expected;
+        found.beforeVisit[v] = (float) user.responses.expected;
         replay.visit(user, v, Replay.Listener.NONE);
       }
-      found.byUser[u] = user.expected;
+      found.byUser[u] = user.responses.expected;
     }
     return found;
   }

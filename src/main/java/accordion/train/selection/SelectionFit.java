@@ -2,6 +2,7 @@ package accordion.train.selection;
 
 import accordion.core.Lbfgs;
 import accordion.log.visits.Impressions;
+import accordion.model.posterior.Priors.Networks;
 import accordion.model.response.LogisticNormal;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
@@ -23,11 +24,8 @@ import java.util.Arrays;
 public final class SelectionFit implements Batch.Scored {
   private static final String STAGE = "Learning what is chosen";
   private static final int TURNS = 3;
-  private static final double BIAS_ROWS = 2e7;
-  private static final double APPETITE_ROWS = 3e5;
-  private static final double SLOT_PRECISION = 25;
-  private static final double RATE = 0.02;
-  private static final double PRECISION = 10;
+  private static final int BIAS_ROWS = 20_000_000;
+  private static final int APPETITE_ROWS = 300_000;
 
   private final TrainingContext job;
   private final Timeline timeline;
@@ -75,7 +73,7 @@ public final class SelectionFit implements Batch.Scored {
   /** The whole model, after {@link #fitBiases}. */
   public Selection fitNetwork() {
     network =
-        new EarlyStopping(job, "selection", STAGE, RATE, PRECISION)
+        new EarlyStopping(job, "selection", STAGE, Networks.LEARNING_RATE, Networks.PRECISION)
             .fit(
                 this,
                 runs.all(),
@@ -165,7 +163,8 @@ public final class SelectionFit implements Batch.Scored {
     double[][] sums = newtonSums(sample, false);
     for (int slot = 0; slot < slots.length; slot++) {
       double step =
-          (sums[0][slot] - SLOT_PRECISION * slots[slot]) / (sums[1][slot] + SLOT_PRECISION);
+          (sums[0][slot] - Networks.SLOT_PRECISION * slots[slot])
+              / (sums[1][slot] + Networks.SLOT_PRECISION);
       slots[slot] += (float) Math.max(-1, Math.min(1, step));
     }
   }

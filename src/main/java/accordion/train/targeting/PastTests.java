@@ -5,13 +5,16 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.InputException;
 import accordion.Progress;
-import accordion.experiment.runs.Arms;
-import accordion.experiment.runs.PremiumCurve;
-import accordion.experiment.runs.RunPlan;
-import accordion.experiment.runs.Runner;
+import accordion.experiment.inference.Arms;
+import accordion.experiment.inference.Inference;
+import accordion.experiment.inference.PremiumCurve;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.plan.Runner;
+import accordion.experiment.readout.Breakdown;
 import accordion.log.table.Table;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Knowledge;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
@@ -33,9 +36,6 @@ public final class PastTests {
   public static final PastTests NONE = new PastTests(List.of());
 
   private static final int MOST_TESTS = 100;
-
-  // A test whose estimate of the premium is vaguer than this says nothing about it.
-  private static final double VAGUEST = 1;
 
   private record Test(
       String spec, Policy policy, SimulateOptions run, Metric metric, double lift, double error) {}
@@ -111,16 +111,20 @@ public final class PastTests {
     for (Test test : tests) {
       SimulateOptions options = test.run.withSeed(seed).withThreads(threads);
       RunPlan plan = new RunPlan(simulator, options, 0, Runner.local(simulator, options, progress));
-      Arms arms = Arms.forComparison(plan, Policies.logged(), test.policy);
-      PremiumCurve curve = arms.premiumCurve(1, 0, test.metric);
-      double more = curve.premiumAt(Math.log1p(test.lift));
+      Inference inference =
+          Inference.of(plan, List.of(Policies.logged(), test.policy), Breakdown.NONE);
+      PremiumCurve curve = inference.premiumCurve(1, Arms.CONTROL, test.metric);
+      double premium = curve.premiumAt(Math.log1p(test.lift));
       double error =
-          Math.hypot(test.error / (1 + test.lift), arms.logError(1, 0, test.metric))
-              / Math.abs(curve.slopeAt(more));
-      if (error <= VAGUEST && Math.abs(more) <= 4 * TargetingTerm.MOST_UNKNOWN) {
-        targeting =
-            targeting.combinedWith(
-                parts.targeting().premium() + more, error, TargetingTerm.Evidence.PAST_TEST);
+          Math.hypot(
+                  test.error / (1 + test.lift),
+                  inference
+                      .error(1, Arms.CONTROL, test.metric, Breakdown.WHOLE)
+                      .standardDeviation())
+              / Math.abs(curve.slopeAt(premium));
+      if (error <= Knowledge.VAGUEST_TEST
+          && Math.abs(premium - curve.from()) <= 4 * TargetingTerm.MOST_UNKNOWN) {
+        targeting = targeting.combinedWith(premium, error, TargetingTerm.Evidence.PAST_TEST);
       } else {
         progress.warn(
             "The past test of %s is not used: no targeting premium explains its lift in %s, or that lift hardly depends on one."

@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.model.posterior.Priors;
 import java.util.Arrays;
 import org.hipparchus.special.Gamma;
 
@@ -164,7 +165,7 @@ final class Activity implements UserEvidence.Integral {
       user.variance += weight[j] * (z[j] - mean) * (z[j] - mean);
     }
     double byLateness = (shape / rate - mean) * (rate - shape);
-    score[VisitParameters.SHAPE] += byShape * (shape - VisitParameters.LEAST_SHAPE);
+    score[VisitParameters.SHAPE] += byShape * (shape - Priors.Visits.LEAST_SHAPE);
     score[VisitParameters.LATENESS] += byLateness;
     score[VisitParameters.BASE] += byLateness;
     score[VisitParameters.TILT_SHAPE] += byTiltShape * tiltShape;

@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.visits.Arrivals;
 import accordion.model.visits.Clock;
 import accordion.replay.Timeline;
@@ -14,12 +15,10 @@ import org.hipparchus.stat.StatUtils;
 public final class ArrivalFit {
   private static final int BINS = 64;
   private static final int EM_STEPS = 200;
-  private static final double[] TAILS = {1.2, 1.5, 2, 3, 5, 10};
+
   // The patience is tried at the log's length, and this many times at two thirds of the last.
   private static final int PATIENCES = 16;
-  // The share of the log whose first visits set the level, and that whose users are newcomers.
-  private static final double LATEST = 0.25;
-  private static final double LATE = 0.5;
+
   private static final int FEWEST_NEWCOMERS = 20;
 
   private final double span;
@@ -43,8 +42,7 @@ public final class ArrivalFit {
             .toArray();
     ArrivalFit fit = new ArrivalFit(span, ages);
     List<Candidate> candidates =
-        Arrays.stream(TAILS)
-            .boxed()
+        Visits.ARRIVAL_TAILS.stream()
             .flatMap(
                 tail ->
                     IntStream.range(0, PATIENCES)
@@ -55,13 +53,17 @@ public final class ArrivalFit {
         new Arrivals(best.steady, best.stragglers, best.patience, best.tail, 0, 0, new int[0]);
     // The early days hold most first visits and so settle the shape, but the last say where it
     // stands.
-    double seen = Arrays.stream(ages).filter(age -> age >= (1 - LATEST) * span).count();
-    double gap = Math.log((seen + 1) / (shape.count(span) - shape.count((1 - LATEST) * span) + 1));
+    double seen =
+        Arrays.stream(ages).filter(age -> age >= (1 - Visits.LATEST_ARRIVALS) * span).count();
+    double gap =
+        Math.log(
+            (seen + 1)
+                / (shape.count(span) - shape.count((1 - Visits.LATEST_ARRIVALS) * span) + 1));
     // A gap that chance explains is left out.
     double level = Math.exp(gap * gap * (seen + 1) > 1 ? gap - 1 / (gap * (seen + 1)) : 0);
     double late =
         Math.min(
-            (1 - LATE) * span,
+            (1 - Visits.LATE_ARRIVALS) * span,
             Arrays.stream(ages)
                 .sorted()
                 .skip(Math.max(0, ages.length - FEWEST_NEWCOMERS))

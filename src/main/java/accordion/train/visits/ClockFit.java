@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.visits.Clock;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
@@ -13,11 +14,8 @@ import java.util.stream.IntStream;
  * many visits as the rest of the model expects there.
  */
 final class ClockFit {
-  private static final double DAYS_FOR_WEEKDAYS = 14;
-  private static final double RECENT_DAYS = 28;
+
   private static final int SWEEPS = 10;
-  // Each factor starts from this many visits that are just as expected.
-  private static final double[] PRIOR_VISITS = {5, 50, 20};
 
   private final VisitData data;
   private final Timeline timeline;
@@ -44,7 +42,7 @@ final class ClockFit {
   static Clock start(Timeline timeline) {
     double future = (Math.floor(timeline.end * 24) + 1) / 24;
     double span = timeline.end - timeline.begin;
-    double blockDays = span < DAYS_FOR_WEEKDAYS ? 1 : 7;
+    double blockDays = span < Visits.DAYS_FOR_WEEKDAYS ? 1 : 7;
     return Clock.flat((int) Math.max(1, Math.round(span / blockDays)), blockDays, future);
   }
 
@@ -156,7 +154,9 @@ final class ClockFit {
         due[i] += level * exposure[hour] * value.applyAsDouble(hour) / factors[kind][i];
       }
       Arrays.setAll(
-          factors[kind], i -> (seen[i] + PRIOR_VISITS[kind]) / (due[i] + PRIOR_VISITS[kind]));
+          factors[kind],
+          i ->
+              (seen[i] + Visits.CLOCK_VISITS.get(kind)) / (due[i] + Visits.CLOCK_VISITS.get(kind)));
     }
     for (double[] factor : factors) {
       double mean =
@@ -179,7 +179,8 @@ final class ClockFit {
     int blocks = trend.length - 1;
     if (blockDays > 1) {
       return usual(
-          Arrays.copyOfRange(trend, (int) Math.max(0, blocks - RECENT_DAYS / blockDays), blocks));
+          Arrays.copyOfRange(
+              trend, (int) Math.max(0, blocks - Visits.RECENT_DAYS / blockDays), blocks));
     }
     double[] traffic = new double[blocks];
     double[] covered = new double[blocks];
@@ -194,7 +195,7 @@ final class ClockFit {
       covered[clock.block(middle(hour))] +=
           Math.max(1e-9, share) * hours[Math.floorMod(firstHour + hour, 24)];
     }
-    Arrays.setAll(traffic, block -> (traffic[block] + PRIOR_VISITS[2]) / covered[block]);
+    Arrays.setAll(traffic, block -> (traffic[block] + Visits.CLOCK_VISITS.get(2)) / covered[block]);
     return trend[blocks - 1] * usual(traffic) / traffic[blocks - 1];
   }
 

@@ -4,6 +4,7 @@ import static accordion.train.visits.NodeGrid.ACTIVITIES;
 import static accordion.train.visits.NodeGrid.LIKINGS;
 import static accordion.train.visits.NodeGrid.NODES;
 
+import accordion.model.posterior.Priors;
 import accordion.model.state.UserState;
 import accordion.model.visits.Churn;
 import accordion.replay.Timeline;
@@ -369,7 +370,7 @@ final class HiddenStates implements UserEvidence.Integral {
     double byLateness = (shape / rate - mean) * (rate - shape);
     score[VisitParameters.SHAPE] +=
         (Math.log(rate) + shape / rate - digammaShape - mean + meanLog)
-            * (shape - VisitParameters.LEAST_SHAPE);
+            * (shape - Priors.Visits.LEAST_SHAPE);
     score[VisitParameters.LATENESS] += byLateness;
     score[VisitParameters.BASE] += byLateness;
     score[VisitParameters.MOOD_SWING] += swingScore * (1 - swing * swing);

@@ -1,6 +1,7 @@
 package accordion.train.visits;
 
 import accordion.core.Seeds;
+import accordion.model.posterior.Priors.Visits;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -14,10 +15,6 @@ import java.util.stream.IntStream;
  * makes steps overshoot that are each right alone, so both are measured user by user.
  */
 final class ItemDeviations {
-  private static final double SIGNIFICANT = 3;
-
-  // An item's score is far from normal until about this many users have liked it.
-  private static final double ENOUGH_USERS = 100;
 
   // Draws of the wild bootstrap, in which each user's scores get a random sign.
   private static final int DRAWS = 32;
@@ -68,7 +65,7 @@ final class ItemDeviations {
           }
         });
     double[] precision = new double[values.length];
-    Arrays.setAll(precision, i -> (1 + ENOUGH_USERS / Math.max(1, likers[i])) / variance);
+    Arrays.setAll(precision, i -> (1 + Visits.ENOUGH_USERS / Math.max(1, likers[i])) / variance);
     Arrays.setAll(gradient, i -> gradient[i] - values[i] * precision[i]);
     Arrays.setAll(information, i -> information[i] + precision[i]);
     double[] direction = keepingTheMean(gradient, information);
@@ -124,7 +121,7 @@ final class ItemDeviations {
         });
     double[] excess = Arrays.stream(sums).mapToDouble(sum -> squares(sum) - expected[0]).toArray();
     double chance = Arrays.stream(excess, 1, DRAWS + 1).map(value -> value * value).sum() / DRAWS;
-    double beyondChance = excess[0] - SIGNIFICANT * Math.sqrt(chance);
+    double beyondChance = excess[0] - Visits.SIGNIFICANT * Math.sqrt(chance);
     return beyondChance > 0 ? Math.min(1, 2 * beyondChance / chance) : 0;
   }
 

@@ -38,6 +38,7 @@ public final class LayoutFit {
   private final BitSet capped;
   private final boolean severalSlates;
   private final Map<Shape, Integer> shapes = new LinkedHashMap<>();
+  private final int[][] own;
 
   /** Without {@code severalSlates}, a visit is taken as one slate. */
   public LayoutFit(Timeline timeline, SlateExamples runs, boolean severalSlates) {
@@ -45,10 +46,15 @@ public final class LayoutFit {
     this.timeline = timeline;
     log = timeline.log;
     capped = runs.capped;
+    own = IntStream.range(0, timeline.users()).mapToObj(this::sample).toArray(int[][]::new);
   }
 
-  /** An even sample of the user's layouts. Ask for all users' before {@link #layouts}. */
+  /** An even sample of the user's layouts. */
   public int[] own(int user) {
+    return own[user];
+  }
+
+  private int[] sample(int user) {
     int first = timeline.first(user);
     int visits = timeline.first(user + 1) - first;
     int kept = Math.min(OWN, visits);

@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.model.posterior.Priors;
 import accordion.replay.Timeline;
 import java.util.Arrays;
 import java.util.List;
@@ -22,7 +23,7 @@ final class NodeGrid {
   // The wider a posterior of log activity, the longer its tail toward zero. There is a rule for the
   // width of each of these gamma shapes.
   private static final double[] SHAPES =
-      DoubleStream.iterate(VisitParameters.LEAST_SHAPE, shape -> shape * 1.15).limit(50).toArray();
+      DoubleStream.iterate(Priors.Visits.LEAST_SHAPE, shape -> shape * 1.15).limit(50).toArray();
   private static final double[] PRECISIONS =
       Arrays.stream(SHAPES).map(shape -> 1 / Gamma.trigamma(shape)).toArray();
   private static final List<QuadratureRule> ACROSS_ACTIVITY =

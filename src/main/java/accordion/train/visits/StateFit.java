@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.model.posterior.Priors.Networks;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.tensor.Batch;
@@ -15,8 +16,6 @@ import java.util.stream.IntStream;
  */
 final class StateFit implements Batch.Scored {
   private static final int MOST_HIDDEN = 16;
-  private static final double RATE = 0.02;
-  private static final double PRECISION = 10;
 
   private final VisitData data;
   private final Timeline timeline;
@@ -41,7 +40,7 @@ final class StateFit implements Batch.Scored {
   }
 
   Weights fit(TrainingContext job, String stage) {
-    return new EarlyStopping(job, "state", stage, RATE, PRECISION)
+    return new EarlyStopping(job, "state", stage, Networks.LEARNING_RATE, Networks.PRECISION)
         .fit(
             this,
             IntStream.range(0, count.length).toArray(),

@@ -1,6 +1,7 @@
 package accordion.train.visits;
 
 import accordion.log.visits.Impressions;
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.response.LogisticNormal;
 import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
@@ -11,9 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What the visit likelihood takes as given, while it is a function of the shared parameters. */
 final class VisitData {
-  // In log-odds. Tastes are fitted to the same responses, so luck alone makes a user seem this
-  // suited.
-  private static final double WITHIN_LUCK = 0.3;
 
   final Timeline timeline;
   Waits waits;
@@ -62,7 +60,7 @@ final class VisitData {
     double logOdds =
         LogisticNormal.logit((expectedPositives[user] + usual) / (rows + 1))
             - LogisticNormal.logit(usual);
-    return Math.copySign(Math.max(0, Math.abs(logOdds) - WITHIN_LUCK), logOdds);
+    return Math.copySign(Math.max(0, Math.abs(logOdds) - Visits.SUITED_BY_CHANCE), logOdds);
   }
 
   /** One, or zero for a user who may be a bot. */

@@ -2,7 +2,10 @@ package accordion.train.visits;
 
 import accordion.core.Lbfgs;
 import accordion.model.Term;
+import accordion.model.posterior.Priors.Visits;
+import accordion.model.posterior.VisitErrors;
 import accordion.model.response.latent.MoodTerm;
+import accordion.model.state.GaussianWeights;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
 import accordion.model.visits.Mood;
@@ -31,17 +34,12 @@ public final class VisitFit {
   private static final int ITEM_TURNS = 3;
   private static final int STEPS_BETWEEN_TURNS = 15;
   private static final int FINAL_STEPS = 150;
-  private static final double STATE_SHARE = 0.75;
-  private static final double SIGNIFICANT = 3;
 
   // The quadrature's nodes move between rounds of steps, until a round gains this little.
   private static final int MOST_ROUNDS = 10;
   private static final int STEPS_PER_ROUND = 12;
   private static final int MOST_HALVINGS = 2;
   private static final double SETTLED = 2;
-
-  // In a shorter log, neither leaving for good nor a mood can be told from a user's own pace.
-  private static final double LEAST_DAYS_FOR_HIDDEN_STATES = 14;
 
   // Hidden states cost far more for each visit, so they are chosen on few, and then fitted on more.
   private static final int VISITS_TO_CHOOSE = 70_000;
@@ -66,12 +64,36 @@ public final class VisitFit {
   private int rounds;
   private int stage;
 
+  /** How much of the model is fitted. */
+  public enum Form {
+    /** The paper's rate and {@code --terms}, for users who were all there from the start. */
+    PAPER,
+    /** With no mood and no leaving for good. */
+    PLAIN,
+    FULL
+  }
+
   /**
-   * @param expectedPositives [users] that an average user would have given to their impressions
-   * @param responses null leaves out the mood and leaving for good
+   * {@code expectedPositives} [users] are those that an average user would have given to their
+   * impressions.
    */
-  public VisitFit(
+  public static Result ofPaper(TrainingContext job, double[] expectedPositives, BitSet bots) {
+    return new VisitFit(job, Form.PAPER, expectedPositives, null, bots).fit();
+  }
+
+  public static Result of(TrainingContext job, Form form, VisitResponses responses, BitSet bots) {
+    return new VisitFit(
+            job,
+            form,
+            responses.expectedByUser(job.timeline()),
+            form == Form.FULL ? responses : null,
+            bots)
+        .fit();
+  }
+
+  private VisitFit(
       TrainingContext job,
+      Form form,
       double[] expectedPositives,
       @Nullable VisitResponses responses,
       BitSet bots) {
@@ -80,7 +102,7 @@ public final class VisitFit {
     options = job.options();
     Timeline timeline = job.timeline();
     data = new VisitData(waits(ClockFit.start(timeline)), expectedPositives, bots);
-    if (!options.isFirstFormat()) {
+    if (form != Form.PAPER) {
       System.arraycopy(ArrivalFit.sharesWaited(timeline), 0, data.shareWaited, 0, timeline.users());
     }
     double returns =
@@ -89,11 +111,11 @@ public final class VisitFit {
             .sum();
     double days = Arrays.stream(data.waits.length).sum();
     VisitParameters shared =
-        new VisitParameters(options, (returns + 0.5) / (days + 0.01), timeline);
+        new VisitParameters(options, form, (returns + 0.5) / (days + 0.01), timeline);
     best =
         new Optimum(new VisitLikelihood(data, shared, job.workers()), shared.start(), Double.NaN);
     items = new ItemEffects(data);
-    stateShare = options.has(Term.GLOBAL) ? STATE_SHARE : 1;
+    stateShare = options.has(Term.GLOBAL) ? Visits.STATE_SHARE : 1;
   }
 
   private Waits waits(Clock clock) {
@@ -111,12 +133,12 @@ public final class VisitFit {
   public record Result(
       VisitModel model,
       VisitPosterior posterior,
-      double boostError,
+      VisitErrors errors,
       @Nullable MoodTerm mood,
       double[] ownVisits,
       float[] worth) {}
 
-  public Result fit() {
+  private Result fit() {
     for (int turn = 0; turn < CLOCK_TURNS && options.has(Term.CLOCK); turn++) {
       data.waits = waits(ClockFit.improve(data, posterior()));
       optimise(STEPS_BETWEEN_TURNS);
@@ -124,7 +146,7 @@ public final class VisitFit {
     optimise(FINAL_STEPS);
     double structuralVariance = 0;
     if (responses != null
-        && data.timeline.end - data.timeline.begin >= LEAST_DAYS_FOR_HIDDEN_STATES
+        && data.timeline.end - data.timeline.begin >= Visits.LEAST_DAYS_FOR_STATES
         && options.has(Term.ACTIVITY)
         && options.loss() == TrainOptions.Loss.EVENT) {
       structuralVariance = fitHiddenStates(responses);
@@ -132,9 +154,7 @@ public final class VisitFit {
     if (options.has(Term.STATE)) {
       fitState();
     }
-    double boostError =
-        Math.hypot(best.likelihood().boostError(best.x()), Math.sqrt(structuralVariance));
-    Churn churn = best.likelihood().churn(best.x());
+    VisitErrors errors = VisitCovariance.of(best, structuralVariance);
     VisitPosterior posterior = posterior();
     // The shared parameters now stay: fitted again, they would grow on the noise in the items' own.
     for (int turn = 0;
@@ -146,9 +166,9 @@ public final class VisitFit {
     }
     Mood mood = best.values().mood();
     return new Result(
-        model(churn),
+        model(),
         posterior,
-        Math.min(1, boostError),
+        errors,
         mood.exists() ? new MoodTerm(best.values().amplitude(), mood.parts()) : null,
         responses == null
             ? new double[0]
@@ -311,7 +331,7 @@ public final class VisitFit {
             u -> gains.addValue(data.weight(u) * (after.likelihood()[u] - before.likelihood()[u])));
     if (gains.getN() > 1
         && gains.getMean() * Math.sqrt((double) gains.getN())
-            > SIGNIFICANT * gains.getStandardDeviation()) {
+            > Visits.SIGNIFICANT * gains.getStandardDeviation()) {
       state = network;
       optimise(FINAL_STEPS);
     } else {
@@ -319,7 +339,7 @@ public final class VisitFit {
     }
   }
 
-  private VisitModel model(Churn churn) {
+  private VisitModel model() {
     VisitParameters.Values values = best.values();
     return new VisitModel(
         data.waits.clock,
@@ -336,6 +356,6 @@ public final class VisitFit {
             ? new double[0]
             : new double[] {values.shape(), Math.max(1e-9, values.lateness())},
         values.mood(),
-        churn);
+        new Churn(GaussianWeights.exactly(values.churn())));
   }
 }

@@ -1,15 +1,11 @@
 package accordion.train.visits;
 
 import accordion.core.Workers;
-import accordion.model.visits.Churn;
 import accordion.train.common.TrainingContext;
-import accordion.train.regression.Quadratic;
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import org.ejml.data.DMatrixRMaj;
 import org.hipparchus.linear.MatrixUtils;
 import org.hipparchus.linear.RealMatrix;
-import org.hipparchus.linear.RealVector;
 import org.hipparchus.linear.SingularValueDecomposition;
 import org.jspecify.annotations.Nullable;
 
@@ -162,62 +158,8 @@ final class VisitLikelihood {
     return information;
   }
 
-  /**
-   * The standard error of the visits per positive. It is the larger of two: the inverse
-   * information, taken on the strength's own scale so that it holds near zero, and the sandwich
-   * estimate, which holds when the model is not quite right.
-   */
-  double boostError(double[] x) {
-    if (!shared.isFree(VisitParameters.BOOST)) {
-      return 0;
-    }
-    RealMatrix information = information(x);
-    RealMatrix hessian = MatrixUtils.createRealMatrix(shared.count(), shared.count());
-    double step = 0.01;
-    double[] here = new double[shared.count()];
-    loss(x, here);
-    for (int i = 0; i < shared.count(); i++) {
-      double[] moved = x.clone();
-      double[] there = new double[shared.count()];
-      moved[i] += step;
-      if (shared.isFree(i)) {
-        loss(moved, there);
-      } else {
-        System.arraycopy(here, 0, there, 0, here.length);
-        there[i] += step * shared.precision(i);
-      }
-      Arrays.setAll(there, j -> (there[j] - here[j]) / step);
-      hessian.setRow(i, there);
-    }
-    RealVector column = boostColumn(hessian.add(hessian.transpose()).scalarMultiply(0.5));
-    double sandwich = column.dotProduct(information.operate(column));
-    double strength = Math.exp(x[VisitParameters.BOOST]);
-    // The prior on the logarithm would pin a strength near zero; leave it one of size one.
-    information.addToEntry(
-        VisitParameters.BOOST,
-        VisitParameters.BOOST,
-        strength * strength - shared.precision(VisitParameters.BOOST));
-    double inverse = boostColumn(information).getEntry(VisitParameters.BOOST);
-    // A Hessian that is nearly singular says nothing, so the sandwich may at most triple the error.
-    double variance = sandwich > inverse ? Math.min(sandwich, 9 * inverse) : inverse;
-    return variance > 0 ? Math.min(1, strength * Math.sqrt(variance)) : 1;
-  }
-
-  private static RealVector boostColumn(RealMatrix matrix) {
-    return inverse(matrix).getColumnVector(VisitParameters.BOOST);
-  }
-
   static RealMatrix inverse(RealMatrix matrix) {
     return new SingularValueDecomposition(matrix).getSolver().getInverse();
-  }
-
-  /** The weights of leaving at {@code x}, with their Laplace approximation. */
-  Churn churn(double[] x) {
-    if (shared.values(x).churn().length == 0) {
-      return Churn.NONE;
-    }
-    DMatrixRMaj covariance = new DMatrixRMaj(inverse(information(x)).getData());
-    return new Churn(Quadratic.block(x, covariance, VisitParameters.CHURN, x.length));
   }
 
   /** The posterior if how much users like things said nothing of their activity or their mood. */

@@ -1,6 +1,8 @@
 package accordion.train.visits;
 
 import accordion.model.Term;
+import accordion.model.posterior.Priors.Normal;
+import accordion.model.posterior.Priors.Visits;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Mood;
 import accordion.model.visits.VisitModel;
@@ -43,54 +45,41 @@ final class VisitParameters {
   static final int MOOD_AMPLITUDE = MOOD_SWING + 1;
   static final int CHURN = MOOD_AMPLITUDE + 1;
 
-  static final double LEAST_SHAPE = 0.5;
-
-  // No parameter may go further from its prior's centre, in units of its spread.
-  private static final double REACH = 4.5;
-
-  // A slow habit under a falling trend is the same process as users who differ, but forecasts far
-  // more. So a habit has to fade this many times over within a log of some weeks.
-  private static final double DECAYS_IN_A_LOG = 5;
-  private static final double DECAY_OF_A_WEEK = 0.1;
-
-  private static final double ONE_SIDED_PRECISION = 1e5;
-
   /** Which hidden states the likelihood has, beside activity. */
   record Structure(int moodParts, boolean churn) {}
 
-  private record Prior(double centre, double spread) {
-    /** On the logarithm of a parameter. */
-    static Prior around(double usual, double spread) {
-      return new Prior(Math.log(usual), spread);
-    }
-  }
-
   private final TrainOptions options;
+  private final VisitFit.Form form;
   private final double meanRate;
   private final Timeline timeline;
   private final @Nullable Structure structure;
 
   // Excitation that outlasts the log cannot be told from its trend, so decays start from this.
   private final double slowest;
-  private final Prior[] priors;
+  private final Normal[] priors;
   private final boolean[] free;
 
   /** With {@link Activity} alone. {@code meanRate} is the log's visits per day of waiting. */
-  VisitParameters(TrainOptions options, double meanRate, Timeline timeline) {
-    this(options, meanRate, timeline, null);
+  VisitParameters(TrainOptions options, VisitFit.Form form, double meanRate, Timeline timeline) {
+    this(options, form, meanRate, timeline, null);
   }
 
   private VisitParameters(
-      TrainOptions options, double meanRate, Timeline timeline, @Nullable Structure structure) {
+      TrainOptions options,
+      VisitFit.Form form,
+      double meanRate,
+      Timeline timeline,
+      @Nullable Structure structure) {
     this.options = options;
+    this.form = form;
     this.meanRate = meanRate;
     this.timeline = timeline;
     this.structure = structure;
     double span = Math.max(timeline.end - timeline.begin, 1e-3);
     slowest =
-        options.isFirstFormat()
+        form == VisitFit.Form.PAPER
             ? 1 / span
-            : Math.max(1 / span, Math.min(DECAYS_IN_A_LOG / span, DECAY_OF_A_WEEK));
+            : Math.max(1 / span, Math.min(Visits.DECAYS_IN_A_LOG / span, Visits.DECAY_OF_A_WEEK));
     priors =
         Arrays.copyOf(priors(meanRate), structure == null ? LIKING_SPREAD : CHURN + Churn.FEATURES);
     free = new boolean[priors.length];
@@ -104,7 +93,7 @@ final class VisitParameters {
       free[STRENGTH + group] = on;
       free[DECAY + group] = on;
     }
-    free[TILT_TASTE] = options.has(Term.ACTIVITY) && !options.isFirstFormat();
+    free[TILT_TASTE] = options.has(Term.ACTIVITY) && form != VisitFit.Form.PAPER;
     if (structure != null) {
       free[TILT_SHAPE] = false;
       free[LIKING_SPREAD] = true;
@@ -113,48 +102,28 @@ final class VisitParameters {
     }
   }
 
-  private static Prior[] priors(double meanRate) {
-    Prior[] priors = new Prior[CHURN + Churn.FEATURES];
-    // Excitation usually explains about half of all visits.
-    priors[BASE] = Prior.around(meanRate / 2, 3);
-    // Activity is skewed, but may also be nearly the same for all.
-    priors[SHAPE] = Prior.around(2, 2.5);
-    // Of the silence before a first visit, about half says that the user is slow; the rest, late.
-    priors[LATENESS] = Prior.around(0.5, 1.5);
-    // A base rate that lasts a year of silence, unless the log shows otherwise.
-    priors[FADE] = Prior.around(0.003, 3);
-    // Users like as much as the response model expects, however active they are.
-    priors[TILT_LEVEL] = new Prior(0, 1);
-    priors[TILT_SLOPE] = new Prior(0, 1);
-    priors[TILT_TASTE] = new Prior(0, 1);
-    // Their liking differs by about a fifth.
-    priors[TILT_SHAPE] = Prior.around(20, 2);
-    priors[LIKING_SPREAD] = Prior.around(0.3, 1.2);
-    // Habit acts over hours, a day and a week. The strengths are wide, so that each can vanish.
-    priors[STRENGTH] = Prior.around(0.05, 4);
-    priors[STRENGTH + 1] = Prior.around(0.1, 4);
-    priors[STRENGTH + 2] = Prior.around(0.05, 4);
-    priors[DECAY] = Prior.around(15, 1.2);
-    priors[DECAY + 1] = Prior.around(1.5, 1.2);
-    priors[DECAY + 2] = Prior.around(0.15, 1.2);
-    // A positive brings a tenth of a visit within a day or two.
-    priors[BOOST] = Prior.around(0.1, 4);
-    priors[DECAY + VisitModel.HABITS] = Prior.around(0.7, 1.5);
-    // A mood lasts from hours to weeks, and has no effect unless the log shows one.
-    priors[MOOD_SWITCHING] = Prior.around(0.4, 1.5);
-    priors[MOOD_SWING] = new Prior(0, 1);
-    priors[MOOD_AMPLITUDE] = new Prior(0, 1);
-    // Few leave after any one visit. A visit with no positive may be all that makes them.
-    Arrays.fill(priors, CHURN, priors.length, new Prior(0, 1));
-    priors[CHURN] = new Prior(-5, 2.5);
-    priors[CHURN + 1] = new Prior(0, 2.5);
-    // So may being new.
-    priors[CHURN + 5] = new Prior(0, 2.5);
+  private static Normal[] priors(double meanRate) {
+    Normal[] priors = new Normal[CHURN + Churn.FEATURES];
+    Arrays.fill(priors, Visits.LINEAR);
+    priors[BASE] = new Normal(Math.log(meanRate) + Visits.BASE.mean(), Visits.BASE.sd());
+    priors[SHAPE] = Visits.ACTIVITY_SHAPE;
+    priors[LATENESS] = Visits.LATENESS;
+    priors[FADE] = Visits.FADE;
+    priors[TILT_SHAPE] = Visits.LIKING_SHAPE;
+    priors[LIKING_SPREAD] = Visits.LIKING_SPREAD;
+    for (int group = 0; group < GROUPS; group++) {
+      priors[STRENGTH + group] = Visits.STRENGTHS.get(group);
+      priors[DECAY + group] = Visits.DECAYS.get(group);
+    }
+    priors[MOOD_SWITCHING] = Visits.MOOD_SWITCHING;
+    priors[CHURN] = Visits.LEAVING;
+    priors[CHURN + Churn.NO_POSITIVE] = Visits.LEAVING_CAUSE;
+    priors[CHURN + Churn.NEWNESS] = Visits.LEAVING_CAUSE;
     return priors;
   }
 
   VisitParameters with(Structure hidden) {
-    return new VisitParameters(options, meanRate, timeline, hidden);
+    return new VisitParameters(options, form, meanRate, timeline, hidden);
   }
 
   @Nullable Structure structure() {
@@ -166,7 +135,7 @@ final class VisitParameters {
   }
 
   double[] start() {
-    return Arrays.stream(priors).mapToDouble(Prior::centre).toArray();
+    return Arrays.stream(priors).mapToDouble(Normal::mean).toArray();
   }
 
   /** Where to start, given the optimum of another structure. */
@@ -190,27 +159,27 @@ final class VisitParameters {
   }
 
   double precision(int parameter) {
-    return 1 / (priors[parameter].spread * priors[parameter].spread);
+    return 1 / (priors[parameter].sd() * priors[parameter].sd());
   }
 
   /** Minus the log prior, whose gradient is added. */
   double penalty(double[] x, double[] gradient) {
     double penalty = 0;
     for (int i = 0; i < priors.length; i++) {
-      double distance = (x[i] - priors[i].centre) / priors[i].spread;
-      double beyond = Math.max(0, Math.abs(distance) - REACH + 1);
+      double distance = (x[i] - priors[i].mean()) / priors[i].sd();
+      double beyond = Math.max(0, Math.abs(distance) - Visits.REACH + 1);
       // A wall that no amount of data climbs far.
       double wall = 1e5 * beyond * beyond * beyond;
       penalty += distance * distance / 2 + wall * beyond;
-      gradient[i] += (distance + 4 * wall * Math.signum(distance)) / priors[i].spread;
+      gradient[i] += (distance + 4 * wall * Math.signum(distance)) / priors[i].sd();
     }
     // A mood that raised visits as it lowered liking would let positives seem to bring more than
     // they plainly do. It is there to take such credit away, so neither of its effects is below
     // zero.
     for (int i = MOOD_SWING; i < Math.min(CHURN, priors.length); i++) {
       double below = free[i] ? Math.min(0, x[i]) : 0;
-      penalty += ONE_SIDED_PRECISION * below * below / 2;
-      gradient[i] += ONE_SIDED_PRECISION * below;
+      penalty += Visits.NEGATIVE_MOOD_PRECISION * below * below / 2;
+      gradient[i] += Visits.NEGATIVE_MOOD_PRECISION * below;
     }
     return penalty;
   }
@@ -235,7 +204,7 @@ final class VisitParameters {
     return new Values(
         x,
         Math.exp(x[BASE]),
-        free[SHAPE] ? LEAST_SHAPE + Math.exp(x[SHAPE]) : 0,
+        free[SHAPE] ? Visits.LEAST_SHAPE + Math.exp(x[SHAPE]) : 0,
         Math.exp(x[LATENESS] + x[BASE]),
         free[FADE] ? Math.exp(x[FADE]) : 0,
         strength,

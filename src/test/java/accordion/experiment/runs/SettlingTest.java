@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.Progress;
 import accordion.experiment.Comparison;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.plan.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.engine.Scenario;
 import accordion.simulate.metrics.Metrics;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -30,7 +33,7 @@ class SettlingTest {
     Runner counting =
         (tasks, sink) -> {
           tasks.stream()
-              .filter(task -> task.scenario().equals(task.scenario().moved(0, 0, 0)))
+              .filter(task -> task.scenario().equals(Scenario.FITTED.with(Scenario.Draws.USERS)))
               .forEach(task -> runs.merge(task.policy().name(), 1, Integer::sum));
           local.run(tasks, sink);
         };

@@ -35,19 +35,21 @@ class MoodTest {
             Churn.NONE);
     UserState user = new UserState();
     user.time = Models.END;
-    user.shape = 3;
-    user.rate = 2;
-    user.mood = 0.3;
-    user.present = 0.9;
+    user.visiting.shape = 3;
+    user.visiting.rate = 2;
+    user.visiting.mood = 0.3;
+    user.visiting.present = 0.9;
     UniformRandomProvider random = Seeds.stream(1, parts);
-    var activity = AhrensDieterMarsagliaTsangGammaSampler.of(random, user.shape, 1 / user.rate);
+    var activity =
+        AhrensDieterMarsagliaTsangGammaSampler.of(
+            random, user.visiting.shape, 1 / user.visiting.rate);
     int futures = 100_000;
     double silent = 0;
     for (int i = 0; i < futures; i++) {
       UserState future = user.copy();
       model.drawHidden(future, random);
       silent +=
-          future.present > 0
+          future.visiting.present > 0
                   && model.awaitVisit(future, 0.5 * activity.sample(), Models.END + 5, random)
               ? 0
               : 1.0 / futures;

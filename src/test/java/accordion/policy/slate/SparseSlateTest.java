@@ -11,6 +11,7 @@ import accordion.model.features.Contexts;
 import accordion.model.features.Features;
 import accordion.model.features.Releases;
 import accordion.model.features.UserGroups;
+import accordion.model.parts.Behaviour;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
@@ -62,14 +63,18 @@ class SparseSlateTest {
         plain
             .withImitators(List.of(flat.with(0.2, pickup).with(TreeModels.tree(flat, 2).tree())))
             .with(
-                new Features(new Releases(released), Contexts.NONE, UserGroups.NONE),
-                plain.outcomes(),
-                plain.arrivals());
+                new Behaviour(
+                    plain.visits(),
+                    plain.layouts(),
+                    plain.arrivals(),
+                    plain.response(),
+                    plain.outcomes(),
+                    new Features(new Releases(released), Contexts.NONE, UserGroups.NONE)));
     state = new UserState();
     state.time = Models.END;
     IntStream.range(0, ITEMS / 7).forEach(i -> History.add(state, 7 * i, i % 2 == 0));
-    state.like(14);
-    state.positives = 1;
+    state.responses.like(14);
+    state.responses.positives = 1;
     imitation = new ImitatorBatch(parts);
     imitation.add(state);
     writeTables();

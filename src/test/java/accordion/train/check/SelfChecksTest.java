@@ -11,12 +11,14 @@ import accordion.experiment.Experiment;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.visits.Impressions;
+import accordion.model.Models;
 import accordion.model.SelfCheck;
 import accordion.model.Simulator;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.latent.ItemTerm;
+import accordion.model.visits.VisitModel;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.replay.Timeline;
@@ -167,8 +169,9 @@ class SelfChecksTest {
 
   @Test
   void tooManyVisitsFail() {
-    assertThat(missed(model.parts().withVisits(model.parts().visits().withMoreBoost(0.6))))
-        .contains("visits");
+    VisitModel excited =
+        Models.visits(model.parts().visits().clock(), 1, 0, 0, 0.6, model.items().size());
+    assertThat(missed(model.parts().withVisits(excited))).contains("visits");
   }
 
   private static List<String> missedWith(Imitator imitator) {

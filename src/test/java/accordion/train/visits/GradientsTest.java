@@ -107,7 +107,7 @@ class GradientsTest {
   @EnumSource(TrainOptions.Loss.class)
   void theVisitLossHasTheRightGradient(TrainOptions.Loss loss) {
     for (TrainOptions options : List.of(TrainOptions.defaults(), TrainOptions.paper())) {
-      VisitParameters shared = new VisitParameters(options, 0.3, timeline);
+      VisitParameters shared = new VisitParameters(options, VisitFit.Form.FULL, 0.3, timeline);
       double[] x = shared.start();
       Arrays.setAll(x, i -> x[i] + (shared.isFree(i) ? 0.4 * Math.sin(i + 1) : 0));
       VisitLikelihood likelihood = new VisitLikelihood(data(loss), shared, job.workers());
@@ -119,7 +119,8 @@ class GradientsTest {
   @Test
   void theLossWithAMoodAndLeavingHasTheRightGradient() {
     VisitData data = data(TrainOptions.Loss.EVENT);
-    VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters plain =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     VisitResponses counts = counts(0.8f, 6);
     // Some visits have so many trials that their evidence is tempered.
     Arrays.setAll(counts.trials(), visit -> visit % 5 == 0 ? 40 : 6);
@@ -137,7 +138,8 @@ class GradientsTest {
   @Test
   void theNodesReachAPosteriorThatIsFarFromWhereTheyStart() {
     VisitData data = data(TrainOptions.Loss.EVENT);
-    VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters plain =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     // Far more than the totals that place the nodes, and than anybody gave.
     VisitResponses counts = counts(8, 30);
     VisitLikelihood likelihood =
@@ -165,7 +167,8 @@ class GradientsTest {
   @Test
   void fewNodesGiveTheGradientOfManyWhereActivityIsSkewed() {
     VisitData data = data(TrainOptions.Loss.EVENT);
-    VisitParameters plain = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters plain =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     VisitResponses counts = counts(0.8f, 6);
     double[] start = plain.start();
     start[VisitParameters.BASE] = Math.log(0.002);
@@ -186,7 +189,8 @@ class GradientsTest {
 
   @Test
   void activityIsIntegratedOutAsInTheNegativeBinomial() {
-    VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters shared =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     for (double logShape : new double[] {-3, 1, 6}) {
       double[] x = shared.start();
       x[VisitParameters.SHAPE] = logShape;
@@ -220,7 +224,8 @@ class GradientsTest {
 
   @Test
   void theNetworksLossesHaveTheRightGradients() {
-    VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters shared =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     VisitData data = data(TrainOptions.Loss.EVENT);
     StateFit state =
         new StateFit(

@@ -44,7 +44,8 @@ class OwnVisitsTest {
     VisitData data = new VisitData(waits, expected, new BitSet());
     // This gives every item the shared strength and decay.
     new ItemEffects(data);
-    VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters shared =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     double[] x = shared.start();
     x[VisitParameters.BASE] = Math.log(0.2);
     x[VisitParameters.SHAPE] = Math.log(shape);

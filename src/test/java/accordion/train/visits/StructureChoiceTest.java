@@ -41,7 +41,8 @@ class StructureChoiceTest {
     Arrays.fill(expected, 10);
     Waits waits = new Waits(timeline, Models.clock(), TrainOptions.Loss.EVENT, 1);
     VisitData data = new VisitData(waits, expected, new BitSet());
-    VisitParameters shared = new VisitParameters(TrainOptions.defaults(), 0.3, timeline);
+    VisitParameters shared =
+        new VisitParameters(TrainOptions.defaults(), VisitFit.Form.FULL, 0.3, timeline);
     plain =
         new Optimum(new VisitLikelihood(data, shared, new Workers(1)), shared.start(), Double.NaN);
     counts =

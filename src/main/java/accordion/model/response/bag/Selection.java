@@ -122,22 +122,28 @@ public final class Selection implements ResponseTerm {
     @SuppressWarnings("ReferenceEquality")
     public void beginVisit(Visit visit) {
       UserState user = visit.user;
-      if (user.bagSums == null || user.bagSums != activated || user.positives != positives) {
+      if (user.responses.bagSums == null
+          || user.responses.bagSums != activated
+          || user.responses.positives != positives) {
         activate(user);
       }
       if (choiceScale == 0) {
         shift =
-            bagShifts[user.bagSize] + appetite.of(user.impressions, user.positives, user.expected);
+            bagShifts[user.responses.bagSize]
+                + appetite.of(
+                    user.responses.impressions, user.responses.positives, user.responses.expected);
       }
     }
 
     private void activate(UserState user) {
-      activated = user.bagSums;
-      positives = user.positives;
+      activated = user.responses.bagSums;
+      positives = user.responses.positives;
       if (activated == null) {
-        network.activate(user.bag, 0, user.bagSize, hidden);
+        network.activate(user.responses.bag, 0, user.responses.bagSize, hidden);
       } else {
-        activated.of(network).activate(user.bag, user.bagSize, Math.round(positives), hidden);
+        activated
+            .of(network)
+            .activate(user.responses.bag, user.responses.bagSize, Math.round(positives), hidden);
       }
       if (choiceScale > 0) {
         double sum = 0;
@@ -158,7 +164,7 @@ public final class Selection implements ResponseTerm {
     public void endVisit(Visit visit) {
       for (int slot = 0; slot < visit.size; slot++) {
         if (visit.items[slot] != Visit.UNKNOWN) {
-          visit.user.expected += average(visit.items[slot], slot);
+          visit.user.responses.expected += average(visit.items[slot], slot);
         }
       }
     }

@@ -35,7 +35,7 @@ public record MoodTerm(double amplitude, int parts) implements ResponseTerm, Ter
 
   /** From -1 to 1. */
   private static double mood(Visit visit) {
-    return 2 * (visit.drawn ? visit.user.drawnMood : visit.user.mood) - 1;
+    return 2 * (visit.drawn ? visit.user.visiting.drawnMood : visit.user.visiting.mood) - 1;
   }
 
   @Override
@@ -45,7 +45,7 @@ public record MoodTerm(double amplitude, int parts) implements ResponseTerm, Ter
 
   @Override
   public double variance(Visit visit, int item) {
-    return variance(visit.user.mood);
+    return variance(visit.user.visiting.mood);
   }
 
   /** At this chance that a part is high. */
@@ -57,8 +57,8 @@ public record MoodTerm(double amplitude, int parts) implements ResponseTerm, Ter
   @Override
   public void learn(Visit visit, int item, double gradient, double information) {
     double slope = gradient + information * score(visit, item) / parts;
-    double high = visit.user.mood * Math.exp(2 * amplitude * slope / parts);
-    visit.user.mood = high / (high + 1 - visit.user.mood);
+    double high = visit.user.visiting.mood * Math.exp(2 * amplitude * slope / parts);
+    visit.user.visiting.mood = high / (high + 1 - visit.user.visiting.mood);
   }
 
   @Override

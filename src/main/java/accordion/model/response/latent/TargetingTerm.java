@@ -59,7 +59,7 @@ public record TargetingTerm(
     public static final ImitationGap NONE = new ImitationGap(0, 0);
 
     public double of(UserState user) {
-      return growth == 0 ? level : level + growth * Math.log1p(user.impressions);
+      return growth == 0 ? level : level + growth * Math.log1p(user.responses.impressions);
     }
   }
 
@@ -85,8 +85,8 @@ public record TargetingTerm(
     return new TargetingTerm(stored.premium, stored.error, stored.evidence, stored.imitationGap);
   }
 
-  public TargetingTerm withPremium(double other) {
-    return new TargetingTerm(other, error, evidence, imitationGap);
+  public TargetingTerm withPremium(double other, double otherError) {
+    return new TargetingTerm(other, otherError, evidence, imitationGap);
   }
 
   /** Takes in another, independent estimate. The more precise of the two names the evidence. */
@@ -102,6 +102,10 @@ public record TargetingTerm(
         Math.sqrt(share) * otherError * Math.max(1, disagreement),
         share > 0.5 ? source : evidence,
         imitationGap);
+  }
+
+  public boolean isKnown() {
+    return evidence != Evidence.NONE;
   }
 
   public Estimate estimate() {
@@ -144,7 +148,8 @@ public record TargetingTerm(
 
   @Override
   public TargetingTerm draw(UniformRandomProvider random) {
-    return withPremium(premium + error * ZigguratSampler.NormalizedGaussian.of(random).sample());
+    return withPremium(
+        premium + error * ZigguratSampler.NormalizedGaussian.of(random).sample(), error);
   }
 
   @Override

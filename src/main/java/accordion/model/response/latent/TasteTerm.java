@@ -113,7 +113,7 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
       }
     }
     user.set(DRAWN, drawn);
-    user.liking = drawn[0];
+    user.responses.liking = drawn[0];
   }
 
   @Override
@@ -193,7 +193,7 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
         belief[rank * (i + 1) + j] -= (float) (shrink * covariance * spread[j]);
       }
     }
-    visit.user.liking = belief[0];
+    visit.user.responses.liking = belief[0];
   }
 
   @Override

@@ -43,17 +43,6 @@ final class CompetitionTerm implements Covariates {
   }
 
   @Override
-  public boolean needsTaste() {
-    return true;
-  }
-
-  /** A user's fitted taste has seen the row, which passes for a slight pull the other way. */
-  @Override
-  public boolean onlyLowers() {
-    return true;
-  }
-
-  @Override
   public void beginVisit(Visit visit) {
     weighed = 0;
   }
@@ -72,7 +61,7 @@ final class CompetitionTerm implements Covariates {
                       MOST_LOG_ODDS,
                       context.items().score(visit, item)
                           + context.taste().score(visit, item)
-                          - visit.user.liking));
+                          - visit.user.responses.liking));
     }
     double sum = 0;
     for (int slot = from; slot < to; slot++) {

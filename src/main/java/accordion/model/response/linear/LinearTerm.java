@@ -3,6 +3,7 @@ package accordion.model.response.linear;
 import accordion.core.Archive;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.TermScorer;
+import accordion.model.response.latent.ItemTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Column;
 import accordion.model.state.GaussianWeights;
@@ -15,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import org.apache.commons.rng.UniformRandomProvider;
 
 /**
  * Fitted weights on one kind of {@link Covariates}.
@@ -57,6 +57,17 @@ public record LinearTerm(
     return kind.apply(context);
   }
 
+  /** The same weights on covariates that read these items' intercepts. */
+  public LinearTerm with(ItemTerm items) {
+    return new LinearTerm(
+        kind,
+        new TermContext(
+            context.shape(), items, context.taste(), context.directions(), context.releases()),
+        weights,
+        usual,
+        limit);
+  }
+
   public LinearTerm with(GaussianWeights other) {
     return new LinearTerm(kind, context, other, usual, limit);
   }
@@ -89,11 +100,6 @@ public record LinearTerm(
   @Override
   public boolean looksAhead() {
     return covariates().looksAhead();
-  }
-
-  @Override
-  public LinearTerm draw(UniformRandomProvider random) {
-    return with(weights.draw(random));
   }
 
   @Override

@@ -1,9 +1,10 @@
 package accordion.model.response.linear;
 
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 
-/** Every kind of linear term. A model file holds those that its log supported, by name. */
+/** Every kind of linear term. A model file holds them by name. */
 public final class LinearTerms {
   public static final List<Function<TermContext, Covariates>> KINDS =
       List.of(
@@ -12,9 +13,7 @@ public final class LinearTerms {
           TrendTerm::new,
           RepeatTerm::new,
           TopicTerm::recent,
-          TopicTerm::control,
           SatiationTerm::recent,
-          SatiationTerm::control,
           SlateTerm::new,
           CompetitionTerm::new,
           ContextTerm::new,
@@ -23,6 +22,10 @@ public final class LinearTerms {
   /** Those that depend on nothing that a user has seen or done. */
   public static final List<Function<TermContext, Covariates>> PLAIN =
       List.of(SlotTerm::new, SourceTerm::new, TrendTerm::new, ContextTerm::new, AgeTerm::new);
+
+  /** Nuisance covariates, by the name of the term whose bias they take up. No model holds them. */
+  public static final Map<String, Function<TermContext, Covariates>> CONTROLS =
+      Map.of(TopicTerm.NAME, TopicTerm::control, SatiationTerm.NAME, SatiationTerm::control);
 
   private LinearTerms() {}
 }

@@ -42,16 +42,6 @@ public final class RepeatTerm implements Covariates {
   }
 
   @Override
-  public boolean resemblesTaste() {
-    return true;
-  }
-
-  @Override
-  public boolean staysUncertain() {
-    return true;
-  }
-
-  @Override
   public List<Column> columns() {
     return List.of(MEMORY);
   }

@@ -14,7 +14,7 @@ import java.util.Map;
  * had enough. Each of three running means is a covariate, and so are its excesses over two knots.
  */
 record SatiationTerm(boolean fades) implements Covariates {
-  private static final String NAME = "satiation";
+  static final String NAME = "satiation";
   private static final Column RECENT = new Column(NAME);
   private static final Column EVER = new Column("satiation-control");
   private static final float[] KEPT_PER_VISIT = {0, 0.6f, 0.85f};
@@ -36,11 +36,6 @@ record SatiationTerm(boolean fades) implements Covariates {
   }
 
   @Override
-  public boolean isControl() {
-    return !fades;
-  }
-
-  @Override
   public String name() {
     return column().name();
   }
@@ -48,16 +43,6 @@ record SatiationTerm(boolean fades) implements Covariates {
   @Override
   public int size() {
     return KEPT_PER_VISIT.length * KNOTS.length;
-  }
-
-  @Override
-  public boolean resemblesMood() {
-    return true;
-  }
-
-  @Override
-  public boolean onlyLowers() {
-    return true;
   }
 
   @Override

@@ -19,11 +19,6 @@ record SlateTerm(TermContext context) implements Covariates {
     return 3;
   }
 
-  @Override
-  public boolean resemblesMood() {
-    return true;
-  }
-
   private static int justBefore(Visit visit) {
     return visit.size > visit.slateStart && visit.positive[visit.size - 1] ? 1 : 0;
   }

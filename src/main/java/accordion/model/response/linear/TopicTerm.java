@@ -50,11 +50,6 @@ public final class TopicTerm implements Covariates {
     return new TopicTerm(context, false);
   }
 
-  @Override
-  public boolean isControl() {
-    return !fades;
-  }
-
   private TopicTerm(TermContext context, boolean fades) {
     this.fades = fades;
     column = fades ? RECENT : EVER;
@@ -71,11 +66,6 @@ public final class TopicTerm implements Covariates {
   @Override
   public int size() {
     return width == 0 ? 0 : 2 * SUMS;
-  }
-
-  @Override
-  public boolean needsTaste() {
-    return true;
   }
 
   @Override

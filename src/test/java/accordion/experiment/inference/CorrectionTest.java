@@ -1,4 +1,4 @@
-package accordion.experiment.runs;
+package accordion.experiment.inference;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;

@@ -1,4 +1,4 @@
-package accordion.experiment.runs;
+package accordion.experiment.plan;
 
 import accordion.Progress;
 import accordion.core.Workers;
@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 
 /** Plays small runs side by side, and large ones one after another on all threads. */
 final class LocalRunner implements Runner {
-  private static final double LARGE_RUN_VISITS = 1e6;
+  private static final int LARGE_RUN_VISITS = 1_000_000;
   private static final long STEPS_PER_RUN = 100_000;
 
   private final Parts parts;

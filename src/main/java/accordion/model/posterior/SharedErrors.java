@@ -1,7 +1,9 @@
-package accordion.model.response.latent;
+package accordion.model.posterior;
 
 import accordion.core.Archive;
 import accordion.model.response.ResponseModel;
+import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.FloatTables;
 import accordion.tensor.Loops;
@@ -20,13 +22,11 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 public record SharedErrors(float[][] directions, float[] toMean) {
   public static final SharedErrors NONE = new SharedErrors(new float[0][], new float[0]);
 
-  private static final String DIRECTIONS = "response/shared-errors.f32";
-  private static final String TO_MEAN = "response/to-mean.f32";
+  private static final String DIRECTIONS = "posterior/shared-errors.f32";
+  private static final String TO_MEAN = "posterior/to-mean.f32";
 
-  public static SharedErrors load(CheckedArchive in, int items, int rank) {
-    if (!in.archive().has(TO_MEAN)) {
-      return NONE;
-    }
+  static SharedErrors load(CheckedArchive in, int items, int rank) {
+
     float[] flat = in.logits(DIRECTIONS, CheckedArchive.ANY);
     in.archive()
         .check(
@@ -36,15 +36,13 @@ public record SharedErrors(float[][] directions, float[] toMean) {
         FloatTables.rows(flat, flat.length / (items * rank)), in.logits(TO_MEAN, items));
   }
 
-  public void save(Archive out) {
-    if (toMean.length > 0) {
-      out.put(DIRECTIONS, FloatTables.flat(directions));
-      out.put(TO_MEAN, toMean);
-    }
+  void save(Archive out) {
+    out.put(DIRECTIONS, FloatTables.flat(directions));
+    out.put(TO_MEAN, toMean);
   }
 
   /** The model for a run that draws no parameters, with the rates of one that does. */
-  public ResponseModel averaged(ResponseModel response) {
+  ResponseModel averaged(ResponseModel response) {
     if (toMean.length == 0) {
       return response;
     }
@@ -55,7 +53,7 @@ public record SharedErrors(float[][] directions, float[] toMean) {
   }
 
   /** The model with one draw of these errors. */
-  public ResponseModel draw(ResponseModel response, UniformRandomProvider random) {
+  ResponseModel draw(ResponseModel response, UniformRandomProvider random) {
     if (directions.length == 0) {
       return response;
     }

@@ -1,4 +1,4 @@
-package accordion.experiment.runs;
+package accordion.experiment.plan;
 
 import accordion.Progress;
 import accordion.evaluate.Evaluation;

@@ -1,7 +1,8 @@
-package accordion.experiment.runs;
+package accordion.experiment.inference;
 
 import accordion.Estimate;
 import accordion.experiment.heldout.ReplayedLift;
+import accordion.model.posterior.Priors.Checks;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.HashMap;
@@ -12,11 +13,8 @@ import java.util.Map;
  *
  * @param error the standard deviation that this brings with it
  */
-record Correction(double shift, double error) {
+public record Correction(double shift, double error) {
   static final Correction NONE = new Correction(0, 0);
-
-  // No prediction is taken to be surer than this.
-  private static final double LEAST_SCALE = 1e-3;
 
   // The quadrature over log z runs down from 2, far enough for any error that a double can hold.
   private static final double STEP = 0.05;
@@ -34,7 +32,7 @@ record Correction(double shift, double error) {
     double square = 0;
     for (int step = 0; step < STEPS; step++) {
       double z = Math.exp(2 - STEP * step);
-      double prior = Math.pow(Math.max(LEAST_SCALE, scale) / z, 2);
+      double prior = Math.pow(Math.max(Checks.LEAST_SCALE, scale) / z, 2);
       double variance = prior + noise * noise;
       double weight =
           z * Math.exp(-(z * z + measured * measured / variance) / 2) / Math.sqrt(variance);
@@ -56,21 +54,22 @@ record Correction(double shift, double error) {
    * By metric, before the arm has any. Positives and outcomes are corrected per impression. Visits,
    * and all that comes with them, follow the positive rate as they do in the simulation.
    */
-  static Map<Metric, Correction> of(Arms arms, int arm, Map<String, ReplayedLift> replayed) {
+  static Map<Metric, Correction> of(
+      Inference inference, int arm, Map<String, ReplayedLift> replayed) {
     ReplayedLift positives = replayed.get(Metrics.POSITIVES.name());
     Correction rate =
         positives == null
             ? NONE
-            : shrunk(positives, arms.lift(arm, AbTest.CONTROL, Metrics.POSITIVE_RATE));
+            : shrunk(positives, inference.lift(arm, Arms.CONTROL, Metrics.POSITIVE_RATE));
     Map<Metric, Correction> all = new HashMap<>();
-    for (Metric metric : arms.plan.metrics()) {
+    for (Metric metric : inference.arms().plan().metrics()) {
       ReplayedLift own = metric.equals(Metrics.POSITIVES) ? null : replayed.get(metric.name());
       all.put(
           metric,
           own == null
-              ? rate.times(arms.elasticity(metric))
-              : shrunk(own, arms.lift(arm, AbTest.CONTROL, metric))
-                  .plus(rate.times(arms.elasticity(Metrics.IMPRESSIONS))));
+              ? rate.times(inference.sensitivity().elasticity(metric))
+              : shrunk(own, inference.lift(arm, Arms.CONTROL, metric))
+                  .plus(rate.times(inference.sensitivity().elasticity(Metrics.IMPRESSIONS))));
     }
     return all;
   }
@@ -93,7 +92,7 @@ record Correction(double shift, double error) {
     return new Correction(shift + other.shift, error + other.error);
   }
 
-  double factor() {
+  public double factor() {
     return Math.exp(shift);
   }
 

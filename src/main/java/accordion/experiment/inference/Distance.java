@@ -1,0 +1,92 @@
+package accordion.experiment.inference;
+
+import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors.Discrepancy;
+import accordion.model.response.ResponseTerm;
+import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.linear.LinearTerm;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * How far one arm takes people from where another has them. A model that is wrong matters only as
+ * far as the arms lean on it differently.
+ */
+public final class Distance {
+  /**
+   * One term's part.
+   *
+   * @param logOdds weighted by how easily the term is wrong
+   * @param extrapolated the further share of the impressions that are cases which the log hardly
+   *     holds
+   */
+  public record Part(String term, double logOdds, double extrapolated) {}
+
+  private final List<ResponseTerm> terms;
+  private final ReplicateCells arm;
+  private final ReplicateCells other;
+
+  Distance(Parts parts, ReplicateCells arm, ReplicateCells other) {
+    terms = parts.response().terms();
+    this.arm = arm;
+    this.other = other;
+  }
+
+  public List<Part> byTerm() {
+    List<Part> found = new ArrayList<>();
+    for (ResponseTerm term : terms) {
+      int t = found.size();
+      double weight =
+          term instanceof ItemTerm
+              ? Discrepancy.OF_ITEMS
+              : term instanceof LinearTerm || term instanceof Selection ? 1 : Discrepancy.OF_TASTES;
+      double beyond = arm.termUse().extrapolated(t) - other.termUse().extrapolated(t);
+      double shift = arm.termUse().score(t) - other.termUse().score(t);
+      found.add(
+          new Part(
+              term.name(),
+              Math.hypot(weight * shift, Discrepancy.OF_UNSEEN_CASES * beyond),
+              beyond));
+    }
+    found.add(
+        new Part("candidate", Math.abs(arm.termUse().premium() - other.termUse().premium()), 0));
+    return found;
+  }
+
+  /** The {@link Part#extrapolated} share, if that is most of the impressions, and else 0. */
+  double unseenShare() {
+    return byTerm().stream()
+        .map(Part::extrapolated)
+        .filter(share -> Math.abs(share) > 0.5)
+        .max(Comparator.comparingDouble(Math::abs))
+        .orElse(0.0);
+  }
+
+  /** The further share of its slots that the arm leaves to a logged recommender. */
+  public double loggedShare() {
+    return arm.termUse().loggedShare() - other.termUse().loggedShare();
+  }
+
+  /** The share of the slots that the arms fill differently. */
+  double apart() {
+    double total = Math.max(1, Arrays.stream(arm.shown()).sum());
+    double otherTotal = Math.max(1, Arrays.stream(other.shown()).sum());
+    double moved =
+        IntStream.range(0, arm.shown().length)
+            .mapToDouble(
+                item -> Math.abs(arm.shown()[item] / total - other.shown()[item] / otherTotal))
+            .sum();
+    return Math.max(moved / 2, Math.abs(loggedShare()));
+  }
+
+  /** All parts in quadrature, with one for the effects that the model has no term for. */
+  double logOdds() {
+    return Math.sqrt(
+        byTerm().stream().mapToDouble(part -> part.logOdds * part.logOdds).sum()
+            + Math.pow(Discrepancy.OF_OTHER_SLATES * apart(), 2));
+  }
+}
