@@ -28,7 +28,7 @@ compile() {
 # Saves the classes of a short run, already parsed, for later runs to start from. They work without.
 archive_classes() {
   if (ACCORDION_OPTS='' launch "$build/accordion.jar" -XX:ArchiveClassesAtExit="$build/new.jsa" \
-    accordion.cli.Main simulate "$home/models/small.model" --days 1 --json) \
+    accordion.cli.Main simulate "$home/models/sample.model" --days 1 --json) \
     >>"$build/build.log" 2>&1 </dev/null && [ -f "$build/new.jsa" ]; then
     mv -f "$build/new.jsa" "$build/classes.jsa"
   fi

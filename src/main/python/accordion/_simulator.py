@@ -100,6 +100,7 @@ class Simulator:
         metric: str | None = None,
         segment: str | None = None,
         held_out: Table | None = None,
+        premium: tuple[float, float] | None = None,
         seed: int | None = None,
         progress: bool = True,
         **options: Any,
@@ -115,6 +116,8 @@ class Simulator:
             held_out: A log that goes on after training. If the model fails on it, every decision
                 is unclear. A ranker with `rerank` is replayed on its later rows, which corrects
                 the lift, so it must not have been fitted on them.
+            premium: Bounds on what production knew beyond the log, in log-odds. (0, 0) says that
+                it used nothing else.
             seed: The default is 1.
             progress: Show bars on a terminal or in a notebook.
         """
@@ -127,6 +130,7 @@ class Simulator:
             raise TypeError("compare needs a policy to try, as in compare(treatment=ranker).")
         first = self._policy(control)
         options |= dict(days=days, metric=metric, segment=segment, held_out=held_out, seed=seed)
+        options["premium"] = premium
         call = _call("compare", control=first, treatment=arms, **options)
         with _arguments() as given:
             report = given.folder / "report.html"

@@ -42,7 +42,7 @@ import picocli.CommandLine.Parameters;
     name = "compare",
     description = "Predicts an A/B test: the lift in positives, visits and retention.",
     footer = {
-      "  accordion compare models/small.model --control logged --treatment"
+      "  accordion compare models/sample.model --control logged --treatment"
           + " rank:file=data/scores.csv --days 28",
       PolicyHelp.TEXT
     })

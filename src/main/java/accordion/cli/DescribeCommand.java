@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "describe",
     description = "Says what a model file holds and what made it.",
-    footer = "  accordion describe models/small.model")
+    footer = "  accordion describe models/sample.model")
 final class DescribeCommand implements Runnable {
   @Parameters(paramLabel = "MODEL", description = "A model file.")
   Path model;

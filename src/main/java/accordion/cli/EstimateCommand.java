@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
         "Estimates a policy's positives per impression from a log, by IPS and its relatives.",
     footer =
         "  accordion estimate data/log.csv.gz --policy scores:file=data/scores.csv --model"
-            + " models/small.model")
+            + " models/sample.model")
 final class EstimateCommand implements Runnable {
   @Parameters(paramLabel = "LOG", description = "A log. It needs no user column.")
   Path path;

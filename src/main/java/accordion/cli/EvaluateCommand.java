@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
     name = "evaluate",
     description =
         "Scores a model on data that it was not trained on, and says where not to trust it.",
-    footer = "  accordion evaluate models/small.model data/log.csv.gz --report evaluation.html")
+    footer = "  accordion evaluate models/sample.model data/log.csv.gz --report evaluation.html")
 final class EvaluateCommand implements Runnable {
   @Parameters(
       index = "0",

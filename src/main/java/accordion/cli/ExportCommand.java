@@ -16,7 +16,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Writes a simulator as ONNX, its feature network for DL4J, or it without its users' ids and"
             + " histories.",
-    footer = "  accordion export models/small.model --to onnx --without-users --out exported")
+    footer = "  accordion export models/sample.model --to onnx --without-users --out exported")
 final class ExportCommand implements Runnable {
   enum Format {
     ACCORDION,

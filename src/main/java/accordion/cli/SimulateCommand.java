@@ -15,7 +15,7 @@ import picocli.CommandLine.Parameters;
     name = "simulate",
     description = "Plays the users' future under a policy, and can write it as a log.",
     footer = {
-      "  accordion simulate models/small.model --days 28 --policy popular --out"
+      "  accordion simulate models/sample.model --days 28 --policy popular --out"
           + " synthetic.parquet",
       PolicyHelp.TEXT
     })

@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
     name = "sweep",
     description = "Runs a policy at several values of one setting.",
     footer = {
-      "  accordion sweep models/small.model --policy nmf --param inverse-temperature=1,1/4,1/16"
+      "  accordion sweep models/sample.model --policy nmf --param inverse-temperature=1,1/4,1/16"
           + " --days 28",
       PolicyHelp.TEXT
     })

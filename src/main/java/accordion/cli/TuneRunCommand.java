@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
     name = "run",
     description =
         "Search the study's policy in a simulator. The study sets the default for --days.",
-    footer = "  accordion tune run data/study.json --model models/small.model --method sgis")
+    footer = "  accordion tune run data/study.json --model models/sample.model --method sgis")
 final class TuneRunCommand implements Runnable {
   @Mixin StudyFlags files;
 

@@ -1,4 +1,6 @@
 package accordion.bench;
+import java.util.Optional;
+import accordion.core.Workers;
 
 import accordion.regimes.Regime;
 import accordion.regimes.RegimeReport;
@@ -20,32 +22,37 @@ public final class Regimes {
 
   private Regimes() {}
 
-  public static void main(String[] args) throws IOException {
+  public static void main(String[] args) {
     int count = args.length > 0 ? Integer.parseInt(args[0]) : 100;
     long first = args.length > 1 ? Long.parseLong(args[1]) : 1;
     int replicates = args.length > 2 ? Integer.parseInt(args[2]) : REPLICATES;
-    Path folder = Files.createTempDirectory("accordion-regimes");
     List<RegimeResult> results = new ArrayList<>();
-    List<Long> failed = new ArrayList<>();
-    long start = System.nanoTime();
-    for (long seed = first; seed < first + count; seed++) {
-      Regime regime = Regime.draw(seed);
-      try {
-        RegimeResult result = RegimeTrial.run(regime, replicates, folder);
-        System.out.print(RegimeReport.lines(result));
-        results.add(result);
-      } catch (RuntimeException e) {
-        // One regime that cannot be fitted should not cost the others' results.
-        System.out.println(regime + "; FAILED");
-        e.printStackTrace();
-        failed.add(seed);
-      }
-    }
-    FileUtils.deleteDirectory(folder.toFile());
-    System.out.print("\n" + RegimeReport.summary(results));
-    System.out.println("\nSeconds: " + (System.nanoTime() - start) / 1_000_000_000);
-    if (!failed.isEmpty()) {
+ List<Long> failed = new ArrayList<>();
+ long start = System.nanoTime();
+ try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
+   workers.stream(count, i -> trial(Regime.draw(first + i), replicates), found -> found.ifPresentOrElse(results::add, () -> failed.add(first + results.size() + failed.size())));
+ }
+ System.out.print("\n" + RegimeReport.summary(results));
+ System.out.println("\nThe likeliest scale of the model's error: " + RegimeReport.likeliestDiscrepancy(results));
+ System.out.println("Seconds: " + (System.nanoTime() - start) / 1_000_000_000);
+ if (!failed.isEmpty()) {
       throw new IllegalStateException("The summary leaves out the seeds that failed: " + failed);
     }
   }
+
+
+/** Empty if it fails, which should not cost the other regimes' results. */
+private static Optional<RegimeResult> trial(Regime regime, int replicates) {
+  try {
+    Path folder = Files.createTempDirectory("accordion-regimes");
+    RegimeResult result = RegimeTrial.run(regime, replicates, 1, folder);
+    FileUtils.deleteDirectory(folder.toFile());
+    System.out.print(RegimeReport.lines(result));
+    return Optional.of(result);
+  } catch (IOException | RuntimeException e) {
+    System.out.println(regime + "; FAILED");
+    e.printStackTrace();
+    return Optional.empty();
+  }
+}
 }

@@ -1,4 +1,5 @@
 package accordion.regimes;
+import accordion.experiment.inference.LiftError;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
@@ -31,7 +32,7 @@ public record RegimeResult(
   }
 
   /** One metric of one treatment. */
-  public record Lift(double truth, Estimate predicted, Range range) {
+  public record Lift(double truth, Estimate predicted, Range range, LiftError variances) {
     // A lift that is exactly 0 in the model can come out as a rounding error.
     private static final double ROUNDING = 1e-9;
 

@@ -1,4 +1,13 @@
 package accordion.regimes;
+import accordion.simulate.metrics.Metric;
+import accordion.experiment.inference.Arms;
+import accordion.experiment.inference.Inference;
+import accordion.Progress;
+import accordion.experiment.plan.Runner;
+import accordion.simulate.metrics.Metrics;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.readout.Breakdown;
+import accordion.policy.Policy;
 
 import accordion.experiment.Comparison;
 import accordion.experiment.Experiment;
@@ -17,42 +26,33 @@ import java.util.List;
 
 /** Trains on a regime's log with the defaults, and predicts a test of each {@link Treatment}. */
 public final class RegimeTrial {
-  /** Leaves the number of replicates to the experiment. */
-  public static final int DEFAULT_REPLICATES = 0;
+  
 
   private RegimeTrial() {}
 
   /** The log and the tables of scores are written into the folder. */
-  public static RegimeResult run(Regime regime, int replicates, Path folder) throws IOException {
+  public static RegimeResult run(Regime regime, int replicates, int threads, Path folder) throws IOException {
     RegimeWorld world = new RegimeWorld(regime);
     List<Treatment> treatments = List.of(Treatment.values());
     List<TrueLift> truths =
         TrueLift.of(world, treatments.stream().map(one -> one.recommender(world)).toList());
     GammaPoisson plain = new GammaPoisson(world.past.shown, world.past.liked);
 
-    Simulator model = Trainer.fit(world.log(folder), TrainOptions.defaults());
-    Experiment experiment =
-        Experiment.on(model, SimulateOptions.days(Regime.TEST_DAYS).withArrivals(true));
-    if (replicates != DEFAULT_REPLICATES) {
-      experiment = experiment.withReplicates(replicates);
-    }
-    List<RegimeResult.Arm> arms = new ArrayList<>();
-    double level = 0;
-    for (int i = 0; i < treatments.size(); i++) {
-      // One at a time, since a test of several treatments widens their intervals past 95%.
-      Comparison test =
-          experiment.compare(Policies.logged(), treatments.get(i).policy(world, folder));
-      TrueLift truth = truths.get(i);
-      arms.add(
-          new RegimeResult.Arm(
-              treatments.get(i),
-              lift(test, "positives", truth.positives()),
-              lift(test, "visits", truth.visits()),
-              plain.lift(truth.impressions())));
-      double rate = test.control().positives() / test.control().impressions();
-      level += rate / truth.controlRate() / treatments.size();
-    }
-    return new RegimeResult(
+    Simulator model = Trainer.fit(world.log(folder), TrainOptions.defaults().withThreads(threads));
+ SimulateOptions test = SimulateOptions.days(Regime.TEST_DAYS).withArrivals(true).withThreads(threads);
+ List<Policy> policies = new ArrayList<>(List.of(Policies.logged()));
+ for (Treatment treatment : treatments) {
+   policies.add(treatment.policy(world, folder));
+ }
+ // These are the intervals of each treatment compared alone, from one run of the control.
+ Inference inference = Inference.of(new RunPlan(model, test, replicates, Runner.local(model, test, Progress.SILENT)), policies, Breakdown.NONE);
+ List<RegimeResult.Arm> arms = new ArrayList<>();
+ for (int i = 0; i < treatments.size(); i++) {
+   TrueLift truth = truths.get(i);
+   arms.add(new RegimeResult.Arm(treatments.get(i), lift(inference, i + 1, Metrics.POSITIVES, truth.positives()), lift(inference, i + 1, Metrics.VISITS, truth.visits()), plain.lift(truth.impressions())));
+ }
+ double level = inference.mean(Arms.CONTROL, Metrics.POSITIVE_RATE, Breakdown.WHOLE) / truths.get(0).controlRate();
+ return new RegimeResult(
         regime,
         world.rows.size(),
         Arrays.stream(world.past.liked).sum(),
@@ -62,7 +62,7 @@ public final class RegimeTrial {
         arms);
   }
 
-  private static RegimeResult.Lift lift(Comparison test, String metric, double truth) {
-    return new RegimeResult.Lift(truth, test.lift().byName().get(metric), test.range().get(metric));
-  }
+  private static RegimeResult.Lift lift(Inference inference, int arm, Metric metric, double truth) {
+ return new RegimeResult.Lift(truth, inference.lift(arm, Arms.CONTROL, metric), inference.range(arm, Arms.CONTROL, metric), inference.error(arm, Arms.CONTROL, metric, Breakdown.WHOLE));
+}
 }

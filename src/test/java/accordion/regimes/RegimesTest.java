@@ -64,7 +64,7 @@ class RegimesTest {
   }
 
   private void check(Regime regime) throws IOException {
-    RegimeResult result = RegimeTrial.run(regime, REPLICATES, folder);
+    RegimeResult result = RegimeTrial.run(regime, REPLICATES, 2, folder);
     String report = RegimeReport.lines(result);
     double simulated = (double) REPLICATES * Regime.TEST_DAYS / regime.size().days();
     double standardError = Math.sqrt((1 + 1 / simulated) / result.positives());

@@ -68,7 +68,7 @@ class PromisedRoutesTest {
     String model = http.upload("models", Path.of("models/small.model"));
     String log = http.upload("logs", Path.of("data/log.csv.gz"));
     add("health", http.get("/health").json());
-    add("error", SmallModelAnswers.JSON.readTree(http.get("/logs/none").text()));
+    add("error", ReleasedAnswers.JSON.readTree(http.get("/logs/none").text()));
     add("logs", http.get("/logs").json());
     add("models", http.get("/models").json());
     add("preview", http.get("/logs/" + log + "/preview").json());

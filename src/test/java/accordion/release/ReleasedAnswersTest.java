@@ -1,6 +1,7 @@
 package accordion.release;
+import static org.assertj.core.api.Assertions.within;
 
-import static accordion.release.SmallModelAnswers.JSON;
+import static accordion.release.ReleasedAnswers.JSON;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
@@ -15,7 +16,7 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A released model file keeps the answers that its release gave. Results may gain keys. */
+/** A released model file keeps its rates and probabilities, and the distribution of its draws. */
 class ReleasedAnswersTest {
   /** Some eighty roundings of a float, which allows a sum to be taken in another order. */
   private static final double RELATIVE_ERROR = 5e-6;
@@ -23,11 +24,33 @@ class ReleasedAnswersTest {
   /** For a figure that is zero but for a double's rounding. */
   private static final double ABSOLUTE_ERROR = 1e-12;
 
+  private static final int SEEDS = 12;
+  // One of a hundred figures passes this by chance once in a thousand releases.
+  private static final double STANDARD_ERRORS = 4.5;
+
   @TestFactory
-  Stream<DynamicTest> theSmallModelAnswersAsItDidInItsRelease(@TempDir Path scratch)
+  Stream<DynamicTest> randomResultsKeepTheirMeans(@TempDir Path scratch) throws IOException {
+    JsonNode released = JSON.readTree(getClass().getResource("distributions.json"));
+    var runs = new ReleasedDistributions(scratch).all();
+    assertThat(released.propertyStream().map(Map.Entry::getKey)).hasSameElementsAs(runs.keySet());
+    return runs.keySet().stream().map(name -> dynamicTest(name, () -> keepsItsMeans(runs.get(name), released.get(name))));
+  }
+
+  private static void keepsItsMeans(ReleasedDistributions.Run run, JsonNode released) throws IOException {
+    var now = ReleasedDistributions.over(run, 1, SEEDS);
+    double spread = Math.sqrt(1.0 / SEEDS + 1.0 / ReleasedDistributions.RECORDED_SEEDS);
+    for (var figure : released.properties()) {
+      double mean = figure.getValue().get(0).asDouble();
+      double allowed = STANDARD_ERRORS * spread * figure.getValue().get(1).asDouble();
+      assertThat(now.get(figure.getKey()).getMean()).as(figure.getKey()).isCloseTo(mean, within(allowed + RELATIVE_ERROR * Math.abs(mean)));
+    }
+  }
+
+  @TestFactory
+  Stream<DynamicTest> ratesAndProbabilitiesStayAsTheyWere(@TempDir Path scratch)
       throws IOException {
-    JsonNode released = JSON.readTree(getClass().getResource("0.1.0/answers.json"));
-    var answers = new SmallModelAnswers(scratch).all();
+    JsonNode released = JSON.readTree(getClass().getResource("answers.json"));
+    var answers = new ReleasedAnswers(scratch).all();
     assertThat(released.propertyStream().map(Map.Entry::getKey))
         .hasSameElementsAs(answers.keySet());
     return answers.keySet().stream()

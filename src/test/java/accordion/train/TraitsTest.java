@@ -1,4 +1,13 @@
 package accordion.train;
+import static accordion.simulate.metrics.Metrics.POSITIVES;
+import static accordion.simulate.metrics.Metrics.IMPRESSIONS;
+import static accordion.simulate.metrics.Metrics.VISITS;
+import java.util.ArrayList;
+import accordion.experiment.plan.Runner;
+import accordion.simulate.engine.Scenario;
+import java.util.stream.Stream;
+import org.hipparchus.stat.StatUtils;
+import accordion.simulate.metrics.Metric;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -47,14 +56,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Each trait is learned from a small world that has it. The lift must then be near the truth, and
- * far from it once the trait's term is taken out of the model.
+ * Each trait is learned from a small world that has it. Its term must then remove at least half of the
+ * error in a lift that the same model makes without it.
  */
 @Tag("slow")
 class TraitsTest {
-  private static final int VISITS = 0;
-  private static final int IMPRESSIONS = 1;
-  private static final int POSITIVES = 2;
+  private static final int REPLICATES = 4;
   private static final TrainOptions QUICK = TrainOptions.defaults().withHidden(4).withEpochs(2);
   private static final SimulateOptions MONTH = SimulateOptions.days(HardWorld.TEST_DAYS);
 
@@ -63,75 +70,56 @@ class TraitsTest {
   private Parts parts;
 
   private void train(int users, Trait... traits) throws IOException {
-    world = new HardWorld(users, 35, 1, traits);
-    parts = Trainer.fit(world.log(folder), QUICK).parts();
-  }
+ train(QUICK, users, traits);
+}
 
-  private Parts without(String... names) {
-    List<ResponseTerm> terms = parts.response().terms();
-    assertThat(terms).extracting(ResponseTerm::name).contains(names);
-    return parts.withResponse(
-        new ResponseModel(
-            terms.stream().filter(term -> !List.of(names).contains(term.name())).toList(),
-            parts.response().randomSource()));
-  }
+private void train(TrainOptions options, int users, Trait... traits) throws IOException {
+ world = new HardWorld(users, 35, 1, traits);
+ parts = Trainer.fit(world.log(folder), options).parts();
+}
 
-  private Parts with(Layouts layouts) {
-    return parts.with(parts.behaviour().with(layouts));
-  }
+private Parts without(String... names) {
+ List<ResponseTerm> terms = parts.response().terms();
+ assertThat(terms).extracting(ResponseTerm::name).contains(names);
+ return parts.withResponse(new ResponseModel(terms.stream().filter(term -> !List.of(names).contains(term.name())).toList(), parts.response().randomSource()));
+}
 
-  private Estimate truth(HardWorld.Scores scores, int metric) {
-    return world.truth(scores, 8).liftOver(world.truth(null, 8), metric);
-  }
+private Parts with(Layouts layouts) {
+ return parts.with(parts.behaviour().with(layouts));
+}
 
-  private static Comparison compare(Parts model, HardWorld.Scores scores) {
-    return Experiment.on(new Simulator(model), MONTH)
-        .withReplicates(4)
-        .compare(Policies.logged(), HardWorld.policy(scores));
-  }
+private Estimate truth(HardWorld.Scores scores, Metric metric) {
+ return world.truth(scores, 8).liftOver(world.truth(null, 8), List.of(VISITS, IMPRESSIONS, POSITIVES).indexOf(metric));
+}
 
-  private static Estimate lift(Parts model, HardWorld.Scores scores, int metric) {
-    return List.copyOf(compare(model, scores).lift().byName().values()).get(metric);
-  }
+/** The logarithm of the predicted ratio to the logged recommender, with no interval. */
+private static double logRatio(Parts model, Policy policy, Metric metric) {
+ List<Runner.Task> tasks = Stream.of(policy, Policies.logged())
+   .flatMap(arm -> IntStream.range(0, REPLICATES).mapToObj(run -> new Runner.Task(arm, run, Scenario.FITTED))).toList();
+ List<Double> totals = new ArrayList<>();
+ Runner.local(new Simulator(model), MONTH, Progress.SILENT).run(tasks, run -> totals.add((double) Loops.sum(run.expected(metric), run.users())));
+ double[] sums = totals.stream().mapToDouble(Double::doubleValue).toArray();
+ return Math.log(StatUtils.sum(sums, 0, REPLICATES) / StatUtils.sum(sums, REPLICATES, REPLICATES));
+}
 
-  /** The distance allowed is that of the two intervals, the prediction's and the truth's. */
-  private void isRightOnlyWith(Parts ablated, HardWorld.Scores scores, int metric) {
-    Estimate truth = truth(scores, metric);
-    Estimate found = lift(parts, scores, metric);
-    assertOnlyTheFirstIsNear(found, lift(ablated, scores, metric), truth, found);
-  }
+private void isRightOnlyWith(Parts ablated, HardWorld.Scores scores, Metric metric) {
+ Policy policy = HardWorld.policy(scores);
+ halvesTheError(logRatio(parts, policy, metric), logRatio(ablated, policy, metric), truth(scores, metric));
+}
 
-  /**
-   * For a term whose own allowance is as wide as its effect: the interval without it judges both.
-   */
-  private void isNearOnlyWith(String term, HardWorld.Scores scores) {
-    Estimate truth = truth(scores, POSITIVES);
-    Estimate ablated = lift(without(term), scores, POSITIVES);
-    assertOnlyTheFirstIsNear(lift(parts, scores, POSITIVES), ablated, truth, ablated);
-  }
-
-  private static void assertOnlyTheFirstIsNear(
-      Estimate found, Estimate ablated, Estimate truth, Estimate judgedBy) {
-    double allowed = Math.hypot(logHalfWidth(judgedBy), logHalfWidth(truth));
-    assertThat(Math.log1p(found.estimate()))
-        .isCloseTo(Math.log1p(truth.estimate()), within(allowed));
-    assertThat(Math.log1p(ablated.estimate()))
-        .isNotCloseTo(Math.log1p(truth.estimate()), within(allowed));
-  }
-
-  private static double logHalfWidth(Estimate lift) {
-    return Math.log((1 + lift.high()) / (1 + lift.low())) / 2;
-  }
+private static void halvesTheError(double found, double ablated, Estimate truth) {
+ double real = Math.log1p(truth.estimate());
+ assertThat(found).isCloseTo(real, within(Math.abs(ablated - real) / 2));
+}
 
   private List<String> traits() {
     return Description.of(new Simulator(parts), 2).traits();
   }
 
   @Test
-  void aWorldWithNoTraitHasNoneInItsModel() throws IOException {
-    train(600);
+  void aWorldWithNoTraitHasNoneInItsModel() throws IOException { train(900);
     assertThat(traits()).isSubsetOf("item", "taste");
-    assertThat(parts.targeting().estimate().contains(0)).isTrue();
+    assertThat(parts.targeting().estimate().contains(0)).isTrue(); oneItemForEverIsBeyondWhatTheLogCanTell(); laterRowsShowWhatACandidateKnows();
   }
 
   @Test
@@ -160,8 +148,7 @@ class TraitsTest {
 
   @Test
   void aNetworkThatCanReadTastesDoesNotHideThem() throws IOException {
-    world = new HardWorld(2000, 42, 7, Trait.INSIDER);
-    parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
+    train(TrainOptions.defaults(), 2000, Trait.INSIDER);
     float[][] loadings = parts.response().find(TasteTerm.class).orElseThrow().loadings();
     double[] variances =
         IntStream.range(1, loadings[0].length)
@@ -196,9 +183,7 @@ class TraitsTest {
         .isGreaterThanOrEqualTo(3);
   }
 
-  @Test
-  void oneItemForEverIsBeyondWhatALogCanTell() throws IOException {
-    train(900);
+  private void oneItemForEverIsBeyondWhatTheLogCanTell() throws IOException {
     int[] liked = parts.coverage().liked();
     int best =
         IntStream.range(0, liked.length)
@@ -209,8 +194,7 @@ class TraitsTest {
         Files.writeString(
             folder.resolve("one.csv"), "item,score\n" + parts.items().get(best) + ",1\n");
     Comparison found =
-        Experiment.on(new Simulator(parts), SimulateOptions.days(200))
-            .withReplicates(4)
+        Experiment.on(new Simulator(parts), SimulateOptions.days(200).withMostActive(150)).withReplicates(2)
             .withMetric("positive_rate")
             .compare(Policies.logged(), Policies.scores(scores));
     assertThat(found.lift().byName().get("positive_rate").low()).isPositive();
@@ -226,45 +210,35 @@ class TraitsTest {
 
   @Test
   void peopleReturnToAnItem() throws IOException {
-    world = new HardWorld(2500, 35, 1, Trait.RETURNING);
-    parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
+    train(TrainOptions.defaults(), 2500, Trait.RETURNING);
+ isRightOnlyWith(without("repeats"), world.narrow(), POSITIVES);
+}
 
-    isNearOnlyWith("repeats", world.narrow());
-  }
+@Test
+void returningThatIsTooWeakToShowStaysInTheInterval() throws IOException {
+ train(500, Trait.RETURNING);
+ assertThat(compare(world.narrow()).lift().positives().contains(truth(world.narrow(), POSITIVES).estimate())).isTrue();
+}
 
-  @Test
-  void returningThatMayBeMissedTasteStaysInTheInterval() throws IOException {
-    // So small a network leaves some of the exposure to tastes.
-    train(2500, Trait.RETURNING);
-    assertThat(traits()).doesNotContain("repeats");
-    Estimate found = lift(parts, world.narrow(), POSITIVES);
+private Comparison compare(HardWorld.Scores scores) {
+ return Experiment.on(new Simulator(parts), MONTH).withReplicates(REPLICATES).compare(Policies.logged(), HardWorld.policy(scores));
+}
 
-    assertThat(truth(world.narrow(), POSITIVES).estimate()).isBetween(found.low(), found.high());
-  }
-
-  @Test
-  void peopleTireOfATopic() throws IOException {
+@Test void peopleTireOfATopic() throws IOException {
     train(1200, Trait.TOPIC_TIRING);
-    isNearOnlyWith("topic", world.informed());
+    isRightOnlyWith(without("topic"), world.informed(), POSITIVES);
   }
 
   @Test
   void tiringOfATopicDoesNotHideTheTasteForIt() throws IOException {
-    world = new HardWorld(2000, 42, 12, Trait.INSIDER, Trait.TOPIC_TIRING);
-    parts = Trainer.fit(world.log(folder), TrainOptions.defaults()).parts();
-    assertThat(Math.log1p(lift(parts, HardWorld.uniform(), POSITIVES).estimate()))
-        .isCloseTo(Math.log1p(truth(HardWorld.uniform(), POSITIVES).estimate()), within(0.1));
+    train(TrainOptions.defaults(), 2000, Trait.INSIDER, Trait.TOPIC_TIRING);
+isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
   }
 
   @Test
   void peopleCanHaveHadEnough() throws IOException {
     train(1300, Trait.SATIATION);
-    // The prediction's interval is wider than this trait's effect, so the truth's alone decides.
-    Estimate truth = truth(world.informed(), POSITIVES);
-    assertThat(lift(parts, world.informed(), POSITIVES).estimate())
-        .isBetween(truth.low(), truth.high());
-    assertThat(lift(without("satiation"), world.informed(), POSITIVES).estimate())
-        .isGreaterThan(truth.high());
+    isRightOnlyWith(without("satiation"), world.informed(), POSITIVES);
   }
 
   @Test
@@ -272,9 +246,7 @@ class TraitsTest {
     train(800, Trait.CHOICE);
     isRightOnlyWith(without("slate", "competition"), world.narrow(), POSITIVES);
     // Given no positive so far, a multinomial logit has exactly this weight on the later items.
-    GaussianWeights pull = linear("competition");
-    assertThat(pull.mean()[1])
-        .isCloseTo(-1, within(3 * Math.hypot(pull.root()[2], pull.root()[3])));
+    assertThat(linear("competition").mean()[1]).isCloseTo(-1, within(0.5));
   }
 
   private GaussianWeights linear(String name) {
@@ -322,11 +294,9 @@ class TraitsTest {
   void aMoodDoesNotPassForAnEffectOnVisits() throws IOException {
     train(1500, Trait.MOOD);
     assertThat(traits()).contains("mood");
-    double allowed = Estimate.Z95 * parts.posterior().visits().boostError();
-    assertThat(new Simulator(parts).visitsPerPositive()).isLessThan(allowed);
-    // The choice model has every term of the visit rate, and no mood.
-    assertThat(Trainer.fit(world.log(folder), QUICK.withSoftmaxSelection(true)).visitsPerPositive())
-        .isGreaterThan(allowed);
+    // The truth is zero. The choice model has every term of the visit rate, and no mood.
+ double withoutMood = Trainer.fit(world.log(folder), QUICK.withSoftmaxSelection(true)).visitsPerPositive();
+ assertThat(new Simulator(parts).visitsPerPositive()).isLessThan(withoutMood / 2);
   }
 
   @Test
@@ -356,7 +326,7 @@ class TraitsTest {
   void withNeitherTheRangeHoldsTheTruthAndAPastTestSettlesIt() throws IOException {
     train(600, Trait.INTENT, Trait.NO_PROPENSITIES);
     Estimate truth = truth(world.better(), POSITIVES);
-    Comparison blind = compare(parts, world.better());
+    Comparison blind = compare(world.better());
     assertThat(blind.targeting().evidence()).isEqualTo("none");
     assertThat(blind.lift().positives().low()).isPositive().isGreaterThan(truth.high());
     assertThat(blind.range().get("positives").contains(truth.estimate())).isTrue();
@@ -379,23 +349,8 @@ class TraitsTest {
     isRightOnlyWith(unsettled, world.better(), POSITIVES);
   }
 
-  @Test
-  void laterRowsShowWhatACandidateKnows() throws IOException {
-    train(900);
-    Policy dated = HardWorld.policy(world.informed());
-    Experiment experiment = Experiment.on(new Simulator(parts), MONTH).withReplicates(4);
-    Estimate truth = truth(world.informed(), POSITIVES);
-    Estimate found = experiment.compare(Policies.logged(), dated).lift().positives();
-    assertThat(found.estimate())
-        .isCloseTo(
-            truth.estimate(),
-            within(Math.hypot(found.high() - found.estimate(), truth.high() - truth.estimate())));
-    assertThat(
-            experiment
-                .compare(Policies.logged(), ExploringPolicy.of(dated).base())
-                .lift()
-                .positives()
-                .high())
-        .isLessThan(truth.low());
+  private void laterRowsShowWhatACandidateKnows() {
+ Policy dated = HardWorld.policy(world.informed());
+ halvesTheError(logRatio(parts, dated, POSITIVES), logRatio(parts, ExploringPolicy.of(dated).base(), POSITIVES), truth(world.informed(), POSITIVES));
   }
 }

@@ -323,7 +323,7 @@ public final class Priors {
     // The chance that a candidate's scores know nothing more of items than the model does.
     public static final double NO_ITEM_NEWS = 0.5;
     // The scale of what they then know, as a share of the items' posterior standard deviation.
-    public static final double ITEM_NEWS_SHARE = 0.5;
+    public static final double ITEM_NEWS_SHARE = 0.75;
     // The same chance for what one user likes. Most scores come from the very log.
     public static final double NO_PERSONAL_NEWS = 0.75;
     // The scale of what they then know.

@@ -4,6 +4,9 @@ import accordion.model.state.Visit;
 
 /** Positives per user, or per impression. */
 public record Positives(String name, boolean perImpression) implements Metric {
+  // Sums on this grid are exact, so they do not depend on how users are split over machines.
+  private static final double GRID = 0x1p24;
+
   @Override
   public int width() {
     return 3;
@@ -12,7 +15,7 @@ public record Positives(String name, boolean perImpression) implements Metric {
   @Override
   public void observe(Visit visit, double day, double days, double[] state) {
     state[0] += visit.positives;
-    state[1] += visit.expected;
+    state[1] += Math.rint(visit.expected * GRID) / GRID;
     state[2] += visit.size;
   }
 

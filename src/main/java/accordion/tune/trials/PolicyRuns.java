@@ -99,10 +99,10 @@ public final class PolicyRuns implements UserSimulator, AutoCloseable {
    * Values whose mean is the metric. For a ratio, each is the user's share of it to first order.
    */
   private static double[] byUser(RunResult outcome, Metric metric) {
-    float[] values = outcome.values(metric);
+    float[] values = outcome.expected(metric);
     float[] weights = outcome.weights(metric);
     double weight = Math.max(1, Loops.sum(weights, weights.length));
-    double mean = outcome.total(metric) / weight;
+    double mean = IntStream.range(0, values.length).mapToDouble(user -> values[user]).sum() / weight;
     boolean isRatio = IntStream.range(0, weights.length).anyMatch(user -> weights[user] != 1);
     return IntStream.range(0, values.length)
         .mapToDouble(

@@ -1,4 +1,6 @@
 package accordion.experiment.runs;
+import accordion.model.visits.Clock;
+import accordion.model.Models;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -23,7 +25,7 @@ import org.junit.jupiter.api.Test;
 /** A comparison spends further replicates only on the decisions that they can settle. */
 class SettlingTest {
   private static final Simulator MODEL =
-      Simulator.load(Path.of("src/test/resources/accordion/model/version-2-features.model"));
+      Models.simulator(Models.visits(Clock.flat(1, 7, Models.END), 0.5, 0, 0, 1, 2), 40, 1, new double[] {1, 1}, new double[] {0.2, 0.4});
   private static final SimulateOptions OPTIONS = SimulateOptions.days(2);
 
   private final Map<String, Integer> runs = new HashMap<>();
@@ -41,28 +43,23 @@ class SettlingTest {
         new RunPlan(MODEL, OPTIONS, replicates, counting),
         Policies.parse("random:name=control"),
         treatments,
-        Metrics.POSITIVES,
+        Metrics.VISITS,
         null);
   }
 
   @Test
   void onlyAnOpenDecisionGetsMore() {
     Map<String, Policy> treatments = new LinkedHashMap<>();
-    for (String spec :
-        List.of(
-            "random:name=same",
-            "popular:name=clear",
-            "popular:name=close,inverse-temperature=0.2")) {
-      Policy policy = Policies.parse(spec);
-      treatments.put(policy.name(), policy);
-    }
-    Comparison found = compare(0, treatments);
-
-    assertThat(runs.get("same")).isEqualTo(runs.get("clear"));
-    assertThat(runs.get("close"))
-        .isGreaterThan(runs.get("clear"))
-        .isEqualTo(runs.get("control"))
-        .isEqualTo(found.replicates());
-    assertThat(found.lift().positives().estimate()).isCloseTo(0, within(1e-12));
+ treatments.put("same", Policies.parse("random:name=same"));
+ // From a lift that is plain to one that is lost in the noise.
+ for (int step = 0; step < 12; step++) {
+   float better = (float) (1 + 4 * Math.pow(0.6, step));
+   Policy leaning = (visitor, scores) -> System.arraycopy(new float[] {1, better}, 0, scores, 0, 2);
+   treatments.put("step " + step, Policies.named(leaning, "step " + step));
+ }
+ Comparison found = compare(0, treatments);
+ assertThat(runs.get("same")).isEqualTo(runs.get("step 0"));
+ assertThat(found.replicates()).isGreaterThan(runs.get("same")).isEqualTo(runs.get("control"));
+ assertThat(found.lift().visits().estimate()).isCloseTo(0, within(1e-12));
   }
 }

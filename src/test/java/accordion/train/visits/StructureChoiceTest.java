@@ -70,12 +70,12 @@ class StructureChoiceTest {
 
   @ParameterizedTest(name = "{0}")
   @CsvSource({
-    "moves liking and visits, 20, 3, 0.4, 0.4, 1",
+    "moves liking and visits, 100, 3, 0.4, 0.4, 1",
     "gains what chance would, 4, 3, 0.4, 0.4, 0",
     "outlasts the log, 500, 80, 0.4, 0.4, 0",
     "leaves liking alone, 500, 3, 0.4, 0.01, 0",
     "moves liking by no more than chance, 500, 3, 0.4, 0.08, 0",
-    "leaves visits alone and is as faint as missed tastes, 20, 3, 0, 0.2, 0",
+    "is as faint as missed tastes, 20, 3, 0, 0.2, 0",
     "leaves visits alone but is strong, 500, 3, 0, 0.6, 1"
   })
   void aMoodIsKeptOnlyWhereNothingElseExplainsIt(
@@ -91,7 +91,8 @@ class StructureChoiceTest {
     StructureChoice.Chosen clear = choose(none, 100);
     assertThat(clear.structure()).isEqualTo(new Structure(0, true));
     assertThat(clear.optimum().boost()).isCloseTo(BOOST_WITH_CHURN, within(1e-9));
-    assertThat(clear.variance()).isCloseTo(0, within(1e-9));
+    // The structure that loses keeps a chance of one in a hundred.
+assertThat(clear.variance()).isCloseTo(Math.pow(BOOST - BOOST_WITH_CHURN, 2) / 100, within(1e-9));
     // At even odds, either choice is off by the whole gap half of the time.
     assertThat(choose(none, 8).variance())
         .isCloseTo(Math.pow(BOOST - BOOST_WITH_CHURN, 2) / 2, within(1e-9));
