@@ -1,7 +1,6 @@
 package accordion.bench;
-import java.util.Optional;
-import accordion.core.Workers;
 
+import accordion.core.Workers;
 import accordion.regimes.Regime;
 import accordion.regimes.RegimeReport;
 import accordion.regimes.RegimeResult;
@@ -11,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.apache.commons.io.FileUtils;
 
 /**
@@ -27,32 +27,38 @@ public final class Regimes {
     long first = args.length > 1 ? Long.parseLong(args[1]) : 1;
     int replicates = args.length > 2 ? Integer.parseInt(args[2]) : REPLICATES;
     List<RegimeResult> results = new ArrayList<>();
- List<Long> failed = new ArrayList<>();
- long start = System.nanoTime();
- try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
-   workers.stream(count, i -> trial(Regime.draw(first + i), replicates), found -> found.ifPresentOrElse(results::add, () -> failed.add(first + results.size() + failed.size())));
- }
- System.out.print("\n" + RegimeReport.summary(results));
- System.out.println("\nThe likeliest scale of the model's error: " + RegimeReport.likeliestDiscrepancy(results));
- System.out.println("Seconds: " + (System.nanoTime() - start) / 1_000_000_000);
- if (!failed.isEmpty()) {
+    List<Long> failed = new ArrayList<>();
+    long start = System.nanoTime();
+    try (Workers workers = new Workers(Runtime.getRuntime().availableProcessors())) {
+      workers.stream(
+          count,
+          i -> trial(Regime.draw(first + i), replicates),
+          found ->
+              found.ifPresentOrElse(
+                  results::add, () -> failed.add(first + results.size() + failed.size())));
+    }
+    System.out.print("\n" + RegimeReport.summary(results));
+    System.out.println(
+        "\nThe likeliest scale of the model's error: "
+            + RegimeReport.likeliestDiscrepancy(results));
+    System.out.println("Seconds: " + (System.nanoTime() - start) / 1_000_000_000);
+    if (!failed.isEmpty()) {
       throw new IllegalStateException("The summary leaves out the seeds that failed: " + failed);
     }
   }
 
-
-/** Empty if it fails, which should not cost the other regimes' results. */
-private static Optional<RegimeResult> trial(Regime regime, int replicates) {
-  try {
-    Path folder = Files.createTempDirectory("accordion-regimes");
-    RegimeResult result = RegimeTrial.run(regime, replicates, 1, folder);
-    FileUtils.deleteDirectory(folder.toFile());
-    System.out.print(RegimeReport.lines(result));
-    return Optional.of(result);
-  } catch (IOException | RuntimeException e) {
-    System.out.println(regime + "; FAILED");
-    e.printStackTrace();
-    return Optional.empty();
+  /** Empty if it fails, which should not cost the other regimes' results. */
+  private static Optional<RegimeResult> trial(Regime regime, int replicates) {
+    try {
+      Path folder = Files.createTempDirectory("accordion-regimes");
+      RegimeResult result = RegimeTrial.run(regime, replicates, 1, folder);
+      FileUtils.deleteDirectory(folder.toFile());
+      System.out.print(RegimeReport.lines(result));
+      return Optional.of(result);
+    } catch (IOException | RuntimeException e) {
+      System.out.println(regime + "; FAILED");
+      e.printStackTrace();
+      return Optional.empty();
+    }
   }
-}
 }

@@ -1,20 +1,18 @@
 package accordion.experiment;
-import accordion.Progress;
-import accordion.experiment.plan.RunPlan;
-import accordion.simulate.metrics.Metrics;
-import accordion.experiment.inference.Inference;
-import accordion.experiment.plan.Runner;
-import accordion.experiment.inference.LiftError;
-import java.util.List;
-import accordion.experiment.readout.Breakdown;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.Estimate;
+import accordion.Progress;
 import accordion.cli.Cli;
+import accordion.experiment.inference.Inference;
+import accordion.experiment.inference.LiftError;
 import accordion.experiment.live.RealTest;
+import accordion.experiment.plan.RunPlan;
+import accordion.experiment.plan.Runner;
+import accordion.experiment.readout.Breakdown;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.visits.Impressions;
@@ -26,6 +24,7 @@ import accordion.model.visits.Clock;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.metrics.Metrics;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,6 +32,7 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import org.junit.jupiter.api.Tag;
@@ -65,44 +65,59 @@ class ExperimentTest {
   }
 
   private static Inference secondItem(double boostError, int seed, int replicates) {
- Simulator model = hawkes(boostError);
- SimulateOptions options = SimulateOptions.days(20).withSeed(seed);
- return Inference.of(new RunPlan(model, options, replicates, Runner.local(model, options, Progress.SILENT)), List.of(Policies.logged(), SECOND_ITEM), Breakdown.NONE);
-}
+    Simulator model = hawkes(boostError);
+    SimulateOptions options = SimulateOptions.days(20).withSeed(seed);
+    return Inference.of(
+        new RunPlan(model, options, replicates, Runner.local(model, options, Progress.SILENT)),
+        List.of(Policies.logged(), SECOND_ITEM),
+        Breakdown.NONE);
+  }
 
-/** In visits, of the second item over both, with these visits per positive. */
-private static double logRatio(double first, double second) {
- return Math.log(mean(0.4 * second) / mean(0.1 * first + 0.2 * second));
-}
+  /** In visits, of the second item over both, with these visits per positive. */
+  private static double logRatio(double first, double second) {
+    return Math.log(mean(0.4 * second) / mean(0.1 * first + 0.2 * second));
+  }
 
-@Test
-void theNoiseAloneCoversTheClosedFormLift() {
- int covered = 0;
- for (int seed = 0; seed < 40; seed++) {
-   Inference found = secondItem(0, seed, 2);
-   LiftError error = found.error(1, 0, Metrics.VISITS, Breakdown.WHOLE);
-   double half = Estimate.Z95 * Math.sqrt(error.noise() + error.users());
-   assertThat(half).isLessThan(0.045);
-   covered += Math.abs(Math.log1p(found.lift(1, 0, Metrics.VISITS).estimate()) - logRatio(1, 1)) < half ? 1 : 0;
- }
- assertThat(covered).isGreaterThanOrEqualTo(35);
-}
+  @Test
+  void theNoiseAloneCoversTheClosedFormLift() {
+    int covered = 0;
+    for (int seed = 0; seed < 40; seed++) {
+      Inference found = secondItem(0, seed, 2);
+      LiftError error = found.error(1, 0, Metrics.VISITS, Breakdown.WHOLE);
+      double half = Estimate.Z95 * Math.sqrt(error.noise() + error.users());
+      assertThat(half).isLessThan(0.045);
+      covered +=
+          Math.abs(Math.log1p(found.lift(1, 0, Metrics.VISITS).estimate()) - logRatio(1, 1)) < half
+              ? 1
+              : 0;
+    }
+    assertThat(covered).isGreaterThanOrEqualTo(35);
+  }
 
-@Test
-void theErrorOfTheExcitationReachesTheLiftAsTheDeltaMethodSays() {
- double shared = 0.05;
- double byFirst = (logRatio(1.01, 1) - logRatio(0.99, 1)) / 0.02;
- double bySecond = (logRatio(1, 1.01) - logRatio(1, 0.99)) / 0.02;
- // The first item has nearly all of the log's positives, and the second keeps its prior.
- double variance = Math.pow((byFirst + bySecond) * shared, 2) + Math.pow(byFirst * shared, 2) + bySecond * bySecond / (1 / 0.09 + 0.01 / (shared * shared));
- assertThat(Math.sqrt(secondItem(shared, 1, 32).error(1, 0, Metrics.VISITS, Breakdown.WHOLE).parameters())).isCloseTo(Math.sqrt(variance), withinPercentage(30));
-}
+  @Test
+  void theErrorOfTheExcitationReachesTheLiftAsTheDeltaMethodSays() {
+    double shared = 0.05;
+    double byFirst = (logRatio(1.01, 1) - logRatio(0.99, 1)) / 0.02;
+    double bySecond = (logRatio(1, 1.01) - logRatio(1, 0.99)) / 0.02;
+    // The first item has nearly all of the log's positives, and the second keeps its prior.
+    double variance =
+        Math.pow((byFirst + bySecond) * shared, 2)
+            + Math.pow(byFirst * shared, 2)
+            + bySecond * bySecond / (1 / 0.09 + 0.01 / (shared * shared));
+    assertThat(
+            Math.sqrt(
+                secondItem(shared, 1, 32)
+                    .error(1, 0, Metrics.VISITS, Breakdown.WHOLE)
+                    .parameters()))
+        .isCloseTo(Math.sqrt(variance), withinPercentage(30));
+  }
 
-@Test
-void thinCoverageIsNamed() {
- Experiment experiment = Experiment.on(hawkes(0), SimulateOptions.days(5)).withReplicates(2);
- assertThat(experiment.compare(Policies.logged(), SECOND_ITEM).warnings()).anyMatch(warning -> warning.contains("barely covers"));
-}
+  @Test
+  void thinCoverageIsNamed() {
+    Experiment experiment = Experiment.on(hawkes(0), SimulateOptions.days(5)).withReplicates(2);
+    assertThat(experiment.compare(Policies.logged(), SECOND_ITEM).warnings())
+        .anyMatch(warning -> warning.contains("barely covers"));
+  }
 
   @Test
   void aPolicyAgainstItselfHasNoLiftAndNoBestValue() {

@@ -1,26 +1,28 @@
 package accordion.experiment;
-import java.nio.file.Path;
-import org.junit.jupiter.api.BeforeAll;
-import java.nio.file.Files;
-import java.time.Instant;
-import java.io.IOException;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.api.io.TempDir;
-import accordion.train.Trainer;
-import static org.assertj.core.api.Assertions.within;
-import accordion.train.TrainOptions;
-import accordion.log.Log;
-import accordion.model.Simulator;
-import java.time.Duration;
-import accordion.policy.Policies;
-import org.junit.jupiter.params.ParameterizedTest;
-import accordion.simulate.SimulateOptions;
-import accordion.log.LogOptions;
+
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
 import accordion.policy.Policy;
-import org.junit.jupiter.api.Test;
+import accordion.simulate.SimulateOptions;
+import accordion.train.TrainOptions;
+import accordion.train.Trainer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Scores that are fitted to rewards of pure noise have a true lift of zero. */
 class LeakedScoresTest {
@@ -39,7 +41,8 @@ class LeakedScoresTest {
     for (int day = 0; day < DAYS; day++) {
       for (int user = 0; user < USERS; user++) {
         Instant time = START.plus(Duration.ofDays(day)).plusSeconds(random.nextInt(80_000));
-        for (int item : random.ints(0, ITEMS).distinct().limit(random.nextInt(3) == 0 ? 5 : 0).toArray()) {
+        for (int item :
+            random.ints(0, ITEMS).distinct().limit(random.nextInt(3) == 0 ? 5 : 0).toArray()) {
           int reward = random.nextInt(5) == 0 ? 1 : 0;
           SURPRISE[day][user][item] = reward - 0.2;
           log.append("%s,%d,%d,%d\n".formatted(time, user, item, reward));
@@ -47,19 +50,33 @@ class LeakedScoresTest {
       }
     }
     Path file = Files.writeString(folder.resolve("log.csv"), log);
-    model = Trainer.fit(Log.read(file, LogOptions.defaults()), TrainOptions.defaults().withHidden(4).withEpochs(1));
+    model =
+        Trainer.fit(
+            Log.read(file, LogOptions.defaults()),
+            TrainOptions.defaults().withHidden(4).withEpochs(1));
   }
 
   private static Comparison compare(int daysUsed, int daysDeclared) {
-    Policy memorising = (visitor, scores) -> {
-      int user = Integer.parseInt(visitor.user());
-      for (int place = 0; place < scores.length; place++) {
-        int item = Integer.parseInt(model.items().get(place));
-        scores[place] = (float) Math.exp(IntStream.range(0, daysUsed).mapToDouble(day -> SURPRISE[day][user][item]).sum());
-      }
-    };
-    Policy dated = Policies.fittedUntil(Policies.rerank(memorising, 15), START.plus(Duration.ofDays(daysDeclared)));
-    return Experiment.on(model, SimulateOptions.days(4)).withReplicates(2).withPremium(0, 0).compare(Policies.logged(), dated);
+    Policy memorising =
+        (visitor, scores) -> {
+          int user = Integer.parseInt(visitor.user());
+          for (int place = 0; place < scores.length; place++) {
+            int item = Integer.parseInt(model.items().get(place));
+            scores[place] =
+                (float)
+                    Math.exp(
+                        IntStream.range(0, daysUsed)
+                            .mapToDouble(day -> SURPRISE[day][user][item])
+                            .sum());
+          }
+        };
+    Policy dated =
+        Policies.fittedUntil(
+            Policies.rerank(memorising, 15), START.plus(Duration.ofDays(daysDeclared)));
+    return Experiment.on(model, SimulateOptions.days(4))
+        .withReplicates(2)
+        .withPremium(0, 0)
+        .compare(Policies.logged(), dated);
   }
 
   @ParameterizedTest

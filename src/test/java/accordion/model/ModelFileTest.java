@@ -8,7 +8,6 @@ import accordion.model.parts.Description;
 import accordion.policy.Policies;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
-import accordion.simulate.Totals;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -77,7 +76,7 @@ class ModelFileTest {
             "features",
             "scrolling",
             "churn");
-    
+
     Path again = folder.resolve("again.model");
     simulator.save(again);
     assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(VERSION_2));
@@ -86,7 +85,11 @@ class ModelFileTest {
   @Test
   void soDoesOneWithFeaturesOutcomesAndArrivals() throws IOException {
     Simulator simulator = Simulator.load(WITH_FEATURES);
-    assertThat(Simulation.run(simulator, Policies.logged(), SimulateOptions.days(14).withArrivals(true)).outcomes()).containsOnlyKeys("hide", "like", "seconds");
+    assertThat(
+            Simulation.run(
+                    simulator, Policies.logged(), SimulateOptions.days(14).withArrivals(true))
+                .outcomes())
+        .containsOnlyKeys("hide", "like", "seconds");
     Path again = folder.resolve("again.model");
     simulator.save(again);
     assertThat(entries(again)).usingRecursiveComparison().isEqualTo(entries(WITH_FEATURES));

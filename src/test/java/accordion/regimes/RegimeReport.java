@@ -1,12 +1,10 @@
 package accordion.regimes;
-import accordion.model.posterior.Priors;
-import accordion.experiment.inference.LiftError;
-import java.util.stream.Stream;
-import java.util.stream.IntStream;
 
 import static java.util.Comparator.comparingDouble;
 
 import accordion.core.Figures;
+import accordion.experiment.inference.LiftError;
+import accordion.model.posterior.Priors;
 import accordion.regimes.RegimeResult.Arm;
 import accordion.regimes.RegimeResult.Lift;
 import java.util.LinkedHashMap;
@@ -16,6 +14,8 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.hipparchus.stat.StatUtils;
 
 /** {@link RegimeResult}s as text. */
@@ -78,7 +78,8 @@ public final class RegimeReport {
 
   /** Markdown tables for positives and for visits, with a row for each kind of regime that ran. */
   public static String summary(List<RegimeResult> results) {
-    String shared = "Regimes | Covered | Decided | Wrong | Median error | Median half-width | Ratio";
+    String shared =
+        "Regimes | Covered | Decided | Wrong | Median error | Median half-width | Ratio";
     StringBuilder positives =
         header("Positives | " + shared + " | Plain error | Worst level | Self-check passed");
     StringBuilder visits = header("Visits | " + shared);
@@ -105,19 +106,36 @@ public final class RegimeReport {
     return positives + "\n" + visits;
   }
 
-  /** The maximum-likelihood value of {@link Priors.Discrepancy#SCALE}, from the errors in both metrics. */
- public static double likeliestDiscrepancy(List<RegimeResult> results) {
-   List<Lift> lifts = results.stream().flatMap(one -> one.arms().stream()).flatMap(arm -> Stream.of(arm.positives(), arm.visits())).toList();
-   return IntStream.rangeClosed(0, 50).mapToObj(step -> step / 100.0).min(comparingDouble(scale -> lifts.stream().mapToDouble(lift -> deviance(lift, scale)).sum())).orElseThrow();
- }
+  /**
+   * The maximum-likelihood value of {@link Priors.Discrepancy#SCALE}, from the errors in both
+   * metrics.
+   */
+  public static double likeliestDiscrepancy(List<RegimeResult> results) {
+    List<Lift> lifts =
+        results.stream()
+            .flatMap(one -> one.arms().stream())
+            .flatMap(arm -> Stream.of(arm.positives(), arm.visits()))
+            .toList();
+    return IntStream.rangeClosed(0, 50)
+        .mapToObj(step -> step / 100.0)
+        .min(
+            comparingDouble(
+                scale -> lifts.stream().mapToDouble(lift -> deviance(lift, scale)).sum()))
+        .orElseThrow();
+  }
 
- private static double deviance(Lift lift, double scale) {
-   LiftError parts = lift.variances();
-   double variance = parts.noise() + parts.users() + parts.parameters() + parts.model() * Math.pow(scale / Priors.Discrepancy.SCALE, 2) + Math.pow(TrueLift.TARGET_NOISE, 2);
-   return Math.log(variance) + Math.pow(Math.log1p(lift.error()), 2) / variance;
- }
+  private static double deviance(Lift lift, double scale) {
+    LiftError parts = lift.variances();
+    double variance =
+        parts.noise()
+            + parts.users()
+            + parts.parameters()
+            + parts.model() * Math.pow(scale / Priors.Discrepancy.SCALE, 2)
+            + Math.pow(TrueLift.TARGET_NOISE, 2);
+    return Math.log(variance) + Math.pow(Math.log1p(lift.error()), 2) / variance;
+  }
 
- private static StringBuilder header(String names) {
+  private static StringBuilder header(String names) {
     return new StringBuilder(
         "| " + names + " |\n" + "| --- ".repeat(names.split("\\|").length) + "|\n");
   }
@@ -130,20 +148,23 @@ public final class RegimeReport {
         share(lifts, Lift::isDecided),
         share(lifts, Lift::isWrong),
         median(lifts, Lift::error),
-        median(lifts, Lift::halfWidth), ratio(lifts));
+        median(lifts, Lift::halfWidth),
+        ratio(lifts));
   }
 
   /** It is 2.9 for normal errors and right intervals. */
- private static String ratio(List<Lift> lifts) {
-   double error = middle(lifts, Lift::error);
-   return error < TrueLift.TARGET_NOISE ? "" : String.format(Locale.ROOT, "%.1f", middle(lifts, Lift::halfWidth) / error);
- }
+  private static String ratio(List<Lift> lifts) {
+    double error = middle(lifts, Lift::error);
+    return error < TrueLift.TARGET_NOISE
+        ? ""
+        : String.format(Locale.ROOT, "%.1f", middle(lifts, Lift::halfWidth) / error);
+  }
 
- private static <T> double middle(List<T> values, ToDoubleFunction<T> share) {
-   return StatUtils.percentile(values.stream().mapToDouble(share).toArray(), 50);
- }
+  private static <T> double middle(List<T> values, ToDoubleFunction<T> share) {
+    return StatUtils.percentile(values.stream().mapToDouble(share).toArray(), 50);
+  }
 
- private static String share(List<Lift> lifts, Predicate<Lift> test) {
+  private static String share(List<Lift> lifts, Predicate<Lift> test) {
     return Figures.percent((double) lifts.stream().filter(test).count() / lifts.size());
   }
 

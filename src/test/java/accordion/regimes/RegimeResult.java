@@ -1,8 +1,8 @@
 package accordion.regimes;
-import accordion.experiment.inference.LiftError;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
+import accordion.experiment.inference.LiftError;
 import accordion.model.SelfCheck;
 import java.util.List;
 

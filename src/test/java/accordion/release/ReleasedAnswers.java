@@ -1,30 +1,28 @@
 package accordion.release;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.nio.file.Path;
+
 import accordion.cli.Cli;
-import java.util.stream.IntStream;
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.util.List;
-import java.io.IOException;
+import accordion.model.Simulator;
 import accordion.policy.Policies;
 import accordion.query.Queries;
-import java.util.Map;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import accordion.query.Question;
-import java.util.LinkedHashMap;
-import java.util.TreeMap;
-import com.fasterxml.jackson.databind.JsonNode;
-import accordion.model.Simulator;
 import accordion.query.QueryOptions;
-
-import static java.nio.charset.StandardCharsets.UTF_8;
-import org.apache.commons.codec.digest.DigestUtils;
+import accordion.query.Question;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 
 /**
  * The rates and probabilities of the released model files, which take no random number. This uses
- * only the promised API and the command line, so {@link #main} can record them with a release's jar.
+ * only the promised API and the command line, so {@link #main} can record them with a release's
+ * jar.
  */
 final class ReleasedAnswers {
   static final ObjectMapper JSON = new ObjectMapper();
@@ -50,7 +48,10 @@ final class ReleasedAnswers {
   static void write(Map<String, ?> answers, Path file) throws IOException {
     List<String> lines = new ArrayList<>();
     for (var answer : answers.entrySet()) {
-      lines.add(JSON.writeValueAsString(answer.getKey()) + ": " + JSON.writeValueAsString(answer.getValue()));
+      lines.add(
+          JSON.writeValueAsString(answer.getKey())
+              + ": "
+              + JSON.writeValueAsString(answer.getValue()));
     }
     Files.writeString(file, "{\n" + String.join(",\n", lines) + "\n}\n");
   }
@@ -60,7 +61,8 @@ final class ReleasedAnswers {
     answers.put("integrated visit rates", ReleasedAnswers::integratedRates);
     answers.put("small", () -> scores(SMALL, "data/log.csv.gz"));
     for (String name : List.of("version-2", "version-2-features", "version-3")) {
-      answers.put(name, () -> scores(FIXTURES + name + ".model", FIXTURES + name + "-later.csv.gz"));
+      answers.put(
+          name, () -> scores(FIXTURES + name + ".model", FIXTURES + name + "-later.csv.gz"));
     }
     return answers;
   }
@@ -72,7 +74,8 @@ final class ReleasedAnswers {
     Map<String, Double> integrals = new TreeMap<>();
     for (String user : simulator.users().subList(0, 6)) {
       for (double days : new double[] {0.25, 1, 7}) {
-        var none = Queries.ask(simulator, user, Policies.logged(), new Question.NoVisit(days), options);
+        var none =
+            Queries.ask(simulator, user, Policies.logged(), new Question.NoVisit(days), options);
         integrals.put(user + " over " + days, -Math.log(none.estimate()));
       }
     }
@@ -83,14 +86,21 @@ final class ReleasedAnswers {
   private Object scores(String model, String log) throws IOException {
     Path rows = scratch.resolve("scored.csv");
     ObjectNode kept = (ObjectNode) Cli.run("evaluate", model, log, "--rows", rows, "--json").json();
- // These come from simulations, or are prose about the figures.
- kept.remove(List.of("verdict", "realism", "totals", "traffic"));
- kept.withObject("/visits").remove(List.of("forecast", "forecast_error"));
+    // These come from simulations, or are prose about the figures.
+    kept.remove(List.of("verdict", "realism", "totals", "traffic"));
+    kept.withObject("/visits").remove(List.of("forecast", "forecast_error"));
     List<String> lines = Files.readAllLines(rows);
     List<String> header = List.of(lines.get(0).split(","));
     for (String name : List.of("p_reward", "p_item")) {
-      double[] values = lines.stream().skip(1).sorted().mapToDouble(line -> Double.parseDouble(line.split(",")[header.indexOf(name)])).toArray();
-      IntStream.range(0, 12).mapToDouble(i -> values[i * values.length / 12]).forEach(kept.putArray(name)::add);
+      double[] values =
+          lines.stream()
+              .skip(1)
+              .sorted()
+              .mapToDouble(line -> Double.parseDouble(line.split(",")[header.indexOf(name)]))
+              .toArray();
+      IntStream.range(0, 12)
+          .mapToDouble(i -> values[i * values.length / 12])
+          .forEach(kept.putArray(name)::add);
     }
     return kept.put("scored_rows", lines.size() - 1);
   }

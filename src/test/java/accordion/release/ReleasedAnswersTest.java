@@ -1,8 +1,8 @@
 package accordion.release;
-import static org.assertj.core.api.Assertions.within;
 
 import static accordion.release.ReleasedAnswers.JSON;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -33,16 +33,20 @@ class ReleasedAnswersTest {
     JsonNode released = JSON.readTree(getClass().getResource("distributions.json"));
     var runs = new ReleasedDistributions(scratch).all();
     assertThat(released.propertyStream().map(Map.Entry::getKey)).hasSameElementsAs(runs.keySet());
-    return runs.keySet().stream().map(name -> dynamicTest(name, () -> keepsItsMeans(runs.get(name), released.get(name))));
+    return runs.keySet().stream()
+        .map(name -> dynamicTest(name, () -> keepsItsMeans(runs.get(name), released.get(name))));
   }
 
-  private static void keepsItsMeans(ReleasedDistributions.Run run, JsonNode released) throws IOException {
+  private static void keepsItsMeans(ReleasedDistributions.Run run, JsonNode released)
+      throws IOException {
     var now = ReleasedDistributions.over(run, 1, SEEDS);
     double spread = Math.sqrt(1.0 / SEEDS + 1.0 / ReleasedDistributions.RECORDED_SEEDS);
     for (var figure : released.properties()) {
       double mean = figure.getValue().get(0).asDouble();
       double allowed = STANDARD_ERRORS * spread * figure.getValue().get(1).asDouble();
-      assertThat(now.get(figure.getKey()).getMean()).as(figure.getKey()).isCloseTo(mean, within(allowed + RELATIVE_ERROR * Math.abs(mean)));
+      assertThat(now.get(figure.getKey()).getMean())
+          .as(figure.getKey())
+          .isCloseTo(mean, within(allowed + RELATIVE_ERROR * Math.abs(mean)));
     }
   }
 

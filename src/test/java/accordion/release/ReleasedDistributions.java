@@ -1,34 +1,36 @@
 package accordion.release;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.nio.file.Path;
-import accordion.cli.Cli;
-import java.util.stream.IntStream;
-import accordion.simulate.Environment;
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.util.List;
-import java.io.IOException;
-import accordion.policy.Policies;
-import accordion.query.Queries;
-import accordion.experiment.Lifts;
-import java.util.Map;
-import accordion.experiment.Experiment;
-import accordion.query.Question;
-import accordion.simulate.SimulateOptions;
-import java.util.LinkedHashMap;
-import java.util.TreeMap;
-import com.fasterxml.jackson.databind.JsonNode;
-import accordion.model.Simulator;
-import accordion.query.QueryOptions;
 
 import static accordion.release.ReleasedAnswers.FIXTURES;
 import static accordion.release.ReleasedAnswers.JSON;
 import static accordion.release.ReleasedAnswers.SMALL;
+
+import accordion.cli.Cli;
+import accordion.experiment.Experiment;
+import accordion.experiment.Lifts;
+import accordion.model.Simulator;
+import accordion.policy.Policies;
+import accordion.query.Queries;
+import accordion.query.QueryOptions;
+import accordion.query.Question;
+import accordion.simulate.Environment;
+import accordion.simulate.SimulateOptions;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 
 /**
- * The random results of the released model files. A release may draw them differently, and must keep
- * their distribution. As with {@link ReleasedAnswers}, {@link #main} records them with a release's jar.
+ * The random results of the released model files. A release may draw them differently, and must
+ * keep their distribution. As with {@link ReleasedAnswers}, {@link #main} records them with a
+ * release's jar.
  */
 final class ReleasedDistributions {
   static final int RECORDED_SEEDS = 100;
@@ -63,19 +65,26 @@ final class ReleasedDistributions {
   /** Writes each figure's mean and standard deviation to the file {@code args[0]}. */
   public static void main(String[] args) throws IOException {
     Map<String, Map<String, double[]>> all = new LinkedHashMap<>();
-    for (var run : new ReleasedDistributions(Files.createTempDirectory("answers")).all().entrySet()) {
+    for (var run :
+        new ReleasedDistributions(Files.createTempDirectory("answers")).all().entrySet()) {
       Map<String, double[]> figures = all.computeIfAbsent(run.getKey(), key -> new TreeMap<>());
-      over(run.getValue(), 1000, RECORDED_SEEDS).forEach((name, values) -> figures.put(name, new double[] {values.getMean(), values.getStandardDeviation()}));
+      over(run.getValue(), 1000, RECORDED_SEEDS)
+          .forEach(
+              (name, values) ->
+                  figures.put(
+                      name, new double[] {values.getMean(), values.getStandardDeviation()}));
     }
     ReleasedAnswers.write(all, Path.of(args[0]));
   }
 
-  static Map<String, SummaryStatistics> over(Run run, long firstSeed, int seeds) throws IOException {
+  static Map<String, SummaryStatistics> over(Run run, long firstSeed, int seeds)
+      throws IOException {
     Map<String, SummaryStatistics> all = new TreeMap<>();
     for (long seed = firstSeed; seed < firstSeed + seeds; seed++) {
       for (var figure : run.figures(seed).properties()) {
         if (figure.getValue().isNumber()) {
-          all.computeIfAbsent(figure.getKey(), key -> new SummaryStatistics()).addValue(figure.getValue().asDouble());
+          all.computeIfAbsent(figure.getKey(), key -> new SummaryStatistics())
+              .addValue(figure.getValue().asDouble());
         }
       }
     }
@@ -84,10 +93,13 @@ final class ReleasedDistributions {
 
   Map<String, Run> all() {
     Map<String, Run> runs = new LinkedHashMap<>();
-    SIMULATIONS.forEach(words -> runs.put("simulate " + words.replace(FIXTURES, ""), seed -> simulation(words, seed)));
+    SIMULATIONS.forEach(
+        words ->
+            runs.put("simulate " + words.replace(FIXTURES, ""), seed -> simulation(words, seed)));
     SimulateOptions week = SimulateOptions.days(7).withMostActive(60);
     runs.put("stepping", seed -> steps(Environment.of(small, week.withSeed(seed), 16)));
-    runs.put("endless stepping", seed -> steps(Environment.endless(small, week.withSeed(seed), 16)));
+    runs.put(
+        "endless stepping", seed -> steps(Environment.endless(small, week.withSeed(seed), 16)));
     runs.put("queries", this::queries);
     runs.put("compare", this::comparison);
     return runs;
@@ -95,7 +107,8 @@ final class ReleasedDistributions {
 
   private JsonNode simulation(String words, long seed) throws IOException {
     Path file = scratch.resolve("simulated.csv");
-    List<Object> args = new ArrayList<>(List.of(("simulate " + words + " --days 10 --json").split(" ")));
+    List<Object> args =
+        new ArrayList<>(List.of(("simulate " + words + " --days 10 --json").split(" ")));
     args.addAll(List.of("--seed", seed, "--out", file));
     ObjectNode totals = (ObjectNode) Cli.run(args.toArray()).json();
     if (totals.get("outcomes") instanceof ObjectNode outcomes) {
@@ -103,7 +116,13 @@ final class ReleasedDistributions {
     }
     List<String> lines = Files.readAllLines(file);
     int propensity = List.of(lines.get(0).split(",")).indexOf("propensity");
-    return totals.put("mean log propensity", lines.stream().skip(1).mapToDouble(line -> Math.log(Double.parseDouble(line.split(",", -1)[propensity]))).average().orElseThrow());
+    return totals.put(
+        "mean log propensity",
+        lines.stream()
+            .skip(1)
+            .mapToDouble(line -> Math.log(Double.parseDouble(line.split(",", -1)[propensity])))
+            .average()
+            .orElseThrow());
   }
 
   /** Plays slates that rotate with the step. Some are short, or have a gap and a repeat. */
@@ -114,7 +133,10 @@ final class ReleasedDistributions {
       int[][] slates = new int[seats.size()][];
       for (int seat = 0; seat < slates.length; seat++) {
         int first = (7 * step + 3 * seat) % 80;
-        slates[seat] = seat % 4 == 0 ? new int[] {first, Environment.NONE, first, first + 1} : IntStream.range(first, first + 12).toArray();
+        slates[seat] =
+            seat % 4 == 0
+                ? new int[] {first, Environment.NONE, first, first + 1}
+                : IntStream.range(first, first + 12).toArray();
       }
       seats = environment.step(slates);
       waited += seats.stream().mapToDouble(Environment.Seat::waited).sum();
@@ -128,12 +150,23 @@ final class ReleasedDistributions {
     var before = new Question.Before(some, small.items().subList(5, 12), 14);
     QueryOptions options = QueryOptions.defaults().withSamples(50).withSeed(seed);
     return JSON.createObjectNode()
-        .put("hit", Queries.ask(small, user, Policies.logged(), new Question.Hit(some, 7), options).estimate())
-        .put("before", Queries.ask(small, user, Policies.parse("popular"), before, options).estimate());
+        .put(
+            "hit",
+            Queries.ask(small, user, Policies.logged(), new Question.Hit(some, 7), options)
+                .estimate())
+        .put(
+            "before",
+            Queries.ask(small, user, Policies.parse("popular"), before, options).estimate());
   }
 
   private JsonNode comparison(long seed) {
-    Lifts lift = Experiment.on(small, SimulateOptions.days(7).withSeed(seed)).withReplicates(2).compare(Policies.logged(), Policies.parse(SCORES)).lift();
-    return JSON.createObjectNode().put("positives", lift.positives().estimate()).put("visits", lift.visits().estimate());
+    Lifts lift =
+        Experiment.on(small, SimulateOptions.days(7).withSeed(seed))
+            .withReplicates(2)
+            .compare(Policies.logged(), Policies.parse(SCORES))
+            .lift();
+    return JSON.createObjectNode()
+        .put("positives", lift.positives().estimate())
+        .put("visits", lift.visits().estimate());
   }
 }

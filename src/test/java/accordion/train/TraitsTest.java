@@ -1,14 +1,8 @@
 package accordion.train;
-import static accordion.simulate.metrics.Metrics.POSITIVES;
-import static accordion.simulate.metrics.Metrics.IMPRESSIONS;
-import static accordion.simulate.metrics.Metrics.VISITS;
-import java.util.ArrayList;
-import accordion.experiment.plan.Runner;
-import accordion.simulate.engine.Scenario;
-import java.util.stream.Stream;
-import org.hipparchus.stat.StatUtils;
-import accordion.simulate.metrics.Metric;
 
+import static accordion.simulate.metrics.Metrics.IMPRESSIONS;
+import static accordion.simulate.metrics.Metrics.POSITIVES;
+import static accordion.simulate.metrics.Metrics.VISITS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
@@ -18,6 +12,7 @@ import accordion.Progress;
 import accordion.experiment.Comparison;
 import accordion.experiment.Decision;
 import accordion.experiment.Experiment;
+import accordion.experiment.plan.Runner;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.visits.Impressions;
@@ -38,6 +33,8 @@ import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
+import accordion.simulate.engine.Scenario;
+import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import accordion.tensor.Loops;
 import accordion.train.targeting.PastTests;
@@ -46,18 +43,21 @@ import accordion.worlds.Trait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.hipparchus.stat.StatUtils;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Each trait is learned from a small world that has it. Its term must then remove at least half of the
- * error in a lift that the same model makes without it.
+ * Each trait is learned from a small world that has it. Its term must then remove at least half of
+ * the error in a lift that the same model makes without it.
  */
 @Tag("slow")
 class TraitsTest {
@@ -70,56 +70,72 @@ class TraitsTest {
   private Parts parts;
 
   private void train(int users, Trait... traits) throws IOException {
- train(QUICK, users, traits);
-}
+    train(QUICK, users, traits);
+  }
 
-private void train(TrainOptions options, int users, Trait... traits) throws IOException {
- world = new HardWorld(users, 35, 1, traits);
- parts = Trainer.fit(world.log(folder), options).parts();
-}
+  private void train(TrainOptions options, int users, Trait... traits) throws IOException {
+    world = new HardWorld(users, 35, 1, traits);
+    parts = Trainer.fit(world.log(folder), options).parts();
+  }
 
-private Parts without(String... names) {
- List<ResponseTerm> terms = parts.response().terms();
- assertThat(terms).extracting(ResponseTerm::name).contains(names);
- return parts.withResponse(new ResponseModel(terms.stream().filter(term -> !List.of(names).contains(term.name())).toList(), parts.response().randomSource()));
-}
+  private Parts without(String... names) {
+    List<ResponseTerm> terms = parts.response().terms();
+    assertThat(terms).extracting(ResponseTerm::name).contains(names);
+    return parts.withResponse(
+        new ResponseModel(
+            terms.stream().filter(term -> !List.of(names).contains(term.name())).toList(),
+            parts.response().randomSource()));
+  }
 
-private Parts with(Layouts layouts) {
- return parts.with(parts.behaviour().with(layouts));
-}
+  private Parts with(Layouts layouts) {
+    return parts.with(parts.behaviour().with(layouts));
+  }
 
-private Estimate truth(HardWorld.Scores scores, Metric metric) {
- return world.truth(scores, 8).liftOver(world.truth(null, 8), List.of(VISITS, IMPRESSIONS, POSITIVES).indexOf(metric));
-}
+  private Estimate truth(HardWorld.Scores scores, Metric metric) {
+    return world
+        .truth(scores, 8)
+        .liftOver(world.truth(null, 8), List.of(VISITS, IMPRESSIONS, POSITIVES).indexOf(metric));
+  }
 
-/** The logarithm of the predicted ratio to the logged recommender, with no interval. */
-private static double logRatio(Parts model, Policy policy, Metric metric) {
- List<Runner.Task> tasks = Stream.of(policy, Policies.logged())
-   .flatMap(arm -> IntStream.range(0, REPLICATES).mapToObj(run -> new Runner.Task(arm, run, Scenario.FITTED))).toList();
- List<Double> totals = new ArrayList<>();
- Runner.local(new Simulator(model), MONTH, Progress.SILENT).run(tasks, run -> totals.add((double) Loops.sum(run.expected(metric), run.users())));
- double[] sums = totals.stream().mapToDouble(Double::doubleValue).toArray();
- return Math.log(StatUtils.sum(sums, 0, REPLICATES) / StatUtils.sum(sums, REPLICATES, REPLICATES));
-}
+  /** The logarithm of the predicted ratio to the logged recommender, with no interval. */
+  private static double logRatio(Parts model, Policy policy, Metric metric) {
+    List<Runner.Task> tasks =
+        Stream.of(policy, Policies.logged())
+            .flatMap(
+                arm ->
+                    IntStream.range(0, REPLICATES)
+                        .mapToObj(run -> new Runner.Task(arm, run, Scenario.FITTED)))
+            .toList();
+    List<Double> totals = new ArrayList<>();
+    Runner.local(new Simulator(model), MONTH, Progress.SILENT)
+        .run(tasks, run -> totals.add((double) Loops.sum(run.expected(metric), run.users())));
+    double[] sums = totals.stream().mapToDouble(Double::doubleValue).toArray();
+    return Math.log(
+        StatUtils.sum(sums, 0, REPLICATES) / StatUtils.sum(sums, REPLICATES, REPLICATES));
+  }
 
-private void isRightOnlyWith(Parts ablated, HardWorld.Scores scores, Metric metric) {
- Policy policy = HardWorld.policy(scores);
- halvesTheError(logRatio(parts, policy, metric), logRatio(ablated, policy, metric), truth(scores, metric));
-}
+  private void isRightOnlyWith(Parts ablated, HardWorld.Scores scores, Metric metric) {
+    Policy policy = HardWorld.policy(scores);
+    halvesTheError(
+        logRatio(parts, policy, metric), logRatio(ablated, policy, metric), truth(scores, metric));
+  }
 
-private static void halvesTheError(double found, double ablated, Estimate truth) {
- double real = Math.log1p(truth.estimate());
- assertThat(found).isCloseTo(real, within(Math.abs(ablated - real) / 2));
-}
+  private static void halvesTheError(double found, double ablated, Estimate truth) {
+    double real = Math.log1p(truth.estimate());
+    assertThat(found).isCloseTo(real, within(Math.abs(ablated - real) / 2));
+  }
 
   private List<String> traits() {
     return Description.of(new Simulator(parts), 2).traits();
   }
 
   @Test
-  void aWorldWithNoTraitHasNoneInItsModel() throws IOException { train(900);
+  void aWorldWithNoTraitHasNoneInItsModel() throws IOException {
+    train(900);
     assertThat(traits()).isSubsetOf("item", "taste");
-    assertThat(parts.targeting().estimate().contains(0)).isTrue(); oneItemForEverIsBeyondWhatTheLogCanTell(); laterRowsShowWhatACandidateKnows();
+    assertThat(parts.targeting().estimate().contains(0)).isTrue();
+    oneItemForEverIsBeyondWhatTheLogCanTell();
+    laterRowsShowWhatACandidateKnows();
   }
 
   @Test
@@ -194,7 +210,8 @@ private static void halvesTheError(double found, double ablated, Estimate truth)
         Files.writeString(
             folder.resolve("one.csv"), "item,score\n" + parts.items().get(best) + ",1\n");
     Comparison found =
-        Experiment.on(new Simulator(parts), SimulateOptions.days(200).withMostActive(150)).withReplicates(2)
+        Experiment.on(new Simulator(parts), SimulateOptions.days(200).withMostActive(150))
+            .withReplicates(2)
             .withMetric("positive_rate")
             .compare(Policies.logged(), Policies.scores(scores));
     assertThat(found.lift().byName().get("positive_rate").low()).isPositive();
@@ -211,20 +228,28 @@ private static void halvesTheError(double found, double ablated, Estimate truth)
   @Test
   void peopleReturnToAnItem() throws IOException {
     train(TrainOptions.defaults(), 2500, Trait.RETURNING);
- isRightOnlyWith(without("repeats"), world.narrow(), POSITIVES);
-}
+    isRightOnlyWith(without("repeats"), world.narrow(), POSITIVES);
+  }
 
-@Test
-void returningThatIsTooWeakToShowStaysInTheInterval() throws IOException {
- train(500, Trait.RETURNING);
- assertThat(compare(world.narrow()).lift().positives().contains(truth(world.narrow(), POSITIVES).estimate())).isTrue();
-}
+  @Test
+  void returningThatIsTooWeakToShowStaysInTheInterval() throws IOException {
+    train(500, Trait.RETURNING);
+    assertThat(
+            compare(world.narrow())
+                .lift()
+                .positives()
+                .contains(truth(world.narrow(), POSITIVES).estimate()))
+        .isTrue();
+  }
 
-private Comparison compare(HardWorld.Scores scores) {
- return Experiment.on(new Simulator(parts), MONTH).withReplicates(REPLICATES).compare(Policies.logged(), HardWorld.policy(scores));
-}
+  private Comparison compare(HardWorld.Scores scores) {
+    return Experiment.on(new Simulator(parts), MONTH)
+        .withReplicates(REPLICATES)
+        .compare(Policies.logged(), HardWorld.policy(scores));
+  }
 
-@Test void peopleTireOfATopic() throws IOException {
+  @Test
+  void peopleTireOfATopic() throws IOException {
     train(1200, Trait.TOPIC_TIRING);
     isRightOnlyWith(without("topic"), world.informed(), POSITIVES);
   }
@@ -232,7 +257,7 @@ private Comparison compare(HardWorld.Scores scores) {
   @Test
   void tiringOfATopicDoesNotHideTheTasteForIt() throws IOException {
     train(TrainOptions.defaults(), 2000, Trait.INSIDER, Trait.TOPIC_TIRING);
-isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
+    isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
   }
 
   @Test
@@ -295,8 +320,9 @@ isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
     train(1500, Trait.MOOD);
     assertThat(traits()).contains("mood");
     // The truth is zero. The choice model has every term of the visit rate, and no mood.
- double withoutMood = Trainer.fit(world.log(folder), QUICK.withSoftmaxSelection(true)).visitsPerPositive();
- assertThat(new Simulator(parts).visitsPerPositive()).isLessThan(withoutMood / 2);
+    double withoutMood =
+        Trainer.fit(world.log(folder), QUICK.withSoftmaxSelection(true)).visitsPerPositive();
+    assertThat(new Simulator(parts).visitsPerPositive()).isLessThan(withoutMood / 2);
   }
 
   @Test
@@ -350,7 +376,10 @@ isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
   }
 
   private void laterRowsShowWhatACandidateKnows() {
- Policy dated = HardWorld.policy(world.informed());
- halvesTheError(logRatio(parts, dated, POSITIVES), logRatio(parts, ExploringPolicy.of(dated).base(), POSITIVES), truth(world.informed(), POSITIVES));
+    Policy dated = HardWorld.policy(world.informed());
+    halvesTheError(
+        logRatio(parts, dated, POSITIVES),
+        logRatio(parts, ExploringPolicy.of(dated).base(), POSITIVES),
+        truth(world.informed(), POSITIVES));
   }
 }

@@ -5,7 +5,9 @@ import accordion.model.posterior.Priors.Discrepancy;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.bag.Selection;
 import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.TasteTerm;
 import accordion.model.response.linear.LinearTerm;
+import accordion.simulate.engine.PairSketch;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -26,7 +28,10 @@ public final class Distance {
    */
   public record Part(String term, double logOdds, double extrapolated) {}
 
+  private static final int PROBES = 32;
+
   private final List<ResponseTerm> terms;
+  private final double ofUnseenTastes;
   private final ReplicateCells arm;
   private final ReplicateCells other;
 
@@ -34,6 +39,25 @@ public final class Distance {
     terms = parts.response().terms();
     this.arm = arm;
     this.other = other;
+    ofUnseenTastes =
+        Discrepancy.OF_UNSEEN_TASTES
+            * PairSketch.shareApart(arm.sketches(), other.sketches())
+            * parts.response().find(TasteTerm.class).map(taste -> doubt(taste, parts)).orElse(0.0);
+  }
+
+  /** The usual posterior standard deviation of a user's preference for an item. */
+  private static double doubt(TasteTerm taste, Parts parts) {
+    return Math.sqrt(
+        IntStream.range(0, PROBES * PROBES)
+            .mapToDouble(
+                probe ->
+                    taste.preferenceVariance(
+                        parts
+                            .states()
+                            .get((int) ((long) (probe / PROBES) * parts.states().size() / PROBES)),
+                        (int) ((long) (probe % PROBES) * parts.items().size() / PROBES)))
+            .average()
+            .orElseThrow());
   }
 
   public List<Part> byTerm() {
@@ -54,6 +78,8 @@ public final class Distance {
     }
     found.add(
         new Part("candidate", Math.abs(arm.termUse().premium() - other.termUse().premium()), 0));
+    // The picks of a ranker can go with whatever the log has not shown of each user's taste.
+    found.add(new Part("unseen tastes", ofUnseenTastes, 0));
     return found;
   }
 

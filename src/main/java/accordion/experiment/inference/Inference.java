@@ -26,6 +26,8 @@ public final class Inference {
   private final Breakdown breakdown;
   private final Sensitivity sensitivity;
   private final ModelError modelError;
+  // By two arms and their numbers of replicates.
+  private final Map<List<Integer>, Distance> distances = new HashMap<>();
   private final Map<Integer, Map<Metric, Correction>> corrections;
 
   /** Plays the policies, of which the first is the control. */
@@ -65,7 +67,9 @@ public final class Inference {
   }
 
   public Distance distance(int arm, int control) {
-    return new Distance(arms.plan().simulator().parts(), arms.arm(arm), arms.arm(control));
+    return distances.computeIfAbsent(
+        List.of(arm, control, arms.arm(arm).replicates(), arms.arm(control).replicates()),
+        key -> new Distance(arms.plan().simulator().parts(), arms.arm(arm), arms.arm(control)));
   }
 
   public double mean(int arm, Metric metric, int slice) {

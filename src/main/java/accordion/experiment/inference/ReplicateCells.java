@@ -3,6 +3,7 @@ package accordion.experiment.inference;
 import accordion.experiment.readout.Breakdown;
 import accordion.experiment.readout.UserSpread;
 import accordion.experiment.readout.Variety;
+import accordion.simulate.engine.PairSketch;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.TermUse;
 import accordion.simulate.metrics.Metric;
@@ -18,6 +19,9 @@ import java.util.stream.IntStream;
  * replicate if a learning policy ties its users together.
  */
 public final class ReplicateCells {
+  private static final int SKETCHED_REPLICATES = 8;
+
+  private final List<PairSketch> sketches = new ArrayList<>();
   private final long[] shown;
   private final TermUse termUse = new TermUse();
   private final UserSpread spread;
@@ -43,6 +47,9 @@ public final class ReplicateCells {
   void add(RunResult result) {
     sums.add(breakdown.sums(result, groups));
     spread.add(result);
+    if (sketches.size() < SKETCHED_REPLICATES) {
+      sketches.add(result.pairsShown());
+    }
     unscored += result.unscoredUsers();
     notes.addAll(result.notes());
     variety.add(Variety.of(IntStream.range(0, shown.length).mapToLong(result::shown).toArray()));
@@ -57,6 +64,10 @@ public final class ReplicateCells {
   /** [items] impressions. */
   public long[] shown() {
     return shown;
+  }
+
+  List<PairSketch> sketches() {
+    return sketches;
   }
 
   public TermUse termUse() {

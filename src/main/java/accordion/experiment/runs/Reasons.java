@@ -58,6 +58,8 @@ final class Reasons {
           "the estimate of what the logged recommender knew",
           "features",
           "what the features say of users and items",
+          "unseen tastes",
+          "tastes that the log has not revealed",
           "candidate",
           "what the later rows made of the candidate's scores");
 

@@ -324,10 +324,11 @@ public final class Priors {
     public static final double NO_ITEM_NEWS = 0.5;
     // The scale of what they then know, as a share of the items' posterior standard deviation.
     public static final double ITEM_NEWS_SHARE = 0.75;
-    // The same chance for what one user likes. Most scores come from the very log.
-    public static final double NO_PERSONAL_NEWS = 0.75;
-    // The scale of what they then know.
-    public static final double PERSONAL_NEWS_SCALE = 0.3;
+    // The same chance for what one user likes.
+    public static final double NO_PERSONAL_NEWS = 0.5;
+    // The scale of what they then know. Most scores come from the very log, and add little. For a
+    // heavy tail, the slope's own reading is added in quadrature.
+    public static final double PERSONAL_NEWS_SCALE = 0.05;
     // A standard deviation, beyond the model's own doubt. Scores that explain more are a leak.
     public static final double MOST_UNMODELLED_TASTE = 0.5;
     // So are those that keep this share of their slope on the rows that they were fitted to.
@@ -392,6 +393,8 @@ public final class Priors {
     public static final double OF_ITEMS = 0.25;
     // The same for tastes, features and targeting, whose posteriors hold most of their error.
     public static final double OF_TASTES = 0.5;
+    // The same for the doubt about tastes, on the pairs of user and item that only one arm shows.
+    public static final double OF_UNSEEN_TASTES = 1.5;
     // The log-odds that wholly other slates count as, for effects that have no term.
     public static final double OF_OTHER_SLATES = 0.2;
     // The log-odds that a case which the log hardly holds counts as.

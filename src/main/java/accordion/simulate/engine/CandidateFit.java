@@ -138,7 +138,7 @@ final class CandidateFit {
                         meanOfLater(row -> rows.variance()[row])
                             + Math.pow(Knowledge.MOST_UNMODELLED_TASTE, 2))
             ? "predict the rows from that date on better than any honest scores could"
-            : isAsGoodAsBefore(ofRows) || isAsGoodAsBefore(personal)
+            : isAsGoodAsBefore(ofRows, itemDoubt) || isAsGoodAsBefore(personal, 0)
                 ? "predict the first rows from that date on as well as those before it"
                 : null;
     return sign == null
@@ -146,7 +146,9 @@ final class CandidateFit {
             lines,
             itemNews,
             byItem.credit(Knowledge.NO_ITEM_NEWS, Knowledge.ITEM_NEWS_SHARE * itemDoubt),
-            byUser.credit(Knowledge.NO_PERSONAL_NEWS, Knowledge.PERSONAL_NEWS_SCALE),
+            byUser.credit(
+                Knowledge.NO_PERSONAL_NEWS,
+                Math.hypot(Knowledge.PERSONAL_NEWS_SCALE, Math.max(0, byUser.slope()))),
             null)
         : new CandidateKnowledge(
             lines,
@@ -197,9 +199,10 @@ final class CandidateFit {
 
   /**
    * Scores do better on the rows that they were fitted to, so those that do not have seen both or
-   * neither.
+   * neither. Items' means overfit so little that honest scores do alike on both, so a slope must
+   * first exceed {@code least}.
    */
-  private boolean isAsGoodAsBefore(float[] news) {
+  private boolean isAsGoodAsBefore(float[] news, double least) {
     if (earlier.length < FEWEST_ROWS) {
       return false;
     }
@@ -215,6 +218,9 @@ final class CandidateFit {
                         .toArray(),
                     news))
         .anyMatch(
-            after -> after.low() > 0 && after.slope() > Knowledge.LEAK_SHARE * before.slope());
+            after ->
+                after.low() > 0
+                    && before.low() > least
+                    && after.slope() > Knowledge.LEAK_SHARE * before.slope());
   }
 }

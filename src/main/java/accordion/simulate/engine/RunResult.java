@@ -41,6 +41,7 @@ public final class RunResult implements Serializable {
   private final long[] dailyVisits;
   private final WeeklySums weekly;
   private final TermUse termUse = new TermUse();
+  private final PairSketch pairsShown = new PairSketch();
   // Counted from the first user.
   private final BitSet unscored = new BitSet();
   // The user and the item of each positive, if a policy will learn from them.
@@ -69,6 +70,9 @@ public final class RunResult implements Serializable {
     dailyVisits[Math.min(dailyVisits.length - 1, (int) user.day())]++;
     for (int slot = 0; slot < visit.size; slot++) {
       shown[visit.items[slot]]++;
+      if (values[0].length > 0) {
+        pairsShown.add(user.index(), visit.items[slot]);
+      }
       if (visit.positive[slot]) {
         liked[visit.items[slot]]++;
         if (keepPairs) {
@@ -106,6 +110,7 @@ public final class RunResult implements Serializable {
     Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
     addPairs(some.pairs, some.paired);
     termUse.add(some.termUse);
+    pairsShown.add(some.pairsShown);
     notes.addAll(some.notes);
     some.unscored.stream().forEach(user -> unscored.set(some.firstUser - firstUser + user));
     weekly.add(some.weekly);
@@ -127,6 +132,11 @@ public final class RunResult implements Serializable {
   /** Empty unless users are kept. */
   public WeeklySums weekly() {
     return weekly;
+  }
+
+  /** Empty unless users are kept. */
+  public PairSketch pairsShown() {
+    return pairsShown;
   }
 
   /** What preparing the policy found that results should repeat. */

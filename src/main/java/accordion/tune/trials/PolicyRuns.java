@@ -102,7 +102,8 @@ public final class PolicyRuns implements UserSimulator, AutoCloseable {
     float[] values = outcome.expected(metric);
     float[] weights = outcome.weights(metric);
     double weight = Math.max(1, Loops.sum(weights, weights.length));
-    double mean = IntStream.range(0, values.length).mapToDouble(user -> values[user]).sum() / weight;
+    double mean =
+        IntStream.range(0, values.length).mapToDouble(user -> values[user]).sum() / weight;
     boolean isRatio = IntStream.range(0, weights.length).anyMatch(user -> weights[user] != 1);
     return IntStream.range(0, values.length)
         .mapToDouble(

@@ -92,7 +92,8 @@ class StructureChoiceTest {
     assertThat(clear.structure()).isEqualTo(new Structure(0, true));
     assertThat(clear.optimum().boost()).isCloseTo(BOOST_WITH_CHURN, within(1e-9));
     // The structure that loses keeps a chance of one in a hundred.
-assertThat(clear.variance()).isCloseTo(Math.pow(BOOST - BOOST_WITH_CHURN, 2) / 100, within(1e-9));
+    assertThat(clear.variance())
+        .isCloseTo(Math.pow(BOOST - BOOST_WITH_CHURN, 2) / 100, within(1e-9));
     // At even odds, either choice is off by the whole gap half of the time.
     assertThat(choose(none, 8).variance())
         .isCloseTo(Math.pow(BOOST - BOOST_WITH_CHURN, 2) / 2, within(1e-9));
