@@ -107,15 +107,10 @@ public final class RegimeReport {
   }
 
   /**
-   * The maximum-likelihood value of {@link Priors.Discrepancy#SCALE}, from the errors in both
-   * metrics.
-   */
+   * The maximum-likelihood value of {@link Priors.Discrepancy#SCALE}, from the lifts in positives. The model of a null regime cannot be wrong, so those are left out. */
   public static double likeliestDiscrepancy(List<RegimeResult> results) {
     List<Lift> lifts =
-        results.stream()
-            .flatMap(one -> one.arms().stream())
-            .flatMap(arm -> Stream.of(arm.positives(), arm.visits()))
-            .toList();
+        results.stream().filter(one -> !one.regime().isNull()).flatMap(one -> one.arms().stream()).map(Arm::positives).toList();
     return IntStream.rangeClosed(0, 50)
         .mapToObj(step -> step / 100.0)
         .min(

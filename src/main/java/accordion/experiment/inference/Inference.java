@@ -1,4 +1,5 @@
 package accordion.experiment.inference;
+import accordion.model.posterior.Priors;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
@@ -110,7 +111,7 @@ public final class Inference {
         new LiftError(
             lifts.noiseVariance() / square,
             lifts.userVariance() / square,
-            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()) / square,
+            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()) * Math.pow(Priors.Discrepancy.HEAVY_TAILS, 2) / square,
             modelError.variance(
                 distance(arm, control).logOdds() * sensitivity.slope(metric),
                 Sensitivity.logRatio(lifts.mean()) - (metric instanceof Positives ? rate : 0)));

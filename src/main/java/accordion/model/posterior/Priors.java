@@ -324,6 +324,8 @@ public final class Priors {
     public static final double NO_ITEM_NEWS = 0.5;
     // The scale of what they then know, as a share of the items' posterior standard deviation.
     public static final double ITEM_NEWS_SHARE = 0.75;
+// Added in quadrature, since a log with few positives can hide how much its items differ.
+public static final double LEAST_ITEM_NEWS = 0.1;
     // The same chance for what one user likes.
     public static final double NO_PERSONAL_NEWS = 0.5;
     // The scale of what they then know. Most scores come from the very log, and add little. For a
@@ -389,6 +391,9 @@ public final class Priors {
     // The share of what a term adds to the arms' difference that may be wrong, as a standard
     // deviation.
     public static final double SCALE = 0.1;
+ // On the parameters' standard deviation. A posterior with a spike has heavier tails than a normal
+ // one, and this is about the ratio of Laplace's 97.5% quantile to the normal's.
+ public static final double HEAVY_TAILS = 1.1;
     // Beside that, for items' intercepts, which are nearly counts.
     public static final double OF_ITEMS = 0.25;
     // The same for tastes, features and targeting, whose posteriors hold most of their error.
