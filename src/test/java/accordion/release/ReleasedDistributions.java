@@ -25,7 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+import org.hipparchus.stat.descriptive.StreamingStatistics;
 
 /**
  * The random results of the released model files. A release may draw them differently, and must
@@ -77,13 +77,13 @@ final class ReleasedDistributions {
     ReleasedAnswers.write(all, Path.of(args[0]));
   }
 
-  static Map<String, SummaryStatistics> over(Run run, long firstSeed, int seeds)
+  static Map<String, StreamingStatistics> over(Run run, long firstSeed, int seeds)
       throws IOException {
-    Map<String, SummaryStatistics> all = new TreeMap<>();
+    Map<String, StreamingStatistics> all = new TreeMap<>();
     for (long seed = firstSeed; seed < firstSeed + seeds; seed++) {
       for (var figure : run.figures(seed).properties()) {
         if (figure.getValue().isNumber()) {
-          all.computeIfAbsent(figure.getKey(), key -> new SummaryStatistics())
+          all.computeIfAbsent(figure.getKey(), key -> new StreamingStatistics())
               .addValue(figure.getValue().asDouble());
         }
       }
