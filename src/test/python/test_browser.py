@@ -200,3 +200,21 @@ def test_a_reopened_model_takes_a_table_a_sweep_and_a_check(page, client, root, 
     expect(report.locator("h1")).to_have_text("2 treatments against logged")
     page.reload()
     expect(report.locator("h1")).to_have_text("2 treatments against logged")
+
+
+def test_logged_candidates_become_a_report(page, client, root):
+    log = client.upload_log(root / "data/requests/shown.parquet")
+    client.submit("train", log=log, score="score", epochs=1, hidden=2, name="v1.model").wait()
+    page.get_by_label("Token").fill(client.token)
+    page.get_by_role("button", name="Sign in").click()
+    page.get_by_role("row", name="v1.model").get_by_role("button").first.click()
+    page.get_by_label("Or logged candidates").set_input_files(
+        root / "data/requests/candidates.parquet"
+    )
+    expect(page.get_by_label("Treatment")).to_have_value(re.compile("rescore:file=.*,by=v2$"))
+    page.get_by_label("Rank them by").select_option("length")
+    page.locator("#compare-form").get_by_label("Days").fill("1")
+    page.screenshot(path=root / "target/screens/4-candidates.png", full_page=True)
+    page.get_by_role("button", name="Compare", exact=True).click()
+    report = page.frame_locator("iframe").locator("body")
+    expect(report).to_contain_text("by=length is worse than logged", timeout=120_000)

@@ -11,7 +11,7 @@ from accordion._client import Client, Stored
 from accordion._http import AccordionError
 from accordion._job import Job
 from accordion._local import serve
-from accordion._policy import Policy, policy, vectors
+from accordion._policy import Policy, policy, rescore, vectors
 from accordion._results import Comparison, Evaluation, Sweep, Treatment
 from accordion._simulator import Simulator, load, train
 from accordion._stepping import Environment, Seats
@@ -33,6 +33,7 @@ __all__ = [
     "Visits",
     "load",
     "policy",
+    "rescore",
     "serve",
     "train",
     "vectors",

@@ -25,6 +25,8 @@ class Arguments:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # Arms that share a frame share its file. Holding the frame keeps its id from being reused.
+        self._written: dict[int, tuple[object, Path]] = {}
         self.flags: list[str] = []
         self.rankers: list[Ranker] = []
 
@@ -38,9 +40,11 @@ class Arguments:
 
     def text(self, key: str, value: Any) -> str:
         if is_frame(value):
-            path = self._file(f"{key}.parquet")
-            pq.write_table(to_arrow(value), path)
-            return str(path)
+            if id(value) not in self._written:
+                path = self._file(f"{key}.parquet")
+                pq.write_table(to_arrow(value), path)
+                self._written[id(value)] = value, path
+            return str(self._written[id(value)][1])
         if isinstance(value, Mapping):
             path = self._file(f"{key}.json")
             path.write_text(json.dumps(dict(value)))

@@ -21,7 +21,7 @@ PolicyLike: TypeAlias = Any
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A recommender with its settings. `policy` and `vectors` make one."""
+    """A recommender with its settings. `policy`, `rescore` and `vectors` make one."""
 
     _spec: str
     _settings: Mapping[str, Any]
@@ -96,6 +96,29 @@ def policy(
 
 def _is_file_name(value: object) -> bool:
     return isinstance(value, str) and "." in value and "=" not in value
+
+
+def rescore(
+    candidates: Table | None = None,
+    *,
+    by: str,
+    temperature: float | None = None,
+    **settings: Any,
+) -> Policy:
+    """Show the top of each logged request's candidates by another score.
+
+    The shown rows are those that the simulator was trained on, or else a method's `log`.
+
+    Args:
+        candidates: The request, the item, production's score and other scores, with a row for each
+            candidate or a row of lists for each request. With none, the shown rows are reordered.
+        by: A column, or a blend such as "click + 0.3 * watch".
+        temperature: Draw by a softmax, on the scores' own scale.
+        settings: As for `policy`, or the value of a weight that the blend names.
+    """
+    own = {"file": candidates, "by": by, "temperature": temperature, "label": by}
+    given = {key: value for key, value in own.items() if value is not None}
+    return policy(Policy("rescore", given), **settings)
 
 
 def vectors(

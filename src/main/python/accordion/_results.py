@@ -98,6 +98,8 @@ class Treatment:
         """By metric, the users per arm with which a live test would detect the lift."""
         self.unscored_users: int = arm.get("unscored_users", 0)
         """The users of a run who visit with no scores, and so get what `logged` shows."""
+        self.requests: dict[str, Any] | None = arm.get("requests")
+        """With `rescore`: the `overlap` with production's slates, any `leak`, and what `joined`."""
         self.replay_note: str | None = arm.get("replay_detail", {}).get("note")
         """With `held_out`: what was replayed, or why nothing was."""
 

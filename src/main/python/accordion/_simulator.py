@@ -47,6 +47,7 @@ def train(
             One that names a table also takes a frame.
     """
     simulator = Simulator("trained.model")
+    simulator._log = log
     simulator._features = {key: options[key] for key in _FEATURES if key in options}
     with _arguments() as given:
         given.add(out=simulator._file, until=until, seed=seed, **options)
@@ -76,6 +77,7 @@ class Simulator:
         weakref.finalize(self, _remove, folder, os.getpid())
         self._file = Path(folder) / name
         self._features: dict[str, Table] = {}
+        self._log: Table | None = None
         self.description: dict[str, Any] = {}
         """What `accordion describe --json` prints."""
 
@@ -132,6 +134,7 @@ class Simulator:
         options |= dict(days=days, metric=metric, segment=segment, held_out=held_out, seed=seed)
         options["premium"] = premium
         call = _call("compare", control=first, treatment=arms, **options)
+        options = self._with_log(options, first, *arms)
         with _arguments() as given:
             report = given.folder / "report.html"
             given.add(control=given.spec(first), report=report, **options)
@@ -155,7 +158,8 @@ class Simulator:
         with _arguments() as given:
             report = given.folder / "report.html"
             param = f"{setting.replace('_', '-')}={given.text(setting, values)}"
-            spec = given.spec(self._policy(policy))
+            made = self._policy(policy)
+            spec, options = given.spec(made), self._with_log(options, made)
             given.add(policy=spec, param=param, days=days, seed=seed, report=report, **options)
             data = _run("sweep", given, [str(self._file)], progress)
             return Sweep(data, report.read_text(encoding="utf-8"))
@@ -172,7 +176,8 @@ class Simulator:
         """Play the users' future under a policy, and return a row for each impression."""
         with _arguments() as given:
             out = given.folder / "rows.parquet"
-            spec = given.spec(self._policy(policy))
+            made = self._policy(policy)
+            spec, options = given.spec(made), self._with_log(options, made)
             given.add(policy=spec, days=days, seed=seed, out=out, **options)
             _run("simulate", given, [str(self._file)], progress)
             return to_pandas(out)
@@ -203,6 +208,11 @@ class Simulator:
             given.add(user=user, policy=spec, seed=seed, out=out, **question)
             answer = _run("query", given, [str(self._file)], progress)
             return to_pandas(out) if out else pd.DataFrame([{"user": user, **answer}])
+
+    def _with_log(self, options: dict[str, Any], *policies: _policy.Policy) -> dict[str, Any]:
+        """`rescore` joins its candidates to the training log, unless another is given."""
+        rescores = any(one._spec.startswith("rescore") for one in policies)
+        return {"log": self._log} | options if rescores else options
 
     def _policy(self, ranker: PolicyLike, name: str | None = None) -> _policy.Policy:
         """A bare model predicts from the tables that the simulator was trained with."""

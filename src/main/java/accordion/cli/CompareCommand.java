@@ -16,6 +16,7 @@ import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.state.Days;
 import accordion.policy.Policy;
+import accordion.policy.requests.Rescore;
 import accordion.report.ComparisonReport;
 import accordion.report.ComparisonText;
 import accordion.report.ExperimentReport;
@@ -79,7 +80,8 @@ final class CompareCommand implements Runnable {
       names = "--log",
       paramLabel = "LOG",
       description =
-          "Also show normalised IPS on this log, and the measured result if it has a cell column.")
+          "For rescore: the shown rows of its requests. Otherwise, also show normalised IPS on this"
+              + " log, and the measured result if it has a cell column.")
   @Nullable Path log;
 
   @Option(
@@ -102,7 +104,7 @@ final class CompareCommand implements Runnable {
     String[] specs = Stream.concat(Stream.of(control), treatments.stream()).toArray(String[]::new);
     report.check(RunFlags.inputs(model, specs));
     report.check(log, flags.heldOut);
-    Policy first = common.policy(control);
+    Policy first = Rescore.withLog(common.policy(control), log);
     Map<String, Policy> others = byName();
     Readout readout;
     try (ConsoleProgress progress = common.progress()) {
@@ -111,13 +113,16 @@ final class CompareCommand implements Runnable {
           flags.experiment(common.backend(), simulator, options, progress).withMetric(metric);
       Lifts measured = null;
       Estimate snips = null;
-      if (log != null) {
+      boolean rescores = Rescore.is(first) || others.values().stream().anyMatch(Rescore::is);
+      if (log != null && (!rescores || cells != null)) {
         Log real = Log.read(log, simulator.logOptions(), progress);
         measured = measure(real.impressions(), simulator.provenance().end(), progress);
-        OffPolicy offPolicy = OffPolicy.on(real).withModel(simulator).withSeed(common.seed);
-        Policy second = others.values().iterator().next();
-        snips =
-            RealTest.lift(offPolicy.estimate(first).snips(), offPolicy.estimate(second).snips());
+        if (!rescores) {
+          OffPolicy offPolicy = OffPolicy.on(real).withModel(simulator).withSeed(common.seed);
+          Policy second = others.values().iterator().next();
+          snips =
+              RealTest.lift(offPolicy.estimate(first).snips(), offPolicy.estimate(second).snips());
+        }
       }
 
       Comparison comparison =
@@ -146,7 +151,7 @@ final class CompareCommand implements Runnable {
       for (int copy = 2; policies.containsKey(name); copy++) {
         name = common.label(spec) + " (" + copy + ")";
       }
-      policies.put(name, common.policy(spec));
+      policies.put(name, Rescore.withLog(common.policy(spec), log));
     }
     return policies;
   }

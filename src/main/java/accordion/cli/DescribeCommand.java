@@ -109,6 +109,9 @@ final class DescribeCommand implements Runnable {
   }
 
   private static String targeting(Targeting premium) {
+    if (premium.evidence().equals(TargetingTerm.Evidence.SCORE.toString())) {
+      return "from 0 to " + Figures.of(premium.high()) + ", by what the logged scores know";
+    }
     return premium.evidence().equals(TargetingTerm.Evidence.NONE.toString())
         ? "unknown: the log has no random rows or usable propensities, and no past test was given"
         : Figures.of(new Estimate(premium.estimate(), premium.low(), premium.high()))

@@ -60,6 +60,12 @@ final class LogFlags {
       description = "The probability of being shown.")
   @Nullable String propensity;
 
+  @Option(
+      names = "--score",
+      paramLabel = "COLUMN",
+      description = "Production's own score for the impression, on any scale. Never assumed.")
+  @Nullable String score;
+
   @Option(names = "--source", paramLabel = "COLUMN", description = "The recommender.")
   @Nullable String source;
 
@@ -245,6 +251,7 @@ final class LogFlags {
     options = set(options, separator, LogOptions::withSeparator);
     options = set(options, outcomes, LogOptions::withOutcomes);
     options = set(options, context, LogOptions::withContext);
+    options = set(options, score, LogOptions::withScore);
     options = set(options, positive, LogOptions::withPositive);
     options = set(options, columns, (o, names) -> o.withHeader(List.of(names.split(",", -1))));
     options = set(options, format, LogOptions::withFormat);

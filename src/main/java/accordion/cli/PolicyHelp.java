@@ -10,6 +10,7 @@ final class PolicyHelp {
         rank:file=F               The top items, from a table of scores or ranks
         vectors:users=F,items=F   The top items by dot product
         onnx:file=F               The top items by an ONNX model
+        rescore:file=F,by=C       The top of each logged request's candidates by a column
         scores:file=F             Samples items in proportion to a table's scores
         random, popular           Uniformly; in proportion to positives
         nmf, ucb, thompson        Learn during the run

@@ -35,6 +35,7 @@ final class SimulateCommand implements Runnable {
       description = "The recommender (default: logged).")
   String policy = "logged";
 
+  @Mixin ShownRowsFlag shown;
   @Mixin RunFlags run;
   @Mixin CommonFlags common;
 
@@ -42,9 +43,9 @@ final class SimulateCommand implements Runnable {
   public void run() {
     SimulateOptions options = run.options(common);
     if (out != null) {
-      common.backend().checkOutput(out, RunFlags.inputs(model, policy));
+      common.backend().checkOutput(out, shown.beside(RunFlags.inputs(model, policy)));
     }
-    Policy parsed = common.policy(policy);
+    Policy parsed = shown.give(common.policy(policy));
     Totals totals;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);

@@ -5,6 +5,8 @@ import accordion.experiment.Experiment;
 import accordion.experiment.Sweep;
 import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
+import accordion.policy.Policy;
+import accordion.policy.spec.PolicySpec;
 import accordion.report.ExperimentReport;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -12,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,6 +51,7 @@ final class SweepCommand implements Runnable {
   boolean paper;
 
   @Mixin ExperimentFlags flags;
+  @Mixin ShownRowsFlag shown;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
   @Mixin CommonFlags common;
@@ -59,14 +63,15 @@ final class SweepCommand implements Runnable {
     }
     SimulateOptions options = run.options(common);
     report.check(RunFlags.inputs(model, policy));
-    report.check(flags.heldOut);
+    report.check(flags.heldOut, shown.log);
     List<Sweep> sweeps = new ArrayList<>();
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
       for (boolean fixed : paper ? List.of(false, true) : List.of(options.fixedVisits())) {
         Experiment experiment =
             flags.experiment(common.backend(), simulator, options.withFixedVisits(fixed), progress);
-        sweeps.add(Sweeps.run(experiment, policy, parameter, common.backend()::policy));
+        Function<PolicySpec, Policy> build = spec -> shown.give(common.backend().policy(spec));
+        sweeps.add(Sweeps.run(experiment, policy, parameter, build));
       }
     }
     List<String> notes = common.note(policy).stream().toList();

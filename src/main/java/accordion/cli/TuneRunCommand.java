@@ -50,6 +50,7 @@ final class TuneRunCommand implements Runnable {
   @Nullable Double tolerance;
 
   @Mixin SearchFlags search;
+  @Mixin ShownRowsFlag shown;
   @Mixin RunFlags simulation;
   @Mixin CommonFlags common;
 
@@ -57,7 +58,7 @@ final class TuneRunCommand implements Runnable {
   public void run() {
     Study study = files.study(out, search.proposal);
     if (study.policy() != null) {
-      files.checkOutputs(out, RunFlags.inputs(model, study.policy()));
+      files.checkOutputs(out, shown.beside(RunFlags.inputs(model, study.policy())));
     }
     if (!common.command.commandLine().getParseResult().hasMatchedOption("--days")) {
       simulation.days = study.days();
@@ -71,7 +72,12 @@ final class TuneRunCommand implements Runnable {
       List<Observation> earlier = files.observations(study, progress);
       Simulator simulator = simulation.load(model, progress);
       Tuner tuner = new Tuner(study, options);
-      result = tuner.run(simulator, simulation.options(common), common::policy, earlier);
+      result =
+          tuner.run(
+              simulator,
+              simulation.options(common),
+              spec -> shown.give(common.policy(spec)),
+              earlier);
       if (out != null) {
         ObservationTable.write(study, result.observations(), out);
       }

@@ -119,6 +119,11 @@ public record Comparison(
     return arms.get(0).replayDetail();
   }
 
+  @JsonProperty
+  public TreatmentResult.@Nullable OnRequests requests() {
+    return arms.get(0).requests();
+  }
+
   @Internal
   public Comparison beside(@Nullable Lifts realTest, @Nullable Estimate snips) {
     return new Comparison(

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param replay by metric, the lift per impression that held-out rows give with no model, if it
  *     applies to these policies
  * @param replayDetail whenever there is a held-out log
+ * @param requests if the arms play logged requests
  */
 public record TreatmentResult(
     String name,
@@ -37,7 +38,8 @@ public record TreatmentResult(
     Map<String, Long> sampleSize,
     int unscoredUsers,
     @Nullable Map<String, Estimate> replay,
-    @Nullable ReplayDetail replayDetail) {
+    @Nullable ReplayDetail replayDetail,
+    @Nullable OnRequests requests) {
 
   /** With scores for every user, and no held-out log. */
   public TreatmentResult(
@@ -68,6 +70,7 @@ public record TreatmentResult(
         sampleSize,
         0,
         null,
+        null,
         null);
   }
 
@@ -81,6 +84,32 @@ public record TreatmentResult(
    */
   public record ReplayDetail(
       String note, Map<String, Double> predicted, Map<String, Double> correction) {}
+
+  /**
+   * What a prediction on logged requests rests on.
+   *
+   * @param overlap the share of the treatment's slots whose item production also showed in that
+   *     request
+   * @param reproduced the share of the logged slots whose item is in the top by production's score
+   * @param leak whether one of its scores seems to have seen the responses
+   */
+  public record OnRequests(double overlap, double reproduced, boolean leak, Joined joined) {}
+
+  /**
+   * How the candidates met the log.
+   *
+   * @param unjoinedCandidates those whose request the log lacks
+   * @param coveredRequests the logged requests that have candidates
+   * @param sampledRequests those of them that the run holds
+   * @param unjoinedRows their shown rows that are not among their candidates
+   */
+  public record Joined(
+      long candidates,
+      long unjoinedCandidates,
+      int loggedRequests,
+      int coveredRequests,
+      int sampledRequests,
+      int unjoinedRows) {}
 
   /** The share of the users who visit in one week. */
   public record Retained(double control, double treatment) {}

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** How to read a log. Immutable; a model file stores it as JSON. Start from {@link #defaults()}. */
@@ -115,6 +116,18 @@ public final class LogOptions {
   /** Columns that are known before an item is picked, such as the device. Empty for none. */
   public LogOptions withContext(List<String> columns) {
     return with(v -> v.context = columns);
+  }
+
+  /** The column of production's own score for each impression, on any scale; or {@link #NONE}. */
+  public LogOptions withScore(String column) {
+    require(!column.isBlank(), "--score needs the name of a column.");
+    return with(v -> v.score = column.equals(NONE) ? null : column);
+  }
+
+  /** Keeps each row's request, and these columns of scores. */
+  @Internal
+  public LogOptions withRequests(List<String> scoreColumns) {
+    return with(v -> v.requestScores = List.copyOf(scoreColumns));
   }
 
   /** Leaves out these ids, which are padding or mean "no click". */
@@ -280,6 +293,28 @@ public final class LogOptions {
 
   public List<String> context() {
     return values.context == null ? List.of() : values.context;
+  }
+
+  public @Nullable String score() {
+    return values.score;
+  }
+
+  @Internal
+  public List<String> scoreColumns() {
+    return values.requestScores == null
+        ? Stream.ofNullable(values.score).toList()
+        : values.requestScores;
+  }
+
+  /** Only training needs the score, so a log that is read as an earlier one was may lack it. */
+  @Internal
+  public boolean mayLackScore() {
+    return !values.found.isEmpty() && !keepsRequests();
+  }
+
+  @Internal
+  public boolean keepsRequests() {
+    return values.requestScores != null;
   }
 
   @Internal

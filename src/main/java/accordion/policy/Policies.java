@@ -5,6 +5,8 @@ import accordion.policy.builtin.Bandit;
 import accordion.policy.builtin.Nmf;
 import accordion.policy.builtin.Popular;
 import accordion.policy.builtin.ScoreTable;
+import accordion.policy.requests.Blend;
+import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.Shortlist;
 import accordion.policy.spec.PolicySpec;
@@ -13,6 +15,7 @@ import accordion.policy.trained.VectorRanker;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
+import org.openjdk.jmh.annotations.Scope;
 
 /** The built-in policies, and exploration on top of any policy. */
 public final class Policies {
@@ -82,6 +85,18 @@ public final class Policies {
   /** Shows the top items by an ONNX model's scores. {@link #parse} also takes its tables of ids. */
   public static Policy onnx(Path model) {
     return OnnxRanker.open(model, null, null, true);
+  }
+
+  /**
+   * Shows the top of each logged request's candidates. Beside it, {@link #logged} is what those
+   * requests showed.
+   *
+   * @param candidates a table of the request, the item, production's score and other scores
+   * @param log the shown rows, laid out as the training log was
+   * @param by a column, or a blend such as {@code click + 0.3 * watch}
+   */
+  public static Policy rescore(Path candidates, Path log, String by) {
+    return new Rescore(candidates, log, Blend.parse(by, name -> Double.NaN), null, 0).policy();
   }
 
   /** What reports and simulated logs call the policy. */

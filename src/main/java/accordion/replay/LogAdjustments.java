@@ -5,6 +5,7 @@ import static accordion.InputException.require;
 import accordion.core.Seeds;
 import accordion.log.visits.Impressions;
 import accordion.log.visits.OutcomeColumn;
+import accordion.log.visits.ServingColumns;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -156,7 +157,8 @@ public final class LogAdjustments {
         log.end(),
         log.gap(),
         outcomes(log, rows, positive),
-        log.context().stream().map(column -> column.select(rows)).toList());
+        log.context().stream().map(column -> column.select(rows)).toList(),
+        log.rows() < rows.length ? ServingColumns.NONE : log.serving().select(rows));
   }
 
   /** An item that is only taken to have been passed over has none of any outcome. */
@@ -197,6 +199,7 @@ public final class LogAdjustments {
         log.end(),
         log.gap(),
         log.outcomes(),
-        log.context());
+        log.context(),
+        log.serving());
   }
 }

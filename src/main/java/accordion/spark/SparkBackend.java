@@ -7,6 +7,7 @@ import accordion.experiment.plan.Runner;
 import accordion.model.Simulator;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.requests.Rescore;
 import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;
@@ -49,6 +50,9 @@ final class SparkBackend implements ExecutionBackend, AutoCloseable {
   @Override
   public Policy policy(PolicySpec spec) {
     Policy policy = spec.policy(PolicySpec.LOCAL);
+    InputException.require(
+        !Rescore.is(policy),
+        "rescore does not run on Spark. It streams its candidates, so run it on one machine.");
     specs.put(policy, spec);
     return policy;
   }

@@ -12,9 +12,10 @@ import accordion.experiment.plan.RunPlan;
 import accordion.experiment.plan.Runner;
 import accordion.experiment.runs.Sweeps;
 import accordion.model.Simulator;
-import accordion.model.response.latent.TargetingTerm;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.requests.Rescore;
+import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import accordion.tune.bayes.BayesianSearch;
 import accordion.tune.gp.CrossValidation;
@@ -155,7 +156,8 @@ public final class Tuner {
               metrics.put(
                   name, new Estimate(own.estimate(), own.estimate() - half, own.estimate() + half));
             });
-    if (simulator.parts().targeting().evidence() == TargetingTerm.Evidence.NONE) {
+    if (!simulator.parts().targeting().isKnown()
+        && !PolicySpec.parse(String.valueOf(study.policy())).name().equals(Rescore.NAME)) {
       options
           .progress()
           .warn(

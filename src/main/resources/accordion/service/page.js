@@ -5,7 +5,7 @@ const ROLES = ["time", "user", "item", "reward", "event", "request", "shown", "c
 const NEEDED = ["time", "user", "item"];
 const JOB_TITLES = { train: "Training", compare: "Comparing", sweep: "Sweeping", evaluate: "Checking the model" };
 
-const state = { log: null, header: [], reading: {}, model: null, trained: {}, job: null, report: null };
+const state = { log: null, header: [], reading: {}, model: null, trained: {}, candidates: null, job: null, report: null };
 const byId = (id) => document.getElementById(id);
 const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 3 });
 const when = (time) => new Date(time).toLocaleString();
@@ -172,6 +172,8 @@ function offerColumns(names) {
     const none = NEEDED.includes(role) ? [] : [new Option("There is none", "none")];
     byId("columns-form").elements.namedItem(role).replaceChildren(new Option("Find it", ""), ...options, ...none);
   }
+  const scores = names.map((name) => new Option(name, name));
+  byId("columns-form").elements.score.replaceChildren(new Option("There is none", ""), ...scores);
 }
 
 async function offerResponses(chosen) {
@@ -278,6 +280,19 @@ async function openModel(model) {
   show("compare");
 }
 
+function offerPolicy(spec) {
+  byId("compare-form").elements.treatment.value = spec;
+  byId("sweep-form").elements.policy.value = spec;
+}
+
+function offerRescoring() {
+  const column = byId("by").value;
+  offerPolicy(`rescore:file=${state.candidates},by=${/^[\w.]+$/.test(column) ? column : `\`${column}\``}`);
+}
+
+/** The log that the model was trained on, if one of these policies needs its shown rows. */
+const shownRows = (...specs) => (specs.some((spec) => spec?.startsWith("rescore")) ? state.trained.log : undefined);
+
 const on = (id, type, action) => byId(id).addEventListener(type, guarded(action));
 
 on("token-form", "submit", ({ target }) => {
@@ -303,18 +318,29 @@ on("train-form", "submit", async ({ target }) =>
 on("scores-file", "change", async ({ target }) => {
   if (target.files.length) {
     const { id, name } = await upload(target.files[0]);
-    const spec = `${/\.onnx$/i.test(name) ? "onnx" : "rank"}:file=${id}`;
-    byId("compare-form").elements.treatment.value = spec;
-    byId("sweep-form").elements.policy.value = spec;
+    offerPolicy(`${/\.onnx$/i.test(name) ? "onnx" : "rank"}:file=${id}`);
   }
 });
+on("candidates-file", "change", async ({ target }) => {
+  if (target.files.length) {
+    state.candidates = (await upload(target.files[0])).id;
+    const { columns } = await get(`logs/${state.candidates}/preview`);
+    byId("by").replaceChildren(...columns.map((name) => new Option(name, name, false, name === columns.at(-1))));
+    byId("by-label").hidden = false;
+    offerRescoring();
+  }
+});
+on("by", "change", offerRescoring);
 on("compare-form", "submit", async ({ target }) => {
   const { treatment, second, ...rest } = fields(target);
-  const request = { model: state.model.id, treatment: second ? [treatment, second] : treatment, ...rest };
+  const log = shownRows(treatment, second, rest.control);
+  const request = { model: state.model.id, treatment: second ? [treatment, second] : treatment, log, ...rest };
   await follow(await post("jobs/compare", request), "compare");
 });
-on("sweep-form", "submit", async ({ target }) =>
-  follow(await post("jobs/sweep", { model: state.model.id, ...fields(target) }), "compare"));
+on("sweep-form", "submit", async ({ target }) => {
+  const request = fields(target);
+  await follow(await post("jobs/sweep", { model: state.model.id, log: shownRows(request.policy), ...request }), "compare");
+});
 on("evaluate-form", "submit", async ({ target }) => {
   const { log } = fields(target);
   const responses = log === state.trained.log ? state.trained.responses : undefined;

@@ -15,7 +15,6 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.hipparchus.stat.StatUtils;
 
 /** {@link RegimeResult}s as text. */
@@ -107,10 +106,16 @@ public final class RegimeReport {
   }
 
   /**
-   * The maximum-likelihood value of {@link Priors.Discrepancy#SCALE}, from the lifts in positives. The model of a null regime cannot be wrong, so those are left out. */
+   * The maximum-likelihood value of {@link Priors.Discrepancy#SCALE}, from the lifts in positives.
+   * The model of a null regime cannot be wrong, so those are left out.
+   */
   public static double likeliestDiscrepancy(List<RegimeResult> results) {
     List<Lift> lifts =
-        results.stream().filter(one -> !one.regime().isNull()).flatMap(one -> one.arms().stream()).map(Arm::positives).toList();
+        results.stream()
+            .filter(one -> !one.regime().isNull())
+            .flatMap(one -> one.arms().stream())
+            .map(Arm::positives)
+            .toList();
     return IntStream.rangeClosed(0, 50)
         .mapToObj(step -> step / 100.0)
         .min(

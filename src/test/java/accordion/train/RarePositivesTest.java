@@ -1,21 +1,23 @@
 package accordion.train;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.withinPercentage;
-import accordion.log.LogOptions;
-import java.util.stream.IntStream;
-import java.nio.file.Path;
-import accordion.model.response.latent.TasteTerm;
-import accordion.model.response.latent.ItemTerm;
-import java.util.Random;
-import accordion.model.response.LogisticNormal;
+
 import static org.assertj.core.api.Assertions.assertThat;
-import java.util.stream.DoubleStream;
-import accordion.model.Simulator;
-import org.junit.jupiter.api.Tag;
-import accordion.log.Log;
-import java.nio.file.Files;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import accordion.log.Log;
+import accordion.log.LogOptions;
+import accordion.model.Simulator;
+import accordion.model.response.LogisticNormal;
+import accordion.model.response.latent.ItemTerm;
+import accordion.model.response.latent.TasteTerm;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Random;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Most users and items of this log have no positive at all. */
@@ -40,10 +42,23 @@ class RarePositivesTest {
         log.append("%d,%d,%d,%d\n".formatted(time, user, item, reward));
       }
     }
-    Simulator model = Trainer.fit(Log.read(Files.writeString(folder.resolve("log.csv"), log), LogOptions.defaults()), TrainOptions.defaults().withHidden(4).withEpochs(1));
+    Simulator model =
+        Trainer.fit(
+            Log.read(Files.writeString(folder.resolve("log.csv"), log), LogOptions.defaults()),
+            TrainOptions.defaults().withHidden(4).withEpochs(1));
     ItemTerm items = model.parts().response().find(ItemTerm.class).orElseThrow();
     double ofUsers = model.parts().response().find(TasteTerm.class).orElseThrow().prior()[1];
-    double rate = IntStream.range(0, ITEMS).mapToDouble(item -> new LogisticNormal().at(items.bias()[item], Math.pow(items.error()[item], 2) + ofUsers * ofUsers).probability).average().orElseThrow();
+    double rate =
+        IntStream.range(0, ITEMS)
+            .mapToDouble(
+                item ->
+                    new LogisticNormal()
+                        .at(
+                            items.bias()[item],
+                            Math.pow(items.error()[item], 2) + ofUsers * ofUsers)
+                        .probability)
+            .average()
+            .orElseThrow();
     assertThat(rate).isCloseTo(positives / (9.0 * USERS), withinPercentage(3));
     assertThat((double) items.error()[0]).isCloseTo(SPREAD, within(0.2));
     assertThat(ofUsers).isCloseTo(SPREAD, within(0.3));

@@ -11,6 +11,7 @@ import accordion.model.Simulator;
 import accordion.model.parts.Parts;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.replay.LogAdjustments;
 import accordion.simulate.SimulateOptions;
@@ -88,7 +89,9 @@ public final class HeldOutReplay {
       return Optional.empty();
     }
     String why = null;
-    if (policy.learns()) {
+    if (Rescore.is(policy)) {
+      why = " plays logged requests, whose own responses it is fitted to";
+    } else if (policy.learns()) {
       why = " learns during a run, and would have learned from other rows";
     } else if (rerank == 0) {
       why =

@@ -39,10 +39,17 @@ public final class Distance {
     terms = parts.response().terms();
     this.arm = arm;
     this.other = other;
+    // On logged requests, the scores measure what tastes would have to stand for.
     ofUnseenTastes =
-        Discrepancy.OF_UNSEEN_TASTES
-            * PairSketch.shareApart(arm.sketches(), other.sketches())
-            * parts.response().find(TasteTerm.class).map(taste -> doubt(taste, parts)).orElse(0.0);
+        arm.requests() != null
+            ? 0
+            : Discrepancy.OF_UNSEEN_TASTES
+                * PairSketch.shareApart(arm.sketches(), other.sketches())
+                * parts
+                    .response()
+                    .find(TasteTerm.class)
+                    .map(taste -> doubt(taste, parts))
+                    .orElse(0.0);
   }
 
   /** The usual posterior standard deviation of a user's preference for an item. */

@@ -1,11 +1,11 @@
 package accordion.experiment.inference;
-import accordion.model.posterior.Priors;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
 import accordion.experiment.heldout.ReplayedLift;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Breakdown;
+import accordion.model.posterior.Priors;
 import accordion.policy.Policy;
 import accordion.simulate.engine.Scenario;
 import accordion.simulate.metrics.Metric;
@@ -111,7 +111,9 @@ public final class Inference {
         new LiftError(
             lifts.noiseVariance() / square,
             lifts.userVariance() / square,
-            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()) * Math.pow(Priors.Discrepancy.HEAVY_TAILS, 2) / square,
+            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn())
+                * Math.pow(Priors.Discrepancy.HEAVY_TAILS, 2)
+                / square,
             modelError.variance(
                 distance(arm, control).logOdds() * sensitivity.slope(metric),
                 Sensitivity.logRatio(lifts.mean()) - (metric instanceof Positives ? rate : 0)));

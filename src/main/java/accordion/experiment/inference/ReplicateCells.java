@@ -7,12 +7,14 @@ import accordion.simulate.engine.PairSketch;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.TermUse;
 import accordion.simulate.metrics.Metric;
+import accordion.simulate.requests.RequestSummary;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one arm's replicates came to. A cell is a group of users in one replicate, or a whole
@@ -31,6 +33,7 @@ public final class ReplicateCells {
   private final List<double[]> variety = new ArrayList<>();
   private final Set<String> notes = new LinkedHashSet<>();
   private long unscored;
+  private @Nullable RequestSummary requests;
 
   // For each replicate [slices, groups, metrics and 2]: the sums of the users' values and weights.
   private final List<double[][][]> sums = new ArrayList<>();
@@ -47,6 +50,7 @@ public final class ReplicateCells {
   void add(RunResult result) {
     sums.add(breakdown.sums(result, groups));
     spread.add(result);
+    requests = result.requests();
     if (sketches.size() < SKETCHED_REPLICATES) {
       sketches.add(result.pairsShown());
     }
@@ -72,6 +76,11 @@ public final class ReplicateCells {
 
   public TermUse termUse() {
     return termUse;
+  }
+
+  /** Null unless the arm plays logged requests. */
+  public @Nullable RequestSummary requests() {
+    return requests;
   }
 
   public UserSpread spread() {

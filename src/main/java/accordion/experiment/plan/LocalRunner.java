@@ -4,19 +4,23 @@ import accordion.Progress;
 import accordion.core.Workers;
 import accordion.model.parts.Parts;
 import accordion.policy.Policy;
+import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Engine;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.Scenario;
+import accordion.simulate.requests.RequestLoader;
 import accordion.tune.Task;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** Plays small runs side by side, and large ones one after another on all threads. */
 final class LocalRunner implements Runner {
@@ -37,6 +41,7 @@ final class LocalRunner implements Runner {
 
   @Override
   public void run(List<Task> tasks, Consumer<RunResult> sink) {
+    prepareRequests(tasks);
     Map<Scenario, Engine> engines = new HashMap<>();
     try (Workers workers = new Workers(options.threads())) {
       List<Engine.Run> runs = new ArrayList<>();
@@ -66,6 +71,23 @@ final class LocalRunner implements Runner {
       }
     } finally {
       engines.values().forEach(Engine::close);
+    }
+  }
+
+  /**
+   * If any arm plays logged requests, all play the same ones. An experiment's first tasks have
+   * every arm.
+   */
+  private void prepareRequests(List<Task> tasks) {
+    List<Policy> fresh =
+        tasks.stream()
+            .map(Task::policy)
+            .filter(policy -> !prepared.containsKey(policy))
+            .filter(Collections.newSetFromMap(new IdentityHashMap<>())::add)
+            .toList();
+    if (fresh.stream().anyMatch(Rescore::is)) {
+      List<ExploringPolicy> arms = new RequestLoader(parts).prepare(fresh, progress);
+      IntStream.range(0, arms.size()).forEach(arm -> prepared.put(fresh.get(arm), arms.get(arm)));
     }
   }
 }

@@ -28,6 +28,8 @@ import accordion.simulate.engine.Population;
 import accordion.simulate.engine.WeeklySums;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
+import accordion.simulate.requests.JoinCounts;
+import accordion.simulate.requests.RequestSummary;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -134,8 +136,15 @@ public final class AbTest {
    * Why the model may decide nothing, each as a sentence. With any, every decision of a comparison
    * is unclear and has these as its first reasons, and a sweep names no best value.
    */
-  static List<String> reasonsToWithhold(RunPlan plan) {
+  static List<String> reasonsToWithhold(Arms arms, IntStream compared) {
+    RunPlan plan = arms.plan();
     List<String> reasons = new ArrayList<>(plan.simulator().failure().stream().toList());
+    compared
+        .boxed()
+        .flatMap(arm -> Stream.ofNullable(arms.arm(arm).requests()))
+        .flatMap(requests -> Stream.ofNullable(requests.leak()))
+        .distinct()
+        .forEach(reasons::add);
     HeldOutCheck heldOut = plan.heldOut();
     if (heldOut != null) {
       heldOut.cautions().stream()
@@ -204,7 +213,8 @@ public final class AbTest {
           "In 7 days or fewer, retention is whether a user comes at all, which no policy can"
               + " change. Give more --days.");
     }
-    List<String> withheld = reasonsToWithhold(arms.plan());
+    List<String> withheld = reasonsToWithhold(arms, IntStream.of(arm, CONTROL));
+    RequestSummary requests = arms.arm(arm).requests();
     why.removeAll(withheld);
     why.addAll(0, withheld);
     HeldOutReplay.Result replay = replays.get(arm);
@@ -236,7 +246,23 @@ public final class AbTest {
         replay == null || replay.lifts().isEmpty()
             ? null
             : byMetric(replay, ReplayedLift::observed),
-        replay == null ? null : detail(arm, replay));
+        replay == null ? null : detail(arm, replay),
+        requests == null ? null : published(requests));
+  }
+
+  private static TreatmentResult.OnRequests published(RequestSummary requests) {
+    JoinCounts join = requests.join();
+    return new TreatmentResult.OnRequests(
+        requests.overlap(),
+        join.reproduced(),
+        requests.leak() != null,
+        new TreatmentResult.Joined(
+            join.candidates(),
+            join.unjoinedCandidates(),
+            join.loggedRequests(),
+            join.coveredRequests(),
+            join.sampledRequests(),
+            join.unjoinedRows()));
   }
 
   private TreatmentResult.ReplayDetail detail(int arm, HeldOutReplay.Result replay) {

@@ -61,7 +61,7 @@ final class Reasons {
           "unseen tastes",
           "tastes that the log has not revealed",
           "candidate",
-          "what the later rows made of the candidate's scores");
+          "what the logged rows make of the treatment's scores");
 
   private final Inference inference;
   private final Arms arms;
@@ -107,6 +107,7 @@ final class Reasons {
         .filter(part -> share * part.logOdds() > NOTABLE_ERROR)
         .sorted(Comparator.comparingDouble(part -> -part.logOdds()))
         .forEach(part -> reasons.add(leaning(part)));
+    overlap().ifPresent(reasons::add);
     rareItems().ifPresent(reasons::add);
     corrected().ifPresent(reasons::add);
     unscored().ifPresent(reasons::add);
@@ -164,6 +165,15 @@ final class Reasons {
         : Optional.empty();
   }
 
+  private Optional<String> overlap() {
+    return Optional.ofNullable(arms.arm(treatment).requests())
+        .filter(requests -> requests.overlap() < 1)
+        .map(
+            requests ->
+                "Production also showed %s of what the treatment shows. The rest is predicted from the scores alone, and the interval grows with it. Logging some lower candidates in the last slot would narrow it."
+                    .formatted(Figures.percent(requests.overlap())));
+  }
+
   private int unscoredUsers() {
     return arms.arm(treatment).unscoredUsers();
   }
@@ -206,7 +216,9 @@ final class Reasons {
 
   private Optional<String> rareItems() {
     double rare = rarelyShown(treatment);
-    return rare > NOTABLE_SHARE && rare > 1.2 * rarelyShown(CONTROL)
+    return arms.arm(treatment).requests() == null
+            && rare > NOTABLE_SHARE
+            && rare > 1.2 * rarelyShown(CONTROL)
         ? Optional.of(
             "%s of the treatment's impressions are of items that the log barely covers (under %s impressions each). Their positive rates are mostly guesses."
                 .formatted(Figures.percent(rare), FEW_IMPRESSIONS))

@@ -109,7 +109,8 @@ public final class Sweeps {
               + " cannot tell. Log some random impressions or propensities, train with"
               + " --past-tests, or give bounds as --premium LOW,HIGH.");
     }
-    List<String> withheld = AbTest.reasonsToWithhold(experiment);
+    List<String> withheld =
+        AbTest.reasonsToWithhold(inference.arms(), IntStream.rangeClosed(1, values.size()));
     warnings.removeAll(withheld);
     warnings.addAll(0, withheld);
     return new Sweep(

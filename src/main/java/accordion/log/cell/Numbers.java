@@ -119,4 +119,14 @@ public final class Numbers {
     }
     return text.replace(',', '.');
   }
+
+  /** A ranker's score, which may be infinite. NaN if it is missing. */
+  public static double score(Cell cell) {
+    double value = of(cell);
+    if (Double.isNaN(value) && !cell.isMissing()) {
+      throw new BadValue(
+          cell.text(), "is not a number, as a score must be. Correct it, or leave the cell empty.");
+    }
+    return value;
+  }
 }

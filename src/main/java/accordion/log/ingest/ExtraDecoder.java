@@ -4,6 +4,7 @@ import accordion.InputException;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.ColumnNames;
+import accordion.log.cell.Numbers;
 import accordion.log.cell.PositiveRule;
 import accordion.log.table.InputLimits;
 import accordion.log.table.Records;
@@ -46,7 +47,7 @@ final class ExtraDecoder {
   /** {@code index} is the row's place in its slate, or negative for a row of one item. */
   void decodeOutcomes(Row row, Cell type, int index) {
     int named = needsType && !type.isMissing() ? outcomeNamed(type.text()) : -1;
-    for (int k = 0; k < row.outcomes.length; k++) {
+    for (int k = 0; k < positions.outcomes().length; k++) {
       int column = positions.outcomes()[k];
       if (column >= 0) {
         Cell cell = records.cell(column);
@@ -54,6 +55,16 @@ final class ExtraDecoder {
       } else {
         row.outcomes[k] = k == named ? 1 : otherwise;
       }
+    }
+  }
+
+  void decodeScores(Row row, int index) {
+    for (int k = 0; k < positions.scores().length; k++) {
+      Cell whole = positions.scores()[k] < 0 ? null : records.cell(positions.scores()[k]);
+      row.outcomes[positions.outcomes().length + k] =
+          whole == null
+              ? Float.NaN
+              : (float) Numbers.score(index < 0 ? whole : slate.entry(whole, index, "|;, "));
     }
   }
 

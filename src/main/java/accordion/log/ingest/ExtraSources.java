@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the outcomes and the context in each table of a log, and checks that none is lacking. */
@@ -25,9 +26,9 @@ final class ExtraSources {
    * @param outcomes [outcome] -1 if the table has none, so that the name may be an event type
    * @param context [context column] empty for a table of responses
    */
-  record Positions(int[] outcomes, int[] context) {
+  record Positions(int[] outcomes, int[] scores, int[] context) {
     IntStream used() {
-      return IntStream.concat(Arrays.stream(outcomes), Arrays.stream(context)).filter(c -> c >= 0);
+      return Stream.of(outcomes, scores, context).flatMapToInt(Arrays::stream).filter(c -> c >= 0);
     }
   }
 
@@ -47,7 +48,8 @@ final class ExtraSources {
 
   ExtraSources(LogOptions options) {
     this.options = options;
-    columns = new ExtraColumns(options.outcomes(), options.context());
+    columns =
+        new ExtraColumns(options.outcomes(), options.scoreColumns().size(), options.context());
   }
 
   Positions find(Records records, ColumnRoles layout) {
@@ -61,6 +63,9 @@ final class ExtraSources {
     var found =
         new Positions(
             options.outcomes().stream().mapToInt(name -> column(records, name)).toArray(),
+            options.scoreColumns().stream()
+                .mapToInt(name -> responses ? -1 : scoreColumn(records, name))
+                .toArray(),
             context.stream().mapToInt(name -> column(records, name)).toArray());
     for (int k = 0; k < context.size(); k++) {
       require(
@@ -88,6 +93,17 @@ final class ExtraSources {
     headers.addAll(records.header());
     found.used().mapToObj(layout::name).forEach(usedNames::add);
     return found;
+  }
+
+  private int scoreColumn(Records records, String name) {
+    int column = column(records, name);
+    require(
+        column >= 0 || options.mayLackScore(),
+        "%s has no column of scores %s. Its columns are %s.",
+        records.name(),
+        ColumnNames.quote(name),
+        ColumnNames.list(records.header()));
+    return column;
   }
 
   private static int column(Records records, String name) {

@@ -342,6 +342,7 @@ final class RowDecoder {
     if (layout.has(Role.CELL)) {
       row.cell = rows.cells.code(id(Role.CELL, index));
     }
+    extras.decodeScores(row, index);
     extras.decodeContext(row, index);
     row.item = item.isEmpty() ? IncompleteResponses.UNKNOWN : rows.items.code(item);
   }

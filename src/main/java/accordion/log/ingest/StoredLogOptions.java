@@ -71,6 +71,10 @@ public final class StoredLogOptions implements Cloneable {
   public @Nullable Boolean labelledIds;
   public @Nullable List<String> outcomes;
   public @Nullable List<String> context;
+  public @Nullable String score;
+
+  /** Not stored. If set, the requests' ids are kept, and these columns in place of the score. */
+  @JsonIgnore public @Nullable List<String> requestScores;
 
   /** The outcomes that were event types of an earlier log. A later one may have no such event. */
   public @Nullable List<String> eventOutcomes;

@@ -45,6 +45,11 @@ public final class ContentHash {
         hash.add(Float.floatToIntBits(value));
       }
     }
+    for (float[] scores : log.serving().scores()) {
+      for (float value : scores) {
+        hash.add(Float.floatToIntBits(value));
+      }
+    }
     for (ContextColumn column : log.context()) {
       hash.add(List.of(column.name()));
       hash.add(column.values());

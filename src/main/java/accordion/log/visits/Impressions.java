@@ -52,7 +52,8 @@ public record Impressions(
     long end,
     long gap,
     List<OutcomeColumn> outcomes,
-    List<ContextColumn> context) {
+    List<ContextColumn> context,
+    ServingColumns serving) {
 
   /** A log with no outcomes and no context. */
   public Impressions(
@@ -92,11 +93,17 @@ public record Impressions(
         end,
         gap,
         List.of(),
-        List.of());
+        List.of(),
+        ServingColumns.NONE);
   }
 
   /** The same rows with these outcomes and this context. */
   public Impressions withColumns(List<OutcomeColumn> newOutcomes, List<ContextColumn> newContext) {
+    return withColumns(newOutcomes, newContext, serving);
+  }
+
+  Impressions withColumns(
+      List<OutcomeColumn> newOutcomes, List<ContextColumn> newContext, ServingColumns newServing) {
     return new Impressions(
         users,
         items,
@@ -116,14 +123,16 @@ public record Impressions(
         end,
         gap,
         newOutcomes,
-        newContext);
+        newContext,
+        newServing);
   }
 
   /** These rows with the outcomes and context of {@code log}, where they are {@code rows}. */
   public Impressions withColumnsOf(Impressions log, int[] rows) {
     return withColumns(
         log.outcomes.stream().map(column -> column.select(rows)).toList(),
-        log.context.stream().map(column -> column.select(rows)).toList());
+        log.context.stream().map(column -> column.select(rows)).toList(),
+        log.serving.select(rows));
   }
 
   public int rows() {

@@ -102,7 +102,7 @@ public final class LogSubset {
         new ImpressionsBuilder.Vocabularies(
             List.copyOf(users), items.names(), sources.names(), cells.names());
     Impressions copy = out.finish(names, firstVisit.build().toArray(), firstRow, end, log.gap());
-    return log.outcomes().isEmpty() && log.context().isEmpty()
+    return log.outcomes().isEmpty() && log.context().isEmpty() && log.serving().isEmpty()
         ? copy
         : copy.withColumnsOf(log, keptRows());
   }

@@ -56,7 +56,7 @@ public final class UnsortedRows implements AutoCloseable {
     /** A hash of all cells of the file's row, if repeats are to be dropped. */
     public long content;
 
-    /** NaN where one is missing. */
+    /** Followed by the scores. NaN where one is missing. */
     public final float[] outcomes;
 
     /** Codes of each column's {@link ContextDictionary}. */
@@ -135,7 +135,7 @@ public final class UnsortedRows implements AutoCloseable {
 
   /** A row with room for the outcomes and the context. */
   public Row newRow() {
-    return new Row(extras.outcomes.size(), extras.context.size());
+    return new Row(extras.numbers(), extras.context.size());
   }
 
   public void add(Row row) {
@@ -298,7 +298,7 @@ public final class UnsortedRows implements AutoCloseable {
   }
 
   int context(int row, int column) {
-    return extra(row, extras.outcomes.size() + column);
+    return extra(row, extras.numbers() + column);
   }
 
   /** Orders one user's rows by time and position, then by content, never by place in the file. */
@@ -321,7 +321,7 @@ public final class UnsortedRows implements AutoCloseable {
 
   private int compareExtras(int a, int b) {
     int order = 0;
-    for (int k = 0; order == 0 && k < extras.outcomes.size(); k++) {
+    for (int k = 0; order == 0 && k < extras.numbers(); k++) {
       order = Float.compare(outcome(a, k), outcome(b, k));
     }
     for (int k = 0; order == 0 && k < extras.context.size(); k++) {

@@ -26,6 +26,7 @@ public final class VisitSorter {
   private final TimeRange period;
   private final long gap;
   private final boolean keepPositions;
+  private final boolean keepRequests;
   private final BitSet keptItems = new BitSet();
   private final IndexSort sort = new IndexSort();
 
@@ -50,6 +51,7 @@ public final class VisitSorter {
     this.period = period;
     gap = options.visitGap().toMillis();
     keepPositions = options.userOptional() && in.has(Role.POSITION);
+    keepRequests = options.keepsRequests() && in.has(Role.REQUEST);
     rowsOfUser = new int[Math.max(1, in.users.size())];
     keptItems.set(0, in.items.size());
     if (options.minImpressions() > 0 || options.minPositives() > 0) {
@@ -121,7 +123,8 @@ public final class VisitSorter {
     var out =
         new ImpressionsBuilder(
             rows, in.has(Role.SOURCE), in.has(Role.CELL), in.has(Role.PROPENSITY), keepPositions);
-    float[][] outcomes = new float[in.extras.outcomes.size()][rows];
+    float[][] outcomes = new float[in.extras.numbers()][rows];
+    long[] requests = new long[keepRequests ? rows : 0];
     int[][] context = new int[in.extras.context.size()][rows];
     var slates = new SlateBoundaries(in, items.rank().length);
     BitSet visitStarts = new BitSet(rows);
@@ -150,7 +153,7 @@ public final class VisitSorter {
           int cell = in.has(Role.CELL) ? cells.rank()[in.cell(row)] : 0;
           out.set(at, in.time(row), items.rank()[in.item(row)], in.positive(row));
           out.setPosition(at, in.position(row));
-          copyExtras(row, at, outcomes, context);
+          copyExtras(row, at, outcomes, context, requests);
           out.setDetails(at++, source, cell, in.propensity(row));
         }
         from = to;
@@ -167,10 +170,18 @@ public final class VisitSorter {
         new ImpressionsBuilder.Vocabularies(
             users.names(), items.names(), sources.names(), cells.names());
     return out.finish(names, firstVisit, firstRow, cut, in.has(Role.VISIT) ? 0 : gap)
-        .withColumns(in.extras.outcomeColumns(outcomes), in.extras.contextColumns(context));
+        .withColumns(
+            in.extras.outcomeColumns(outcomes),
+            in.extras.contextColumns(context),
+            new ServingColumns(
+                requests,
+                Arrays.copyOfRange(outcomes, in.extras.outcomes.size(), outcomes.length)));
   }
 
-  private void copyExtras(int row, int at, float[][] outcomes, int[][] context) {
+  private void copyExtras(int row, int at, float[][] outcomes, int[][] context, long[] requests) {
+    if (keepRequests) {
+      requests[at] = in.request(row);
+    }
     for (int k = 0; k < outcomes.length; k++) {
       outcomes[k][at] = in.outcome(row, k);
     }

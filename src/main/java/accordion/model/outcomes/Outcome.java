@@ -74,4 +74,12 @@ public record Outcome(
   public float rounded(double amount) {
     return (float) (unit * Math.max(1, Math.rint(Math.min(amount, largest) / unit)));
   }
+
+  /**
+   * A drawn amount times a factor. It may pass the log's largest, since cutting it off would hide
+   * the factor.
+   */
+  public float scaled(float amount, double factor) {
+    return (float) (unit * Math.max(1, Math.rint(amount * factor / unit)));
+  }
 }

@@ -6,6 +6,7 @@ import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -37,16 +38,27 @@ public final class OutcomeResponder {
 
   /** Draws the outcomes of the visit's latest slot, into the visit. */
   public void draw(Visit visit, UniformRandomProvider random) {
+    draw(visit, visit.items[visit.size - 1], outcome -> 1, random);
+  }
+
+  /** The same as for this item, with a factor on each outcome's mean. */
+  public void draw(
+      Visit visit, int item, IntToDoubleFunction factor, UniformRandomProvider random) {
     int slot = visit.size - 1;
     int at = makeRoom(visit);
-    int item = visit.items[slot];
     boolean positive = visit.positive[slot];
     for (int k = 0; k < model.size(); k++) {
       // Both numbers are always drawn, so that arms keep sharing their luck.
-      boolean above = random.nextDouble() < chance(visit, k, item, positive, visit.outcomes, at);
+      double chance = chance(visit, k, item, positive, visit.outcomes, at);
+      double scale = chance > 0 ? factor.applyAsDouble(k) : 1;
+      boolean binary = model.list().get(k).binary();
+      boolean above = random.nextDouble() < (binary && chance < 1 ? scale * chance : chance);
       double quantile = random.nextDouble();
       visit.outcomes[at + k] =
           above ? amount(visit, k, item, positive, visit.outcomes, at, quantile) : 0;
+      if (above && !binary && scale != 1) {
+        visit.outcomes[at + k] = model.list().get(k).scaled(visit.outcomes[at + k], scale);
+      }
     }
     visit.visitsBrought += model.visitsBrought(visit.outcomes, at, positive);
   }

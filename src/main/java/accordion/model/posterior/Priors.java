@@ -324,8 +324,8 @@ public final class Priors {
     public static final double NO_ITEM_NEWS = 0.5;
     // The scale of what they then know, as a share of the items' posterior standard deviation.
     public static final double ITEM_NEWS_SHARE = 0.75;
-// Added in quadrature, since a log with few positives can hide how much its items differ.
-public static final double LEAST_ITEM_NEWS = 0.1;
+    // Added in quadrature, since a log with few positives can hide how much its items differ.
+    public static final double LEAST_ITEM_NEWS = 0.1;
     // The same chance for what one user likes.
     public static final double NO_PERSONAL_NEWS = 0.5;
     // The scale of what they then know. Most scores come from the very log, and add little. For a
@@ -341,6 +341,35 @@ public static final double LEAST_ITEM_NEWS = 0.1;
     public static final double GROWTH_SIGNIFICANT = 3;
 
     private Knowledge() {}
+  }
+
+  /**
+   * The responses to the candidates of logged requests, given the normal quantiles of their scores.
+   */
+  public static final class Rescoring {
+    // Of a score's weight, a slot's, and the like.
+    public static final double FIRST_ORDER_SD = 2;
+    // Of a square's or a product's.
+    public static final double SECOND_ORDER_SD = 0.1;
+    // A user's level starts from this many positives that are just as expected.
+    public static final double USER_POSITIVES = 4;
+    // With fewer, the scores say nothing of a response.
+    public static final int FEWEST_EVENTS = 30;
+    // The share of the scores' effect that may be wrong for a ranker that shows nothing that
+    // production did.
+    public static final double EXTRAPOLATION = 0.25;
+    // A standard deviation of log-odds. A score that adds more to production's is a leak.
+    public static final double MOST_NEWS = 1.5;
+    // So is one that jumps at the last slot by this share of its own standard deviation.
+    public static final double LEAK_SHIFT = 0.1;
+    // Or whose variance does, by this share.
+    public static final double LEAK_SPREAD = 0.25;
+    // In log-odds, of a ranker that is judged by production's score alone since its own has leaked.
+    public static final double LEAK_ERROR = 0.1;
+    // The most by which the full spread of a score exceeds that among the rows which it chose.
+    public static final double TRUNCATION = 3;
+
+    private Rescoring() {}
   }
 
   /** Users whose positives would otherwise pass for an effect of the items that they saw. */
@@ -391,9 +420,10 @@ public static final double LEAST_ITEM_NEWS = 0.1;
     // The share of what a term adds to the arms' difference that may be wrong, as a standard
     // deviation.
     public static final double SCALE = 0.1;
- // On the parameters' standard deviation. A posterior with a spike has heavier tails than a normal
- // one, and this is about the ratio of Laplace's 97.5% quantile to the normal's.
- public static final double HEAVY_TAILS = 1.1;
+    // On the parameters' standard deviation. A posterior with a spike has heavier tails than a
+    // normal
+    // one, and this is about the ratio of Laplace's 97.5% quantile to the normal's.
+    public static final double HEAVY_TAILS = 1.1;
     // Beside that, for items' intercepts, which are nearly counts.
     public static final double OF_ITEMS = 0.25;
     // The same for tastes, features and targeting, whose posteriors hold most of their error.

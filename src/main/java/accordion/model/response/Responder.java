@@ -1,11 +1,13 @@
 package accordion.model.response;
 
+import accordion.model.response.linear.LinearTerms;
 import accordion.model.state.History;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * The one step: score a slot, take its response, update the state. A replay feeds it logged
@@ -32,9 +34,24 @@ public final class Responder {
   private double variance;
 
   public Responder(ResponseModel model, Hidden hidden) {
+    this(model, hidden, ResponseTerm::scorer);
+  }
+
+  /**
+   * Where the scores of logged requests speak for the items, and only satiation is left to the
+   * model.
+   */
+  public static Responder onRequests(ResponseModel model) {
+    return new Responder(
+        model,
+        Hidden.DRAWN,
+        term -> term.name().equals(LinearTerms.SATIATION) ? term.scorer() : (visit, item) -> 0);
+  }
+
+  private Responder(ResponseModel model, Hidden hidden, Function<ResponseTerm, TermScorer> scorer) {
     this.hidden = hidden;
     visit.drawn = hidden == Hidden.DRAWN;
-    scorers = model.terms().stream().map(ResponseTerm::scorer).toArray(TermScorer[]::new);
+    scorers = model.terms().stream().map(scorer).toArray(TermScorer[]::new);
     scores = new double[scorers.length];
   }
 

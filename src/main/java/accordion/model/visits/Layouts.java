@@ -81,6 +81,11 @@ public record Layouts(
         : new ScrollingPlan(scrolling, this, layout, Seeds.stream(random.nextLong(), 0));
   }
 
+  /** The same for a visit that keeps a logged shape, whatever the responses are. */
+  public VisitPlan fixedPlan(UserState user, UniformRandomProvider random) {
+    return new FixedPlan(this, draw(user, random));
+  }
+
   /** The most slots that any visit can have. */
   public int mostSlots() {
     return scrolling != null

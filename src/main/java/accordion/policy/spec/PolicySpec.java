@@ -7,6 +7,8 @@ import accordion.InputException;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.builtin.ValueModel;
+import accordion.policy.requests.Blend;
+import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.trained.OnnxRanker;
 import java.nio.file.Path;
@@ -49,8 +51,9 @@ public record PolicySpec(String name, Map<String, String> settings) {
       };
 
   private static final String NAMES =
-      "logged, random, popular, nmf, ucb, thompson, scores, value, jar, rank, vectors, onnx";
-  private static final List<String> FILE_KEYS = List.of("file", "users", "items");
+      "logged, random, popular, nmf, ucb, thompson, scores, value, jar, rank, vectors, onnx,"
+          + " rescore";
+  private static final List<String> FILE_KEYS = List.of("file", "users", "items", "log");
   private static final int DEFAULT_RANK = 10;
 
   public static PolicySpec parse(String text) {
@@ -157,6 +160,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
                   given.text("users") == null ? null : access.file(given.required("users")),
                   given.text("items") == null ? null : access.file(given.required("items")),
                   access.allowsCode());
+          case Rescore.NAME -> rescore(given, access);
           case "value" -> ValueModel.of(this, given, access);
           case "jar" -> {
             require(access.allowsCode(), "A policy from a jar is not allowed here.");
@@ -167,6 +171,22 @@ public record PolicySpec(String name, Map<String, String> settings) {
                   "There is no policy '" + name + "'. Choose one of: " + NAMES + ".");
         };
     return settle(base, given);
+  }
+
+  private Policy rescore(PolicySettings given, Access access) {
+    require(
+        !settings.containsKey("temperature") || !settings.containsKey("inverse-temperature"),
+        "Give temperature or inverse-temperature, but not both.");
+    // A setting of any other name is a weight of the blend, which lets a sweep vary it.
+    return new Rescore(
+            given.text("file") == null ? null : access.file(given.required("file")),
+            given.text("log") == null ? null : access.file(given.required("log")),
+            Blend.parse(
+                given.required("by"),
+                weight -> settings.containsKey(weight) ? given.number(weight, 0) : Double.NaN),
+            given.text("production"),
+            given.number("temperature", 0))
+        .policy();
   }
 
   /** These settings on a policy that no text can name. */

@@ -2,6 +2,7 @@ package accordion.policy.spec;
 
 import accordion.policy.Policy;
 import accordion.policy.builtin.ValueModel;
+import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import java.util.List;
 
@@ -19,7 +20,8 @@ public final class PolicyVariant {
 
   /** Whether users of one run can differ in {@code key}. */
   public static boolean canVary(PolicySpec spec, String key) {
-    return EXPLORATION.contains(key) || (spec.name().equals("value") && !SHARED.contains(key));
+    return (EXPLORATION.contains(key) && !spec.name().equals(Rescore.NAME))
+        || (spec.name().equals("value") && !SHARED.contains(key));
   }
 
   /** {@code shared}, which is prepared, with each setting of {@code spec} that can vary. */

@@ -6,6 +6,7 @@ import accordion.model.state.BagSums;
 import accordion.model.state.Visit;
 import accordion.policy.Policy;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.simulate.requests.RequestArm;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -16,6 +17,7 @@ import java.util.function.IntFunction;
 /** Advances blocks of users under policies, on one thread. It owns the buffers. */
 final class BlockSimulator implements AutoCloseable {
   private final Parts parts;
+  private final double shift;
   private final ImitatorBatch imitation;
   private final VisitorView view;
   private final PolicySlates slates;
@@ -23,8 +25,10 @@ final class BlockSimulator implements AutoCloseable {
   private final List<SimulatedUser> round = new ArrayList<>();
   private final IdentityHashMap<Parts, VisitLoop> loops = new IdentityHashMap<>();
 
-  BlockSimulator(Parts parts) {
+  /** {@code shift} is the scenario's, which the parts already hold for all but logged requests. */
+  BlockSimulator(Parts parts, double shift) {
     this.parts = parts;
+    this.shift = shift;
     imitation = new ImitatorBatch(parts);
     view = new VisitorView(parts, imitation);
     slates = new PolicySlates(parts, view);
@@ -46,6 +50,10 @@ final class BlockSimulator implements AutoCloseable {
     waiting.forEach(user -> user.state().responses.bagSums = new BagSums());
     slates.forgetUsers();
     loops.clear();
+    ExploringPolicy first = policies.apply(block.get(0).index());
+    if (first.base() instanceof RequestArm arm) {
+      playRequests(waiting, until, new RequestSlates(parts, first, arm, shift), listener);
+    }
     while (!waiting.isEmpty()) {
       imitation.clear();
       round.clear();
@@ -57,6 +65,22 @@ final class BlockSimulator implements AutoCloseable {
       round.stream().filter(user -> user.isDue(until)).forEach(waiting::add);
     }
     block.forEach(user -> user.state().responses.bagSums = null);
+  }
+
+  /** No imitator runs, so each user can go on alone. */
+  private void playRequests(
+      Deque<SimulatedUser> waiting,
+      double until,
+      RequestSlates requests,
+      VisitLoop.Listener listener) {
+    while (!waiting.isEmpty()) {
+      SimulatedUser user = waiting.remove();
+      VisitLoop loop =
+          loops.computeIfAbsent(user.parts(), world -> new VisitLoop(world, true, true));
+      while (user.isDue(until)) {
+        loop.play(user, requests, listener);
+      }
+    }
   }
 
   private void playRound(
@@ -73,7 +97,7 @@ final class BlockSimulator implements AutoCloseable {
       slates.serve(user, batched ? batch.answer(row, policy) : policy);
       VisitLoop loop =
           loops.computeIfAbsent(
-              user.parts(), world -> new VisitLoop(world, listener.watchesTerms()));
+              user.parts(), world -> new VisitLoop(world, listener.watchesTerms(), false));
       // The user goes on for as long as their row of the imitator holds or is not needed.
       boolean stale;
       do {

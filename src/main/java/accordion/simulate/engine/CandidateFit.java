@@ -145,7 +145,9 @@ final class CandidateFit {
         ? new CandidateKnowledge(
             lines,
             itemNews,
-            byItem.credit(Knowledge.NO_ITEM_NEWS, Math.hypot(Knowledge.ITEM_NEWS_SHARE * itemDoubt, Knowledge.LEAST_ITEM_NEWS)),
+            byItem.credit(
+                Knowledge.NO_ITEM_NEWS,
+                Math.hypot(Knowledge.ITEM_NEWS_SHARE * itemDoubt, Knowledge.LEAST_ITEM_NEWS)),
             byUser.credit(
                 Knowledge.NO_PERSONAL_NEWS,
                 Math.hypot(Knowledge.PERSONAL_NEWS_SCALE, Math.max(0, byUser.slope()))),

@@ -8,9 +8,12 @@ import accordion.model.parts.Parts;
 import accordion.model.state.History;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
+import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.Shortlist;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.requests.RequestArm;
+import accordion.simulate.requests.RequestLoader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -46,6 +49,7 @@ public final class Engine implements AutoCloseable {
   private final SimulateOptions options;
   private final Scenario scenario;
   private final Population population;
+  private final RequestLoader requests;
   private final Map<Integer, Parts> drawn = new ConcurrentHashMap<>();
   private final Queue<BlockSimulator> idle = new ConcurrentLinkedQueue<>();
   private final Queue<Rows> spareRows = new ConcurrentLinkedQueue<>();
@@ -60,6 +64,7 @@ public final class Engine implements AutoCloseable {
     this.scenario = scenario;
     this.options = options;
     population = new Population(parts, options);
+    requests = new RequestLoader(fitted);
   }
 
   Parts parts() {
@@ -76,6 +81,11 @@ public final class Engine implements AutoCloseable {
 
   /** Checks the policy against the model and readies it for any number of runs. */
   public ExploringPolicy prepare(Policy policy, Progress progress) {
+    if (Rescore.is(policy)) {
+      ExploringPolicy prepared = requests.prepare(List.of(policy), progress).get(0);
+      ((RequestArm) prepared.base()).summary().notes().forEach(progress::warn);
+      return prepared;
+    }
     ExploringPolicy explored = ExploringPolicy.of(policy);
     explored.checkSources(parts.sources());
     if (explored.shortlist().exclude() != Shortlist.Exclude.NONE
@@ -256,7 +266,8 @@ public final class Engine implements AutoCloseable {
       IntFunction<ExploringPolicy> policies,
       VisitLoop.Listener listener) {
     BlockSimulator simulator =
-        Objects.requireNonNullElseGet(idle.poll(), () -> new BlockSimulator(parts));
+        Objects.requireNonNullElseGet(
+            idle.poll(), () -> new BlockSimulator(parts, scenario.shift()));
     try {
       simulator.advance(people, until, policies, listener);
     } finally {

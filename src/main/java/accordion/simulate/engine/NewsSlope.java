@@ -18,14 +18,14 @@ import org.hipparchus.stat.StatUtils;
  * @param draws [sets] standard normal errors. They give each user a random sign, so two candidates
  *     that the same rows flatter err together
  */
-record NewsSlope(double slope, double error, double centre, double unit, double[] draws) {
+public record NewsSlope(double slope, double error, double centre, double unit, double[] draws) {
   private static final int STEPS = 8;
 
   /**
    * {@code places} are in {@code rows}, in order of their user, and {@code news} has an entry for
    * every row.
    */
-  static NewsSlope fit(ScoredRows rows, int[] places, float[] news) {
+  public static NewsSlope fit(ScoredRows rows, int[] places, float[] news) {
     double[] values = Arrays.stream(places).mapToDouble(row -> news[row]).toArray();
     double centre = StatUtils.mean(values);
     double unit = Math.sqrt(StatUtils.populationVariance(values, centre));
@@ -76,7 +76,7 @@ record NewsSlope(double slope, double error, double centre, double unit, double[
   }
 
   /** The least that the slope can well be. */
-  double low() {
+  public double low() {
     return slope - Priors.Knowledge.LEAK_SIGNIFICANT * error;
   }
 

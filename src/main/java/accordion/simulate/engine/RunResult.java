@@ -8,6 +8,8 @@ import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.Totals;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
+import accordion.simulate.requests.RequestArm;
+import accordion.simulate.requests.RequestSummary;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -20,6 +22,7 @@ import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a run, or a range of its users in one stage, came to: by metric, by item and by day. Users
@@ -47,6 +50,7 @@ public final class RunResult implements Serializable {
   // The user and the item of each positive, if a policy will learn from them.
   private int[] pairs = new int[0];
   private int paired;
+  private @Nullable RequestSummary requests;
 
   private final LinkedHashSet<String> notes = new LinkedHashSet<>();
 
@@ -144,7 +148,16 @@ public final class RunResult implements Serializable {
     return notes;
   }
 
+  /** Null unless the policy played logged requests. */
+  public @Nullable RequestSummary requests() {
+    return requests;
+  }
+
   void note(ExploringPolicy policy) {
+    if (policy.base() instanceof RequestArm arm) {
+      requests = arm.summary();
+      notes.addAll(requests.notes());
+    }
     CandidateKnowledge knowledge = policy.knowledge();
     if (knowledge != null && knowledge.leak() != null) {
       notes.add(knowledge.leak());

@@ -1,6 +1,10 @@
 package accordion.simulate.engine;
 
+import accordion.model.outcomes.OutcomeResponder;
+import accordion.model.state.Visit;
+import accordion.model.visits.VisitPlan;
 import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
 /** What fills the slots of a visit: a policy, or an agent's list. */
 public interface SlateSource {
@@ -36,6 +40,19 @@ public interface SlateSource {
   /** As {@code Visit.loggedShare}. */
   default double loggedShare() {
     return 0;
+  }
+
+  /** The visit's plan, where the slates have lengths of their own. */
+  default VisitPlan plan(SimulatedUser user, UniformRandomProvider routing) {
+    return user.plan(routing);
+  }
+
+  /** Completes the visit's latest slot, which has its reward. */
+  default void finish(
+      Visit visit, @Nullable OutcomeResponder outcomes, UniformRandomProvider random) {
+    if (outcomes != null) {
+      outcomes.draw(visit, random);
+    }
   }
 
   /** The log-odds that an item gains by what its recommender knows and the model does not. */

@@ -41,17 +41,20 @@ public final class VisitLoop {
   private final @Nullable OutcomeResponder outcomes;
 
   public VisitLoop(Parts parts) {
-    this(parts, true);
+    this(parts, true, false);
   }
 
   /** Without {@code everyTerm}, the terms that are not in force see nothing. */
-  VisitLoop(Parts parts, boolean everyTerm) {
+  VisitLoop(Parts parts, boolean everyTerm, boolean onRequests) {
     ResponseModel model = parts.response();
     contexts = parts.features().contexts();
     outcomes = parts.outcomes().size() == 0 ? null : new OutcomeResponder(parts.outcomes());
-    responder = new Responder(everyTerm ? model : model.inForce(), Responder.Hidden.DRAWN);
+    responder =
+        onRequests
+            ? Responder.onRequests(model)
+            : new Responder(everyTerm ? model : model.inForce(), Responder.Hidden.DRAWN);
     visit = responder.visit();
-    looksAhead = model.looksAhead();
+    looksAhead = model.looksAhead() && !onRequests;
   }
 
   /** Plays the visit that is due, and finds the next. The result holds until the next call. */
@@ -62,7 +65,7 @@ public final class VisitLoop {
     // Most models draw from neither of these.
     UniformRandomProvider situations = contexts.width() == 0 ? routing : user.furtherStream(true);
     UniformRandomProvider further = outcomes == null ? routing : user.furtherStream(false);
-    VisitPlan plan = user.plan(routing);
+    VisitPlan plan = slates.plan(user, routing);
     responder.beginVisit(user.state(), user.state().time);
     for (; plan.hasPart(); plan.nextPart()) {
       slates.start(plan.source(), routing);
@@ -83,9 +86,7 @@ public final class VisitLoop {
           copy(user, slates, listener);
         } else {
           show(user, slates, slots, responses, listener);
-          if (outcomes != null) {
-            outcomes.draw(visit, further);
-          }
+          slates.finish(visit, outcomes, further);
         }
         plan.afterSlot(visit);
       }

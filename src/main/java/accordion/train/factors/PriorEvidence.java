@@ -22,7 +22,8 @@ final class PriorEvidence {
   private final double[][] information;
   private final double[] squares;
   private final double[] withLevel;
-  private double levelSquares = Double.MIN_NORMAL; private double levelGradient;
+  private double levelSquares = Double.MIN_NORMAL;
+  private double levelGradient;
 
   PriorEvidence(FactorSide side) {
     this.side = side;
@@ -52,7 +53,8 @@ final class PriorEvidence {
       }
     }
     double byLevel = score[side.level()];
-    levelSquares += byLevel * byLevel; levelGradient += byLevel;
+    levelSquares += byLevel * byLevel;
+    levelGradient += byLevel;
     for (int k = 0; k < size; k++) {
       double own = (score[k] * score[k] - curvature[k][k]) / 2;
       gradient[k] += own;
@@ -66,7 +68,8 @@ final class PriorEvidence {
 
   PriorEvidence plus(PriorEvidence other) {
     coefficients.add(other.coefficients);
-    levelSquares += other.levelSquares; levelGradient += other.levelGradient;
+    levelSquares += other.levelSquares;
+    levelGradient += other.levelGradient;
     for (int k = 0; k < size; k++) {
       gradient[k] += other.gradient[k];
       squares[k] += other.squares[k];
@@ -80,9 +83,10 @@ final class PriorEvidence {
 
   /** What the log says of one coordinate's variance, once the others have made these changes. */
   VarianceReading variance(int coordinate, double[] changes) {
-    // The efficient score. Where positives are rare, more variance also means a higher rate, and the
- // plain score would answer an intercept that is one step behind.
- double left = gradient[coordinate] - withLevel[coordinate] / levelSquares * levelGradient;
+    // The efficient score. Where positives are rare, more variance also means a higher rate, and
+    // the
+    // plain score would answer an intercept that is one step behind.
+    double left = gradient[coordinate] - withLevel[coordinate] / levelSquares * levelGradient;
     for (int j = 0; j < size; j++) {
       left -= j == coordinate ? 0 : information[coordinate][j] * changes[j];
     }

@@ -91,9 +91,16 @@ public final class TargetingFit {
                 .response()
                 .with(new TargetingTerm(was.premium(), was.error(), was.evidence(), gap)));
     double[] propensity = job.timeline().log.propensity();
-    return propensity == null || job.timeline().liked.length == 0
-        ? closed
-        : new PropensityFit(job.timeline(), closed, propensity).apply(job, sample, starts);
+    if (job.timeline().liked.length == 0) {
+      return closed;
+    }
+    Parts weighted =
+        propensity == null
+            ? closed
+            : new PropensityFit(job.timeline(), closed, propensity).apply(job, sample, starts);
+    return job.timeline().log.serving().scores().length == 0
+        ? weighted
+        : ScoreFit.apply(weighted, job, sample, starts);
   }
 
   /** A replay has no belief about the mood at each visit. */

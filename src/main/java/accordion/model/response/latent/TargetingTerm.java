@@ -11,8 +11,10 @@ import accordion.onnx.Graph;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A real recommender sees things that the log lacks, so what it picks does better than the same
@@ -20,9 +22,10 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
  *
  * @param premium in log-odds
  * @param error its standard error; 0 without evidence
+ * @param most without evidence, the largest premium that is allowed for
  */
 public record TargetingTerm(
-    double premium, double error, Evidence evidence, ImitationGap imitationGap)
+    double premium, double error, Evidence evidence, ImitationGap imitationGap, double most)
     implements ResponseTerm {
   public static final String NAME = "targeting";
 
@@ -41,6 +44,8 @@ public record TargetingTerm(
     RANDOM,
     PROPENSITY,
     PAST_TEST,
+    /** Only a bound, from the logged scores. */
+    SCORE,
     NONE;
 
     @JsonValue
@@ -64,7 +69,15 @@ public record TargetingTerm(
   }
 
   private record Stored(
-      double premium, double error, Evidence evidence, ImitationGap imitationGap) {}
+      double premium,
+      double error,
+      Evidence evidence,
+      ImitationGap imitationGap,
+      @Nullable Double most) {}
+
+  public TargetingTerm(double premium, double error, Evidence evidence, ImitationGap imitationGap) {
+    this(premium, error, evidence, imitationGap, MOST_UNKNOWN);
+  }
 
   public TargetingTerm {
     premium = Math.max(-LARGEST, Math.min(LARGEST, premium));
@@ -82,16 +95,19 @@ public record TargetingTerm(
         stored.error,
         stored.imitationGap.level,
         stored.imitationGap.growth);
-    return new TargetingTerm(stored.premium, stored.error, stored.evidence, stored.imitationGap);
+    double most = Objects.requireNonNullElse(stored.most, MOST_UNKNOWN);
+    in.range("the targeting", 0, MOST_UNKNOWN, most);
+    return new TargetingTerm(
+        stored.premium, stored.error, stored.evidence, stored.imitationGap, most);
   }
 
   public TargetingTerm withPremium(double other, double otherError) {
-    return new TargetingTerm(other, otherError, evidence, imitationGap);
+    return new TargetingTerm(other, otherError, evidence, imitationGap, most);
   }
 
   /** Takes in another, independent estimate. The more precise of the two names the evidence. */
   public TargetingTerm combinedWith(double other, double otherError, Evidence source) {
-    if (evidence == Evidence.NONE) {
+    if (!isKnown()) {
       return new TargetingTerm(other, otherError, source, imitationGap);
     }
     double share = error * error / (error * error + otherError * otherError);
@@ -105,13 +121,11 @@ public record TargetingTerm(
   }
 
   public boolean isKnown() {
-    return evidence != Evidence.NONE;
+    return evidence != Evidence.NONE && evidence != Evidence.SCORE;
   }
 
   public Estimate estimate() {
-    return evidence == Evidence.NONE
-        ? new Estimate(0, 0, MOST_UNKNOWN)
-        : Estimate.normal(premium, error);
+    return isKnown() ? Estimate.normal(premium, error) : new Estimate(0, 0, most);
   }
 
   @Override
@@ -154,7 +168,10 @@ public record TargetingTerm(
 
   @Override
   public void save(Archive out) {
-    out.putJson(ENTRY, new Stored(premium, error, evidence, imitationGap));
+    out.putJson(
+        ENTRY,
+        new Stored(
+            premium, error, evidence, imitationGap, evidence == Evidence.SCORE ? most : null));
   }
 
   @Override

@@ -6,6 +6,8 @@ import java.util.function.Function;
 
 /** Every kind of linear term. A model file holds them by name. */
 public final class LinearTerms {
+  public static final String SATIATION = SatiationTerm.NAME;
+
   public static final List<Function<TermContext, Covariates>> KINDS =
       List.of(
           SlotTerm::new,
