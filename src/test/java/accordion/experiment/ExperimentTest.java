@@ -214,16 +214,4 @@ class ExperimentTest {
     assertThat(best.estimate() - greedy.estimate()).isGreaterThan(noise.applyAsDouble(greedy));
     assertThat(best.estimate() - leader.estimate()).isLessThan(noise.applyAsDouble(leader));
   }
-
-  @Test
-  @Tag("slow")
-  void theDemoMatchesItsWorld() {
-    JsonNode demo = Cli.run("demo", "--out", folder, "--json").json();
-    double visits = demo.at("/true_control/visits").asDouble();
-    assertThat(demo.at("/simulated/control/visits").asDouble())
-        .isCloseTo(visits, withinPercentage(5));
-    assertThat(demo.at("/simulated/lift/visits/estimate").asDouble())
-        .isCloseTo(demo.at("/true_treatment/visits").asDouble() / visits - 1, within(0.015));
-    assertThat(folder.resolve("report.html")).content().contains("synthetic");
-  }
 }

@@ -1,4 +1,8 @@
 package accordion.release;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+import com.fasterxml.jackson.databind.JsonNode;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import accordion.cli.Cli;
 import java.io.IOException;
@@ -33,11 +37,23 @@ class PromisedJsonTest {
     sequences();
     tuning();
     run("doctor", "--device cpu");
-    run("demo", "--out @demo");
+    
     Baseline.check("json-keys.txt", lines);
   }
 
-  private void logsAndSimulators() throws IOException {
+    @Test
+  void theDemoKeepsItsKeysAndMatchesItsWorld() throws IOException {
+    JsonNode demo = Cli.run("demo", "--out", folder, "--json").json();
+    Baseline.check("demo-keys.txt", Baseline.keys("demo", demo));
+    double visits = demo.at("/true_control/visits").asDouble();
+    assertThat(demo.at("/simulated/control/visits").asDouble())
+        .isCloseTo(visits, withinPercentage(5));
+    assertThat(demo.at("/simulated/lift/visits/estimate").asDouble())
+        .isCloseTo(demo.at("/true_treatment/visits").asDouble() / visits - 1, within(0.015));
+    assertThat(folder.resolve("report.html")).content().contains("synthetic");
+  }
+
+private void logsAndSimulators() throws IOException {
     run("simulate", MODEL + "--days 14 --out @log.csv");
     Files.writeString(folder.resolve("flawed.csv"), flawed(folder.resolve("log.csv")));
     run("inspect", "@flawed.csv");
@@ -67,7 +83,9 @@ class PromisedJsonTest {
         Stream.concat(Stream.of(rows.get(0) + ",cell"), inCells).toList());
     run("compare", FEW + "--treatment popular --replicates 2 --log @test.csv --cells A,B");
     run("sweep", FEW + "--paper --policy popular --param epsilon=0,1 --replicates 2");
-    run("estimate", "@log.csv --policy popular --model" + MODEL);
+    run("train", "data/requests/shown.parquet --epochs 1 --hidden 2 --out @requests.model");
+ run("compare", "@requests.model --log data/requests/shown.parquet --days 1 --replicates 2 --treatment rescore:file=data/requests/candidates.parquet,by=v2");
+ run("estimate", "@log.csv --policy popular --model" + MODEL);
   }
 
   private void sequences() throws IOException {

@@ -112,7 +112,7 @@ public final class Inference {
             lifts.noiseVariance() / square,
             lifts.userVariance() / square,
             arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn())
-                * Math.pow(Priors.Discrepancy.HEAVY_TAILS, 2)
+                
                 / square,
             modelError.variance(
                 distance(arm, control).logOdds() * sensitivity.slope(metric),

@@ -420,10 +420,7 @@ public final class Priors {
     // The share of what a term adds to the arms' difference that may be wrong, as a standard
     // deviation.
     public static final double SCALE = 0.1;
-    // On the parameters' standard deviation. A posterior with a spike has heavier tails than a
-    // normal
-    // one, and this is about the ratio of Laplace's 97.5% quantile to the normal's.
-    public static final double HEAVY_TAILS = 1.1;
+    
     // Beside that, for items' intercepts, which are nearly counts.
     public static final double OF_ITEMS = 0.25;
     // The same for tastes, features and targeting, whose posteriors hold most of their error.

@@ -17,7 +17,6 @@ import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 import org.hipparchus.stat.StatUtils;
 import org.hipparchus.util.MathArrays;
-import org.openjdk.jmh.annotations.Scope;
 
 /** A policy that is ready to play logged requests. */
 public final class RequestArm implements Policy {

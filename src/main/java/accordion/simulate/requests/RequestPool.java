@@ -36,7 +36,7 @@ final class RequestPool {
   private final NormalScores ofProduction;
   private final Map<String, NormalScores> scores = new HashMap<>();
   private final Map<List<String>, ScoreModel> models = new HashMap<>();
-  private final Map<ScoreModel, Double> misses = new IdentityHashMap<>();
+  private final Map<ScoreModel, Double> misses = new HashMap<>();
   private final Map<String, Optional<String>> leaks = new HashMap<>();
 
   RequestPool(Requests requests, Parts parts) {

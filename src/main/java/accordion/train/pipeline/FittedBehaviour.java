@@ -1,4 +1,5 @@
 package accordion.train.pipeline;
+import org.jspecify.annotations.Nullable;
 
 import accordion.model.Provenance;
 import accordion.model.Term;
@@ -89,19 +90,7 @@ record FittedBehaviour(
 
     job.step(5, Pipeline.STEPS);
     LayoutFit shapes = new LayoutFit(timeline, runs, true);
-    IntFunction<UserState> starts =
-        user -> {
-          UserState state = responses.startingStateOf(user);
-          state.layouts = shapes.own(user);
-          int place = Arrays.binarySearch(sample.users(), user);
-          if (place >= 0 && scrolling != null) {
-            state.set(Scrolling.OWN, lengths.own(place));
-          }
-          if (place >= 0 && further != null) {
-            state.set(Outcomes.OWN, further.own(place));
-          }
-          return state;
-        };
+    IntFunction<UserState> starts = starts(sample, responses, shapes, scrolling == null ? null : lengths, further);
     EndStates ends = EndStates.of(job, visits, ofSample, starts, runs.capped, outcomes);
     ItemTerm items =
         ofSample.find(ItemTerm.class).orElseThrow().refined(ends.gradient(), ends.information());
@@ -138,7 +127,15 @@ record FittedBehaviour(
         responses::startingState);
   }
 
-  private static Outcomes withReturning(
+  /** Each user of the log before their first visit, with all that the fits know of them. */
+private static IntFunction<UserState> starts(RowSample sample, ResponseFit responses, LayoutFit shapes, @Nullable ScrollingFit lengths, @Nullable OutcomeFit further) {
+ return user -> { UserState state = responses.startingStateOf(user); state.layouts = shapes.own(user); int place = Arrays.binarySearch(sample.users(), user);
+  if (place >= 0 && lengths != null) { state.set(Scrolling.OWN, lengths.own(place)); }
+  if (place >= 0 && further != null) { state.set(Outcomes.OWN, further.own(place)); }
+  return state; };
+}
+
+private static Outcomes withReturning(
       TrainingContext job, Outcomes outcomes, VisitFit.Result visits) {
     return job.options().has(Term.HAWKES)
         ? outcomes.with(ReturningFit.fit(job.timeline(), outcomes, visits.worth()))
