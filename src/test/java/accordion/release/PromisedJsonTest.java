@@ -1,10 +1,11 @@
 package accordion.release;
+
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
-import com.fasterxml.jackson.databind.JsonNode;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import accordion.cli.Cli;
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,11 +38,11 @@ class PromisedJsonTest {
     sequences();
     tuning();
     run("doctor", "--device cpu");
-    
+
     Baseline.check("json-keys.txt", lines);
   }
 
-    @Test
+  @Test
   void theDemoKeepsItsKeysAndMatchesItsWorld() throws IOException {
     JsonNode demo = Cli.run("demo", "--out", folder, "--json").json();
     Baseline.check("demo-keys.txt", Baseline.keys("demo", demo));
@@ -53,7 +54,7 @@ class PromisedJsonTest {
     assertThat(folder.resolve("report.html")).content().contains("synthetic");
   }
 
-private void logsAndSimulators() throws IOException {
+  private void logsAndSimulators() throws IOException {
     run("simulate", MODEL + "--days 14 --out @log.csv");
     Files.writeString(folder.resolve("flawed.csv"), flawed(folder.resolve("log.csv")));
     run("inspect", "@flawed.csv");
@@ -84,8 +85,11 @@ private void logsAndSimulators() throws IOException {
     run("compare", FEW + "--treatment popular --replicates 2 --log @test.csv --cells A,B");
     run("sweep", FEW + "--paper --policy popular --param epsilon=0,1 --replicates 2");
     run("train", "data/requests/shown.parquet --epochs 1 --hidden 2 --out @requests.model");
- run("compare", "@requests.model --log data/requests/shown.parquet --days 1 --replicates 2 --treatment rescore:file=data/requests/candidates.parquet,by=v2");
- run("estimate", "@log.csv --policy popular --model" + MODEL);
+    run(
+        "compare",
+        "@requests.model --log data/requests/shown.parquet --days 1 --replicates 2 --treatment"
+            + " rescore:file=data/requests/candidates.parquet,by=v2");
+    run("estimate", "@log.csv --policy popular --model" + MODEL);
   }
 
   private void sequences() throws IOException {

@@ -5,7 +5,6 @@ import accordion.experiment.Range;
 import accordion.experiment.heldout.ReplayedLift;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Breakdown;
-import accordion.model.posterior.Priors;
 import accordion.policy.Policy;
 import accordion.simulate.engine.Scenario;
 import accordion.simulate.metrics.Metric;
@@ -111,9 +110,7 @@ public final class Inference {
         new LiftError(
             lifts.noiseVariance() / square,
             lifts.userVariance() / square,
-            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn())
-                
-                / square,
+            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()) / square,
             modelError.variance(
                 distance(arm, control).logOdds() * sensitivity.slope(metric),
                 Sensitivity.logRatio(lifts.mean()) - (metric instanceof Positives ? rate : 0)));

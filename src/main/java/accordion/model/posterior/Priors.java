@@ -420,7 +420,7 @@ public final class Priors {
     // The share of what a term adds to the arms' difference that may be wrong, as a standard
     // deviation.
     public static final double SCALE = 0.1;
-    
+
     // Beside that, for items' intercepts, which are nearly counts.
     public static final double OF_ITEMS = 0.25;
     // The same for tastes, features and targeting, whose posteriors hold most of their error.

@@ -7,6 +7,7 @@ import accordion.Progress;
 import accordion.core.Figures;
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.cell.ColumnNames;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
 import accordion.policy.Policies;
@@ -17,6 +18,7 @@ import accordion.policy.slate.Shortlist;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -153,6 +155,14 @@ public final class RequestLoader {
         sample.size > 0,
         "No request with candidates is left. Check fitted-until, and that no one user has millions"
             + " of candidates.");
+    for (int column = 0; column < columns.size(); column++) {
+      require(
+          Arrays.stream(sample.scores[column], 0, sample.size)
+              .anyMatch(score -> !Double.isNaN(score)),
+          "The column %s has no scores for the requests of %s.",
+          ColumnNames.quote(columns.get(column)),
+          from.log);
+    }
     return new RequestJoin(sample, parts).join(parts, columns);
   }
 

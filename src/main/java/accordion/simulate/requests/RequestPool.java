@@ -10,7 +10,6 @@ import accordion.model.response.Responder;
 import accordion.model.state.UserState;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -1,5 +1,4 @@
 package accordion.train.pipeline;
-import org.jspecify.annotations.Nullable;
 
 import accordion.model.Provenance;
 import accordion.model.Term;
@@ -38,6 +37,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The middle stages: when people visit, how long they stay and how they respond.
@@ -90,7 +90,8 @@ record FittedBehaviour(
 
     job.step(5, Pipeline.STEPS);
     LayoutFit shapes = new LayoutFit(timeline, runs, true);
-    IntFunction<UserState> starts = starts(sample, responses, shapes, scrolling == null ? null : lengths, further);
+    IntFunction<UserState> starts =
+        starts(sample, responses, shapes, scrolling == null ? null : lengths, further);
     EndStates ends = EndStates.of(job, visits, ofSample, starts, runs.capped, outcomes);
     ItemTerm items =
         ofSample.find(ItemTerm.class).orElseThrow().refined(ends.gradient(), ends.information());
@@ -128,14 +129,27 @@ record FittedBehaviour(
   }
 
   /** Each user of the log before their first visit, with all that the fits know of them. */
-private static IntFunction<UserState> starts(RowSample sample, ResponseFit responses, LayoutFit shapes, @Nullable ScrollingFit lengths, @Nullable OutcomeFit further) {
- return user -> { UserState state = responses.startingStateOf(user); state.layouts = shapes.own(user); int place = Arrays.binarySearch(sample.users(), user);
-  if (place >= 0 && lengths != null) { state.set(Scrolling.OWN, lengths.own(place)); }
-  if (place >= 0 && further != null) { state.set(Outcomes.OWN, further.own(place)); }
-  return state; };
-}
+  private static IntFunction<UserState> starts(
+      RowSample sample,
+      ResponseFit responses,
+      LayoutFit shapes,
+      @Nullable ScrollingFit lengths,
+      @Nullable OutcomeFit further) {
+    return user -> {
+      UserState state = responses.startingStateOf(user);
+      state.layouts = shapes.own(user);
+      int place = Arrays.binarySearch(sample.users(), user);
+      if (place >= 0 && lengths != null) {
+        state.set(Scrolling.OWN, lengths.own(place));
+      }
+      if (place >= 0 && further != null) {
+        state.set(Outcomes.OWN, further.own(place));
+      }
+      return state;
+    };
+  }
 
-private static Outcomes withReturning(
+  private static Outcomes withReturning(
       TrainingContext job, Outcomes outcomes, VisitFit.Result visits) {
     return job.options().has(Term.HAWKES)
         ? outcomes.with(ReturningFit.fit(job.timeline(), outcomes, visits.worth()))

@@ -152,6 +152,8 @@ class RequestLoaderTest {
         .hasMessageContaining("requests' ids");
     assertThatThrownBy(() -> arm(rows().map(line -> line.replace(",i", ",j")), 100_000))
         .hasMessageContaining("items' ids");
+    assertThatThrownBy(() -> arm(Stream.of("r1,i1,1,1,,1,1,1"), 100_000))
+        .hasMessageContaining("'sharper' has no scores");
     assertThatThrownBy(() -> arm(Stream.of("r1,i1,high,1,1,1,1,1"), 100_000))
         .hasMessageContainingAll("line 2", "'high' is not a number");
   }
