@@ -69,7 +69,18 @@ class KillTest {
   void trainingLosesNothingAndResumesToTheSameModel() throws IOException, InterruptedException {
     Path out = folder.resolve("killed.model");
     killRepeatedly(
-        out, "train", "data/log.csv.gz", "--hidden", 8, "--epochs", 3, "--out", out, "--resume");
+        out,
+        "train",
+        "data/log.csv.gz",
+        "--until",
+        "2025-03-19",
+        "--hidden",
+        8,
+        "--epochs",
+        3,
+        "--out",
+        out,
+        "--resume");
   }
 
   @Test

@@ -1,13 +1,16 @@
 package accordion.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.within;
 
+import accordion.InputException;
 import accordion.cli.Cli;
 import accordion.model.parts.Description;
 import accordion.policy.Policies;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Simulation;
+import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -126,7 +129,7 @@ class ModelFileTest {
 
   private Path write(Map<String, byte[]> entries) throws IOException {
     Path file = folder.resolve("changed.model");
-    try (var zip = new ZipOutputStream(Files.newOutputStream(file))) {
+    try (var zip = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(file)))) {
       zip.setLevel(0);
       for (var entry : entries.entrySet()) {
         zip.putNextEntry(new ZipEntry(entry.getKey()));
@@ -166,7 +169,7 @@ class ModelFileTest {
     Map<String, byte[]> original = entries(fixture);
     List<String> names = List.copyOf(original.keySet());
     Random random = new Random(5);
-    Set<Integer> exits = new HashSet<>();
+    Set<Boolean> ran = new HashSet<>();
     for (int trial = 0; trial < 300; trial++) {
       Map<String, byte[]> entries = new LinkedHashMap<>(original);
       String name = trial % 3 == 0 ? "model.json" : names.get(random.nextInt(names.size()));
@@ -182,11 +185,22 @@ class ModelFileTest {
                 : (byte) random.nextInt();
         entries.put(name, bytes);
       }
-      Cli run =
-          Cli.run("simulate", write(entries), "--days", 2, "--most-active", 20, "--threads", 1);
-      assertThat(run.exit()).as("%s, trial %s: %s", name, trial, run.err()).isIn(0, 2);
-      exits.add(run.exit());
+      Path file = write(entries);
+      Throwable thrown =
+          catchThrowable(
+              () -> {
+                Simulator simulator = Simulator.load(file);
+                simulator.cautions();
+                Simulation.run(
+                    simulator,
+                    Policies.logged(),
+                    SimulateOptions.days(2).withMostActive(20).withThreads(1));
+              });
+      if (thrown != null) {
+        assertThat(thrown).as("%s, trial %s", name, trial).isInstanceOf(InputException.class);
+      }
+      ran.add(thrown == null);
     }
-    assertThat(exits).hasSize(2);
+    assertThat(ran).hasSize(2);
   }
 }

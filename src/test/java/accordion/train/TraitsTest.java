@@ -139,13 +139,6 @@ class TraitsTest {
   }
 
   @Test
-  void exposureShowsTastesThatResponsesAloneWouldMiss() throws IOException {
-    train(900, Trait.INSIDER);
-    assertThat(parts.imitators().get(0).rank()).isGreaterThan(3);
-    isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
-  }
-
-  @Test
   void tastesNeedNotFallIntoGenres() throws IOException {
     train(900, Trait.FINE_TASTES);
     assertThat(traits()).doesNotContain("mood");
@@ -163,8 +156,10 @@ class TraitsTest {
   }
 
   @Test
-  void aNetworkThatCanReadTastesDoesNotHideThem() throws IOException {
+  void exposureShowsTastesThoughANetworkCanReadThem() throws IOException {
     train(TrainOptions.defaults(), 2000, Trait.INSIDER);
+    assertThat(parts.imitators().get(0).rank()).isGreaterThan(3);
+    isRightOnlyWith(withLevelsForTastes(), HardWorld.uniform(), POSITIVES);
     float[][] loadings = parts.response().find(TasteTerm.class).orElseThrow().loadings();
     double[] variances =
         IntStream.range(1, loadings[0].length)

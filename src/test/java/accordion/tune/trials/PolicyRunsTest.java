@@ -74,10 +74,13 @@ class PolicyRunsTest {
       assertThat(mixed)
           .isEqualTo(
               IntStream.range(0, mixed.length).mapToDouble(u -> whole.get(u % 2)[u]).toArray());
-      assertThat((long) StatUtils.sum(whole.get(1)))
+      assertThat(
+              (long)
+                  StatUtils.sum(
+                      runs.run(Collections.nCopies(runs.size(), arms.get(1)), 0).get("visits")))
           .isEqualTo(
               Simulation.run(trained.simulator(), Policies.parse(own.policyAt(arms.get(1))), WEEK)
-                  .positives());
+                  .visits());
     }
   }
 
