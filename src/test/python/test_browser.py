@@ -213,7 +213,7 @@ def test_logged_candidates_become_a_report(page, client, root):
     )
     expect(page.get_by_label("Treatment")).to_have_value(re.compile("rescore:file=.*,by=v2$"))
     page.get_by_label("Rank them by").select_option("length")
-    page.locator("#compare-form").get_by_label("Days").fill("1")
+    page.locator("#compare-form input[name=days]").fill("1")
     page.screenshot(path=root / "target/screens/4-candidates.png", full_page=True)
     page.get_by_role("button", name="Compare", exact=True).click()
     report = page.frame_locator("iframe").locator("body")

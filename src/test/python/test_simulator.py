@@ -182,6 +182,7 @@ def test_frames_of_features_outcomes_and_new_items_reach_a_comparison(root):
         users.update(visits.users)
         return np.arange(len(visits.items))
 
-    lift = simulator.compare(treatment=ranker, days=3, replicates=2, arrivals=True).lift
+    # Positives are counted by their chances and seconds as drawn, so the two agree only on average.
+    lift = simulator.compare(treatment=ranker, days=3, replicates=100, arrivals=True).lift
     assert {str(user)[:4] for user in users - set(log.user)} == {"new-"}
     assert lift.estimate["seconds"] == pytest.approx(lift.estimate["positives"], abs=0.01)
