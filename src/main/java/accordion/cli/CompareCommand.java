@@ -16,6 +16,7 @@ import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.state.Days;
 import accordion.policy.Policy;
+import accordion.policy.live.LiveCell;
 import accordion.policy.requests.Rescore;
 import accordion.report.ComparisonReport;
 import accordion.report.ComparisonText;
@@ -117,7 +118,7 @@ final class CompareCommand implements Runnable {
       if (log != null && (!rescores || cells != null)) {
         Log real = Log.read(log, simulator.logOptions(), progress);
         measured = measure(real.impressions(), simulator.provenance().end(), progress);
-        if (!rescores) {
+        if (!rescores && LiveCell.of(others.values().iterator().next()) == null) {
           OffPolicy offPolicy = OffPolicy.on(real).withModel(simulator).withSeed(common.seed);
           Policy second = others.values().iterator().next();
           snips =
@@ -133,7 +134,7 @@ final class CompareCommand implements Runnable {
       readout =
           new Readout(
               comparison,
-              common.label(control),
+              controlName(comparison, first),
               Arrays.stream(specs).flatMap(spec -> common.note(spec).stream()).distinct().toList(),
               String.valueOf(model.getFileName()),
               simulator.provenance(),
@@ -142,6 +143,11 @@ final class CompareCommand implements Runnable {
     }
     common.print(readout, () -> text(readout));
     report.write(() -> ComparisonReport.of(readout));
+  }
+
+  private String controlName(Comparison comparison, Policy given) {
+    TreatmentResult.LiveDays live = comparison.liveTest();
+    return live != null && LiveCell.of(given) == null ? live.control() : common.label(control);
   }
 
   private Map<String, Policy> byName() {
@@ -167,6 +173,7 @@ final class CompareCommand implements Runnable {
       arm.reasons().forEach(reason -> decision.row("- " + reason));
       parts.add(decision);
       parts.add(new TextTable().rows(ComparisonText.table(comparison, arm, metric -> true)));
+      parts.add(new TextTable().rows(ComparisonText.liveTest(comparison, arm)));
       if (arm.replayDetail() != null) {
         parts.add(new TextTable().row(arm.replayDetail().note()));
         parts.add(new TextTable().rows(ComparisonText.replay(arm)));
@@ -177,6 +184,7 @@ final class CompareCommand implements Runnable {
     }
     parts.add(new TextTable().rows(ComparisonText.fromLog(comparison)));
     TextTable cautions = new TextTable();
+    ComparisonText.leftOut(comparison).ifPresent(cautions::row);
     Objects.requireNonNullElse(comparison.cautions(), List.<Evaluation.Finding>of())
         .forEach(one -> cautions.row(one.grade(), one.finding()));
     parts.add(cautions);
@@ -213,10 +221,10 @@ final class CompareCommand implements Runnable {
     }
     if (real.end() > trainingEnd.toEpochMilli()) {
       return RealTest.measure(
-          real, names, trainingEnd, trainingEnd.plusMillis(Days.millis(run.days)));
+          real, names, trainingEnd, trainingEnd.plusMillis(Days.millis(run.days)), progress);
     }
     progress.warn(
         "The log ends with training, so the measured result is from the training period.");
-    return RealTest.measure(real, names, Instant.ofEpochMilli(real.start()), trainingEnd);
+    return RealTest.measure(real, names, Instant.ofEpochMilli(real.start()), trainingEnd, progress);
   }
 }

@@ -75,6 +75,7 @@ final class DescribeCommand implements Runnable {
             .row("Visits per positive", model.visitsPerPositiveInterval())
             .row("Its half-life in days", model.boostHalfLifeDays())
             .row("Visits per visit (habit)", model.visitsPerVisit())
+            .row("Lift in visits for each in positive rate", model.visitsElasticity())
             .row("Found in the log", String.join(", ", model.traits()))
             .row("Targeting premium", targeting(model.targeting()))
             .row(
@@ -83,6 +84,9 @@ final class DescribeCommand implements Runnable {
                     .map(
                         net -> net.getKey() + " " + (net.getValue() == 0 ? "none" : net.getValue()))
                     .collect(Collectors.joining(", ")));
+    if (!model.cells().isEmpty()) {
+      table.row("Cells of its live test", String.join(", ", model.cells()));
+    }
     if (model.newUsersPerDay() != null) {
       table.row("New users per day", model.newUsersPerDay());
     }
@@ -109,6 +113,10 @@ final class DescribeCommand implements Runnable {
   }
 
   private static String targeting(Targeting premium) {
+    if (premium.evidence().equals(TargetingTerm.Evidence.CELL.toString())) {
+      return "from %s to %s, by the gap between the cells of the live test"
+          .formatted(Figures.of(premium.low()), Figures.of(premium.high()));
+    }
     if (premium.evidence().equals(TargetingTerm.Evidence.SCORE.toString())) {
       return "from 0 to " + Figures.of(premium.high()) + ", by what the logged scores know";
     }

@@ -11,6 +11,7 @@ final class PolicyHelp {
         vectors:users=F,items=F   The top items by dot product
         onnx:file=F               The top items by an ONNX model
         rescore:file=F,by=C       The top of each logged request's candidates by a column
+        cell:name=B               What that cell of the log's live test was shown
         scores:file=F             Samples items in proportion to a table's scores
         random, popular           Uniformly; in proportion to positives
         nmf, ucb, thompson        Learn during the run

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param lift with intervals that hold the simulation's noise and the fitted model's uncertainty
  * @param rarelyShown the share of the treatment's impressions on items that the log barely covers
- * @param measured the lift between two cells of a real test, if one was given
+ * @param measured the lift between two cells of a real test, if one was given or the arms are its
+ *     cells
  * @param snipsLift the lift in positives by normalised IPS, if a log was given
  * @param metric the one that the decision is by
  * @param range of each metric's lift, by name
@@ -124,6 +125,11 @@ public record Comparison(
     return arms.get(0).requests();
   }
 
+  @JsonProperty
+  public TreatmentResult.@Nullable LiveDays liveTest() {
+    return arms.get(0).liveTest();
+  }
+
   @Internal
   public Comparison beside(@Nullable Lifts realTest, @Nullable Estimate snips) {
     return new Comparison(
@@ -135,7 +141,7 @@ public record Comparison(
         lift,
         rarelyShown,
         warnings,
-        realTest,
+        realTest == null ? measured : realTest,
         snips,
         metric,
         decision,

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  *     applies to these policies
  * @param replayDetail whenever there is a held-out log
  * @param requests if the arms play logged requests
+ * @param liveTest if both arms are cells of the log's live test
  */
 public record TreatmentResult(
     String name,
@@ -39,7 +40,8 @@ public record TreatmentResult(
     int unscoredUsers,
     @Nullable Map<String, Estimate> replay,
     @Nullable ReplayDetail replayDetail,
-    @Nullable OnRequests requests) {
+    @Nullable OnRequests requests,
+    @Nullable LiveDays liveTest) {
 
   /** With scores for every user, and no held-out log. */
   public TreatmentResult(
@@ -69,6 +71,7 @@ public record TreatmentResult(
         segments,
         sampleSize,
         0,
+        null,
         null,
         null,
         null);
@@ -111,8 +114,31 @@ public record TreatmentResult(
       int sampledRequests,
       int unjoinedRows) {}
 
-  /** The share of the users who visit in one week. */
-  public record Retained(double control, double treatment) {}
+  /**
+   * What the log's live test has measured so far, between the cells {@code control} and {@code
+   * treatment}.
+   *
+   * @param byPeriod with each run of {@code periodDays} as a test of its own
+   */
+  public record LiveDays(
+      String control,
+      String treatment,
+      double days,
+      Lifts lift,
+      double periodDays,
+      List<Lifts> byPeriod) {}
+
+  /**
+   * The share of the users who visit in one week.
+   *
+   * @param low with {@code high}, the treatment's share at the ends of its lift's interval
+   */
+  public record Retained(double control, double treatment, double low, double high) {
+    /** With no band. */
+    public Retained(double control, double treatment) {
+      this(control, treatment, treatment, treatment);
+    }
+  }
 
   public record Segment(int users, Lifts lift) {}
 }

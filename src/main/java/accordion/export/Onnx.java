@@ -9,9 +9,12 @@ import accordion.model.features.FeatureTerm;
 import accordion.model.parts.ClusterMixture;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.linear.SourceTerm;
+import accordion.model.satisfaction.Satisfaction;
+import accordion.model.satisfaction.Signals;
 import accordion.model.state.UserState;
 import accordion.model.visits.Clock;
 import accordion.model.visits.Mood;
@@ -48,7 +51,20 @@ public final class Onnx {
       int[] channel,
       double ceiling,
       @Nullable Mood mood,
-      double @Nullable [] churn) {}
+      double @Nullable [] churn,
+      @Nullable Satisfied satisfaction) {}
+
+  private record Satisfied(
+      double memory,
+      double usualAppeal,
+      double limit,
+      double appealLimit,
+      List<String> terms,
+      Input rate,
+      Input leaving) {}
+
+  /** The weights of one of the two states. */
+  private record Input(double appeal, double surprise, double[] item) {}
 
   private record Model(
       int formatVersion,
@@ -74,6 +90,8 @@ public final class Onnx {
       double present,
       double mood,
       double[] churnState,
+      double satisfaction,
+      double discontent,
       float[] clusters,
       Map<String, float[]> inputs) {}
 
@@ -138,7 +156,8 @@ public final class Onnx {
                 visits.channel(),
                 visits.ceiling(),
                 visits.mood().exists() ? visits.mood() : null,
-                visits.churn().exists() ? visits.churn().weights().mean() : null),
+                visits.churn().exists() ? visits.churn().weights().mean() : null,
+                satisfaction(parts)),
             parts.items(),
             parts.response().terms().stream().map(ResponseTerm::name).toList(),
             response.usualInputs(),
@@ -149,6 +168,40 @@ public final class Onnx {
                 : null);
     Files.writeString(folder.resolve("model.json"), Json.write(model) + "\n");
     writeUsers(parts, folder.resolve("users.jsonl"));
+  }
+
+  private static @Nullable Satisfied satisfaction(Parts parts) {
+    Satisfaction model = parts.visits().satisfaction();
+    return !model.isInForce()
+        ? null
+        : new Satisfied(
+            model.memory(),
+            model.usual()[Satisfaction.APPEAL],
+            Priors.Returning.MOST_STATE,
+            Priors.Returning.MOST_APPEAL,
+            parts.response().terms().stream()
+                .map(ResponseTerm::name)
+                .filter(Signals.OF_APPEAL::contains)
+                .toList(),
+            input(parts, 0),
+            input(parts, model.signals()));
+  }
+
+  /** Outcomes are not exported, so each item holds what is expected of them. */
+  private static Input input(Parts parts, int at) {
+    Satisfaction model = parts.visits().satisfaction();
+    double[] weights = model.weights().mean();
+    double[] items = new double[parts.items().size()];
+    for (int item = 0; item < items.length; item++) {
+      items[item] = at == 0 ? model.itemEffect()[item] : 0;
+      for (int k = 0; k < parts.outcomes().size(); k++) {
+        int signal = Satisfaction.ofOutcome(k);
+        items[item] +=
+            weights[at + signal]
+                * (Signals.expected(model, parts.outcomes(), k, item) - model.usual()[signal]);
+      }
+    }
+    return new Input(weights[at + Satisfaction.APPEAL], weights[at + Satisfaction.SURPRISE], items);
   }
 
   private static void writeUsers(Parts parts, Path file) throws IOException {
@@ -173,6 +226,8 @@ public final class Onnx {
                 new double[] {
                   state.visiting.misses, state.visiting.newness, state.responses.liking
                 },
+                state.visiting.satisfaction,
+                state.visiting.discontent,
                 state.get(ClusterMixture.OWN),
                 ownInputs(parts, responder));
         out.write(Json.MAPPER.writeValueAsString(user) + "\n");

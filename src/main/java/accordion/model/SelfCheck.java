@@ -5,6 +5,7 @@ import accordion.Internal;
 import accordion.core.Figures;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -32,6 +33,18 @@ public record SelfCheck(boolean passed, double days, Map<String, Statistic> stat
   public SelfCheck {
     statistics.values().forEach(Objects::requireNonNull);
     statistics = Collections.unmodifiableMap(new LinkedHashMap<>(statistics));
+  }
+
+  /** Whether it fails on what is shown alone. */
+  @Internal
+  public boolean missesOnlyExposure() {
+    return !passed
+        && statistics.entrySet().stream()
+            .allMatch(
+                entry ->
+                    entry.getValue().passed()
+                        || List.of("repeat_rate", "concentration", "personalisation")
+                            .contains(entry.getKey()));
   }
 
   /** What it could not reproduce, as a list in words. */

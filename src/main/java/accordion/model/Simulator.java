@@ -104,8 +104,9 @@ public final class Simulator {
         .filter(check -> !check.passed())
         .map(
             check ->
-                "The model cannot reproduce the last days of its own log, so it decides nothing. It misses: %s."
-                    .formatted(check.misses()));
+                "The model cannot reproduce the last days of its own log, so it decides nothing%s. It misses: %s."
+                    .formatted(
+                        check.missesOnlyExposure() ? " except by rescore" : "", check.misses()));
   }
 
   /**

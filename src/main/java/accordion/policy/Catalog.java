@@ -5,6 +5,7 @@ import accordion.Progress;
 import accordion.model.parts.Coverage;
 import accordion.model.parts.Parts;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The items of a run, and what the training log says about them. Items are known by index. */
 public final class Catalog {
@@ -13,6 +14,7 @@ public final class Catalog {
   private final int[] shown;
   private final int[] liked;
   private final Progress progress;
+  private @Nullable Parts parts;
 
   @Internal
   public Catalog(
@@ -27,7 +29,16 @@ public final class Catalog {
   @Internal
   public static Catalog of(Parts parts, Progress progress) {
     Coverage coverage = parts.coverage();
-    return new Catalog(parts.items(), parts.users(), coverage.shown(), coverage.liked(), progress);
+    Catalog made =
+        new Catalog(parts.items(), parts.users(), coverage.shown(), coverage.liked(), progress);
+    made.parts = parts;
+    return made;
+  }
+
+  /** Null where there is no model. */
+  @Internal
+  public @Nullable Parts parts() {
+    return parts;
   }
 
   public List<String> items() {

@@ -5,6 +5,7 @@ import accordion.policy.builtin.Bandit;
 import accordion.policy.builtin.Nmf;
 import accordion.policy.builtin.Popular;
 import accordion.policy.builtin.ScoreTable;
+import accordion.policy.live.LiveCell;
 import accordion.policy.requests.Blend;
 import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
@@ -96,6 +97,14 @@ public final class Policies {
    */
   public static Policy rescore(Path candidates, Path log, String by) {
     return new Rescore(candidates, log, Blend.parse(by, name -> Double.NaN), null, 0).policy();
+  }
+
+  /**
+   * What this cell of the log's live test was shown. Beside it, {@link #logged} is the test's
+   * control.
+   */
+  public static Policy cell(String name) {
+    return new LiveCell(name);
   }
 
   /** What reports and simulated logs call the policy. */

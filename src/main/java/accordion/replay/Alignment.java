@@ -6,6 +6,7 @@ import accordion.log.visits.Impressions;
 import accordion.log.visits.OutcomeColumn;
 import accordion.model.outcomes.Outcomes;
 import accordion.model.parts.Parts;
+import accordion.model.satisfaction.Satisfaction;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -22,6 +23,7 @@ public final class Alignment {
   private final @Nullable EncodedRows context;
   private final int contextWidth;
   private final Outcomes outcomes;
+  private Satisfaction satisfaction = Satisfaction.NONE;
   // For each of the model's outcomes; null for one that the log lacks.
   private final float[] @Nullable [] values;
 
@@ -33,6 +35,9 @@ public final class Alignment {
         parts.sources(),
         parts.features().contexts().encoding(),
         parts.outcomes());
+    if (parts.visits().satisfaction().isInForce()) {
+      satisfaction = parts.visits().satisfaction();
+    }
   }
 
   private Alignment(
@@ -68,6 +73,19 @@ public final class Alignment {
   public static Alignment ofTraining(
       Impressions log, @Nullable Encoding context, Outcomes outcomes) {
     return new Alignment(log, log.users(), log.items(), log.sources(), context, outcomes);
+  }
+
+  /** The same, for replays that also read the signals of satisfaction. */
+  public static Alignment ofTraining(
+      Impressions log, @Nullable Encoding context, Outcomes outcomes, Satisfaction read) {
+    Alignment made = ofTraining(log, context, outcomes);
+    made.satisfaction = read;
+    return made;
+  }
+
+  /** {@link Satisfaction#NONE} where no signals are needed. */
+  Satisfaction satisfaction() {
+    return satisfaction;
   }
 
   public int contextWidth() {

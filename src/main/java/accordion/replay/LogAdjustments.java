@@ -131,6 +131,11 @@ public final class LogAdjustments {
     for (int row = 0; source != null && row < rows.length; row++) {
       source[row] = (short) log.sourceOf(rows[row]);
     }
+    short[] logged = log.cell();
+    short[] cell = logged == null ? null : new short[rows.length];
+    for (int row = 0; logged != null && cell != null && row < rows.length; row++) {
+      cell[row] = logged[rows[row]];
+    }
     BitSet slateStart = new BitSet();
     for (int row = 0; row < rows.length; row++) {
       slateStart.set(
@@ -140,7 +145,7 @@ public final class LogAdjustments {
         users,
         log.items(),
         log.sources(),
-        List.of(),
+        log.cells(),
         firstVisit,
         firstRow,
         Arrays.stream(rows).mapToLong(row -> log.time()[row]).toArray(),
@@ -148,7 +153,7 @@ public final class LogAdjustments {
         positive,
         slateStart,
         source,
-        null,
+        cell,
         propensity == null || log.rows() < rows.length
             ? null
             : Arrays.stream(rows).mapToDouble(row -> propensity[row]).toArray(),

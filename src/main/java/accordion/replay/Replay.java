@@ -1,11 +1,14 @@
 package accordion.replay;
 
 import accordion.log.visits.Impressions;
+import accordion.model.outcomes.OutcomeResponder;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
+import accordion.model.satisfaction.Signals;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
+import org.jspecify.annotations.Nullable;
 
 /** The one replay: feeds logged visits to a {@link Responder}, slot by slot. For one thread. */
 public final class Replay {
@@ -28,6 +31,8 @@ public final class Replay {
   private final Impressions log;
   private final float[] context;
   private final float[] outcomes;
+  private final @Nullable Signals signals;
+  private final OutcomeResponder further;
 
   public Replay(ResponseModel model, Responder.Hidden hidden, Alignment known) {
     this.model = model;
@@ -36,6 +41,11 @@ public final class Replay {
     context = new float[known.contextWidth()];
     outcomes = new float[known.outcomes().size()];
     responder = new Responder(model, hidden);
+    signals =
+        known.satisfaction().exists()
+            ? new Signals(known.satisfaction(), known.outcomes(), model, responder)
+            : null;
+    further = new OutcomeResponder(known.outcomes());
   }
 
   /** Plays a whole visit of the log. The result holds until the next call. */
@@ -60,10 +70,17 @@ public final class Replay {
         known.context(row, context);
         visit.setContext(context);
       }
+      boolean copy = original(log, row) >= 0;
+      known.outcomes(row, outcomes);
+      if (signals != null && !copy && item != Visit.UNKNOWN) {
+        double probability = responder.probability(item);
+        signals.expectByModel(item, 0);
+        signals.observe(log.positive().get(row), probability);
+        further.addSurprises(visit, item, log.positive().get(row), outcomes);
+      }
       listener.beforeSlot(row, item, responder);
-      if (original(log, row) < 0) {
+      if (!copy) {
         responder.observe(item, log.positive().get(row));
-        known.outcomes(row, outcomes);
         visit.visitsBrought += known.outcomes().visitsBrought(outcomes, 0, log.positive().get(row));
       } else {
         visit.add(item, log.positive().get(row));

@@ -23,7 +23,7 @@ public final class VisitFilter {
   public final UserState state;
   private final VisitModel model;
   private final double meanBoost;
-  // Only what a bag adds to this is put down to the state.
+  // Only what a bag and satisfaction add to this is put down to the state.
   private final double emptyBagRate;
 
   /** {@code meanBoost} is the excitation of a positive on an item that the model does not know. */

@@ -3,6 +3,7 @@ package accordion.report;
 import static accordion.report.ComparisonText.lift;
 import static accordion.report.ComparisonText.title;
 
+import accordion.Estimate;
 import accordion.core.Figures;
 import accordion.evaluate.Evaluation;
 import accordion.experiment.Comparison;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The page of a predicted A/B test: the decision, and then all that it rests on. */
 public final class ComparisonReport {
@@ -38,6 +40,7 @@ public final class ComparisonReport {
   public static Page of(Readout readout) {
     ComparisonReport report = new ComparisonReport(readout);
     report.decisions();
+    report.liveTest();
     report.overTime();
     report.metrics();
     report.replay();
@@ -79,6 +82,46 @@ public final class ComparisonReport {
     }
   }
 
+  private void liveTest() {
+    for (TreatmentResult arm : arms) {
+      TreatmentResult.LiveDays live = arm.liveTest();
+      if (live != null) {
+        page.section("The live test of " + live.treatment() + ", and what comes next");
+        page.charts(
+            Stream.of(comparison.metric(), "visits")
+                .distinct()
+                .filter(live.lift().byName()::containsKey)
+                .map(metric -> forecast(arm, live, metric))
+                .toArray(Chart[]::new));
+        table(ComparisonText.liveTest(comparison, arm));
+      }
+    }
+  }
+
+  private Chart forecast(TreatmentResult arm, TreatmentResult.LiveDays live, String metric) {
+    return new Chart(
+            "Lift in " + metric.replace('_', ' '),
+            Axis.linear("Days since the test began"),
+            Axis.change("Change from control"))
+        .caption(
+            "Points are measured. The line is the forecast for each week, inside its 95% band.")
+        .points(
+            "Measured",
+            IntStream.range(0, live.byPeriod().size())
+                .mapToDouble(at -> (at + 0.5) * live.periodDays())
+                .toArray(),
+            live.byPeriod().stream().map(period -> lift(period, metric)).toList())
+        .line(
+            "Forecast",
+            IntStream.range(0, arm.byWeek().size())
+                .mapToDouble(
+                    week ->
+                        live.days() + (7 * week + Math.min(7 * week + 7, comparison.days())) / 2)
+                .toArray(),
+            arm.byWeek().stream().map(week -> lift(week, metric)).toList())
+        .marker("End of the log", live.days());
+  }
+
   private void overTime() {
     int weeks = comparison.byWeek().size();
     if (weeks < 2) {
@@ -90,7 +133,10 @@ public final class ComparisonReport {
     String last = comparison.days() < 7 * weeks ? " The last week is short." : "";
     Chart retention =
         new Chart("Retention", axis, Axis.percent("Users who visit"))
-            .caption("The share of users who visit in each week." + last);
+            .caption(
+                "The share of users who visit in each week. The band is that of the gap from the"
+                    + " control."
+                    + last);
     Chart lifts =
         new Chart(
                 "Lift in " + comparison.metric().replace('_', ' ') + " by week",
@@ -101,7 +147,9 @@ public final class ComparisonReport {
       retention.line(
           arm.name(),
           numbers,
-          arm.retentionCurve().stream().mapToDouble(TreatmentResult.Retained::treatment).toArray());
+          arm.retentionCurve().stream()
+              .map(week -> new Estimate(week.treatment(), week.low(), week.high()))
+              .toList());
       lifts.points(
           arm.name(), arm.byWeek().stream().map(week -> lift(week, comparison.metric())).toList());
     }
@@ -123,7 +171,10 @@ public final class ComparisonReport {
                 + " the 5% level.");
     List<String> metrics =
         comparison.lift().byName().keySet().stream()
-            .filter(metric -> !ComparisonText.SHOWN.contains(metric))
+            .filter(
+                metric ->
+                    !ComparisonText.SHOWN.contains(metric)
+                        && ComparisonText.canMove(comparison, metric))
             .toList();
     if (arms.size() > 1 || comparison.byWeek().size() < 2) {
       Chart chart =
@@ -138,6 +189,7 @@ public final class ComparisonReport {
       page.charts(chart);
     }
     tables(arm -> ComparisonText.table(comparison, arm, metrics::contains));
+    ComparisonText.leftOut(comparison).ifPresent(page::note);
     List<List<String>> fromLog = ComparisonText.fromLog(comparison);
     if (!fromLog.isEmpty()) {
       page.subsection(arms.get(0).name() + " beside the log's own estimates");

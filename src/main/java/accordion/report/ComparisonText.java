@@ -10,10 +10,12 @@ import accordion.experiment.Lifts;
 import accordion.experiment.Means;
 import accordion.experiment.Range;
 import accordion.experiment.TreatmentResult;
+import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -72,7 +74,11 @@ public final class ComparisonText {
     List<List<String>> rows = new ArrayList<>();
     rows.add(
         List.of("Metric", "Lift (95% interval)", "Range", "Control", "Treatment", "Users per arm"));
-    for (String metric : arm.lift().byName().keySet().stream().filter(wanted).toList()) {
+    for (String metric :
+        arm.lift().byName().keySet().stream()
+            .filter(wanted)
+            .filter(one -> canMove(comparison, one))
+            .toList()) {
       Long users = arm.sampleSize().get(metric);
       rows.add(
           List.of(
@@ -125,7 +131,22 @@ public final class ComparisonText {
 
   /** The metric of the decision, and those of coming back. */
   static List<String> headline(Comparison comparison) {
-    return Stream.of(comparison.metric(), "retention", "visits", "positives").distinct().toList();
+    return Stream.of(comparison.metric(), "retention", "visits", "positives")
+        .distinct()
+        .filter(metric -> canMove(comparison, metric))
+        .toList();
+  }
+
+  /** False for retention in a run of a week or less. */
+  static boolean canMove(Comparison comparison, String metric) {
+    return !metric.equals(Metrics.RETENTION.name()) || comparison.byWeek().size() > 1;
+  }
+
+  /** Why a metric is left out, if one is. */
+  public static Optional<String> leftOut(Comparison comparison) {
+    return canMove(comparison, Metrics.RETENTION.name())
+        ? Optional.empty()
+        : Optional.of("Retention is left out. " + Metrics.SHORT_RETENTION);
   }
 
   /** A header, and then a row for each segment. */
@@ -149,28 +170,63 @@ public final class ComparisonText {
 
   /** The first treatment beside the estimates from a log, with a header; empty without any. */
   public static List<List<String>> fromLog(Comparison comparison) {
-    Lifts measured = comparison.measured();
-    Estimate snips = comparison.snipsLift();
-    if (measured == null && snips == null) {
-      return List.of();
-    }
     List<List<String>> rows = new ArrayList<>();
-    rows.add(List.of("Lift", "Visits", "Impressions", "Positives"));
-    rows.add(row("Simulated", comparison.lift()));
-    if (measured != null) {
-      rows.add(row("Measured lift", measured));
+    Lifts measured = comparison.measured();
+    TreatmentResult.LiveDays live = comparison.liveTest();
+    if (measured != null && (live == null || !live.lift().equals(measured))) {
+      rows.addAll(beside(comparison, "Measured lift", measured, "Simulated", comparison.lift()));
     }
+    Estimate snips = comparison.snipsLift();
     if (snips != null) {
-      rows.add(List.of("Normalised IPS", "", "", Figures.change(snips)));
+      if (rows.isEmpty()) {
+        rows.add(List.of("Metric", "Measured lift", "Simulated"));
+      }
+      rows.add(
+          List.of(
+              "Positives, by normalised IPS",
+              Figures.change(snips),
+              Figures.change(comparison.lift().positives())));
     }
     return rows;
   }
 
-  private static List<String> row(String name, Lifts lift) {
-    return List.of(
-        name,
-        Figures.change(lift.visits()),
-        Figures.change(lift.impressions()),
-        Figures.change(lift.positives()));
+  /** What the log's live test measured, and the forecast, with a header; empty for other arms. */
+  public static List<List<String>> liveTest(Comparison comparison, TreatmentResult arm) {
+    TreatmentResult.LiveDays live = arm.liveTest();
+    return live == null
+        ? List.of()
+        : beside(
+            comparison,
+            "Measured in " + days(live.days()),
+            live.lift(),
+            "Forecast for the next " + days(comparison.days()),
+            arm.lift());
+  }
+
+  private static String days(double count) {
+    return Figures.of(Math.round(count * 10) / 10.0) + " days";
+  }
+
+  private static List<List<String>> beside(
+      Comparison comparison, String first, Lifts measured, String second, Lifts simulated) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("Metric", first, second));
+    measured
+        .byName()
+        .forEach(
+            (metric, lift) -> {
+              // In a test of a week or less, every user of a cell has visited.
+              if (simulated.byName().containsKey(metric)
+                  && canMove(comparison, metric)
+                  && !(metric.equals(Metrics.RETENTION.name())
+                      && lift.high() - lift.low() < 1e-3)) {
+                rows.add(
+                    List.of(
+                        title(metric),
+                        Figures.change(lift),
+                        Figures.change(lift(simulated, metric))));
+              }
+            });
+    return rows;
   }
 }

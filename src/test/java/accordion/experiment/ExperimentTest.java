@@ -182,7 +182,11 @@ class ExperimentTest {
     Impressions rows = Log.read(log, LogOptions.defaults()).impressions();
     Lifts lifts =
         RealTest.measure(
-            rows, RealTest.guessCells(rows), Instant.EPOCH, Instant.parse("2026-01-01T00:00:00Z"));
+            rows,
+            RealTest.guessCells(rows),
+            Instant.EPOCH,
+            Instant.parse("2026-01-01T00:00:00Z"),
+            Progress.SILENT);
     assertThat(lifts.visits().estimate()).isEqualTo(0.5);
     assertThat(lifts.positives().estimate()).isEqualTo(1);
     JsonNode beside =

@@ -20,10 +20,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -221,5 +224,62 @@ class RescoreTest {
         .isRefused("only compare");
     Cli.run("train", world.log, "--score", "pctr", "--out", folder.resolve("none.model"))
         .isRefused("'pctr'");
+  }
+
+  /** With bounded errors, a high score says much only where production's is not higher still. */
+  @Test
+  @Tag("slow")
+  void aScoreThatMattersOnlyBesideProductionsIsNotMisjudged() throws IOException {
+    SplittableRandom random = new SplittableRandom(1);
+    StringBuilder shown =
+        new StringBuilder("time,user,request,position,item,score,reward,seconds\n");
+    StringBuilder all = new StringBuilder("request,item,score,twin\n");
+    for (int request = 0; request < 15_000; request++) {
+      // Each is the appeal, and two scores that are equally good.
+      double[][] found =
+          random
+              .doubles(20, -1.5, 1.5)
+              .mapToObj(
+                  appeal ->
+                      new double[] {
+                        appeal,
+                        appeal + random.nextDouble(-1.5, 1.5),
+                        appeal + random.nextDouble(-1.5, 1.5)
+                      })
+              .sorted(Comparator.comparingDouble(one -> -one[1]))
+              .toArray(double[][]::new);
+      for (int c = 0; c < found.length; c++) {
+        int item = (20 * request + c) % 10_007;
+        all.append(
+            request + ",i" + item + "," + (float) found[c][1] + "," + (float) found[c][2] + "\n");
+        if (c < RequestWorld.SLATE) {
+          int reward = random.nextDouble() < 1 / (1 + Math.exp(1 - found[c][0])) ? 1 : 0;
+          shown.append(
+              (1_736_500_000 + 60 * request)
+                  + ",u"
+                  + request % 1500
+                  + ","
+                  + request
+                  + ","
+                  + (c + 1)
+                  + ",i"
+                  + item
+                  + ","
+                  + (float) found[c][1]
+                  + ","
+                  + reward
+                  + ","
+                  + 30 * reward
+                  + "\n");
+        }
+      }
+    }
+    Policy twin =
+        Policies.rescore(
+            Files.writeString(folder.resolve("twins.csv"), all),
+            Files.writeString(folder.resolve("twins-shown.csv"), shown),
+            "twin");
+    assertThat(rate(experiment().compare(Policies.logged(), twin).arms().get(0)).estimate())
+        .isCloseTo(0, within(0.04));
   }
 }

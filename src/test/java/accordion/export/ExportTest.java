@@ -120,7 +120,7 @@ class ExportTest {
 
     Path state = folder.resolve("state.onnx");
     check(state, "output", 1, outputs(parts.visits().state(), users));
-    check(state, "base_rate", 1, (user, only) -> parts.visits().baseRate(users.get(user)));
+    check(state, "base_rate", 1, (user, only) -> parts.visits().rateOfBag(users.get(user)));
 
     Selection selection = parts.selection().orElseThrow();
     Responder responder = new Responder(parts.response(), Responder.Hidden.BELIEVED);

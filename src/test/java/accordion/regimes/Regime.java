@@ -9,7 +9,8 @@ import java.util.SplittableRandom;
  *
  * @param rate positives per impression in the log
  */
-public record Regime(long seed, Size size, double rate, Logging logging, Effects effects) {
+public record Regime(
+    long seed, Size size, double rate, Logging logging, Effects effects, Loyalty loyalty) {
   /** The length of the test that follows the log. */
   public static final int TEST_DAYS = 14;
 
@@ -29,6 +30,11 @@ public record Regime(long seed, Size size, double rate, Logging logging, Effects
     public double rows() {
       return users * (oneTimeShare + (1 - oneTimeShare) * visits) * slate;
     }
+  }
+
+  /** With no loyalty. */
+  public Regime(long seed, Size size, double rate, Logging logging, Effects effects) {
+    this(seed, size, rate, logging, effects, Loyalty.NONE);
   }
 
   /** What the logged recommender goes by. */
@@ -97,7 +103,8 @@ public record Regime(long seed, Size size, double rate, Logging logging, Effects
             explores ? random.nextDouble(0.02, 0.1) : 0,
             neverRepeats,
             random.nextDouble() < 0.3 || knowsTastes);
-    return new Regime(seed, size, rate, logging, effects);
+    return new Regime(
+        seed, size, rate, logging, effects, seed % 3 == 0 ? Loyalty.NONE : Loyalty.draw(seed));
   }
 
   private static Size drawSize(SplittableRandom random, double rate) {
@@ -160,12 +167,13 @@ public record Regime(long seed, Size size, double rate, Logging logging, Effects
         isNull()
             ? "null"
             : (named("item", effects.item)
-                    + named("user", effects.user)
-                    + named("taste", effects.taste)
-                    + named("position", effects.position)
-                    + named("tiring", effects.tiring)
-                    + named("visits", effects.visitsPerPositive))
-                .strip());
+                        + named("user", effects.user)
+                        + named("taste", effects.taste)
+                        + named("position", effects.position)
+                        + named("tiring", effects.tiring)
+                        + named("visits", effects.visitsPerPositive))
+                    .strip()
+                + loyalty);
   }
 
   private static String named(String name, double effect) {

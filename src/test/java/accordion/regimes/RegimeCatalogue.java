@@ -17,6 +17,10 @@ final class RegimeCatalogue {
   private final int clusters;
   private final double[] quality;
   private final double[] popularity;
+  private final double[] hidden;
+  // Means under the logged recommender.
+  private double usualLogOdds;
+  private double usualHidden;
   // [taste][item]
   private final double[][] affinity;
 
@@ -40,6 +44,25 @@ final class RegimeCatalogue {
         }
       }
     }
+    hidden = around(quality, -0.4, random);
+    for (int taste = 0; taste < TASTES; taste++) {
+      double[] weights = loggedWeights(taste);
+      for (int item = 0; item < items; item++) {
+        usualLogOdds += weights[item] * logOdds(taste, item) / TASTES;
+        usualHidden += weights[item] * hidden[item] / TASTES;
+      }
+    }
+  }
+
+  /** What a slot adds to the worth of its slate, by the regime's {@link Loyalty}. */
+  double worth(int taste, int item, boolean positive) {
+    return switch (regime.loyalty().form()) {
+      case NONE -> 0;
+      case EXPECTED, FADING, LEAVING -> logOdds(taste, item) - usualLogOdds;
+      case ACTUAL ->
+          ((positive ? 1 : 0) - regime.rate()) / Math.sqrt(regime.rate() * (1 - regime.rate()));
+      case HIDDEN -> hidden[item] - usualHidden;
+    };
   }
 
   private static double[] normals(int count, SplittableRandom random) {

@@ -26,6 +26,7 @@ public final class RegimeReport {
     KINDS.put("Null", Regime::isNull);
     KINDS.put("Not null", regime -> !regime.isNull());
     KINDS.put("Item and user effects only", RegimeReport::hasOnlyIntercepts);
+    KINDS.put("Satisfaction", regime -> regime.loyalty().form() != Loyalty.Form.NONE);
     KINDS.put("Rate under 1%", regime -> regime.rate() < 0.01);
     KINDS.put("Most users come once", regime -> regime.size().oneTimeShare() > 0.5);
     KINDS.put("Sharp exposure", regime -> regime.logging().sharpness() > 0.5);
@@ -37,6 +38,7 @@ public final class RegimeReport {
   private static boolean hasOnlyIntercepts(Regime regime) {
     Regime.Effects effects = regime.effects();
     return !regime.isNull()
+        && regime.loyalty().equals(Loyalty.NONE)
         && effects.equals(new Regime.Effects(effects.item(), effects.user(), 0, 0, 0, 0));
   }
 

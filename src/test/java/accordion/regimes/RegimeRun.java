@@ -18,6 +18,8 @@ final class RegimeRun {
   /** Of the visits that a positive brings on. */
   static final double MEAN_DELAY_DAYS = 1.5;
 
+  private static final double FADING_DAYS = 3;
+
   /** One impression. */
   record Row(
       int user,
@@ -28,7 +30,8 @@ final class RegimeRun {
       boolean positive,
       double propensity) {}
 
-  private record DueVisit(double day, long seed) {}
+  /** One from the base rate is only a candidate, if loyalty thins those. */
+  private record DueVisit(double day, long seed, boolean fromBase) {}
 
   final int[] shown;
   final int[] liked;
@@ -56,6 +59,8 @@ final class RegimeRun {
   private int[] seen = new int[0];
   private int seenCount;
   private double pendingVisits;
+  private double feeling;
+  private double feltAt;
 
   RegimeRun(
       Regime regime,
@@ -96,18 +101,25 @@ final class RegimeRun {
     }
     pendingVisits = user.pendingVisits() * Math.exp((from - to) / MEAN_DELAY_DAYS);
     SplittableRandom random = new SplittableRandom(seed);
+    feeling = user.feeling();
+    feltAt = from;
     if (user.isRegular()) {
-      for (double day = from + random.nextExponential() / user.baseRate();
+      double bound = user.baseRate() * (thins() ? Math.exp(Loyalty.LIMIT) : 1);
+      for (double day = from + random.nextExponential() / bound;
           day < to;
-          day += random.nextExponential() / user.baseRate()) {
-        due.add(new DueVisit(day, random.nextLong()));
+          day += random.nextExponential() / bound) {
+        due.add(new DueVisit(day, random.nextLong(), thins()));
       }
       bringOn(user.pendingVisits(), from, random);
     } else {
-      due.add(new DueVisit(random.nextDouble(from, to), random.nextLong()));
+      due.add(new DueVisit(random.nextDouble(from, to), random.nextLong(), false));
     }
     while (!due.isEmpty()) {
-      visit(user, due.poll(), weights);
+      DueVisit next = due.poll();
+      fadeUntil(next.day);
+      if (comes(next)) {
+        visit(user, next, weights);
+      }
     }
     for (int i = 0; i < seenCount; i++) {
       timesSeen[seen[i]] = 0;
@@ -115,14 +127,50 @@ final class RegimeRun {
         weights.restore(seen[i]);
       }
     }
-    return user.after(Arrays.copyOf(seen, seenCount), pendingVisits);
+    fadeUntil(to);
+    return user.after(Arrays.copyOf(seen, seenCount), pendingVisits, feeling);
+  }
+
+  private boolean thins() {
+    return regime.loyalty().form() != Loyalty.Form.NONE
+        && regime.loyalty().form() != Loyalty.Form.LEAVING;
+  }
+
+  private void fadeUntil(double day) {
+    feeling *=
+        regime.loyalty().form() == Loyalty.Form.FADING
+            ? Math.pow(regime.loyalty().memory(), (day - feltAt) / FADING_DAYS)
+            : 1;
+    feltAt = day;
+  }
+
+  private double effect() {
+    return Math.max(-Loyalty.LIMIT, Math.min(Loyalty.LIMIT, regime.loyalty().strength() * feeling));
+  }
+
+  private boolean comes(DueVisit visit) {
+    return feeling != Double.NEGATIVE_INFINITY
+        && (!visit.fromBase
+            || new SplittableRandom(~visit.seed).nextDouble() < Math.exp(effect() - Loyalty.LIMIT));
+  }
+
+  private void feel(double worth, SplittableRandom coins) {
+    Loyalty loyalty = regime.loyalty();
+    feeling =
+        loyalty.form() == Loyalty.Form.FADING
+            ? feeling + (1 - loyalty.memory()) * worth
+            : feeling + (1 - loyalty.memory()) * (worth - feeling);
+    if (loyalty.form() == Loyalty.Form.LEAVING
+        && coins.nextDouble() < Loyalty.USUAL_HAZARD * Math.exp(-3 * effect())) {
+      feeling = Double.NEGATIVE_INFINITY;
+    }
   }
 
   /** Schedules a Poisson number of visits with this mean, each after an exponential delay. */
   private void bringOn(double mean, double day, SplittableRandom random) {
     for (double sum = random.nextExponential(); sum < mean; sum += random.nextExponential()) {
       DueVisit next =
-          new DueVisit(day + MEAN_DELAY_DAYS * random.nextExponential(), random.nextLong());
+          new DueVisit(day + MEAN_DELAY_DAYS * random.nextExponential(), random.nextLong(), false);
       if (next.day < to) {
         due.add(next);
       }
@@ -132,6 +180,7 @@ final class RegimeRun {
   private void visit(RegimeUser user, DueVisit visit, SumTree weights) {
     SplittableRandom coins = new SplittableRandom(visit.seed);
     int slate = drawSlate(weights, coins.split());
+    double worth = 0;
     double excitation = user.isRegular() ? regime.effects().visitsPerPositive() : 0;
     for (int slot = 0; slot < slate; slot++) {
       int item = items[slot];
@@ -143,6 +192,7 @@ final class RegimeRun {
         pendingVisits += excitation * Math.exp((visit.day - to) / MEAN_DELAY_DAYS);
       }
       see(item, weights);
+      worth += catalogue.worth(user.taste(), item, positive) / slate;
       shown[item]++;
       liked[item] += positive ? 1 : 0;
       expectedPositives += probability;
@@ -151,6 +201,7 @@ final class RegimeRun {
             new Row(user.id(), visits, visit.day, slot + 1, item, positive, propensities[slot]));
       }
     }
+    feel(worth, coins);
     impressions += slate;
     visits++;
   }

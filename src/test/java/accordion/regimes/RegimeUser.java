@@ -10,9 +10,16 @@ import java.util.SplittableRandom;
  *     visitor
  * @param seen the item of each impression so far
  * @param pendingVisits the expected number that their positives so far have still to bring on
+ * @param feeling as in {@link Loyalty}; minus infinity once they have left
  */
 record RegimeUser(
-    int id, int taste, double intercept, double baseRate, int[] seen, double pendingVisits) {
+    int id,
+    int taste,
+    double intercept,
+    double baseRate,
+    int[] seen,
+    double pendingVisits,
+    double feeling) {
 
   /** A user with no history. A regular one's activity is from 0.18 to 3 times the mean. */
   static RegimeUser draw(int id, Regime regime, boolean regular, SplittableRandom random) {
@@ -26,6 +33,7 @@ record RegimeUser(
         regime.effects().user() * random.nextGaussian(),
         regular ? meanRate * activity : 0,
         new int[0],
+        0,
         0);
   }
 
@@ -33,7 +41,7 @@ record RegimeUser(
     return baseRate > 0;
   }
 
-  RegimeUser after(int[] allSeen, double pending) {
-    return new RegimeUser(id, taste, intercept, baseRate, allSeen, pending);
+  RegimeUser after(int[] allSeen, double pending, double felt) {
+    return new RegimeUser(id, taste, intercept, baseRate, allSeen, pending, felt);
   }
 }

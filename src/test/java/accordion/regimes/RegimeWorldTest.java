@@ -14,6 +14,7 @@ import accordion.regimes.Regime.Size;
 import accordion.regimes.RegimeRun.Row;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -59,7 +60,8 @@ class RegimeWorldTest {
   @ParameterizedTest
   @ValueSource(longs = {2, 3, 5, 7, 8})
   void theLogHasTheRegimesRateAndSize(long seed) {
-    Regime regime = Regime.draw(seed);
+    Regime drawn = Regime.draw(seed);
+    Regime regime = new Regime(seed, drawn.size(), drawn.rate(), drawn.logging(), drawn.effects());
     List<Row> rows = new RegimeWorld(regime).rows;
     double expected = regime.rate() * rows.size();
     assertThat((double) rows.stream().filter(Row::positive).count())
@@ -176,5 +178,30 @@ class RegimeWorldTest {
     double[] lucky = Arrays.stream(past.liked).mapToDouble(count -> count > 6 ? 1 : 0).toArray();
     // By their raw rates, these items are over 45% better than the mean.
     assertThat(new GammaPoisson(past.shown, past.liked).lift(lucky)).isBetween(0.0, 0.15);
+  }
+
+  @Test
+  void underLoyaltyWithNoMemoryTheRateFollowsTheLastSlate() {
+    Loyalty loyalty = new Loyalty(Loyalty.Form.EXPECTED, 0.4, 0);
+    // At 30 visits in the test, the first wait hardly counts.
+    RegimeWorld world =
+        new RegimeWorld(
+            new Regime(
+                1,
+                new Size(300, 30, 14, 1, 30, 0),
+                0.3,
+                EVEN,
+                new Effects(0.5, 0, 0, 0, 0, 0),
+                loyalty));
+    double[] only = new double[30];
+    only[4] = 1;
+    // A renewal process, whose rate is one over its mean wait.
+    IntToDoubleFunction wait = item -> Math.exp(-0.4 * world.catalogue.worth(0, item, false));
+    double expected =
+        IntStream.range(0, 30).mapToDouble(wait).average().orElseThrow() / wait.applyAsDouble(4)
+            - 1;
+    assertThat(Math.abs(expected)).isGreaterThan(0.05);
+    assertThat(TrueLift.of(world, List.of(Recommender.table(only, 1))).get(0).visits())
+        .isCloseTo(expected, withinPercentage(8));
   }
 }

@@ -1,14 +1,22 @@
 package accordion.regimes;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.SoftAssertions.assertSoftly;
 
+import accordion.model.Simulator;
 import accordion.regimes.Regime.Effects;
 import accordion.regimes.Regime.Logging;
 import accordion.regimes.Regime.Signal;
 import accordion.regimes.Regime.Size;
+import accordion.train.TrainOptions;
+import accordion.train.Trainer;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.hipparchus.stat.regression.SimpleRegression;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -90,5 +98,47 @@ class RegimesTest {
             softly.assertThat(result.traits()).as("Traits in %s", report).isSubsetOf(allowed);
           }
         });
+  }
+
+  private static Regime loyal(Loyalty.Form form) {
+    Logging logging = new Logging(Signal.POPULARITY, 0, 0, false, true);
+    return new Regime(
+        7,
+        new Size(1200, 30, 28, 2, 10, 0),
+        0.1,
+        logging,
+        new Effects(0.7, 0, 0, 0, 0, 0),
+        new Loyalty(form, 0.5, 0.6));
+  }
+
+  @Test
+  @Tag("slow")
+  void itemsThatBringPeopleBackAreFoundThoughNoResponseShowsIt() throws IOException {
+    RegimeWorld world = new RegimeWorld(loyal(Loyalty.Form.HIDDEN));
+    Simulator model = Trainer.fit(world.log(folder), TrainOptions.defaults().withEpochs(1));
+    float[] found = model.parts().visits().satisfaction().itemEffect();
+    SimpleRegression line = new SimpleRegression();
+    IntStream.range(0, found.length)
+        .forEach(
+            item ->
+                line.addData(
+                    found[model.items().indexOf(RegimeWorld.itemId(item))],
+                    0.5 * world.catalogue.worth(0, item, false)));
+    assertThat(line.getR()).isGreaterThan(0.75);
+    assertThat(line.getSlope()).isBetween(0.7, 1.4);
+  }
+
+  @Test
+  @Tag("slow")
+  void betterSlatesBringPeopleBackWhateverTheyClick() throws IOException {
+    Regime regime = loyal(Loyalty.Form.EXPECTED);
+    RegimeResult result = RegimeTrial.run(regime, REPLICATES, 2, folder);
+    assertThat(result.traits()).contains("satisfaction");
+    RegimeResult.Lift largest =
+        Collections.max(
+            result.arms().stream().map(RegimeResult.Arm::visits).toList(),
+            Comparator.comparingDouble(lift -> Math.abs(lift.truth())));
+    assertThat(Math.abs(largest.truth())).isGreaterThan(0.1);
+    assertThat(largest.covers() && largest.isDecided()).as(RegimeReport.lines(result)).isTrue();
   }
 }

@@ -85,6 +85,10 @@ public final class Arms {
     return plan;
   }
 
+  public Policy policy(int arm) {
+    return policies.get(arm);
+  }
+
   public int size() {
     return policies.size();
   }

@@ -1,6 +1,7 @@
 package accordion.experiment.inference;
 
 import accordion.model.parts.Parts;
+import accordion.model.posterior.Priors;
 import accordion.model.posterior.Priors.Discrepancy;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.bag.Selection;
@@ -12,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -32,10 +34,15 @@ public final class Distance {
 
   private final List<ResponseTerm> terms;
   private final double ofUnseenTastes;
+  private final boolean measured;
+  private final float[] itemError;
   private final ReplicateCells arm;
   private final ReplicateCells other;
 
-  Distance(Parts parts, ReplicateCells arm, ReplicateCells other) {
+  /** {@code measured} says that both arms are cells of a live test. */
+  Distance(Parts parts, ReplicateCells arm, ReplicateCells other, boolean measured) {
+    this.measured = measured;
+    itemError = parts.visits().satisfaction().itemError();
     terms = parts.response().terms();
     this.arm = arm;
     this.other = other;
@@ -68,6 +75,16 @@ public final class Distance {
   }
 
   public List<Part> byTerm() {
+    if (measured) {
+      // The test has measured the whole gap. What can be wrong is that it lasts.
+      double gap =
+          IntStream.range(0, terms.size())
+              .mapToDouble(t -> arm.termUse().score(t) - other.termUse().score(t))
+              .sum();
+      return List.of(
+          new Part(
+              "live test", Math.abs(gap + arm.termUse().premium() - other.termUse().premium()), 0));
+    }
     List<Part> found = new ArrayList<>();
     for (ResponseTerm term : terms) {
       int t = found.size();
@@ -106,14 +123,30 @@ public final class Distance {
 
   /** The share of the slots that the arms fill differently. */
   double apart() {
+    return measured ? 0 : Math.max(moved(item -> 1), Math.abs(loggedShare()));
+  }
+
+  /**
+   * In the log of the visit rate: what the log cannot tell of how those slots' items affect
+   * returning.
+   */
+  public double ofUnknownReturning() {
+    return measured || itemError.length == 0
+        ? 0
+        : Priors.Returning.SHARED_BY_PICKS * moved(item -> itemError[item]);
+  }
+
+  private double moved(IntToDoubleFunction weight) {
     double total = Math.max(1, Arrays.stream(arm.shown()).sum());
     double otherTotal = Math.max(1, Arrays.stream(other.shown()).sum());
     double moved =
         IntStream.range(0, arm.shown().length)
             .mapToDouble(
-                item -> Math.abs(arm.shown()[item] / total - other.shown()[item] / otherTotal))
+                item ->
+                    weight.applyAsDouble(item)
+                        * Math.abs(arm.shown()[item] / total - other.shown()[item] / otherTotal))
             .sum();
-    return Math.max(moved / 2, Math.abs(loggedShare()));
+    return moved / 2;
   }
 
   /** All parts in quadrature, with one for the effects that the model has no term for. */

@@ -6,6 +6,7 @@ import accordion.experiment.heldout.ReplayedLift;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Breakdown;
 import accordion.policy.Policy;
+import accordion.policy.live.LiveCell;
 import accordion.simulate.engine.Scenario;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
@@ -69,7 +70,13 @@ public final class Inference {
   public Distance distance(int arm, int control) {
     return distances.computeIfAbsent(
         List.of(arm, control, arms.arm(arm).replicates(), arms.arm(control).replicates()),
-        key -> new Distance(arms.plan().simulator().parts(), arms.arm(arm), arms.arm(control)));
+        key ->
+            new Distance(
+                arms.plan().simulator().parts(),
+                arms.arm(arm),
+                arms.arm(control),
+                LiveCell.of(arms.policy(arm)) != null
+                    && LiveCell.of(arms.policy(control)) != null));
   }
 
   public double mean(int arm, Metric metric, int slice) {
@@ -112,8 +119,11 @@ public final class Inference {
             lifts.userVariance() / square,
             arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()) / square,
             modelError.variance(
-                distance(arm, control).logOdds() * sensitivity.slope(metric),
-                Sensitivity.logRatio(lifts.mean()) - (metric instanceof Positives ? rate : 0)));
+                    distance(arm, control).logOdds() * sensitivity.slope(metric),
+                    Sensitivity.logRatio(lifts.mean()) - (metric instanceof Positives ? rate : 0))
+                + (metric.isPerImpression()
+                    ? 0
+                    : Math.pow(distance(arm, control).ofUnknownReturning(), 2)));
     int users = breakdown.users(slice);
     if (users >= FEWEST_USERS) {
       return own;

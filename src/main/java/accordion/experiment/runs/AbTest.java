@@ -16,12 +16,14 @@ import accordion.experiment.heldout.ReplayedLift;
 import accordion.experiment.inference.Arms;
 import accordion.experiment.inference.Cells;
 import accordion.experiment.inference.Inference;
+import accordion.experiment.live.CellForecast;
 import accordion.experiment.plan.HeldOutCheck;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Bonferroni;
 import accordion.experiment.readout.Breakdown;
 import accordion.experiment.readout.Segments;
 import accordion.experiment.readout.Variety;
+import accordion.model.SelfCheck;
 import accordion.model.parts.Parts;
 import accordion.policy.Policy;
 import accordion.simulate.engine.Population;
@@ -76,11 +78,12 @@ public final class AbTest {
   /** The decision is by {@code metric}. */
   public static Comparison predict(
       RunPlan plan,
-      Policy control,
+      Policy given,
       Map<String, Policy> treatments,
       Metric metric,
       @Nullable String segment) {
     Parts parts = plan.simulator().parts();
+    Policy control = CellForecast.control(parts, given, treatments.values());
     Breakdown breakdown =
         new Breakdown(
             WeeklySums.weeks(plan.options().days()),
@@ -120,7 +123,7 @@ public final class AbTest {
         first.lift(),
         first.rarelyShown(),
         List.copyOf(warnings),
-        null,
+        first.liveTest() == null ? null : first.liveTest().lift(),
         null,
         metric.name(),
         first.decision(),
@@ -138,7 +141,12 @@ public final class AbTest {
    */
   static List<String> reasonsToWithhold(Arms arms, IntStream compared) {
     RunPlan plan = arms.plan();
-    List<String> reasons = new ArrayList<>(plan.simulator().failure().stream().toList());
+    // Logged requests bring their own slates, so the imitator's faults do not reach them.
+    boolean excused =
+        arms.arm(CONTROL).requests() != null
+            && plan.simulator().selfCheck().filter(SelfCheck::missesOnlyExposure).isPresent();
+    List<String> reasons =
+        new ArrayList<>(plan.simulator().failure().filter(failure -> !excused).stream().toList());
     compared
         .boxed()
         .flatMap(arm -> Stream.ofNullable(arms.arm(arm).requests()))
@@ -208,10 +216,7 @@ public final class AbTest {
               + " another seed, to narrow it.");
     }
     if (metric.equals(Metrics.RETENTION) && weeks.size() == 1) {
-      why.add(
-          0,
-          "In 7 days or fewer, retention is whether a user comes at all, which no policy can"
-              + " change. Give more --days.");
+      why.add(0, Metrics.SHORT_RETENTION);
     }
     List<String> withheld = reasonsToWithhold(arms, IntStream.of(arm, CONTROL));
     RequestSummary requests = arms.arm(arm).requests();
@@ -228,13 +233,7 @@ public final class AbTest {
         reasons.flipsAt(),
         reasons.rarelyShown(arm),
         weeks.stream().map(week -> lifts(week, arm, manyArms)).toList(),
-        weeks.stream()
-            .map(
-                week ->
-                    new TreatmentResult.Retained(
-                        inference.mean(CONTROL, Metrics.RETENTION, week),
-                        inference.mean(arm, Metrics.RETENTION, week)))
-            .toList(),
+        weeks.stream().map(week -> retained(arm, week)).toList(),
         segments(arm),
         arms.arm(arm)
             .spread()
@@ -247,7 +246,20 @@ public final class AbTest {
             ? null
             : byMetric(replay, ReplayedLift::observed),
         replay == null ? null : detail(arm, replay),
-        requests == null ? null : published(requests));
+        requests == null ? null : published(requests),
+        CellForecast.measured(
+            arms.plan().simulator().parts(), arms.policy(CONTROL), arms.policy(arm)));
+  }
+
+  private TreatmentResult.Retained retained(int arm, int week) {
+    double control = inference.mean(CONTROL, Metrics.RETENTION, week);
+    double own = inference.mean(arm, Metrics.RETENTION, week);
+    Estimate lift = manyArms.widen(inference.lift(arm, CONTROL, Metrics.RETENTION, week));
+    return new TreatmentResult.Retained(
+        control,
+        own,
+        Math.max(0, own - control * (lift.estimate() - lift.low())),
+        Math.max(own, Math.min(1, own + control * (lift.high() - lift.estimate()))));
   }
 
   private static TreatmentResult.OnRequests published(RequestSummary requests) {

@@ -12,6 +12,7 @@ import accordion.experiment.inference.Inference;
 import accordion.experiment.inference.LiftError;
 import accordion.experiment.inference.ModelError;
 import accordion.experiment.inference.PremiumCurve;
+import accordion.experiment.live.CellForecast;
 import accordion.experiment.readout.Breakdown;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
@@ -104,9 +105,11 @@ final class Reasons {
     }
     double share = ModelError.share(simulator.selfCheck().orElse(null));
     inference.distance(treatment, CONTROL).byTerm().stream()
-        .filter(part -> share * part.logOdds() > NOTABLE_ERROR)
+        .filter(part -> share * part.logOdds() > NOTABLE_ERROR && live().isEmpty())
         .sorted(Comparator.comparingDouble(part -> -part.logOdds()))
         .forEach(part -> reasons.add(leaning(part)));
+    returning().ifPresent(reasons::add);
+    live().ifPresent(reasons::add);
     overlap().ifPresent(reasons::add);
     rareItems().ifPresent(reasons::add);
     corrected().ifPresent(reasons::add);
@@ -154,6 +157,35 @@ final class Reasons {
             .formatted(Figures.percent(Math.abs(part.extrapolated())), subject)
         : "The lift rests on %s, where the arms differ. A log with some of the treatment's traffic in it would narrow the interval."
             .formatted(subject);
+  }
+
+  private Optional<String> live() {
+    return Optional.ofNullable(
+            CellForecast.measured(simulator.parts(), arms.policy(CONTROL), arms.policy(treatment)))
+        .map(
+            test ->
+                "This carries on the cell '%s' against '%s', from %s days of their live test. It takes the measured gaps in responses to last, and predicts what they do to visits."
+                    .formatted(
+                        test.treatment(),
+                        test.control(),
+                        Figures.of(Math.round(test.days() * 10) / 10.0)));
+  }
+
+  /** Said where the visits could fall or rise by much, and the decision turns on them. */
+  private Optional<String> returning() {
+    Estimate visits = inference.lift(treatment, CONTROL, Metrics.VISITS);
+    return !metric.isPerImpression()
+            && live().isEmpty()
+            && simulator.parts().visits().satisfaction().exists()
+            && visits.contains(0)
+            && visits.high() - visits.low() > 2 * NOTABLE_ERROR
+            && Math.sqrt(
+                    inference.error(treatment, CONTROL, Metrics.VISITS, Breakdown.WHOLE).noise())
+                < (visits.high() - visits.low()) / Estimate.Z95 / 4
+        ? Optional.of(
+            "The log cannot tell how the treatment's items affect coming back: visits may change by %s to %s. Train on a log that holds a live test of it, as a cell column."
+                .formatted(Figures.change(visits.low()), Figures.change(visits.high())))
+        : Optional.empty();
   }
 
   private Optional<String> corrected() {

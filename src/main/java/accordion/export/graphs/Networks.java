@@ -16,7 +16,7 @@ public final class Networks {
 
   private Networks() {}
 
-  /** {@link VisitModel#baseRate}. */
+  /** {@link VisitModel#rateOfBag}. */
   public static Graph state(VisitModel visits, int items) {
     Graph graph = new Graph("state");
     String output = BagNetwork.add(graph, visits.state(), items, 1);

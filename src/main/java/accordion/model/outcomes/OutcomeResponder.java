@@ -1,6 +1,7 @@
 package accordion.model.outcomes;
 
 import accordion.model.response.LogisticNormal;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
@@ -18,6 +19,7 @@ public final class OutcomeResponder {
   private final LogisticNormal link = new LogisticNormal();
   // [outcomes, branches]
   private final double[] ratioSums;
+  private final double[] meanLogRatios;
   private double mean;
   private double variance;
 
@@ -29,6 +31,17 @@ public final class OutcomeResponder {
             .map(Outcome.Branch::ratios)
             .mapToDouble(
                 ratios -> IntStream.range(0, ratios.length).mapToDouble(i -> ratios[i]).sum())
+            .toArray();
+    meanLogRatios =
+        model.list().stream()
+            .flatMap(outcome -> outcome.branches().stream())
+            .map(Outcome.Branch::ratios)
+            .mapToDouble(
+                ratios ->
+                    IntStream.range(0, ratios.length)
+                        .mapToDouble(i -> Math.log(Math.max(Float.MIN_NORMAL, ratios[i])))
+                        .average()
+                        .orElse(0))
             .toArray();
     earlier =
         IntStream.range(0, model.size())
@@ -52,15 +65,46 @@ public final class OutcomeResponder {
       double chance = chance(visit, k, item, positive, visit.outcomes, at);
       double scale = chance > 0 ? factor.applyAsDouble(k) : 1;
       boolean binary = model.list().get(k).binary();
-      boolean above = random.nextDouble() < (binary && chance < 1 ? scale * chance : chance);
+      double scaled = binary && chance < 1 ? Math.min(1, scale * chance) : chance;
+      boolean above = random.nextDouble() < scaled;
       double quantile = random.nextDouble();
       visit.outcomes[at + k] =
           above ? amount(visit, k, item, positive, visit.outcomes, at, quantile) : 0;
+      addSurprise(visit, k, positive, visit.outcomes[at + k], scaled);
       if (above && !binary && scale != 1) {
         visit.outcomes[at + k] = model.list().get(k).scaled(visit.outcomes[at + k], scale);
       }
     }
     visit.visitsBrought += model.visitsBrought(visit.outcomes, at, positive);
+  }
+
+  /** Adds the surprises of the next slot's logged outcomes to the visit's signals. */
+  public void addSurprises(Visit visit, int item, boolean positive, float[] values) {
+    for (int k = 0; k < model.size(); k++) {
+      if (!Float.isNaN(values[k])) {
+        double chance = chance(visit, k, item, positive, values, 0);
+        boolean sized =
+            values[k] > 0 && model.list().get(k).branch(positive).amount().weights().length > 0;
+        if (sized) {
+          predict(visit, k, Outcomes.regression(k, positive, true), item, values, 0);
+        }
+        if (sized || values[k] <= 0 || model.list().get(k).binary()) {
+          addSurprise(visit, k, positive, values[k], chance);
+        }
+      }
+    }
+  }
+
+  /** In being above zero, and in the logarithm of an amount, which must be the latest predicted. */
+  private void addSurprise(Visit visit, int k, boolean positive, float value, double chance) {
+    if (visit.signals.values.length > 0) {
+      double ofSize =
+          value > 0 && !model.list().get(k).binary()
+              ? Math.log(value) - mean - meanLogRatios[2 * k + (positive ? 1 : 0)]
+              : 0;
+      visit.signals.values[Satisfaction.ofOutcome(k) + Satisfaction.SURPRISE] +=
+          (value > 0 ? 1 : 0) - chance + ofSize;
+    }
   }
 
   /** Gives the visit's latest slot the outcomes of the one before. */

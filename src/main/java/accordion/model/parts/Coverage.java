@@ -1,6 +1,7 @@
 package accordion.model.parts;
 
 import accordion.model.SelfCheck;
+import accordion.model.live.LiveTest;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,17 +10,27 @@ import org.jspecify.annotations.Nullable;
  * @param shown [items] impressions
  * @param liked [items] positives
  * @param selfCheck null in a model of format 1 or 2
+ * @param liveTest null if the log held none
  */
-public record Coverage(int[] shown, int[] liked, ScoredRows rows, @Nullable SelfCheck selfCheck) {
+public record Coverage(
+    int[] shown,
+    int[] liked,
+    ScoredRows rows,
+    @Nullable SelfCheck selfCheck,
+    @Nullable LiveTest liveTest) {
   public Coverage(int[] shown, int[] liked) {
-    this(shown, liked, ScoredRows.NONE, null);
+    this(shown, liked, ScoredRows.NONE, null, null);
   }
 
   public Coverage with(ScoredRows other) {
-    return new Coverage(shown, liked, other, selfCheck);
+    return new Coverage(shown, liked, other, selfCheck, liveTest);
+  }
+
+  public Coverage with(@Nullable LiveTest other) {
+    return new Coverage(shown, liked, rows, selfCheck, other);
   }
 
   public Coverage checked(@Nullable SelfCheck result) {
-    return new Coverage(shown, liked, rows, result);
+    return new Coverage(shown, liked, rows, result, liveTest);
   }
 }

@@ -9,6 +9,7 @@ import accordion.model.outcomes.Outcomes;
 import accordion.model.response.ResponseTerm;
 import accordion.model.response.latent.TargetingTerm;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.satisfaction.VisitElasticity;
 import accordion.model.visits.VisitModel;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
@@ -22,11 +23,13 @@ import org.jspecify.annotations.Nullable;
  * What {@code describe} and {@code train} say about a simulator.
  *
  * @param visitsPerPositiveInterval the same figure with its interval
+ * @param visitsElasticity as {@link VisitElasticity}
+ * @param cells those of the log's live test
  * @param boostHalfLifeDays of a typical positive's excitation
  * @param visitsPerVisit those that habit brings on
  * @param hiddenUnits of each network; 0 for one that did not help held-out users and was dropped
- * @param traits the terms of the response model that the log gave evidence for, and scrolling and
- *     churn if it did for those
+ * @param traits the terms of the response model that the log gave evidence for, and scrolling,
+ *     churn and satisfaction if it did for those
  * @param outcomes for each, the visits that it brings on, or that an amount does when it grows by a
  *     factor of e
  * @param newItems those of the catalogue that the log never showed
@@ -39,9 +42,11 @@ public record Description(
     int users,
     int items,
     List<String> sources,
+    List<String> cells,
     boolean withoutUsers,
     double visitsPerPositive,
     Estimate visitsPerPositiveInterval,
+    Estimate visitsElasticity,
     double boostHalfLifeDays,
     double visitsPerVisit,
     Map<String, Integer> hiddenUnits,
@@ -70,9 +75,11 @@ public record Description(
         parts.users().size(),
         parts.items().size(),
         parts.sources(),
+        parts.coverage().liveTest() == null ? List.of() : parts.coverage().liveTest().names(),
         parts.people().anonymous(),
         boost,
         new Estimate(boost, Math.max(0, interval.low()), interval.high()),
+        VisitElasticity.of(parts),
         Math.log(2) / visits.decay()[VisitModel.MIDDLE_CHANNEL],
         Arrays.stream(visits.habit()).sum(),
         new TreeMap<>(
@@ -119,6 +126,9 @@ public record Description(
     }
     if (parts.visits().churn().exists()) {
       traits.add("churn");
+    }
+    if (parts.visits().satisfaction().isInForce()) {
+      traits.add("satisfaction");
     }
     return traits;
   }

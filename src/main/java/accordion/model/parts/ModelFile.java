@@ -7,12 +7,14 @@ import accordion.model.Provenance;
 import accordion.model.SelfCheck;
 import accordion.model.features.Features;
 import accordion.model.features.Releases;
+import accordion.model.live.LiveTest;
 import accordion.model.outcomes.Outcomes;
 import accordion.model.posterior.Posterior;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.bag.Appetite;
 import accordion.model.response.bag.Selection;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Days;
 import accordion.model.state.FloatTables;
@@ -169,6 +171,8 @@ public final class ModelFile {
     if (check != null) {
       out.putJson(SELF_CHECK, check);
       parts.posterior().save(out);
+      parts.visits().satisfaction().save(out, parts.states());
+      Optional.ofNullable(parts.coverage().liveTest()).ifPresent(test -> test.save(out));
     }
     UserColumns.writeDeclared(parts.states(), parts.columns(), out);
   }
@@ -216,7 +220,7 @@ public final class ModelFile {
               in.logits("selection/bias-error.f32", items.size()),
               file.scalars.boostError));
     }
-    Behaviour behaviour = file.behaviour(layouts, users.size());
+    Behaviour behaviour = file.behaviour(layouts, people.states());
     boolean checked = archive.formatVersion() > 2;
     Parts parts =
         new Parts(
@@ -228,6 +232,7 @@ public final class ModelFile {
             people,
             coverage
                 .with(ScoredRows.load(in, users.size(), items.size()))
+                .with(LiveTest.load(in, items.size(), behaviour.outcomes().size()))
                 .checked(checked ? archive.json(SELF_CHECK, SelfCheck.class) : null),
             checked
                 ? Posterior.load(in, behaviour.response())
@@ -236,17 +241,19 @@ public final class ModelFile {
     return file.withTrees(parts);
   }
 
-  private Behaviour behaviour(Layouts layouts, int users) {
+  private Behaviour behaviour(Layouts layouts, List<UserState> states) {
+    int users = states.size();
     int sources = scalars.sources.size();
     Features features = Features.load(in, items, users, sources);
+    Outcomes outcomes = Outcomes.load(in, items, sources, features.contexts().width());
     return new Behaviour(
-        withHiddenStates(visits()),
+        withHiddenStates(visits()).with(Satisfaction.load(in, items, outcomes.size(), states)),
         layouts.with(
             in.ints("layouts/opens.i32", layouts.source().length, 0, 1),
             Scrolling.load(in, sources)),
         Arrivals.load(in, users),
         ResponseFile.read(in, items, sources, features),
-        Outcomes.load(in, items, sources, features.contexts().width()),
+        outcomes,
         features);
   }
 

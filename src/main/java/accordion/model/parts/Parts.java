@@ -3,6 +3,7 @@ package accordion.model.parts;
 import accordion.model.Provenance;
 import accordion.model.features.Features;
 import accordion.model.features.Releases;
+import accordion.model.live.LiveTest;
 import accordion.model.outcomes.Outcomes;
 import accordion.model.posterior.Posterior;
 import accordion.model.response.ResponseModel;
@@ -160,6 +161,7 @@ public record Parts(
     return Stream.of(
             behaviour.columns(),
             List.of(History.COLUMN),
+            coverage.liveTest() == null ? List.<Column>of() : List.of(LiveTest.MEMBERSHIP),
             clusters().findAny().isPresent() ? List.of(ClusterMixture.OWN) : List.<Column>of())
         .flatMap(List::stream)
         .toList();
@@ -168,6 +170,7 @@ public record Parts(
   @Override
   public boolean accepts(UserState user) {
     return behaviour.accepts(user)
+        && (coverage.liveTest() == null || coverage.liveTest().accepts(user))
         && History.isValid(user, items.size())
         && clusters().allMatch(clusters -> clusters.accepts(user));
   }

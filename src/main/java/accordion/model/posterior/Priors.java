@@ -198,8 +198,7 @@ public final class Priors {
     public static final double SUITED_BY_CHANCE = 0.3;
     // Of the base rate, which the state network scales.
     public static final double STATE_SHARE = 0.75;
-    // Standard errors for that network, or for items' own excitation. Either could take activity's
-    // part.
+    // Standard errors for that network, or items' excitation. Either could take activity's part.
     public static final double SIGNIFICANT = 3;
     // An item's score is far from normal until about this many have liked it.
     public static final double ENOUGH_USERS = 100;
@@ -369,6 +368,9 @@ public final class Priors {
     // The most by which the full spread of a score exceeds that among the rows which it chose.
     public static final double TRUNCATION = 3;
 
+    // Standard errors for a score's product with production's.
+    public static final double PRODUCT_SIGNIFICANT = 3.5;
+
     private Rescoring() {}
   }
 
@@ -415,10 +417,62 @@ public final class Priors {
     private Checks() {}
   }
 
+  /** Satisfaction. */
+  public static final class Returning {
+    // The shares that may outlast a visit, each as likely. With no evidence, the middle one.
+    public static final List<Double> MEMORIES = List.of(0.3, 0.55, 0.7, 0.8, 0.9);
+    // The chance that what is expected of a slate does nothing to the visit rate. Its unit is 1.
+    public static final double EXPECTED_ABSENT = 0.5;
+    // The same for a surprise, which excitation mostly holds, and for any effect on leaving.
+    public static final double FURTHER_ABSENT = 0.85;
+    // The unit for a surprise, in the log of the rate for its standard deviation.
+    public static final double SURPRISE_UNIT = 0.3;
+    // Units in the log-odds of leaving are this many times those in the log of the rate.
+    public static final double OF_LEAVING = 2;
+    // The chance that busy users' slates differ from others' only in ways that the model holds.
+    public static final double CONFOUNDING_ABSENT = 0.7;
+    // A user's mean signal so far starts from this many usual visits.
+    public static final double USUAL_VISITS = 2;
+    // For controls, such as the period and the count of visits, and for choosing the memory.
+    public static final double CONTROL_SD = 0.5;
+    // The chance that items, or their features, do nothing beyond the signals.
+    public static final double ITEMS_ABSENT = 0.85;
+    // The unit for an item's effect on the log of the rate.
+    public static final double ITEM_UNIT = 0.3;
+    // The share of the doubt about items that a ranker's picks may have in common.
+    public static final double SHARED_BY_PICKS = 0.2;
+    // The log-odds from the usual item that count, and the most that a state can be.
+    public static final double MOST_APPEAL = 3;
+    public static final double MOST_STATE = 2;
+
+    private Returning() {}
+  }
+
+  /** Live tests in a log. */
+  public static final class LiveTests {
+    // With more, the column is hardly one test.
+    public static final int MOST_CELLS = 20;
+    // A smaller cell is left out.
+    public static final int FEWEST_USERS = 20;
+    // If this share of the users is in several cells, the test was not by user.
+    public static final double MOST_MIXED = 0.5;
+    // Standard errors for a warning: once in a thousand by chance.
+    public static final double SIGNIFICANT = 3.3;
+    // The chance that a cell's gap in visits is all that its responses and outcomes imply.
+    public static final double DIRECT_ABSENT = 0.6;
+    // The unit for the rest, in the log of the rate.
+    public static final double DIRECT_UNIT = 0.5;
+    // Earlier rows reduce the variance only with this many users for each covariate.
+    public static final int USERS_PER_COVARIATE = 20;
+    // The most that a cell is more personal than the shared imitator.
+    public static final double MOST_PERSONALISATION = 2;
+
+    private LiveTests() {}
+  }
+
   /** The model's being wrong. */
   public static final class Discrepancy {
-    // The share of what a term adds to the arms' difference that may be wrong, as a standard
-    // deviation.
+    // The standard deviation of the error in what a term adds to the arms' gap, as a share.
     public static final double SCALE = 0.1;
 
     // Beside that, for items' intercepts, which are nearly counts.

@@ -95,7 +95,8 @@ public record VisitErrors(GaussianWeights errors) {
                 moved(mood.switching(), change[MOOD_SWITCHING]),
                 1 - moved(1 - mood.swing(), -Math.max(change[MOOD_SWING], -Math.abs(mood.swing()))),
                 mood.parts()),
-            new Churn(GaussianWeights.exactly(churn)));
+            new Churn(GaussianWeights.exactly(churn)),
+            was.satisfaction().draw(random));
     ResponseModel response = fitted.response();
     return fitted
         .with(visits)

@@ -72,6 +72,12 @@ public final class UserState {
     return copy;
   }
 
+  /** Undoes the wait since {@code earlier} was copied from this state. */
+  public void rewind(UserState earlier) {
+    time = earlier.time;
+    visiting.follow(earlier.visiting);
+  }
+
   /** The same person, as active and with slates as long, who has seen nothing yet. */
   public UserState withoutHistory(double day) {
     UserState fresh = new UserState();

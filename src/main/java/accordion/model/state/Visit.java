@@ -44,6 +44,8 @@ public final class Visit {
   /** The visits that those responses bring on, or cost, beyond what the positives do. */
   public double visitsBrought;
 
+  public final SignalSums signals = new SignalSums();
+
   private float[] context = new float[0];
   private int contextChanges;
   private int beforeSlate;
@@ -59,6 +61,7 @@ public final class Visit {
     expected = 0;
     repeats = 0;
     visitsBrought = 0;
+    signals.clear();
     beginSlate();
     planned = 0;
   }

@@ -35,6 +35,12 @@ public final class VisitState {
   /** One before their first visit, and less after each. */
   public double newness = 1;
 
+  /** What their recent slates add to the log of their base rate. */
+  public double satisfaction;
+
+  /** What those add to the log-odds of leaving after a visit. */
+  public double discontent;
+
   public double activity() {
     return shape / rate;
   }
@@ -54,11 +60,16 @@ public final class VisitState {
     mood = other.mood;
     drawnMood = other.drawnMood;
     misses = other.misses;
+    satisfaction = other.satisfaction;
+    discontent = other.discontent;
   }
 
   /** Writes all that a simulation changes. */
   void save(DataOutput out) throws IOException {
-    for (double value : new double[] {presence, present, mood, drawnMood, misses, newness}) {
+    for (double value :
+        new double[] {
+          presence, present, mood, drawnMood, misses, newness, satisfaction, discontent
+        }) {
       out.writeDouble(value);
     }
     for (double level : excitation) {
@@ -73,6 +84,8 @@ public final class VisitState {
     drawnMood = in.readDouble();
     misses = in.readDouble();
     newness = in.readDouble();
+    satisfaction = in.readDouble();
+    discontent = in.readDouble();
     for (int c = 0; c < excitation.length; c++) {
       excitation[c] = in.readDouble();
     }

@@ -1,8 +1,11 @@
 package accordion.model.visits;
 
+import accordion.model.response.LogisticNormal;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.GaussianWeights;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
+import org.hipparchus.util.MathArrays;
 
 /**
  * The chance of leaving for good after a visit: a logistic function of how that visit and the
@@ -46,6 +49,24 @@ public record Churn(GaussianWeights weights) {
     user.visiting.newness = user.visiting.newness < 1e-9 ? 0 : user.visiting.newness * STILL_NEW;
   }
 
+  /** About the chance of leaving after each visit, while visits have these means. */
+  public double hazard(UserState user, double slots, double positives) {
+    if (!exists()) {
+      return 0;
+    }
+    double[] features = new double[FEATURES];
+    UserState copy = user.withoutColumns();
+    double none = Math.exp(-positives);
+    copy.visiting.misses = none;
+    describe(copy, (int) Math.round(slots), 0, features);
+    double ofNone = MathArrays.linearCombination(weights.mean(), features);
+    double ofSome =
+        ofNone
+            - weights.mean()[NO_POSITIVE]
+            + weights.mean()[2] * Math.log(Math.max(1, positives / Math.max(1e-9, 1 - none)));
+    return none * LogisticNormal.sigmoid(ofNone) + (1 - none) * LogisticNormal.sigmoid(ofSome);
+  }
+
   /** The chance that the user stays after this visit, which is added to their record. */
   double stays(Visit visit) {
     if (!exists()) {
@@ -53,7 +74,7 @@ public record Churn(GaussianWeights weights) {
     }
     double[] features = new double[FEATURES];
     describe(visit.user, visit.size, visit.positives, features);
-    double logOdds = 0;
+    double logOdds = Satisfaction.held(visit.user.visiting.discontent);
     for (int i = 0; i < FEATURES; i++) {
       logOdds += weights.mean()[i] * features[i];
     }

@@ -1,5 +1,6 @@
 package accordion.model.visits;
 
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.tensor.Weights;
@@ -37,7 +38,8 @@ public record VisitModel(
     double ceiling,
     double[] newcomer,
     Mood mood,
-    Churn churn) {
+    Churn churn,
+    Satisfaction satisfaction) {
   public static final int HABITS = 3;
   public static final int CHANNELS = HABITS + 5;
 
@@ -50,7 +52,7 @@ public record VisitModel(
   // A fading rate is not constant, so a long silence is taken in this many pieces.
   private static final int PIECES = 8;
 
-  /** With no mood and no churn, as in format 1. */
+  /** With no mood, churn or satisfaction, as in format 1. */
   public VisitModel(
       Clock clock,
       double base,
@@ -76,7 +78,8 @@ public record VisitModel(
         ceiling,
         newcomer,
         Mood.NONE,
-        Churn.NONE);
+        Churn.NONE,
+        Satisfaction.NONE);
   }
 
   public static double stateFactor(double share, double output) {
@@ -92,8 +95,13 @@ public record VisitModel(
     return newcomer.length > 0;
   }
 
-  /** global + state(x). It changes only when the bag does. */
+  /** It changes only when a visit ends. */
   public double baseRate(UserState user) {
+    return rateOfBag(user) * Math.exp(Satisfaction.held(user.visiting.satisfaction));
+  }
+
+  /** global + state(x). */
+  public double rateOfBag(UserState user) {
     if (state.isNone()) {
       return base;
     }
@@ -204,7 +212,8 @@ public record VisitModel(
   }
 
   /**
-   * Takes in a whole visit: its excitation, and the chance that the user stays after it.
+   * Takes in a whole visit: its excitation, its satisfaction, and the chance that the user stays
+   * after it.
    *
    * @param otherwise as in {@link #excite(Visit, double)}
    */
@@ -212,6 +221,7 @@ public record VisitModel(
     excite(visit, otherwise);
     endVisit(visit.user);
     bringOn(visit.user, visit.visitsBrought);
+    satisfaction.update(visit);
     visit.user.visiting.present = churn.stays(visit);
   }
 
@@ -280,7 +290,8 @@ public record VisitModel(
         most,
         newcomer,
         mood,
-        churn);
+        churn,
+        satisfaction);
   }
 
   /** The mean of {@link #boost} over positives, of which each item has these. */
@@ -306,6 +317,25 @@ public record VisitModel(
         ceiling,
         newcomer,
         otherMood,
-        otherChurn);
+        otherChurn,
+        satisfaction);
+  }
+
+  public VisitModel with(Satisfaction other) {
+    return new VisitModel(
+        clock,
+        base,
+        stateShare,
+        state,
+        fade,
+        habit,
+        decay,
+        boost,
+        channel,
+        ceiling,
+        newcomer,
+        mood,
+        churn,
+        other);
   }
 }

@@ -20,4 +20,7 @@ public interface KnownVisitor extends Visitor {
 
   /** {@link #loggedScores}, as {@link ImitatorBatch#lazyWeights} gives them. */
   @Nullable LazyWeights loggedWeights(ImitatorBatch.Imitations reused);
+
+  /** The number of the source that served this slate in the log. */
+  int source();
 }

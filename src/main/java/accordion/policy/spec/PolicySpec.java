@@ -7,6 +7,7 @@ import accordion.InputException;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.builtin.ValueModel;
+import accordion.policy.live.LiveCell;
 import accordion.policy.requests.Blend;
 import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
@@ -52,7 +53,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
 
   private static final String NAMES =
       "logged, random, popular, nmf, ucb, thompson, scores, value, jar, rank, vectors, onnx,"
-          + " rescore";
+          + " rescore, cell";
   private static final List<String> FILE_KEYS = List.of("file", "users", "items", "log");
   private static final int DEFAULT_RANK = 10;
 
@@ -161,6 +162,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
                   given.text("items") == null ? null : access.file(given.required("items")),
                   access.allowsCode());
           case Rescore.NAME -> rescore(given, access);
+          case LiveCell.NAME -> Policies.cell(given.required("name"));
           case "value" -> ValueModel.of(this, given, access);
           case "jar" -> {
             require(access.allowsCode(), "A policy from a jar is not allowed here.");

@@ -44,6 +44,7 @@ final class BlockSimulator implements AutoCloseable {
       double until,
       IntFunction<ExploringPolicy> policies,
       VisitLoop.Listener listener) {
+    block.forEach(user -> user.begin(policies.apply(user.index())));
     Deque<SimulatedUser> waiting = new ArrayDeque<>();
     block.stream().filter(user -> user.isDue(until)).forEach(waiting::add);
     // Running sums last for one stage, so that a run can pause between any two.

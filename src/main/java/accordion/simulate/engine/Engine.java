@@ -8,6 +8,7 @@ import accordion.model.parts.Parts;
 import accordion.model.state.History;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
+import accordion.policy.live.LiveCell;
 import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.Shortlist;
@@ -88,6 +89,7 @@ public final class Engine implements AutoCloseable {
     }
     ExploringPolicy explored = ExploringPolicy.of(policy);
     explored.checkSources(parts.sources());
+    LiveCell.check(explored);
     if (explored.shortlist().exclude() != Shortlist.Exclude.NONE
         && parts.states().stream().anyMatch(History::isLost)) {
       progress.warn(

@@ -3,10 +3,15 @@ package accordion.simulate.engine;
 import static accordion.policy.slate.ExploringPolicy.LOGGED;
 import static java.util.Objects.requireNonNull;
 
+import accordion.model.live.LiveTest;
+import accordion.model.outcomes.OutcomeResponder;
 import accordion.model.parts.Parts;
 import accordion.model.response.latent.TasteTerm;
+import accordion.model.satisfaction.Signals;
 import accordion.model.state.UserState;
+import accordion.model.state.Visit;
 import accordion.policy.Policies;
+import accordion.policy.live.CellArm;
 import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.PolicyScores;
@@ -40,6 +45,7 @@ final class PolicySlates implements SlateSource {
   private int label;
   private boolean unscored;
   private double loggedShare;
+  private @Nullable CellArm cell;
 
   PolicySlates(Parts parts, VisitorView view) {
     this.parts = parts;
@@ -77,6 +83,7 @@ final class PolicySlates implements SlateSource {
       logged.start(LOGGED, requireNonNull(user), source);
     }
     loggedShare = current.loggedShare * parts.response().loggedShare(source);
+    cell = chooses && policy.base() instanceof CellArm arm ? arm : null;
     label = chooses && !Policies.isLogged(policy) ? parts.imitators().size() : source;
   }
 
@@ -122,11 +129,39 @@ final class PolicySlates implements SlateSource {
 
   @Override
   public double premium(int item) {
+    if (cell != null) {
+      return measured(LiveTest.LOG_ODDS);
+    }
     CandidateKnowledge knowledge = current.knowledge;
     ScoreLines.OfUser scores = current.news;
     return knowledge == null || scores == null
         ? 0
         : knowledge.premium(scores, item, requireNonNull(user).set());
+  }
+
+  private double measured(int effect) {
+    return requireNonNull(cell).effect(effect, requireNonNull(user).set());
+  }
+
+  @Override
+  public void expect(Signals signals, int item, double premium) {
+    if (cell == null) {
+      signals.expectByModel(item, premium);
+    } else {
+      signals.expectAsMeasured(measured(LiveTest.ON_RATE), measured(LiveTest.ON_LEAVING));
+    }
+  }
+
+  @Override
+  public void finish(
+      Visit visit, @Nullable OutcomeResponder outcomes, UniformRandomProvider random) {
+    if (outcomes != null) {
+      outcomes.draw(
+          visit,
+          visit.items[visit.size - 1],
+          k -> cell == null ? 1 : Math.exp(measured(LiveTest.OUTCOMES + k)),
+          random);
+    }
   }
 
   /**
@@ -149,7 +184,7 @@ final class PolicySlates implements SlateSource {
 
   /** How far a policy that read the logged scores leaves the choice to them, from 0 to 1. */
   private double keptOfLogged(ExploringPolicy wanted, PolicyScores scores) {
-    if (scores.isLeftToLogged()) {
+    if (scores.isLeftToLogged() || wanted.base() instanceof CellArm) {
       return 1;
     }
     if (scores.isRanked()) {

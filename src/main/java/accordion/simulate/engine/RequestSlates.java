@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import accordion.model.outcomes.OutcomeResponder;
 import accordion.model.parts.Parts;
+import accordion.model.satisfaction.Signals;
 import accordion.model.state.Visit;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.VisitPlan;
@@ -75,6 +76,15 @@ final class RequestSlates implements SlateSource {
   @Override
   public double premium(int item) {
     return slate.logOdds(slot) + shift;
+  }
+
+  @Override
+  public void expect(Signals signals, int item, double premium) {
+    signals.expectByScores(
+        slate.gain(slot) + shift,
+        item,
+        slate.usualItem(slot),
+        (k, positive) -> slate.factorOverLogged(slot, k, positive));
   }
 
   @Override

@@ -2,12 +2,15 @@ package accordion.simulate.engine;
 
 import accordion.InputException;
 import accordion.core.Seeds;
+import accordion.model.live.LiveTest;
 import accordion.model.parts.Parts;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
 import accordion.model.visits.VisitPlan;
+import accordion.policy.live.CellArm;
+import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
@@ -55,6 +58,9 @@ public final class SimulatedUser {
   private final double activity;
   private double ownRate = Double.NaN;
   private @Nullable SlotObserver observer;
+  // Of a user of a live test, until the run begins: the state from which their first wait was
+  // drawn.
+  private @Nullable UserState beforeWait;
   private boolean due;
   private boolean countsOnly;
   private int visits;
@@ -100,8 +106,20 @@ public final class SimulatedUser {
     if (newcomer) {
       due = state.time < end;
     } else {
+      beforeWait = state.get(LiveTest.MEMBERSHIP).length == 0 ? null : state.withoutColumns();
       await();
     }
+  }
+
+  /** Under a cell of the log's live test, the user starts as if they had been in it all along. */
+  void begin(ExploringPolicy policy) {
+    if (beforeWait != null && policy.base() instanceof CellArm cell) {
+      state.rewind(beforeWait);
+      cell.admit(state, set, policy.share());
+      ownRate = Double.NaN;
+      await();
+    }
+    beforeWait = null;
   }
 
   /** The stream for that visit's contexts, or else for its outcomes. */
@@ -196,7 +214,7 @@ public final class SimulatedUser {
         metrics.get(m).observe(visit, day(), end - parts.end(), observed[m]);
       }
     }
-    ownRate = visit.positives > 0 ? Double.NaN : ownRate;
+    ownRate = visit.positives > 0 || visit.signals.slots > 0 ? Double.NaN : ownRate;
     parts.visits().endVisit(visit, 0);
     if (state.visiting.present < 1) {
       state.visiting.present =
@@ -228,6 +246,7 @@ public final class SimulatedUser {
   /** Takes up where the same user was {@link #save saved}, perhaps in another process. */
   void restore(DataInput in) throws IOException {
     state.restore(in, parts.columns());
+    beforeWait = null;
     ownRate = in.readDouble();
     due = in.readBoolean();
     visits = in.readInt();

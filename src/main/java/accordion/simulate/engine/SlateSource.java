@@ -1,6 +1,7 @@
 package accordion.simulate.engine;
 
 import accordion.model.outcomes.OutcomeResponder;
+import accordion.model.satisfaction.Signals;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitPlan;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -45,6 +46,11 @@ public interface SlateSource {
   /** The visit's plan, where the slates have lengths of their own. */
   default VisitPlan plan(SimulatedUser user, UniformRandomProvider routing) {
     return user.plan(routing);
+  }
+
+  /** Says what was expected of the item that has just been scored with this {@link #premium}. */
+  default void expect(Signals signals, int item, double premium) {
+    signals.expectByModel(item, premium);
   }
 
   /** Completes the visit's latest slot, which has its reward. */

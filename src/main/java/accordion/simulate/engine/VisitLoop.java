@@ -5,6 +5,8 @@ import accordion.model.outcomes.OutcomeResponder;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
 import accordion.model.response.ResponseModel;
+import accordion.model.satisfaction.Satisfaction;
+import accordion.model.satisfaction.Signals;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitPlan;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -39,6 +41,7 @@ public final class VisitLoop {
   private final boolean looksAhead;
   private final Contexts contexts;
   private final @Nullable OutcomeResponder outcomes;
+  private final @Nullable Signals signals;
 
   public VisitLoop(Parts parts) {
     this(parts, true, false);
@@ -46,15 +49,18 @@ public final class VisitLoop {
 
   /** Without {@code everyTerm}, the terms that are not in force see nothing. */
   VisitLoop(Parts parts, boolean everyTerm, boolean onRequests) {
-    ResponseModel model = parts.response();
+    ResponseModel model = everyTerm ? parts.response() : parts.response().inForce();
     contexts = parts.features().contexts();
     outcomes = parts.outcomes().size() == 0 ? null : new OutcomeResponder(parts.outcomes());
     responder =
-        onRequests
-            ? Responder.onRequests(model)
-            : new Responder(everyTerm ? model : model.inForce(), Responder.Hidden.DRAWN);
+        onRequests ? Responder.onRequests(model) : new Responder(model, Responder.Hidden.DRAWN);
     visit = responder.visit();
-    looksAhead = model.looksAhead() && !onRequests;
+    looksAhead = parts.response().looksAhead() && !onRequests;
+    Satisfaction satisfaction = parts.visits().satisfaction();
+    signals =
+        satisfaction.isInForce() || (satisfaction.exists() && parts.coverage().liveTest() != null)
+            ? new Signals(satisfaction, parts.outcomes(), model, responder)
+            : null;
   }
 
   /** Plays the visit that is due, and finds the next. The result holds until the next call. */
@@ -145,6 +151,10 @@ public final class VisitLoop {
     } while (observer != null && positive && observer.forbids(item));
     if (observer != null && positive) {
       observer.positive(item);
+    }
+    if (signals != null) {
+      slates.expect(signals, item, premium);
+      signals.observe(positive, probability);
     }
     if (!chosen) {
       choose(item, slates, listener);

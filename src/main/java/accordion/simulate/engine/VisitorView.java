@@ -117,4 +117,9 @@ public final class VisitorView implements KnownVisitor {
   public void forEachPastItem(boolean onlyLiked, IntConsumer action) {
     History.forEach(state, onlyLiked, action);
   }
+
+  @Override
+  public int source() {
+    return source;
+  }
 }

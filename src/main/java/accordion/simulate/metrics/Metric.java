@@ -31,4 +31,8 @@ public interface Metric {
   default double weight(double[] state) {
     return 1;
   }
+
+  default boolean isPerImpression() {
+    return false;
+  }
 }

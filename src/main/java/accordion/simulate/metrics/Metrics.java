@@ -15,18 +15,18 @@ public final class Metrics {
   public static final Metric IMPRESSIONS = new Count("impressions", visit -> visit.size);
   public static final Metric POSITIVES = new Positives("positives", false);
   public static final Metric POSITIVE_RATE = new Positives("positive_rate", true);
+  public static final Metric ACTIVE_DAYS = new ActiveDays();
+  public static final Metric REPEAT_RATE = new RepeatRate();
   public static final Metric RETENTION = new Retention();
 
   /** Those of every model, in the order in which results list them. */
   public static final List<Metric> ALL =
-      List.of(
-          VISITS,
-          IMPRESSIONS,
-          POSITIVES,
-          POSITIVE_RATE,
-          new ActiveDays(),
-          RETENTION,
-          new RepeatRate());
+      List.of(VISITS, IMPRESSIONS, POSITIVES, POSITIVE_RATE, ACTIVE_DAYS, RETENTION, REPEAT_RATE);
+
+  /** Why retention says nothing of a run of a week or less. */
+  public static final String SHORT_RETENTION =
+      "In 7 days or fewer, retention is whether a user comes at all, which no policy can change."
+          + " Give more --days.";
 
   private static final int COUNTS = 3;
 

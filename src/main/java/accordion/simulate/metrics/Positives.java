@@ -3,7 +3,7 @@ package accordion.simulate.metrics;
 import accordion.model.state.Visit;
 
 /** Positives per user, or per impression. */
-public record Positives(String name, boolean perImpression) implements Metric {
+public record Positives(String name, boolean isPerImpression) implements Metric {
   // Sums on this grid are exact, so they do not depend on how users are split over machines.
   private static final double GRID = 0x1p24;
 
@@ -27,6 +27,6 @@ public record Positives(String name, boolean perImpression) implements Metric {
 
   @Override
   public double weight(double[] state) {
-    return perImpression ? state[2] : 1;
+    return isPerImpression ? state[2] : 1;
   }
 }

@@ -24,4 +24,9 @@ final class RepeatRate implements Metric {
   public double weight(double[] state) {
     return state[1];
   }
+
+  @Override
+  public boolean isPerImpression() {
+    return true;
+  }
 }

@@ -31,7 +31,7 @@ final class FirstStage {
                 (requests.candidates().positive().cardinality() + 0.5)
                     / (Arrays.stream(requests.slots()).sum() + 1.0));
     fit =
-        Glm.fit(
+        design.fit(
             design.shown(
                 (request, slot) -> RequestDesign.Surroundings.NONE,
                 (request, slot) -> true,

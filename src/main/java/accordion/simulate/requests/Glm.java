@@ -52,6 +52,14 @@ record Glm(float[] weights, float[][] errors) {
         + (set < 0 ? 0 : Loops.dot(errors[set], covariates, weights.length));
   }
 
+  double error(int weight) {
+    return Math.sqrt(
+        Arrays.stream(errors)
+            .mapToDouble(error -> error[weight] * error[weight])
+            .average()
+            .orElseThrow());
+  }
+
   static long signs(int user) {
     return Seeds.derive(0, user);
   }

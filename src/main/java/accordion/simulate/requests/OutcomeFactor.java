@@ -56,7 +56,7 @@ record OutcomeFactor(@Nullable Glm fit, double normaliser) {
                 });
     double[] priors = Arrays.copyOf(design.priors(), longer.length);
     Arrays.fill(priors, size, priors.length, Priors.Rescoring.FIRST_ORDER_SD);
-    Glm fit = Glm.fit(rows, Glm.Link.LOG, priors, new float[longer.length]);
+    Glm fit = design.fit(rows, Glm.Link.LOG, priors, new float[longer.length]);
     double[] sums = new double[2];
     rows.forEach(
         (user, covariates, response) -> {

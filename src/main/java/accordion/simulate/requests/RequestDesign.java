@@ -21,7 +21,7 @@ final class RequestDesign {
   private static final int SOURCE = SEEN + 2;
   // For each column: two terms of the first order, and then these many in all.
   private static final int FIRST_ORDER = 2;
-  private static final int PER_COLUMN = 5;
+  private static final int PER_COLUMN = 6;
   private static final int LATER = 3;
 
   final Requests requests;
@@ -64,6 +64,21 @@ final class RequestDesign {
     return seen == 0 ? 0 : weights[SEEN] + weights[SEEN + 1] * Math.log(seen);
   }
 
+  /**
+   * A regression on these covariates, and perhaps more. The shown rows span little of production's
+   * score, so a product with it is noisy far from them. It stays only where it is beyond doubt.
+   */
+  Glm fit(Glm.Rows rows, Glm.Link link, double[] priors, float[] start) {
+    Glm full = Glm.fit(rows, link, priors, start);
+    double[] kept = priors.clone();
+    for (int at = firstScore + 2 * PER_COLUMN - 1; at < firstLater; at += PER_COLUMN) {
+      if (Math.abs(full.weights()[at]) < Priors.Rescoring.PRODUCT_SIGNIFICANT * full.error(at)) {
+        kept[at] = Priors.Tastes.LEAST_VARIANCE;
+      }
+    }
+    return Arrays.equals(kept, priors) ? full : Glm.fit(rows, link, kept, full.weights());
+  }
+
   double[] priors() {
     double[] priors = new double[size()];
     Arrays.setAll(
@@ -94,8 +109,7 @@ final class RequestDesign {
     if (requests.source()[request] > 0) {
       out[SOURCE + requests.source()[request] - 1] = 1;
     }
-    // The shown rows span little of production's score, so a product with it would extrapolate
-    // badly.
+
     for (int j = 0, at = firstScore; j < columns.size(); j++, at += PER_COLUMN) {
       NormalScores column = columns.get(j);
       float own = column.within()[candidate];
@@ -104,6 +118,7 @@ final class RequestDesign {
       out[at + 2] = own * own;
       out[at + 3] = own * column.mean()[request];
       out[at + 4] = own * count;
+      out[at + 5] = j == 0 ? 0 : own * columns.get(0).within()[candidate];
     }
     out[firstLater] = (float) around.user;
     out[firstLater + 1] = (float) around.otherCandidates;

@@ -10,6 +10,7 @@ public final class RequestSlate {
   private final Requests requests;
   private final CandidateOrder asShown;
   private final float[] covariates;
+  private final float[] ofLogged;
   private CandidateOrder order;
   private int request;
   private int[] slate = new int[0];
@@ -23,6 +24,7 @@ public final class RequestSlate {
     asShown = CandidateOrder.asShown(requests);
     order = asShown;
     covariates = new float[arm.model.design.size() + requests.outcomes().length];
+    ofLogged = covariates.clone();
   }
 
   /**
@@ -94,10 +96,39 @@ public final class RequestSlate {
         - arm.pool.usualSatiation;
   }
 
+  /** The log-odds of the slot's item over those of the one that production showed there. */
+  public double gain(int slot) {
+    float[] merit = arm.model.first.merit;
+    return merit[slate[slot]]
+        - merit[requests.first()[request] + slot]
+        + (set < 0 ? 0 : arm.error(request, slate[slot], set));
+  }
+
   /** On the mean of an outcome, in the slot whose {@link #logOdds} was asked for last. */
   public double factor(int outcome, boolean positive) {
     Arrays.fill(covariates, arm.model.design.firstLater, covariates.length, 0);
     return arm.model.outcomes.get(2 * outcome + (positive ? 1 : 0)).of(covariates, set);
+  }
+
+  /**
+   * That {@link #factor} over the one of the item that production showed in the slot. Both come
+   * from one regression, since a richer one has factors that vary more, and so a lower mean
+   * logarithm.
+   */
+  public double factorOverLogged(int slot, int outcome, boolean positive) {
+    int logged = requests.first()[request] + slot;
+    if (slate[slot] == logged) {
+      return 1;
+    }
+    arm.model.design.describe(
+        request,
+        logged,
+        slot,
+        requests.candidates().seen()[logged],
+        RequestDesign.Surroundings.NONE,
+        ofLogged);
+    return factor(outcome, positive)
+        / arm.model.outcomes.get(2 * outcome + (positive ? 1 : 0)).of(ofLogged, set);
   }
 
   /**

@@ -4,7 +4,6 @@ import accordion.Estimate;
 import accordion.model.outcomes.Outcome;
 import accordion.model.posterior.Priors;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -25,12 +24,12 @@ final class ScoreModel {
     first = new FirstStage(design);
     Glm.Rows rows = design.shown(first::aroundShown, (request, slot) -> true, design::positive);
     double[] priors = design.priors();
-    Glm free = Glm.fit(rows, Glm.Link.LOGIT, priors, first.fit.weights());
+    Glm free = design.fit(rows, Glm.Link.LOGIT, priors, first.fit.weights());
     // Better neighbours can only take positives away. If they seem to add some, they stand for a
     // good moment.
     if (free.weights()[design.otherSlots()] > 0) {
       priors[design.otherSlots()] = Priors.Tastes.LEAST_VARIANCE;
-      free = Glm.fit(rows, Glm.Link.LOGIT, priors, first.fit.weights());
+      free = design.fit(rows, Glm.Link.LOGIT, priors, first.fit.weights());
     }
     positives = free;
     for (int k = 0; k < 2 * kinds.size(); k++) {
@@ -47,7 +46,7 @@ final class ScoreModel {
     int[] slots = design.requests.slots();
     RequestDesign.Surrounding none = (request, slot) -> RequestDesign.Surroundings.NONE;
     Glm upper =
-        Glm.fit(
+        design.fit(
             design.shown(none, (request, slot) -> slot < slots[request] - 1, design::positive),
             Glm.Link.LOGIT,
             design.priors(),
@@ -80,11 +79,7 @@ final class ScoreModel {
             Glm.Link.LOGIT,
             new double[] {Priors.Terms.INTERCEPT_SD, Priors.Rescoring.FIRST_ORDER_SD},
             new float[] {0, 1});
-    double noise =
-        Arrays.stream(check.errors())
-            .mapToDouble(error -> error[1] * error[1])
-            .average()
-            .orElseThrow();
+    double noise = Math.pow(check.error(1), 2);
     return Math.sqrt(
         Math.max(0, Math.pow(check.weights()[1] - 1, 2) - Math.pow(Estimate.Z95, 2) * noise));
   }

@@ -5,6 +5,7 @@ import accordion.log.visits.Impressions;
 import accordion.model.parts.Parts;
 import accordion.model.posterior.Priors.Checks;
 import accordion.model.response.Responder;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.Column;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
@@ -52,7 +53,14 @@ final class RecentPast {
     Impressions log = timeline.log;
     days = Math.min(Checks.MOST_DAYS, Checks.MOST_SHARE * (timeline.end - timeline.begin));
     cut = timeline.end - days;
-    known = Alignment.ofTraining(log, job.side().context(), parts.outcomes());
+    known =
+        Alignment.ofTraining(
+            log,
+            job.side().context(),
+            parts.outcomes(),
+            parts.visits().satisfaction().isInForce()
+                ? parts.visits().satisfaction()
+                : Satisfaction.NONE);
     replay = new Replay(parts.response(), Responder.Hidden.BELIEVED, known);
     int[] people = IntStream.range(0, timeline.users()).filter(user -> !bots.get(user)).toArray();
     vectors =

@@ -21,6 +21,8 @@ public final class ReturningFit {
   // Visits are grouped by their positives up to this many, since excitation lowers their weight.
   private static final int GROUPS = 4;
 
+  private static final int KINDS = 4;
+
   private final Timeline timeline;
   private final Impressions log;
   private final Outcomes outcomes;
@@ -87,19 +89,28 @@ public final class ReturningFit {
     return likelihood;
   }
 
-  /** [outcomes, rewards] the user's mean signal. */
+  /**
+   * The row's reward, plus 2 once its user has entered a live test. A cell's gap is no surprise.
+   */
+  private int kind(int user, int row) {
+    short[] cell = log.cell();
+    return (log.positive().get(row) ? 1 : 0)
+        + (cell != null && cell[row] != cell[log.firstRow()[timeline.first(user)]] ? 2 : 0);
+  }
+
+  /** [outcomes, kinds] the user's mean signal. */
   private double[][] usual(int user) {
-    double[][] usual = new double[outcomes.size()][2];
+    double[][] usual = new double[outcomes.size()][KINDS];
     for (int k = 0; k < usual.length; k++) {
       float[] values = log.outcomes().get(k).value();
-      int[] rows = new int[2];
+      int[] rows = new int[KINDS];
       for (int row = log.firstRow()[timeline.first(user)];
           row < log.firstRow()[timeline.first(user + 1)];
           row++) {
-        int reward = log.positive().get(row) ? 1 : 0;
+        int kind = kind(user, row);
         if (!Float.isNaN(values[row])) {
-          usual[k][reward] +=
-              (outcomes.list().get(k).signal(values[row]) - usual[k][reward]) / ++rows[reward];
+          usual[k][kind] +=
+              (outcomes.list().get(k).signal(values[row]) - usual[k][kind]) / ++rows[kind];
         }
       }
     }
@@ -116,7 +127,7 @@ public final class ReturningFit {
             Float.isNaN(values[row])
                 ? 0
                 : outcomes.list().get(k).signal(values[row])
-                    - usual[k][log.positive().get(row) ? 1 : 0];
+                    - usual[k][kind(timeline.user[visit], row)];
       }
       out.add(k, sum);
     }

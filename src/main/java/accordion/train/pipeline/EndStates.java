@@ -10,6 +10,7 @@ import accordion.replay.Alignment;
 import accordion.replay.Replay;
 import accordion.replay.Timeline;
 import accordion.train.common.TrainingContext;
+import accordion.train.satisfaction.SatisfactionFit;
 import accordion.train.visits.VisitFit;
 import accordion.train.visits.VisitPosterior;
 import java.util.ArrayList;
@@ -50,6 +51,15 @@ record EndStates(List<UserState> states, PeakRates peaks, double[] gradient, dou
         parts.stream().map(EndStates::peaks).reduce(PeakRates.NONE, PeakRates::max),
         sums[0],
         sums[1]);
+  }
+
+  /** Sets the users' satisfaction, which its own fit has followed. */
+  EndStates with(SatisfactionFit.Result satisfaction) {
+    for (int user = 0; user < states.size(); user++) {
+      states.get(user).visiting.satisfaction = satisfaction.atEnd()[0][user];
+      states.get(user).visiting.discontent = satisfaction.atEnd()[1][user];
+    }
+    return this;
   }
 
   private static final class Walk implements Replay.Listener {

@@ -15,6 +15,7 @@ import accordion.model.response.ResponseModel;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.linear.LinearTerm;
 import accordion.model.response.linear.LinearTerms;
+import accordion.model.state.GaussianWeights;
 import accordion.model.state.UserState;
 import accordion.model.visits.Layouts;
 import accordion.model.visits.Scrolling;
@@ -29,6 +30,7 @@ import accordion.train.outcomes.ReturningFit;
 import accordion.train.response.ResponseFit;
 import accordion.train.response.RowSample;
 import accordion.train.response.ScrollingFit;
+import accordion.train.satisfaction.SatisfactionFit;
 import accordion.train.visits.ArrivalFit;
 import accordion.train.visits.LayoutFit;
 import accordion.train.visits.VisitFit;
@@ -45,9 +47,13 @@ import org.jspecify.annotations.Nullable;
  * @param parts whose imitators read no tastes yet
  * @param personalImitators the same imitators with the loadings of exposure
  * @param starts gives each user of the sample as they were before their first visit
+ * @param ofCells as {@link SatisfactionFit.Result#ofCells}
  */
 record FittedBehaviour(
-    Parts parts, List<Imitator> personalImitators, IntFunction<UserState> starts) {
+    Parts parts,
+    List<Imitator> personalImitators,
+    IntFunction<UserState> starts,
+    GaussianWeights ofCells) {
   /** The {@code plain} parts take their plainest form. */
   static FittedBehaviour fit(
       TrainingContext job, Provenance provenance, LoggedExposure logged, Set<Part> plain) {
@@ -58,74 +64,75 @@ record FittedBehaviour(
 
     job.step(2, Pipeline.STEPS);
     boolean tastes = !plain.contains(Part.RESPONSES);
+    var kinds = tastes ? LinearTerms.KINDS : LinearTerms.PLAIN;
     ResponseFit responses =
         new ResponseFit(
-            job,
-            sample,
-            logged.exposure(),
-            logged.randomSource(),
-            counts.shown(),
-            tastes ? LinearTerms.KINDS : LinearTerms.PLAIN);
+            job, sample, logged.exposure(), logged.randomSource(), counts.shown(), kinds);
     VisitResponses byTaste =
         VisitResponses.of(job, responses.fitTastes(tastes), responses::startingStateOf);
 
     job.step(3, Pipeline.STEPS);
-    VisitFit.Result visits =
-        VisitFit.of(
-            job,
-            plain.contains(Part.VISITS) ? VisitFit.Form.PLAIN : VisitFit.Form.FULL,
-            byTaste,
-            runs.capped);
+    VisitFit.Form form = plain.contains(Part.VISITS) ? VisitFit.Form.PLAIN : VisitFit.Form.FULL;
+    VisitFit visitFit = VisitFit.of(job, form, byTaste, runs.capped);
 
     job.step(4, Pipeline.STEPS);
     ScrollingFit lengths = new ScrollingFit(job, sample, responses::startingState);
     Scrolling scrolling = lengths.fit();
-    ResponseFit.Result chosen = responses.fitAll(visits, scrolling == null);
+    ResponseFit.Result chosen = responses.fitAll(visitFit.result(), scrolling == null);
     ResponseModel ofSample =
         job.side().hasFeatures()
             ? chosen.response().with(responses.fitFeatures())
             : chosen.response();
     OutcomeFit further = timeline.log.outcomes().isEmpty() ? null : new OutcomeFit(job, sample);
-    Outcomes outcomes = further == null ? Outcomes.NONE : withReturning(job, further.fit(), visits);
+    Outcomes outcomes =
+        further == null ? Outcomes.NONE : withReturning(job, further.fit(), visitFit);
 
     job.step(5, Pipeline.STEPS);
     LayoutFit shapes = new LayoutFit(timeline, runs, true);
     IntFunction<UserState> starts =
         starts(sample, responses, shapes, scrolling == null ? null : lengths, further);
-    EndStates ends = EndStates.of(job, visits, ofSample, starts, runs.capped, outcomes);
+    SatisfactionFit.Result satisfaction =
+        SatisfactionFit.of(job, visitFit, ofSample, outcomes, starts, logged.test());
+    VisitFit.Result visits = visitFit.result();
+    EndStates ends =
+        EndStates.of(job, visits, ofSample, starts, runs.capped, satisfaction.outcomes())
+            .with(satisfaction);
     ItemTerm items =
         ofSample.find(ItemTerm.class).orElseThrow().refined(ends.gradient(), ends.information());
     Layouts layouts = shapes.layouts();
-    VisitModel rate = visits.model().withCeiling(ends.peaks().ceiling(visits.model()));
+    VisitModel rate =
+        visits.model().withCeiling(ends.peaks().ceiling(visits.model())).with(satisfaction.model());
     Behaviour behaviour =
         new Behaviour(
             rate,
             layouts.with(layouts.opens(), scrolling),
             ArrivalFit.fit(timeline, rate.clock()),
             withItems(ofSample, items),
-            outcomes,
-            new Features(
-                job.side().releases(),
-                ContextFit.fit(job, runs, ends.states()),
-                job.side().groups()));
+            satisfaction.outcomes(),
+            features(job, runs, ends));
+    Posterior posterior =
+        new Posterior(
+            new float[0],
+            responses.sharedErrors(items),
+            chosen.errors().with(items),
+            visits.errors(),
+            Priors.json());
+    TrainedUsers people = new TrainedUsers(timeline.log.users(), ends.states(), false);
+    Coverage coverage = counts.with(responses.scoredRows());
     Parts parts =
         new Parts(
             provenance,
             timeline.log.items(),
             logged.imitators(),
             behaviour,
-            new TrainedUsers(timeline.log.users(), ends.states(), false),
-            counts.with(responses.scoredRows()),
-            new Posterior(
-                new float[0],
-                responses.sharedErrors(items),
-                chosen.errors().with(items),
-                visits.errors(),
-                Priors.json()));
+            people,
+            coverage,
+            posterior);
     return new FittedBehaviour(
-        parts.noting(TrainingNotes.of(timeline, runs, rate)),
+        parts.noting(TrainingNotes.of(timeline, runs, rate)).noting(logged.notes()),
         responses.withTaste(logged.imitators()),
-        responses::startingState);
+        responses::startingState,
+        satisfaction.ofCells());
   }
 
   /** Each user of the log before their first visit, with all that the fits know of them. */
@@ -149,10 +156,14 @@ record FittedBehaviour(
     };
   }
 
-  private static Outcomes withReturning(
-      TrainingContext job, Outcomes outcomes, VisitFit.Result visits) {
+  private static Features features(TrainingContext job, SlateExamples runs, EndStates ends) {
+    return new Features(
+        job.side().releases(), ContextFit.fit(job, runs, ends.states()), job.side().groups());
+  }
+
+  private static Outcomes withReturning(TrainingContext job, Outcomes outcomes, VisitFit visits) {
     return job.options().has(Term.HAWKES)
-        ? outcomes.with(ReturningFit.fit(job.timeline(), outcomes, visits.worth()))
+        ? outcomes.with(ReturningFit.fit(job.timeline(), outcomes, visits.result().worth()))
         : outcomes;
   }
 

@@ -11,6 +11,8 @@ import accordion.train.check.SelfChecks.Part;
 import accordion.train.common.TrainingContext;
 import accordion.train.imitator.ImitatorCalibration;
 import accordion.train.imitator.ImitatorTrees;
+import accordion.train.live.LiveReading;
+import accordion.train.live.LiveTestFit;
 import accordion.train.targeting.TargetingFit;
 import java.util.List;
 import java.util.Set;
@@ -67,7 +69,10 @@ public final class Pipeline {
         ImitatorCalibration.apply(
             behaviour.parts().withImitators(imitators), job, logged.runs(), logged.fitted());
     Parts imitating = ImitatorTrees.addTo(calibrated, job);
-    Parts parts = TargetingFit.addTo(imitating, job, logged.sample(), behaviour.starts());
+    Parts targeted = TargetingFit.addTo(imitating, job, logged.sample(), behaviour.starts());
+    LiveReading test = logged.test();
+    Parts parts =
+        test == null ? targeted : LiveTestFit.addTo(targeted, job, test, behaviour.ofCells());
     job.step(7, STEPS);
     return parts.with(parts.coverage().checked(SelfChecks.of(job, parts, logged.runs().capped)));
   }

@@ -23,7 +23,8 @@ public record ScalePosterior(double[] chances) {
     return new ScalePosterior(LogWeights.normalised(logs));
   }
 
-  static double scale(int place) {
+  /** The scale at this place among the chances. */
+  public static double scale(int place) {
     return place == 0 ? 0 : Slab.SCALES.get(place - 1);
   }
 

@@ -28,6 +28,7 @@ final class HiddenStates implements UserEvidence.Integral {
   private final double[] x;
   private final Timeline timeline;
   private final double[] waits;
+  private final float[] discontent;
   private final VisitResponses responses;
   private final NodeGrid grid;
   private final double swing;
@@ -62,7 +63,7 @@ final class HiddenStates implements UserEvidence.Integral {
   private double[] slope = filtered;
   private double[] stays = filtered;
   private double[][] features = new double[0][];
-  private double[] churnScore = new double[0];
+
   private MoodTransition[] transitions = new MoodTransition[0];
   private double swingScore;
 
@@ -74,6 +75,7 @@ final class HiddenStates implements UserEvidence.Integral {
     x = values.x();
     timeline = data.timeline;
     waits = data.waits.length;
+    discontent = data.discontent;
     swing = values.mood().swing();
     spread = Math.exp(x[VisitParameters.LIKING_SPREAD]);
     int parts = values.mood().parts();
@@ -128,19 +130,19 @@ final class HiddenStates implements UserEvidence.Integral {
 
   private void start(UserEvidence user, double rate) {
     int visits = user.returns + 1;
-    if (churnScore.length < visits) {
-      churnScore = new double[visits + visits / 2];
-      stays = new double[churnScore.length * NODES];
+    if (features.length < visits) {
+      int room = visits + visits / 2;
+      stays = new double[room * NODES];
       filtered = new double[stays.length * levels];
       emission = new double[filtered.length];
       slope = new double[filtered.length];
-      features = new double[churnScore.length][Churn.FEATURES];
+      features = new double[room][Churn.FEATURES];
       transitions =
           Stream.generate(MoodTransition::new)
-              .limit((long) churnScore.length * ACTIVITIES)
+              .limit((long) room * ACTIVITIES)
               .toArray(MoodTransition[]::new);
     }
-    Arrays.fill(churnScore, 0, visits, 0);
+
     grid.place(user.user, logActivity, standardLiking, weight);
     Arrays.setAll(activity, j -> Math.exp(logActivity[j]));
     double shape = values.shape();
@@ -178,7 +180,7 @@ final class HiddenStates implements UserEvidence.Integral {
     double leaving = 0;
     if (values.churn().length > 0) {
       Churn.describe(record, timeline.log.size(visit), positives, features[k]);
-      double logOdds = 0;
+      double logOdds = discontent.length == 0 ? 0 : discontent[visit];
       for (int i = 0; i < Churn.LIKING; i++) {
         logOdds += values.churn()[i] * features[k][i];
       }
@@ -303,7 +305,7 @@ final class HiddenStates implements UserEvidence.Integral {
         after[level] = following * emission[at + level];
       }
       byLeaving += stays[k * NODES + node] - waited;
-      churnScore[k] += share * (stays[k * NODES + node] - waited);
+      user.byLeaving[k] += share * (stays[k * NODES + node] - waited);
     }
     for (int level = 0; level < levels; level++) {
       swingScore += share * smoothed[level] * mood[level] / moodRate[level];
@@ -376,7 +378,7 @@ final class HiddenStates implements UserEvidence.Integral {
     score[VisitParameters.MOOD_SWING] += swingScore * (1 - swing * swing);
     for (int k = 0; k <= user.returns && values.churn().length > 0; k++) {
       for (int i = 0; i < Churn.LIKING; i++) {
-        score[VisitParameters.CHURN + i] += churnScore[k] * features[k][i];
+        score[VisitParameters.CHURN + i] += user.byLeaving[k] * features[k][i];
       }
     }
   }

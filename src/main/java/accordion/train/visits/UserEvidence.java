@@ -46,6 +46,9 @@ final class UserEvidence {
   /** [visits] the chance that the mood was high. */
   double[] high = base;
 
+  /** [visits] the derivative by the log-odds of leaving after each. */
+  double[] byLeaving = base;
+
   /** The chance that they have not left for good. The three below are given that. */
   double present = 1;
 
@@ -65,11 +68,12 @@ final class UserEvidence {
       inverseRate = new double[base.length];
       areaWeight = new double[base.length];
       high = new double[base.length];
+      byLeaving = new double[base.length];
     }
     returns = visits - 1;
     exposure = 0;
     lastExcitation = 0;
-    for (double[] values : List.of(excited, inverseRate, areaWeight, high)) {
+    for (double[] values : List.of(excited, inverseRate, areaWeight, high, byLeaving)) {
       Arrays.fill(values, 0, visits, 0);
     }
   }

@@ -87,6 +87,20 @@ final class UserLikelihood {
     return likelihood;
   }
 
+  /**
+   * Writes the latest user's derivatives by the log base rate of each wait, and by the log-odds of
+   * leaving.
+   */
+  void byWaits(float[] byRate, float[] byLeaving) {
+    for (int k = 0; k <= evidence.returns; k++) {
+      byRate[evidence.first + k] =
+          (float) (fromBase(k) - evidence.areaWeight[k] * evidence.area[k]);
+      if (byLeaving.length > 0) {
+        byLeaving[evidence.first + k] = (float) evidence.byLeaving[k];
+      }
+    }
+  }
+
   private double fromBase(int k) {
     return k == evidence.returns
         ? 0

@@ -30,6 +30,9 @@ final class VisitData {
   /** [users] as {@link ArrivalFit#sharesWaited}. */
   final double[] shareWaited;
 
+  /** [visits] what satisfaction adds to the log-odds of leaving after each; empty for nothing. */
+  float[] discontent = new float[0];
+
   private final BitSet bots;
 
   VisitData(Waits waits, double[] expectedPositives, BitSet bots) {

@@ -1,10 +1,13 @@
 package accordion.train.visits;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.core.Lbfgs;
 import accordion.model.Term;
 import accordion.model.posterior.Priors.Visits;
 import accordion.model.posterior.VisitErrors;
 import accordion.model.response.latent.MoodTerm;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.GaussianWeights;
 import accordion.model.visits.Churn;
 import accordion.model.visits.Clock;
@@ -13,6 +16,7 @@ import accordion.model.visits.VisitModel;
 import accordion.replay.Timeline;
 import accordion.tensor.Weights;
 import accordion.train.TrainOptions;
+import accordion.train.common.Checkpoint;
 import accordion.train.common.TrainingContext;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -63,6 +67,10 @@ public final class VisitFit {
   private int turns;
   private int rounds;
   private int stage;
+  private Checkpoint checkpoint;
+  private @Nullable Result first;
+  // [visits] the state network's factors, once satisfaction has joined them in the data.
+  private float @Nullable [] ofBags;
 
   /** How much of the model is fitted. */
   public enum Form {
@@ -81,14 +89,16 @@ public final class VisitFit {
     return new VisitFit(job, Form.PAPER, expectedPositives, null, bots).fit();
   }
 
-  public static Result of(TrainingContext job, Form form, VisitResponses responses, BitSet bots) {
-    return new VisitFit(
+  public static VisitFit of(TrainingContext job, Form form, VisitResponses responses, BitSet bots) {
+    VisitFit fit =
+        new VisitFit(
             job,
             form,
             responses.expectedByUser(job.timeline()),
             form == Form.FULL ? responses : null,
-            bots)
-        .fit();
+            bots);
+    fit.first = fit.fit();
+    return fit;
   }
 
   private VisitFit(
@@ -100,6 +110,7 @@ public final class VisitFit {
     this.job = job;
     this.responses = responses;
     options = job.options();
+    checkpoint = job.checkpoint();
     Timeline timeline = job.timeline();
     data = new VisitData(waits(ClockFit.start(timeline)), expectedPositives, bots);
     if (form != Form.PAPER) {
@@ -174,6 +185,53 @@ public final class VisitFit {
             ? new double[0]
             : OwnVisits.count(data, best.likelihood().posteriorOfVisitsAlone(best.x())),
         job.timeline().log.outcomes().isEmpty() ? new float[0] : items.worth(posterior));
+  }
+
+  /** As it stands, with any {@link #refit}. The errors are those of the first fit. */
+  public Result result() {
+    Result was = requireNonNull(first);
+    return ofBags == null
+        ? was
+        : new Result(model(), posterior(), was.errors, was.mood, was.ownVisits, was.worth);
+  }
+
+  /** The users of {@link #scores}, in order. */
+  public int[] users() {
+    return best.likelihood().users();
+  }
+
+  public WaitScores scores() {
+    VisitLikelihood likelihood = best.likelihood().holdingResponses();
+    likelihood.recentre(best.x(), false);
+    var posterior =
+        new VisitPosterior(best.values(), data.stateFactor.length, job.timeline().users());
+    WaitScores scores = likelihood.scores(posterior);
+    float[] worth = job.timeline().log.outcomes().isEmpty() ? new float[0] : items.worth(posterior);
+    int[] users = users();
+    IntStream.range(0, worth.length)
+        .filter(v -> Arrays.binarySearch(users, job.timeline().user[v]) < 0)
+        .forEach(v -> worth[v] = 0);
+    return scores.with(worth);
+  }
+
+  /**
+   * Fits the clock and the shared parameters again, beside these states of satisfaction after each
+   * visit. The visits per positive stay: surprises would otherwise take their place, and no policy
+   * moves a surprise.
+   */
+  public void refit(float[] satisfaction, float[] discontent) {
+    float[] network = ofBags == null ? data.stateFactor.clone() : ofBags;
+    ofBags = network;
+    checkpoint = job.withoutCheckpoint().checkpoint();
+    for (int v = 0; v < network.length; v++) {
+      data.stateFactor[v] = network[v] * (float) Math.exp(satisfaction[v]);
+    }
+    data.discontent = discontent;
+    best = new Optimum(best.likelihood().holdingResponses(), best.x(), Double.NaN);
+    if (options.has(Term.CLOCK)) {
+      data.waits = waits(ClockFit.improve(data, posterior()));
+    }
+    optimise(STEPS_BETWEEN_TURNS);
   }
 
   private VisitPosterior posterior() {
@@ -263,19 +321,18 @@ public final class VisitFit {
     int count = from.x().length;
     // The point, and the loss there.
     double[] found =
-        job.checkpoint()
-            .remember(
-                "hidden-states-" + rounds++,
-                count + 1,
-                () -> {
-                  RealMatrix scale = VisitLikelihood.inverse(likelihood.information(from.x()));
-                  Lbfgs.Point point =
-                      Lbfgs.minimize(
-                          reporting(likelihood), from.x(), scale::operate, STEPS_PER_ROUND, 0.05);
-                  return DoubleStream.concat(
-                          Arrays.stream(point.x()), DoubleStream.of(finite(point.value())))
-                      .toArray();
-                });
+        checkpoint.remember(
+            "hidden-states-" + rounds++,
+            count + 1,
+            () -> {
+              RealMatrix scale = VisitLikelihood.inverse(likelihood.information(from.x()));
+              Lbfgs.Point point =
+                  Lbfgs.minimize(
+                      reporting(likelihood), from.x(), scale::operate, STEPS_PER_ROUND, 0.05);
+              return DoubleStream.concat(
+                      Arrays.stream(point.x()), DoubleStream.of(finite(point.value())))
+                  .toArray();
+            });
     return new Optimum(likelihood, Arrays.copyOf(found, count), found[count]);
   }
 
@@ -291,25 +348,24 @@ public final class VisitFit {
       best = settle(likelihood, start);
       return;
     }
-    job.progress().update(STAGE, stage++, STAGES);
+    job.progress().update(STAGE, Math.min(STAGES - 1, stage++), STAGES);
     double[] x =
-        job.checkpoint()
-            .remember(
-                "visits-" + turns++,
-                VisitParameters.TILT_TASTE,
-                start.length,
-                () -> {
-                  RealMatrix information = likelihood.information(start);
-                  double[] scale = new double[start.length];
-                  Arrays.setAll(scale, i -> 1 / information.getEntry(i, i));
-                  return Lbfgs.minimize(reporting(likelihood), start, scale, steps, 0.01).x();
-                });
+        checkpoint.remember(
+            "visits-" + turns++,
+            VisitParameters.TILT_TASTE,
+            start.length,
+            () -> {
+              RealMatrix information = likelihood.information(start);
+              double[] scale = new double[start.length];
+              Arrays.setAll(scale, i -> 1 / information.getEntry(i, i));
+              return Lbfgs.minimize(reporting(likelihood), start, scale, steps, 0.01).x();
+            });
     best = new Optimum(likelihood, x, Double.NaN);
   }
 
   private Lbfgs.Objective reporting(VisitLikelihood likelihood) {
     return (point, gradient) -> {
-      job.progress().update(STAGE, stage - 1, STAGES);
+      job.progress().update(STAGE, Math.min(STAGES, stage) - 1, STAGES);
       return likelihood.loss(point, gradient);
     };
   }
@@ -356,6 +412,7 @@ public final class VisitFit {
             ? new double[0]
             : new double[] {values.shape(), Math.max(1e-9, values.lateness())},
         values.mood(),
-        new Churn(GaussianWeights.exactly(values.churn())));
+        new Churn(GaussianWeights.exactly(values.churn())),
+        Satisfaction.NONE);
   }
 }

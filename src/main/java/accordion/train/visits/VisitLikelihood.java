@@ -26,6 +26,7 @@ final class VisitLikelihood {
   private final @Nullable NodeGrid grid;
   private final int[] everyone;
   private final int[] sample;
+  private final int mostVisits;
 
   /** With {@link Activity} alone. */
   VisitLikelihood(VisitData data, VisitParameters shared, Workers workers) {
@@ -39,6 +40,7 @@ final class VisitLikelihood {
       @Nullable VisitResponses responses,
       @Nullable NodeGrid grid,
       int mostVisits) {
+    this.mostVisits = mostVisits;
     this.responses = responses;
     this.grid = grid;
     this.data = data;
@@ -63,6 +65,41 @@ final class VisitLikelihood {
             ? new NodeGrid(posterior(x), data, other.values(other.startFrom(x)))
             : new NodeGrid(grid);
     return new VisitLikelihood(data, other, workers, counts, nodes, mostVisits);
+  }
+
+  VisitLikelihood holdingResponses() {
+    return new VisitLikelihood(
+        data, shared.holdingResponses(), workers, responses, grid, mostVisits);
+  }
+
+  /** The users that are fitted to, bots aside. */
+  int[] users() {
+    return Arrays.stream(sample).filter(user -> data.weight(user) > 0).toArray();
+  }
+
+  /** Fills in the posterior of {@link #users}, and the scores but for their {@code worth}. */
+  WaitScores scores(VisitPosterior posterior) {
+    int[] users = users();
+    int[] free = IntStream.range(0, shared.count()).filter(shared::isFree).toArray();
+    int visits = data.stateFactor.length;
+    var found =
+        new WaitScores(
+            new float[visits],
+            new float[posterior.values().churn().length == 0 ? 0 : visits],
+            new float[0],
+            new double[users.length][],
+            Arrays.stream(free).mapToDouble(i -> 1 / Math.sqrt(shared.precision(i))).toArray());
+    sum(
+        users,
+        posterior.values(),
+        0,
+        (user, likelihood, sum) -> {
+          likelihood.of(user, posterior);
+          likelihood.byWaits(found.byRate(), found.byLeaving());
+          found.shared()[Arrays.binarySearch(users, user)] =
+              Arrays.stream(free).mapToDouble(i -> likelihood.score[i]).toArray();
+        });
+    return found;
   }
 
   /**

@@ -58,6 +58,7 @@ final class VisitParameters {
   private final double slowest;
   private final Normal[] priors;
   private final boolean[] free;
+  private boolean holdsResponses;
 
   /** With {@link Activity} alone. {@code meanRate} is the log's visits per day of waiting. */
   VisitParameters(TrainOptions options, VisitFit.Form form, double meanRate, Timeline timeline) {
@@ -155,7 +156,21 @@ final class VisitParameters {
   }
 
   boolean isFree(int parameter) {
-    return free[parameter];
+    return free[parameter] && !isHeld(parameter);
+  }
+
+  /** The same, with all that ties visits to responses kept where it is. */
+  VisitParameters holdingResponses() {
+    VisitParameters copy = new VisitParameters(options, form, meanRate, timeline, structure);
+    copy.holdsResponses = true;
+    return copy;
+  }
+
+  boolean isHeld(int parameter) {
+    return holdsResponses
+        && (parameter == BOOST
+            || parameter == DECAY + VisitModel.HABITS
+            || parameter == MOOD_AMPLITUDE);
   }
 
   double precision(int parameter) {
@@ -181,6 +196,7 @@ final class VisitParameters {
       penalty += Visits.NEGATIVE_MOOD_PRECISION * below * below / 2;
       gradient[i] += Visits.NEGATIVE_MOOD_PRECISION * below;
     }
+    IntStream.range(0, priors.length).filter(this::isHeld).forEach(i -> gradient[i] = 0);
     return penalty;
   }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.core.Seeds;
 import accordion.model.Models;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.UserState;
 import accordion.tensor.Weights;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -32,7 +33,8 @@ class MoodTest {
             1,
             new double[] {2, 1},
             new Mood(0.15, 0.9, parts),
-            Churn.NONE);
+            Churn.NONE,
+            Satisfaction.NONE);
     UserState user = new UserState();
     user.time = Models.END;
     user.visiting.shape = 3;

@@ -46,6 +46,8 @@ public record TargetingTerm(
     PAST_TEST,
     /** Only a bound, from the logged scores. */
     SCORE,
+    /** Only a lower bound, from the worst cell of a live test. */
+    CELL,
     NONE;
 
     @JsonValue
@@ -120,12 +122,21 @@ public record TargetingTerm(
         imitationGap);
   }
 
+  /** Takes in that the premium is no less than this. */
+  public TargetingTerm atLeast(double least) {
+    return least <= premium
+        ? this
+        : new TargetingTerm(least, error, isKnown() ? evidence : Evidence.CELL, imitationGap, most);
+  }
+
   public boolean isKnown() {
-    return evidence != Evidence.NONE && evidence != Evidence.SCORE;
+    return evidence != Evidence.NONE && evidence != Evidence.SCORE && evidence != Evidence.CELL;
   }
 
   public Estimate estimate() {
-    return isKnown() ? Estimate.normal(premium, error) : new Estimate(0, 0, most);
+    return isKnown()
+        ? Estimate.normal(premium, error)
+        : new Estimate(premium, premium, Math.max(premium, most));
   }
 
   @Override
@@ -171,7 +182,11 @@ public record TargetingTerm(
     out.putJson(
         ENTRY,
         new Stored(
-            premium, error, evidence, imitationGap, evidence == Evidence.SCORE ? most : null));
+            premium,
+            error,
+            evidence,
+            imitationGap,
+            most < MOST_UNKNOWN || evidence == Evidence.SCORE ? most : null));
   }
 
   @Override
