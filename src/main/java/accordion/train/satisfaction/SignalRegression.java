@@ -27,8 +27,9 @@ import org.ejml.dense.row.CommonOps_DDRM;
  */
 final class SignalRegression {
   private static final int PERIODS = 6;
-  // Two of the count of visits, one for being in any cell, and the periods.
-  private static final int FIXED_CONTROLS = 3 + PERIODS;
+  // The periods, one for being in any cell, and those of the user's pace.
+private static final int OF_PACE = 5;
+private static final int FIXED_CONTROLS = PERIODS + 1 + OF_PACE;
 
   final int inputs;
 
@@ -224,19 +225,30 @@ final class SignalRegression {
         score[i] += byRate * state[i];
         score[inputs + i] += scores.byLeaving().length == 0 ? 0 : scores.byLeaving()[v] * state[i];
         if (i >= count) {
-          score[controls + 2] += byRate * state[i];
+          score[controls + PERIODS] += byRate * state[i];
         } else if (!Satisfaction.isSurprise(i)) {
           sums[i / 2] += input;
           score[means + i / 2] += byRate * sums[i / 2] / (visits + Returning.USUAL_VISITS);
         }
       }
-      score[controls] += byRate * Math.log(visits);
-      score[controls + 1] += byRate / visits;
+      double[] pace = pace(v, visits);
+for (int i = 0; i < OF_PACE; i++) { score[controls + PERIODS + 1 + i] += byRate * pace[i]; }
       double period =
           PERIODS * (timeline.start[v] - timeline.begin) / (timeline.end - timeline.begin);
-      score[controls + 3 + (int) Math.max(0, Math.min(PERIODS - 1, period))] += byRate;
+      score[controls + (int) Math.max(0, Math.min(PERIODS - 1, period))] += byRate;
       score[direct] += scores.worth().length == 0 ? 0 : scores.worth()[v] * brought[v];
     }
     return score;
   }
+
+/**
+ * Slates change with a user's count of visits, as when the best items are used up. Whatever the
+ * gamma prior misjudges of busy or slow people would then pass for an effect of the slates.
+ */
+private double[] pace(int visit, int visits) {
+  double usual = (double) timeline.log.visits() / timeline.users();
+  double elapsed = (timeline.start[visit] - timeline.begin) / (timeline.end - timeline.begin);
+  double ahead = Math.log((visits + Returning.USUAL_VISITS) / (1 + usual * elapsed + Returning.USUAL_VISITS));
+  return new double[] {Math.log(visits), 1.0 / visits, ahead, ahead * ahead, ahead * elapsed};
+}
 }
