@@ -100,7 +100,7 @@ def test_an_exception_in_the_function_comes_back_as_itself(simulator):
         simulator.simulate(lambda visits: np.zeros((len(visits), 3)), days=1)
     with pytest.raises(accordion.AccordionError, match="no policy 'best'"):
         simulator.simulate("best")
-    with pytest.raises(accordion.AccordionError, match="--dayz"):
+    with pytest.raises(accordion.AccordionError, match="dayz="):
         simulator.simulate(dayz=1)
 
 

@@ -7,6 +7,7 @@
 `Client` talks to a shared service. The Gymnasium environments are in `accordion.gym`.
 """
 
+from accordion._answers import slates
 from accordion._client import Client, Stored
 from accordion._http import AccordionError
 from accordion._job import Job
@@ -15,7 +16,7 @@ from accordion._policy import Policy, policy, rescore, vectors
 from accordion._results import Comparison, Evaluation, Sweep, Treatment
 from accordion._simulator import Simulator, load, train
 from accordion._stepping import Environment, Seats
-from accordion._visits import Visits
+from accordion._visits import History, Visits
 
 __all__ = [
     "AccordionError",
@@ -23,6 +24,7 @@ __all__ = [
     "Comparison",
     "Environment",
     "Evaluation",
+    "History",
     "Job",
     "Policy",
     "Seats",
@@ -35,6 +37,7 @@ __all__ = [
     "policy",
     "rescore",
     "serve",
+    "slates",
     "train",
     "vectors",
 ]

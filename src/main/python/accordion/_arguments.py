@@ -14,10 +14,12 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from accordion._policy import PolicyLike, policy
-from accordion._tables import is_frame, to_arrow
+from accordion._tables import for_engine, is_frame
 from accordion._visits import Ranker
+from accordion._wording import Wording
 
 _NEXT_SETTING = re.compile(r",\s*[\w.-]+\s*=")
+_FRAMES = {"file": "scores"}
 
 
 class Arguments:
@@ -27,6 +29,8 @@ class Arguments:
         self.folder = folder
         # Arms that share a frame share its file. Holding the frame keeps its id from being reused.
         self._written: dict[int, tuple[object, Path]] = {}
+        self._frames: dict[str, str] = {}
+        self.wording = Wording(self._frames)
         self.flags: list[str] = []
         self.rankers: list[Ranker] = []
 
@@ -42,7 +46,8 @@ class Arguments:
         if is_frame(value):
             if id(value) not in self._written:
                 path = self._file(f"{key}.parquet")
-                pq.write_table(to_arrow(value), path)
+                pq.write_table(for_engine(value), path)
+                self._frames[str(path)] = f"the {_FRAMES.get(key, key)} frame"
                 self._written[id(value)] = value, path
             return str(self._written[id(value)][1])
         if isinstance(value, Mapping):
@@ -72,6 +77,9 @@ class Arguments:
             settings.append(f"{_dashed(key)}={text}")
         separator = "" if not settings else "," if "=" in made._spec else ":"
         return made._spec.rstrip(":") + separator + ",".join(settings)
+
+    def page(self, report: Path) -> str:
+        return self.wording.page(report.read_text(encoding="utf-8"))
 
     def _file(self, name: str) -> Path:
         return Path(tempfile.mkdtemp(dir=self.folder)) / name

@@ -1,4 +1,4 @@
-"""Runs commands in an engine process, over its standard streams. `Bridge.java` is the other end."""
+"""Runs commands over an engine process's standard streams. `BridgeCommand` is the other end."""
 
 from __future__ import annotations
 
@@ -17,9 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from accordion import _launch
+from accordion._answers import encoded
 from accordion._http import AccordionError
+from accordion._learners import Rankers
 from accordion._progress import Bars
-from accordion._visits import Catalog, Ranker, Visits, checked_scores
+from accordion._visits import Catalog, Ranker, Visits
+from accordion._wording import Wording
 
 _MARK = b"\x1e"
 _IDLE_SECONDS = 60
@@ -135,48 +138,86 @@ if hasattr(os, "register_at_fork"):
 
 
 def run(
-    command: str, arguments: Sequence[str], rankers: Sequence[Ranker], call: str, progress: bool
+    command: str,
+    arguments: Sequence[str],
+    given: Sequence[Ranker],
+    call: str,
+    progress: bool,
+    wording: Wording,
 ) -> dict[str, Any]:
     """Return what the command prints under `--json`. The rankers are called on this thread."""
     engine = _idle.take()
     try:
         engine.send({"command": command, "arguments": list(arguments), "call": call})
-        catalog = Catalog([], [])
+        rankers = Rankers(given, keeps_stages=command == "query")
+        catalog: Any = None
         with closing(Bars(progress)) as bars:
-            while (message := engine.receive())["type"] not in ("result", "error"):
-                if message["type"] == "visits":
-                    _answer(engine, message, catalog, rankers[message["ranker"]])
-                elif message["type"] == "catalog":
-                    catalog = Catalog(message["users"], message["items"])
-                elif message["type"] == "progress":
+            while (kind := (message := engine.receive())["type"]) not in ("result", "error"):
+                if kind == "visits":
+                    _Exchange(engine, message).answer(rankers[message["ranker"]], catalog)
+                elif kind == "begin":
+                    engine.send({"ranker": rankers.begin(message["ranker"])})
+                elif kind == "retrain":
+                    rows = engine.array("u1", message["bytes"]).tobytes()
+                    engine.send({"ranker": rankers.retrain(message["ranker"], rows, catalog)})
+                elif kind == "end":
+                    rankers.end(message["ranker"])
+                elif kind == "catalog":
+                    catalog = Catalog(message)
+                elif kind == "progress":
                     bars.update(message["stage"], message["done"], message["total"])
                 else:
-                    warnings.warn(message["text"], stacklevel=_CALLER)
+                    warnings.warn(wording.text(message["text"]), stacklevel=_CALLER)
     except BaseException:
         engine.stop()
         raise
     _idle.keep(engine)
-    if message["type"] == "error":
-        raise AccordionError(message["text"])
-    return dict(message["result"])
+    if kind == "error":
+        raise AccordionError(wording.text(message["text"]))
+    return dict(wording.result(message["result"]))
 
 
-def _answer(engine: _Engine, message: dict[str, Any], catalog: Catalog, ranker: Ranker) -> None:
-    count = len(message["users"])
-    days = engine.array("<f8", count)
-    liked = engine.array("<i4", count, message["history"])
-    asking = True
+class _Exchange:
+    """One batch of visits, during which the engine waits and answers requests."""
 
-    def logged_scores() -> NDArray[np.float32]:
-        if not asking:
-            raise AccordionError("logged_scores() works only while the ranker is being asked.")
-        engine.send({"type": "logged"})
-        engine.receive()
-        return engine.array("<f4", count, len(catalog.items))
+    def __init__(self, engine: _Engine, message: dict[str, Any]) -> None:
+        self._engine: _Engine | None = engine
+        self._message = message
 
-    visits = Visits(catalog.users(message["users"]), catalog.items, liked, days, logged_scores)
-    try:
-        scores = checked_scores(ranker(visits), visits)
-    finally:
-        asking = False
-    engine.send({"type": "scores"}, scores)
+    def _open(self) -> _Engine:
+        if self._engine is None:
+            raise AccordionError("This part of visits can be read only while the ranker is asked.")
+        return self._engine
+
+    def _parts(self, message: dict[str, Any]) -> dict[str, Any]:
+        engine, count = self._open(), self._message["count"]
+        arrays = {name: engine.array(kind, count, width) for name, kind, width in message["arrays"]}
+        return {**arrays, **message["values"]}
+
+    def _ask(self, request: dict[str, Any], numbers: NDArray[Any] | None = None) -> dict[str, Any]:
+        self._open().send(request, numbers)
+        reply = self._open().receive()
+        if reply["type"] == "error":
+            raise AccordionError(reply["text"])
+        return reply
+
+    def read(self, part: str) -> dict[str, Any]:
+        return self._parts(self._ask({"type": "read", "part": part}))
+
+    def table(self, path: str) -> dict[str, Any]:
+        return self._ask({"type": "table", "file": path})
+
+    def predict(self, path: str, features: NDArray[np.float32]) -> tuple[NDArray[Any], list[Any]]:
+        rows, width = features.shape
+        reply = self._ask({"type": "predict", "file": path, "rows": rows, "width": width}, features)
+        return self._open().array("<f4", rows, reply["width"]), reply["classes"]
+
+    def answer(self, ranker: Ranker, catalog: Catalog) -> None:
+        engine, message = self._open(), self._message
+        visits = Visits(catalog, self._parts(message), message["shortlisted"], self)
+        try:
+            form, numbers = encoded(ranker(visits), visits)
+        finally:
+            self._engine = None
+        header = {"form": form, "width": numbers.shape[1], "notes": catalog.new_notes()}
+        engine.send({"type": "answer", **header}, numbers if numbers.size else None)

@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 from accordion._http import Http, PathLike, encode
 from accordion._job import Job
 from accordion._stepping import Environment
+from accordion._tables import Table, for_engine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,14 +66,12 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def upload_log(
-        self, log: PathLike | pa.Table | pd.DataFrame, name: str | None = None
-    ) -> Stored:
+    def upload_log(self, log: Table, name: str | None = None) -> Stored:
         """Store a file, Arrow table or frame: a log, or another table such as scores."""
         if isinstance(log, str | os.PathLike):
             return self._upload_file("logs", Path(log), name)
         with tempfile.TemporaryFile() as file:
-            pq.write_table(log if isinstance(log, pa.Table) else _table(log), file)
+            pq.write_table(for_engine(log), file)
             return self._upload("logs", file, name or "table.parquet")
 
     def upload_model(self, path: PathLike, name: str | None = None) -> Stored:
@@ -175,11 +174,6 @@ class Client:
         file.seek(0)
         with self._http.open("POST", f"/{shelf}?name={_segment(name)}", file, length) as response:
             return _stored(json.loads(response.read()))
-
-
-def _table(frame: pd.DataFrame) -> pa.Table:
-    # An index with a name holds data, such as the times; one without only numbers the rows.
-    return pa.Table.from_pandas(frame, preserve_index=any(frame.index.names))
 
 
 def _stored(record: dict[str, Any]) -> Stored:

@@ -12,7 +12,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from accordion._features import FeatureRanker, is_model
+from accordion import _ids
+from accordion._features import FeatureRanker, PairFeatures
+from accordion._models import is_model, is_onnx
 from accordion._tables import Table, is_frame
 
 PolicyLike: TypeAlias = Any
@@ -30,7 +32,7 @@ class Policy:
         plain = (
             f"{key}={value}"
             for key, value in self._settings.items()
-            if key not in ("label", "ranker") and not is_frame(value)
+            if key not in ("label", "ranker", "learns") and not is_frame(value)
         )
         return f"<{', '.join([self._settings.get('label', self._spec), *plain])}>"
 
@@ -44,14 +46,17 @@ def policy(
     fitted_until: str | datetime.date | None = None,
     user_features: Table | None = None,
     item_features: Table | None = None,
+    pair_features: PairFeatures | None = None,
     columns: Sequence[str] | None = None,
+    positive: object = None,
     **settings: Any,
 ) -> Policy:
     """Give a recommender its settings. One that needs none can be an arm as it is.
 
     Args:
-        ranker: A function from `Visits` to scores [len(visits), len(visits.items)]; a model with
-            `predict_proba`, `decision_function` or `predict`; a frame of `user`, `item` and `score`
+        ranker: A function from `Visits` to scores or `slates`, which learns if it has a method
+            `retrain`; a model with `predict_proba`, `decision_function` or `predict`, or the
+            path of an ONNX model over features; a frame of `user`, `item` and `score`
             or `rank`; the `Path` of such a table or of an ONNX model; or a spec such as "popular".
             But for a spec, the top items are shown, best first. An item with no row, or with NaN
             from a function, is not shown. A user with no score keeps the logged recommender.
@@ -61,28 +66,33 @@ def policy(
         fitted_until: The ranker used no row from this date on, so those rows can test it.
         user_features: For a model: a row for each user, with the ids in a column `user`.
         item_features: For a model: a row for each item, with the ids in a column `item`.
+        pair_features: For a model: a table keyed by a column of the user and one of the item, or
+            a function from `Visits` to a dict of features for `visits.candidates`.
         columns: The model's features, in order. By default those that it was fitted on.
+        positive: A classifier's positive class, if its labels are text.
         settings: Any other, such as `epsilon=0.1` or `share=0.5`.
     """
     settings |= {"name": name, "exclude": exclude, "rerank": rerank, "fitted_until": fitted_until}
     given = {key: value for key, value in settings.items() if value is not None}
-    if is_model(ranker) and not is_frame(ranker):
-        function = FeatureRanker(ranker, user_features, item_features, columns)
-        return Policy("python", {"ranker": function, "label": type(ranker).__name__, **given})
-    if not (user_features is None and item_features is None and columns is None):
+    tables = user_features, item_features, pair_features
+    has_features = any(one is not None for one in (*tables, columns, positive))
+    if predicts(ranker) or (is_onnx(ranker) and has_features):
+        function = FeatureRanker(ranker, tables, columns, positive)
+        return Policy("python", {"ranker": function, "label": function.predictor.name, **given})
+    if has_features:
         raise TypeError(f"Features are for a model with predict, not a {type(ranker).__name__}.")
     if isinstance(ranker, Policy):
         return Policy(ranker._spec, {**ranker._settings, **given})
     if isinstance(ranker, os.PathLike) or _is_file_name(ranker):
-        kind = "onnx" if os.fspath(ranker).lower().endswith(".onnx") else "rank"
-        return Policy(kind, {"file": ranker, **given})
+        return Policy("onnx" if is_onnx(ranker) else "rank", {"file": ranker, **given})
     if isinstance(ranker, str):
         return Policy(ranker, given)
     if is_frame(ranker):
         return Policy("rank", {"file": ranker, "label": "table", **given})
     if callable(ranker):
         label = getattr(ranker, "__name__", type(ranker).__name__)
-        return Policy("python", {"ranker": ranker, "label": label, **given})
+        learns = {"learns": "true"} if hasattr(ranker, "retrain") else {}
+        return Policy("python", {"ranker": ranker, "label": label, **learns, **given})
     if hasattr(ranker, "item_factors"):
         raise TypeError(
             "Factors need the ids of their rows, as in accordion.vectors(model.user_factors, "
@@ -92,6 +102,12 @@ def policy(
         f"A {type(ranker).__name__} is not a recommender. Give a function, a model, a frame of "
         'scores, or a spec such as "popular".'
     )
+
+
+def predicts(value: object) -> bool:
+    """Whether it is a model, which needs tables of features."""
+    learns = callable(value) and hasattr(value, "retrain")
+    return not is_frame(value) and is_model(value) and not learns
 
 
 def _is_file_name(value: object) -> bool:
@@ -147,7 +163,7 @@ def vectors(
 
 def _factor_table(subject: str, ids: ArrayLike, factors: ArrayLike) -> pa.Table:
     matrix = np.asarray(factors, np.float32)
-    names = [str(one) for one in np.asarray(ids).tolist()]
+    names = _ids.texts(np.asarray(ids))
     if matrix.ndim != 2 or len(matrix) != len(names):
         raise ValueError(
             f"{subject}_factors needs a row for each of the {len(names)} {subject}s, "

@@ -91,7 +91,11 @@ class Treatment:
         self._control = control
         self.name: str = arm["name"]
         self.decision: str = arm["decision"]
-        """`better`, `worse` or `unclear`, by the range of the chosen metric."""
+        """`better`, `worse` or `unclear`, by the metric's range; `mixed` if a guardrail breaks."""
+        self.harms: list[str] = arm["harms"]
+        """The other metrics whose whole range is below zero."""
+        self.chance_best: float | None = arm.get("chance_best")
+        """Of beating the control and every other treatment."""
         self.reasons: list[str] = arm["reasons"]
         """Why the range is wide, and what would narrow it."""
         self.sample_size: dict[str, int] = arm["sample_size"]
@@ -107,6 +111,11 @@ class Treatment:
     def lift(self) -> pd.DataFrame:
         """By metric: `estimate`, and `low` and `high` of its 95% interval."""
         return _frame(self._arm["lift"], "metric")[_ESTIMATE]
+
+    @property
+    def guardrails(self) -> pd.DataFrame:
+        """A row for each: `metric`, `margin`, and `state`: `held`, `broken` or `unclear`."""
+        return _frame(dict(enumerate(self._arm["guardrails"])), "")
 
     @property
     def range(self) -> pd.DataFrame:
@@ -153,13 +162,18 @@ class Treatment:
     @property
     def retention_curve(self) -> pd.DataFrame:
         """By week, the share of users who visit in it: `control` and `treatment`."""
-        return _frame(dict(enumerate(self._arm["retention_curve"], 1)), "week")
+        weeks = _frame(dict(enumerate(self._arm["retention_curve"], 1)), "week")
+        return weeks[["control", "treatment"]]
 
     def __repr__(self) -> str:
         table = self.lift.join(self.range.add_prefix("range "))
         if "replay" in self._arm:
             table = table.join(self.replay["estimate"].rename("replay"))
-        lines = [f"{self.name}: {self.decision}", *(f"- {reason}" for reason in self.reasons)]
+        harms = f" (lowers {', '.join(self.harms)})" if self.harms else ""
+        lines = [
+            f"{self.name}: {self.decision}{harms}",
+            *(f"- {reason}" for reason in self.reasons),
+        ]
         lines.append(table.to_string(float_format="{:+.1%}".format, na_rep=""))
         return "\n".join([*lines, self.replay_note] if self.replay_note else lines)
 
@@ -183,7 +197,7 @@ class Sweep(Result):
     def __init__(self, data: dict[str, Any], report: str) -> None:
         super().__init__(data, report)
         self.leader: float | str = data["leader"]
-        """The value with the most positives."""
+        """The value that is highest in the metric, among those that break no guardrail."""
         self.best: float | str | None = data["best"]
         """The same, but only if it is ahead of every other beyond doubt."""
 
@@ -200,10 +214,20 @@ class Sweep(Result):
 
     @property
     def differences(self) -> pd.DataFrame:
-        """By value, the paired lift in positives over the leader, on which `best` rests."""
+        """By value, the paired lift in the metric over the leader, on which `best` rests."""
         values = (arm["value"] for arm in self.data["arms"])
         rows = dict(zip(values, self.data["differences"], strict=True))
         return _frame(rows, self.data["parameter"])
+
+    @property
+    def guardrails(self) -> pd.DataFrame:
+        """By value and metric: `margin` and `state`, against the logged recommender."""
+        rows = {
+            (arm["value"], one["metric"]): {"margin": one["margin"], "state": one["state"]}
+            for arm, own in zip(self.data["arms"], self.data["guardrails"], strict=True)
+            for one in own
+        }
+        return _frame(rows, self.data["parameter"], "metric")
 
     def __repr__(self) -> str:
         verdict = "is best" if self.best is not None else "leads, but not beyond doubt"

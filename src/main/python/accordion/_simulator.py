@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import datetime
 import html
 import os
@@ -15,7 +16,6 @@ from typing import TYPE_CHECKING, Any
 
 from accordion import _bridge, _policy
 from accordion._arguments import Arguments
-from accordion._features import is_model
 from accordion._http import PathLike
 from accordion._policy import PolicyLike
 from accordion._results import Comparison, Evaluation, Sweep, write_whole
@@ -85,13 +85,47 @@ class Simulator:
         """Write the model file, for `load` and the command line."""
         return write_whole(path, lambda file: shutil.copyfile(self._file, file))
 
+    def export(self, path: PathLike, *, to: str = "onnx", without_users: bool = False) -> Path:
+        """Write the simulator for use elsewhere.
+
+        Args:
+            path: A folder for "onnx", and else a file.
+            to: "onnx", "dl4j" or "accordion".
+            without_users: Leave out the users' ids, features and histories.
+        """
+        with _arguments() as given:
+            given.add(to=to, out=path, without_users=without_users)
+            _run("export", given, [str(self._file)], False)
+        return Path(path)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the model and its tables of features, but no frame of the log."""
+        log = None if is_frame(self._log) else self._log
+        return {**vars(self), "_log": log, "_file": (self._file.name, self._file.read_bytes())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        name, content = state["_file"]
+        Simulator.__init__(self, name)
+        self._file.write_bytes(content)
+        vars(self).update(state, _file=self._file)
+
+    def __copy__(self) -> Simulator:
+        made = Simulator.__new__(Simulator)
+        made.__setstate__({**self.__getstate__(), "_log": self._log})
+        return made
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Simulator:
+        made = self.__copy__()
+        made.description = copy.deepcopy(self.description, memo)
+        return made
+
     def evaluate(self, log: Table, *, progress: bool = True, **options: Any) -> Evaluation:
         """Score the simulator on the rows of `log` that come after its training."""
         with _arguments() as given:
             report = given.folder / "report.html"
             given.add(report=report, **options)
             data = _run("evaluate", given, [str(self._file), given.text("log", log)], progress)
-            return Evaluation(data, report.read_text(encoding="utf-8"))
+            return Evaluation(data, given.page(report))
 
     def compare(
         self,
@@ -100,6 +134,8 @@ class Simulator:
         *,
         days: float = 28,
         metric: str | None = None,
+        guardrail: str | Sequence[str] | None = None,
+        detect: float | None = None,
         segment: str | None = None,
         held_out: Table | None = None,
         premium: tuple[float, float] | None = None,
@@ -114,6 +150,9 @@ class Simulator:
             treatment: The policy to try, a list of them, or a dict of them by name.
             days: The length of the test.
             metric: What the decision is by, such as "retention". The default is "positives".
+            guardrail: Bounds on other metrics. With "retention:-0.005" it must not fall by more
+                than 0.5%, and with "hide:0.1" not rise by more than 10%.
+            detect: Size the live test for this lift, and not for the predicted one.
             segment: Also give the lift for each group of users, such as by "activity".
             held_out: A log that goes on after training. If the model fails on it, every decision
                 is unclear. A ranker with `rerank` is replayed on its later rows, which corrects
@@ -132,7 +171,7 @@ class Simulator:
             raise TypeError("compare needs a policy to try, as in compare(treatment=ranker).")
         first = self._policy(control)
         options |= dict(days=days, metric=metric, segment=segment, held_out=held_out, seed=seed)
-        options["premium"] = premium
+        options |= dict(premium=premium, guardrail=guardrail, detect=detect)
         call = _call("compare", control=first, treatment=arms, **options)
         options = self._with_log(options, first, *arms)
         with _arguments() as given:
@@ -141,7 +180,7 @@ class Simulator:
             for arm in arms:
                 given.add(treatment=given.spec(arm))
             data = _run("compare", given, [str(self._file)], progress, call)
-            return Comparison(data, report.read_text(encoding="utf-8"))
+            return Comparison(data, given.page(report))
 
     def sweep(
         self,
@@ -150,11 +189,17 @@ class Simulator:
         values: Sequence[float | str],
         *,
         days: float = 28,
+        metric: str | None = None,
+        guardrail: str | Sequence[str] | None = None,
         seed: int | None = None,
         progress: bool = True,
         **options: Any,
     ) -> Sweep:
-        """Run a policy at several values of a setting: `sweep(ranker, "epsilon", [0, 0.1])`."""
+        """Run a policy at several values of a setting: `sweep(ranker, "epsilon", [0, 0.1])`.
+
+        `metric` and `guardrail` are as in `compare`, with the logged recommender as the control.
+        """
+        options |= dict(metric=metric, guardrail=guardrail)
         with _arguments() as given:
             report = given.folder / "report.html"
             param = f"{setting.replace('_', '-')}={given.text(setting, values)}"
@@ -162,7 +207,7 @@ class Simulator:
             spec, options = given.spec(made), self._with_log(options, made)
             given.add(policy=spec, param=param, days=days, seed=seed, report=report, **options)
             data = _run("sweep", given, [str(self._file)], progress)
-            return Sweep(data, report.read_text(encoding="utf-8"))
+            return Sweep(data, given.page(report))
 
     def simulate(
         self,
@@ -216,7 +261,7 @@ class Simulator:
 
     def _policy(self, ranker: PolicyLike, name: str | None = None) -> _policy.Policy:
         """A bare model predicts from the tables that the simulator was trained with."""
-        features: Any = self._features if is_model(ranker) and not is_frame(ranker) else {}
+        features: Any = self._features if _policy.predicts(ranker) else {}
         return _policy.policy(ranker, name=name, **features)
 
     def __repr__(self) -> str:
@@ -239,7 +284,8 @@ def _arguments() -> Iterator[Arguments]:
 def _run(
     command: str, given: Arguments, files: list[str], progress: bool, call: str = ""
 ) -> dict[str, Any]:
-    return _bridge.run(command, [*given.flags, "--", *files], given.rankers, call, progress)
+    words = [*given.flags, "--", *files]
+    return _bridge.run(command, words, given.rankers, call, progress, given.wording)
 
 
 def _call(method: str, **options: Any) -> str:

@@ -24,6 +24,7 @@ final class BridgeCommand implements Runnable {
   private static final String FUNCTION = "python";
   private static final String RANKER = "ranker";
   private static final String LABEL = "label";
+  private static final String LEARNS = "learns";
 
   @Override
   public void run() {
@@ -65,14 +66,15 @@ final class BridgeCommand implements Runnable {
     public Policy policy(PolicySpec spec) {
       String number = spec.settings().get(RANKER);
       return spec.name().equals(FUNCTION) && number != null
-          ? spec.without(List.of(LABEL, RANKER)).around(rankers.ranker(Integer.parseInt(number)))
+          ? spec.without(List.of(LABEL, RANKER, LEARNS))
+              .around(rankers.ranker(Integer.parseInt(number), spec.settings().containsKey(LEARNS)))
           : ExecutionBackend.super.policy(spec.without(List.of(LABEL)));
     }
 
     @Override
     public String label(PolicySpec spec) {
       String label = spec.settings().get(LABEL);
-      PolicySpec rest = spec.without(spec.fileKeys()).without(List.of(LABEL, RANKER));
+      PolicySpec rest = spec.without(spec.fileKeys()).without(List.of(LABEL, RANKER, LEARNS));
       return ExecutionBackend.super.label(
           label == null ? spec : new PolicySpec(label, rest.settings()));
     }

@@ -23,7 +23,6 @@ import accordion.report.ComparisonText;
 import accordion.report.ExperimentReport;
 import accordion.report.Readout;
 import accordion.simulate.SimulateOptions;
-import accordion.simulate.metrics.Metrics;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -66,10 +65,10 @@ final class CompareCommand implements Runnable {
   List<String> treatments;
 
   @Option(
-      names = "--metric",
-      paramLabel = "NAME",
-      description = "What the decision is by, such as retention (default: positives).")
-  String metric = Metrics.POSITIVES.name();
+      names = "--detect",
+      paramLabel = "LIFT",
+      description = "Size the live test for this lift, such as 0.01 (default: the predicted one).")
+  @Nullable Double detect;
 
   @Option(
       names = "--segment",
@@ -110,8 +109,9 @@ final class CompareCommand implements Runnable {
     Readout readout;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
-      Experiment experiment =
-          flags.experiment(common.backend(), simulator, options, progress).withMetric(metric);
+      Experiment experiment = flags.experiment(common.backend(), simulator, options, progress);
+      experiment = detect == null ? experiment : experiment.withDetect(detect);
+      run.checkRetraining(Stream.concat(Stream.of(first), others.values().stream()), progress);
       Lifts measured = null;
       Estimate snips = null;
       boolean rescores = Rescore.is(first) || others.values().stream().anyMatch(Rescore::is);
@@ -129,8 +129,8 @@ final class CompareCommand implements Runnable {
       Comparison comparison =
           (segment == null ? experiment : experiment.withSegment(segment))
               .compareAll(first, others)
-              .beside(measured, snips);
-      comparison.warnings().stream().skip(simulator.cautions().size()).forEach(progress::warn);
+              .beside(measured, snips, progress.warnings());
+      comparison.warnings().forEach(progress::warn);
       readout =
           new Readout(
               comparison,
@@ -170,6 +170,7 @@ final class CompareCommand implements Runnable {
           new TextTable()
               .row(ComparisonText.finding(readout, arm))
               .row(ComparisonText.evidence(comparison, arm));
+      ComparisonText.harms(comparison, arm).ifPresent(decision::row);
       arm.reasons().forEach(reason -> decision.row("- " + reason));
       parts.add(decision);
       parts.add(new TextTable().rows(ComparisonText.table(comparison, arm, metric -> true)));

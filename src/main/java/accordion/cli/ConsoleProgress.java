@@ -2,7 +2,8 @@ package accordion.cli;
 
 import accordion.Progress;
 import java.io.PrintWriter;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +18,9 @@ final class ConsoleProgress implements Progress, AutoCloseable {
   private static final double SECONDS_TO_JUDGE = 5;
 
   private final PrintWriter err;
-  private final Set<String> warned = new HashSet<>();
+  private final Set<String> warned = new LinkedHashSet<>();
+  // It is about the wait, and says nothing of the result.
+  private String ofLength = "";
   private final @Nullable Progress listener;
   private final boolean terminal;
   private final DoubleSupplier clock;
@@ -66,14 +69,15 @@ final class ConsoleProgress implements Progress, AutoCloseable {
     left.update(now, done, total);
     if (!warnedOfLength && left.spent(now) >= SECONDS_TO_JUDGE && left.seconds() > LONG_SECONDS) {
       warnedOfLength = true;
-      warn(
+      ofLength =
           "%s: at this pace it takes up to %s more.%s"
               .formatted(
                   name,
                   TimeLeft.words(left.seconds()),
                   name.startsWith("Simulating")
                       ? " Fewer --users, --days or --replicates would be quicker."
-                      : ""));
+                      : "");
+      warn(ofLength);
     }
     if (listener != null) {
       listener.update(name, done, total);
@@ -118,6 +122,11 @@ final class ConsoleProgress implements Progress, AutoCloseable {
     }
     close();
     err.println("warning: " + message);
+  }
+
+  /** Those so far that a result should repeat. */
+  synchronized List<String> warnings() {
+    return warned.stream().filter(message -> !message.equals(ofLength)).toList();
   }
 
   @Override

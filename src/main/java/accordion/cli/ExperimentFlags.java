@@ -7,6 +7,7 @@ import accordion.experiment.Experiment;
 import accordion.log.Log;
 import accordion.model.Simulator;
 import accordion.simulate.SimulateOptions;
+import accordion.simulate.metrics.Metrics;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,22 @@ import picocli.CommandLine.Option;
 
 /** What {@code compare} and {@code sweep} share. */
 final class ExperimentFlags {
+  @Option(
+      names = "--metric",
+      paramLabel = "NAME",
+      description = "What to judge by, such as retention or an outcome (default: positives).")
+  String metric = Metrics.POSITIVES.name();
+
+  @Option(
+      names = "--guardrail",
+      paramLabel = "METRIC:MARGIN",
+      split = ",",
+      hideParamSyntax = true,
+      description =
+          "With retention:-0.005 it must not fall by more than 0.5%%, and with hide:0.1 not rise by"
+              + " more than 10%%. Repeat it for more.")
+  @Nullable List<String> guardrails;
+
   @Option(
       names = "--replicates",
       paramLabel = "R",
@@ -43,7 +60,11 @@ final class ExperimentFlags {
     Experiment experiment =
         Experiment.on(simulator, options)
             .withProgress(progress)
+            .withMetric(metric)
             .withRunner(backend.runner(simulator, options, progress));
+    for (String bound : guardrails == null ? List.<String>of() : guardrails) {
+      experiment = experiment.withGuardrail(bound);
+    }
     if (replicates != null) {
       experiment = experiment.withReplicates(replicates);
     }

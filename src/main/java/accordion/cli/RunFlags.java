@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Progress;
 import accordion.model.Simulator;
+import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
@@ -82,6 +83,15 @@ final class RunFlags {
     Simulator simulator = Simulator.load(model);
     simulator.cautions().forEach(progress::warn);
     return simulator;
+  }
+
+  /** Says so if {@code --retrain} would do nothing. */
+  void checkRetraining(Stream<Policy> policies, Progress progress) {
+    if (retrain != null && policies.noneMatch(Policy::learns)) {
+      progress.warn(
+          "--retrain does nothing, since no policy here learns. A ranker of your own needs a method"
+              + " called retrain.");
+    }
   }
 
   /** The files that a run reads. */

@@ -39,7 +39,8 @@ final class SearchFlags {
   @Option(
       names = "--update",
       paramLabel = "U",
-      description = "amis: gaussian (default), multi-variance, greedy or peak-cluster.")
+      description =
+          "amis: greedy (recommended), gaussian (default), multi-variance or peak-cluster.")
   @Nullable String update;
 
   @Option(
@@ -68,6 +69,15 @@ final class SearchFlags {
 
   @Option(names = "--plain-weights", description = "sgis, amis: do not normalise the weights.")
   boolean plainWeights;
+
+  /** What to print under a result; mostly nothing. */
+  String advice() {
+    return method == Method.AMIS && update == null
+        ? "\n"
+            + "The default update climbs the nearest peak, and seldom finds a higher one. For a"
+            + " new study, --update greedy is better."
+        : "";
+  }
 
   TuneOptions applyTo(TuneOptions base) {
     TuneOptions options = base.withMethod(method).withSelfNormalized(!plainWeights);

@@ -5,6 +5,7 @@ import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -49,6 +50,7 @@ final class SimulateCommand implements Runnable {
     Totals totals;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
+      run.checkRetraining(Stream.of(parsed), progress);
       totals = common.backend().simulate(simulator, parsed, options, out, progress);
     }
     common.print(totals, () -> table(totals));

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -65,6 +66,7 @@ final class SweepCommand implements Runnable {
     report.check(RunFlags.inputs(model, policy));
     report.check(flags.heldOut, shown.log);
     List<Sweep> sweeps = new ArrayList<>();
+    List<String> warned;
     try (ConsoleProgress progress = common.progress()) {
       Simulator simulator = run.load(model, progress);
       for (boolean fixed : paper ? List.of(false, true) : List.of(options.fixedVisits())) {
@@ -73,6 +75,7 @@ final class SweepCommand implements Runnable {
         Function<PolicySpec, Policy> build = spec -> shown.give(common.backend().policy(spec));
         sweeps.add(Sweeps.run(experiment, policy, parameter, build));
       }
+      warned = progress.warnings();
     }
     List<String> notes = common.note(policy).stream().toList();
     notes.forEach(common::warn);
@@ -83,15 +86,20 @@ final class SweepCommand implements Runnable {
     }
     common.print(
         json, () -> sweeps.stream().map(SweepCommand::text).collect(Collectors.joining("\n\n")));
-    report.write(() -> ExperimentReport.of(sweeps, common.label(policy), notes));
+    report.write(
+        () ->
+            ExperimentReport.of(
+                sweeps,
+                common.label(policy),
+                Stream.concat(notes.stream(), warned.stream())
+                    .distinct()
+                    .filter(note -> !sweeps.get(0).warnings().contains(note))
+                    .toList()));
   }
 
   static String text(Sweep sweep) {
-    TextTable table =
-        new TextTable().row(sweep.parameter(), "Visits per user", "Impressions", "Positives");
-    sweep
-        .arms()
-        .forEach(arm -> table.row(arm.value(), arm.visits(), arm.impressions(), arm.positives()));
+    TextTable table = new TextTable();
+    ExperimentReport.table(sweep).forEach(row -> table.row(row.toArray()));
     return ExperimentReport.size(sweep.users(), sweep.days(), sweep.replicates())
         + "\n"
         + table

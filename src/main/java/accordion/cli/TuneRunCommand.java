@@ -46,7 +46,7 @@ final class TuneRunCommand implements Runnable {
   @Option(
       names = "--tolerance",
       paramLabel = "SHARE",
-      description = "sgis: stop when a round gains less (default: 0.001).")
+      description = "sgis: stop when two rounds gain less (default: 0.001).")
   @Nullable Double tolerance;
 
   @Mixin SearchFlags search;
@@ -82,7 +82,7 @@ final class TuneRunCommand implements Runnable {
         ObservationTable.write(study, result.observations(), out);
       }
       progress.close();
-      common.print(result, () -> table(result));
+      common.print(result, () -> table(result) + search.advice());
       if (files.report != null) {
         var validations = tuner.validateIfPossible(result.observations());
         TuningReport.of(study, result, validations, options).write(files.report);

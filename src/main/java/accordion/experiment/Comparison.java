@@ -7,6 +7,7 @@ import accordion.model.Targeting;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param flipsAt the targeting premium at which the metric's lift is zero, if the log leaves it
  *     open
  * @param cautions the findings on the held-out log that are not good, if there is one
+ * @param detect the lift that the sample sizes are for, if one was given
  */
 public record Comparison(
     double days,
@@ -43,7 +45,8 @@ public record Comparison(
     Targeting targeting,
     @Nullable Double flipsAt,
     List<TreatmentResult> arms,
-    @Nullable List<Evaluation.Finding> cautions) {
+    @Nullable List<Evaluation.Finding> cautions,
+    @Nullable Double detect) {
 
   /** With no held-out log. */
   public Comparison(
@@ -82,6 +85,7 @@ public record Comparison(
         targeting,
         flipsAt,
         arms,
+        null,
         null);
   }
 
@@ -130,8 +134,25 @@ public record Comparison(
     return arms.get(0).liveTest();
   }
 
+  @JsonProperty
+  public List<Guardrail> guardrails() {
+    return arms.get(0).guardrails();
+  }
+
+  @JsonProperty
+  public List<String> harms() {
+    return arms.get(0).harms();
+  }
+
+  @JsonProperty
+  public @Nullable Double chanceBest() {
+    return arms.get(0).chanceBest();
+  }
+
+  /** With what a log says, and the further warnings of the run. */
   @Internal
-  public Comparison beside(@Nullable Lifts realTest, @Nullable Estimate snips) {
+  public Comparison beside(
+      @Nullable Lifts realTest, @Nullable Estimate snips, List<String> warned) {
     return new Comparison(
         days,
         users,
@@ -140,7 +161,7 @@ public record Comparison(
         treatment,
         lift,
         rarelyShown,
-        warnings,
+        Stream.concat(warnings.stream(), warned.stream()).distinct().toList(),
         realTest == null ? measured : realTest,
         snips,
         metric,
@@ -150,6 +171,7 @@ public record Comparison(
         targeting,
         flipsAt,
         arms,
-        cautions);
+        cautions,
+        detect);
   }
 }

@@ -8,7 +8,9 @@ import java.util.Locale;
 public enum Decision {
   BETTER,
   WORSE,
-  UNCLEAR;
+  UNCLEAR,
+  /** The metric is better, and a guardrail is broken. */
+  MIXED;
 
   @Internal
   public static Decision of(Range range) {

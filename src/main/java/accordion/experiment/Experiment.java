@@ -4,6 +4,8 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.Progress;
+import accordion.experiment.plan.Bound;
+import accordion.experiment.plan.Criteria;
 import accordion.experiment.plan.HeldOutCheck;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.plan.Runner;
@@ -13,7 +15,6 @@ import accordion.log.Log;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.simulate.SimulateOptions;
-import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -29,7 +30,7 @@ public final class Experiment {
   private Progress progress = Progress.SILENT;
   private int replicates;
   private @Nullable Runner runner;
-  private Metric metric = Metrics.POSITIVES;
+  private Criteria criteria = Criteria.USUAL;
   private @Nullable String segment;
   private @Nullable Log heldOut;
   private @Nullable Range premium;
@@ -44,7 +45,7 @@ public final class Experiment {
     copy.progress = progress;
     copy.replicates = replicates;
     copy.runner = runner;
-    copy.metric = metric;
+    copy.criteria = criteria;
     copy.segment = segment;
     copy.heldOut = heldOut;
     copy.premium = premium;
@@ -74,9 +75,31 @@ public final class Experiment {
     return with(copy -> copy.runner = elsewhere);
   }
 
-  /** The metric that a comparison's decision is by. The default is positives. */
+  /**
+   * The metric that a comparison's decision, or a sweep's leader, is by. The default is positives.
+   */
   public Experiment withMetric(String name) {
-    return with(copy -> copy.metric = Metrics.named(name, Metrics.of(simulator.parts())));
+    return with(
+        copy -> copy.criteria = criteria.with(Metrics.named(name, Metrics.of(simulator.parts()))));
+  }
+
+  /**
+   * Adds a bound on another metric's lift over the control, or in a sweep over the logged
+   * recommender. With {@code "retention:-0.005"} it must not fall by more than 0.5%, and with
+   * {@code "hide:0.1"} not rise by more than 10%.
+   */
+  public Experiment withGuardrail(String bound) {
+    return with(
+        copy -> copy.criteria = criteria.with(Bound.parse(bound, Metrics.of(simulator.parts()))));
+  }
+
+  /** Sizes the live test for this lift, and not for the predicted one. */
+  public Experiment withDetect(double lift) {
+    require(
+        lift > -1 && lift != 0 && Double.isFinite(lift),
+        "--detect takes a lift above -1 and not 0, such as 0.01 for 1%%, not %s.",
+        lift);
+    return with(copy -> copy.criteria = criteria.detecting(lift));
   }
 
   /**
@@ -118,13 +141,13 @@ public final class Experiment {
   /** Predicts a test of several treatments, by name and in the map's order. */
   public Comparison compareAll(Policy control, Map<String, Policy> treatments) {
     require(!treatments.isEmpty(), "A comparison needs at least one treatment.");
-    return AbTest.predict(plan(), control, treatments, metric, segment);
+    return AbTest.predict(plan(), control, treatments, criteria, segment);
   }
 
   /** Runs the policy of each value, in the map's order. */
   public Sweep sweep(String parameter, Map<?, Policy> policies) {
     require(!policies.isEmpty(), "A sweep needs at least one value.");
-    return Sweeps.run(plan(), parameter, policies);
+    return Sweeps.run(plan(), parameter, policies, criteria);
   }
 
   private RunPlan plan() {

@@ -1,6 +1,7 @@
 package accordion.experiment;
 
 import accordion.Estimate;
+import accordion.simulate.metrics.Metrics;
 import com.fasterxml.jackson.annotation.JsonAnyGetter;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import java.util.List;
@@ -11,10 +12,12 @@ import org.jspecify.annotations.Nullable;
  * The outcomes of several settings of one policy. Intervals hold the simulation's noise and, unless
  * the model has format 1, its error.
  *
- * @param leader the value with the most positives
- * @param best the same, but only if it is ahead of every other beyond doubt, and the model has
- *     failed no check
- * @param differences each arm's lift in positives over the leader, paired by their shared luck
+ * @param leader the value that is highest in the metric, among those that break no guardrail if
+ *     there are any
+ * @param best the same, but only if it is ahead of every other of those beyond doubt, its
+ *     guardrails hold, and the model has failed no check
+ * @param differences each arm's lift in the metric over the leader, paired by their shared luck
+ * @param guardrails for each arm, against the logged recommender
  */
 public record Sweep(
     String parameter,
@@ -26,7 +29,9 @@ public record Sweep(
     Object leader,
     @JsonInclude(JsonInclude.Include.ALWAYS) @Nullable Object best,
     List<String> warnings,
-    List<Estimate> differences) {
+    List<Estimate> differences,
+    String metric,
+    List<List<Guardrail>> guardrails) {
 
   /** Means per user. The value is a number where it reads as one, and else text. */
   public record Arm(
@@ -34,5 +39,10 @@ public record Sweep(
       Estimate visits,
       Estimate impressions,
       Estimate positives,
-      @JsonAnyGetter Map<String, Estimate> others) {}
+      @JsonAnyGetter Map<String, Estimate> others) {
+    /** Every metric. */
+    public Map<String, Estimate> byName() {
+      return Metrics.all(visits, impressions, positives, others);
+    }
+  }
 }

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * @param flipsAt the targeting premium at which the lift is zero, if the log leaves it open
  * @param byWeek with each week as a test of its own, for up to a year
  * @param segments by value, if the comparison has a segment
- * @param sampleSize by metric, the users per arm with which a live test would detect the lift with
- *     80% power at the 5% level. A metric with no lift is left out
+ * @param sampleSize by metric, the users per arm with which a live test would detect the lift, or
+ *     the one to detect, with 80% power at the 5% level. A metric with no lift is left out
  * @param unscoredUsers how many users of a run visit with no scores from the treatment, and so get
  *     what the logged recommender shows
  * @param replay by metric, the lift per impression that held-out rows give with no model, if it
@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * @param replayDetail whenever there is a held-out log
  * @param requests if the arms play logged requests
  * @param liveTest if both arms are cells of the log's live test
+ * @param harms the other metrics whose whole range is below zero
+ * @param chanceBest of beating the control and every other treatment in the metric; null if the
+ *     model may decide nothing
  */
 public record TreatmentResult(
     String name,
@@ -41,7 +44,10 @@ public record TreatmentResult(
     @Nullable Map<String, Estimate> replay,
     @Nullable ReplayDetail replayDetail,
     @Nullable OnRequests requests,
-    @Nullable LiveDays liveTest) {
+    @Nullable LiveDays liveTest,
+    List<Guardrail> guardrails,
+    List<String> harms,
+    @Nullable Double chanceBest) {
 
   /** With scores for every user, and no held-out log. */
   public TreatmentResult(
@@ -74,6 +80,9 @@ public record TreatmentResult(
         null,
         null,
         null,
+        null,
+        List.of(),
+        List.of(),
         null);
   }
 

@@ -25,6 +25,9 @@ final class ContextLeak {
   /** Rows in a group that must be nearly all positive, for it not to be a lucky one. */
   private static final int LARGE_GROUP = 100;
 
+  // The share of all positives that such groups must hold.
+  private static final double GIVEN_AWAY = 0.02;
+
   private static final double NEARLY_ALL = 0.99;
 
   /** In a log with a higher rate, a group of positives alone is no surprise. */
@@ -127,9 +130,13 @@ final class ContextLeak {
     if (aucWithinSlates() >= AUC_WITHIN_SLATES) {
       return Optional.of("it varies within a slate, and all but tells which items were positive");
     }
+    // A small page can have nothing but clicks, as one that opens what was tapped does.
     boolean certain =
         IntStream.range(0, rows.length)
-            .anyMatch(g -> rows[g] >= LARGE_GROUP && positives[g] >= NEARLY_ALL * rows[g]);
+                .filter(g -> rows[g] >= LARGE_GROUP && positives[g] >= NEARLY_ALL * rows[g])
+                .mapToDouble(g -> positives[g])
+                .sum()
+            >= GIVEN_AWAY * all;
     return rate < HIGH_RATE && certain
         ? Optional.of("at some of its values nearly every row is positive")
         : Optional.empty();

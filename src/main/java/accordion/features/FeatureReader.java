@@ -51,6 +51,14 @@ final class FeatureReader {
 
   FeatureReader(Path file, FeatureTable.Kind kind) {
     this.kind = kind;
+    idNames = idNames(kind);
+    table =
+        Table.read(
+            file, Stream.concat(idNames.stream(), COMMON_FEATURES.stream()).toArray(String[]::new));
+    warnings = new ArrayList<>(table.warnings());
+  }
+
+  static List<String> idNames(FeatureTable.Kind kind) {
     Role role = kind == FeatureTable.Kind.ITEM ? Role.ITEM : Role.USER;
     // In "id,product" the second is a name, and in "id,product_id" the first is the row's number.
     Map<Boolean, List<String>> common =
@@ -58,14 +66,9 @@ final class FeatureReader {
             .collect(
                 Collectors.partitioningBy(
                     name -> name.endsWith("id") || name.equals(kind.toString())));
-    idNames =
-        Stream.of(common.get(true), List.of("id"), common.get(false))
-            .flatMap(List::stream)
-            .toList();
-    table =
-        Table.read(
-            file, Stream.concat(idNames.stream(), COMMON_FEATURES.stream()).toArray(String[]::new));
-    warnings = new ArrayList<>(table.warnings());
+    return Stream.of(common.get(true), List.of("id"), common.get(false))
+        .flatMap(List::stream)
+        .toList();
   }
 
   FeatureTable read() {

@@ -3,6 +3,7 @@ package accordion.features;
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import accordion.Internal;
 import accordion.core.Figures;
 import accordion.log.cell.ColumnNames;
 import java.nio.file.Path;
@@ -68,6 +69,12 @@ public final class FeatureTable {
   /** Reads any file or folder that a log may be. */
   public static FeatureTable read(Path file, Kind kind) {
     return new FeatureReader(file, kind).read();
+  }
+
+  /** The names under which such a table may hold its ids, likeliest first. */
+  @Internal
+  public static List<String> idNames(Kind kind) {
+    return FeatureReader.idNames(kind);
   }
 
   /** The path, for messages. */

@@ -8,6 +8,7 @@ import accordion.core.Json;
 import accordion.log.LogOptions;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
+import accordion.model.parts.RecentRows;
 import accordion.model.parts.ScoredRows;
 import accordion.model.parts.TrainedUsers;
 import accordion.model.state.UserState;
@@ -106,7 +107,7 @@ public final class Simulator {
             check ->
                 "The model cannot reproduce the last days of its own log, so it decides nothing%s. It misses: %s."
                     .formatted(
-                        check.missesOnlyExposure() ? " except by rescore" : "", check.misses()));
+                        check.passesVisits() ? " except by rescore, on logged requests whose responses it reproduces" : "", check.misses()));
   }
 
   /**
@@ -146,7 +147,7 @@ public final class Simulator {
         parts
             .with(parts.behaviour().withoutUsers())
             .with(new TrainedUsers(ids, states, true))
-            .with(parts.coverage().with(ScoredRows.NONE)));
+            .with(parts.coverage().with(ScoredRows.NONE).with(RecentRows.NONE)));
   }
 
   private UserState average(List<UserState> group) {

@@ -1,5 +1,8 @@
 package accordion.policy;
 
+import accordion.InputException;
+import java.time.Instant;
+import java.util.Map;
 import java.util.random.RandomGenerator;
 
 /** The user whom a policy is serving. Valid only during the call. Accordion implements this. */
@@ -24,4 +27,42 @@ public interface Visitor {
 
   /** The only source of randomness that keeps a run repeatable. */
   RandomGenerator random();
+
+  /**
+   * The items to choose among: with {@code rerank}, those that the logged recommender drew, and
+   * else the whole catalogue. An entry of -1 holds no item. Do not change them.
+   */
+  default int[] candidates() {
+    throw needsModel();
+  }
+
+  /** Up to the start of this visit. A model of format 1 or 2 knows only those of the run. */
+  default RecentImpressions history() {
+    throw needsModel();
+  }
+
+  /** When the visit starts. */
+  default Instant time() {
+    throw needsModel();
+  }
+
+  /** The source that served this slate in the log. */
+  default String source() {
+    throw needsModel();
+  }
+
+  /** The context columns, as the log wrote them. Empty in a model of format 1 or 2. */
+  default Map<String, String> context() {
+    throw needsModel();
+  }
+
+  /** The most items that the slate can hold. */
+  default int slots() {
+    throw needsModel();
+  }
+
+  private static InputException needsModel() {
+    return new InputException(
+        "This policy reads what only a simulator knows of a visit. Give --model.");
+  }
 }

@@ -29,17 +29,24 @@ public final class ComparisonReport {
     arms = comparison.arms();
     page =
         new Page(
-            (arms.size() == 1 ? arms.get(0).name() : arms.size() + " treatments")
+            (arms.size() == 1 ? name(arms.get(0)) : arms.size() + " treatments")
                 + " against "
-                + readout.controlName(),
+                + ComparisonText.readable(readout.controlName()),
             "A predicted A/B test: "
                 + ExperimentReport.size(
-                    comparison.users(), comparison.days(), comparison.replicates()));
+                    comparison.users(), comparison.days(), comparison.replicates())
+                + " "
+                + Page.dated());
+  }
+
+  private static String name(TreatmentResult arm) {
+    return ComparisonText.readable(arm.name());
   }
 
   public static Page of(Readout readout) {
     ComparisonReport report = new ComparisonReport(readout);
     report.decisions();
+    report.guardrails();
     report.liveTest();
     report.overTime();
     report.metrics();
@@ -55,19 +62,21 @@ public final class ComparisonReport {
     for (TreatmentResult arm : arms) {
       Page.Grade grade =
           switch (arm.decision()) {
-            case BETTER -> Page.Grade.GOOD;
+            case BETTER -> ComparisonText.needsCare(arm) ? Page.Grade.CAUTION : Page.Grade.GOOD;
             case WORSE -> Page.Grade.BAD;
-            case UNCLEAR -> Page.Grade.CAUTION;
+            case UNCLEAR, MIXED -> Page.Grade.CAUTION;
           };
       page.decision(
           grade,
           arm.decision().toString(),
-          ComparisonText.finding(readout, arm),
+          ComparisonText.finding(readout, arm)
+              + ComparisonText.harms(comparison, arm).map(" "::concat).orElse(""),
           ComparisonText.evidence(comparison, arm),
           arm.reasons());
     }
     readout.notes().forEach(page::warning);
     comparison.warnings().stream()
+        .filter(warning -> !readout.notes().contains(warning))
         .filter(warning -> arms.stream().noneMatch(arm -> arm.reasons().contains(warning)))
         .forEach(page::warning);
     if (arms.size() == 1) {
@@ -79,6 +88,25 @@ public final class ComparisonReport {
       page.note(
           "Intervals and ranges are widened, so that those of a metric hold for all treatments"
               + " together.");
+    }
+  }
+
+  private void guardrails() {
+    if (!comparison.guardrails().isEmpty()) {
+      page.section("Guardrails");
+      tables(
+          arm ->
+              Stream.concat(
+                      Stream.of(List.of("Metric", "Margin", "Lift (95% interval)", "State")),
+                      arm.guardrails().stream()
+                          .map(
+                              one ->
+                                  List.of(
+                                      title(one.metric()),
+                                      Figures.change(one.margin()),
+                                      Figures.change(lift(arm.lift(), one.metric())),
+                                      one.state().toString())))
+                  .toList());
     }
   }
 
@@ -145,16 +173,16 @@ public final class ComparisonReport {
             .caption("A lift that fades may not outlast the test.");
     for (TreatmentResult arm : arms) {
       retention.line(
-          arm.name(),
+          name(arm),
           numbers,
           arm.retentionCurve().stream()
               .map(week -> new Estimate(week.treatment(), week.low(), week.high()))
               .toList());
       lifts.points(
-          arm.name(), arm.byWeek().stream().map(week -> lift(week, comparison.metric())).toList());
+          name(arm), arm.byWeek().stream().map(week -> lift(week, comparison.metric())).toList());
     }
     retention.dashed(
-        readout.controlName() + " (control)",
+        ComparisonText.readable(readout.controlName()) + " (control)",
         numbers,
         comparison.retentionCurve().stream()
             .mapToDouble(TreatmentResult.Retained::control)
@@ -167,7 +195,11 @@ public final class ComparisonReport {
         .text(
             "Counts are per user. Retention is the share of users who visit in the last 7 days. The"
                 + " range is the interval, widened by what the log cannot tell. A live test with"
-                + " the last column's users in each arm would detect the lift, with 80% power at"
+                + " the last column's users in each arm would detect "
+                + (comparison.detect() == null
+                    ? "the lift"
+                    : "a lift of " + Figures.change(comparison.detect()))
+                + ", with 80% power at"
                 + " the 5% level.");
     List<String> metrics =
         comparison.lift().byName().keySet().stream()
@@ -185,14 +217,14 @@ public final class ComparisonReport {
       arms.forEach(
           arm ->
               chart.points(
-                  arm.name(), metrics.stream().map(metric -> lift(arm.lift(), metric)).toList()));
+                  name(arm), metrics.stream().map(metric -> lift(arm.lift(), metric)).toList()));
       page.charts(chart);
     }
     tables(arm -> ComparisonText.table(comparison, arm, metrics::contains));
     ComparisonText.leftOut(comparison).ifPresent(page::note);
     List<List<String>> fromLog = ComparisonText.fromLog(comparison);
     if (!fromLog.isEmpty()) {
-      page.subsection(arms.get(0).name() + " beside the log's own estimates");
+      page.subsection(name(arms.get(0)) + " beside the log's own estimates");
       table(fromLog);
     }
   }
@@ -209,7 +241,7 @@ public final class ComparisonReport {
     }
     for (TreatmentResult arm : arms) {
       if (arms.size() > 1) {
-        page.subsection(arm.name());
+        page.subsection(name(arm));
       }
       if (arm.replay() != null) {
         table(ComparisonText.replay(arm));
@@ -231,7 +263,7 @@ public final class ComparisonReport {
     arms.forEach(
         arm ->
             chart.points(
-                arm.name(),
+                name(arm),
                 arm.segments().values().stream()
                     .map(segment -> lift(segment.lift(), comparison.metric()))
                     .toList()));
@@ -303,7 +335,7 @@ public final class ComparisonReport {
   private void tables(Function<TreatmentResult, List<List<String>>> rows) {
     for (TreatmentResult arm : arms) {
       if (arms.size() > 1) {
-        page.subsection(arm.name());
+        page.subsection(name(arm));
       }
       table(rows.apply(arm));
     }

@@ -5,20 +5,26 @@ import static java.util.Objects.requireNonNull;
 import accordion.Estimate;
 import accordion.core.Figures;
 import accordion.experiment.Comparison;
-import accordion.experiment.Decision;
+import accordion.experiment.Guardrail;
 import accordion.experiment.Lifts;
 import accordion.experiment.Means;
 import accordion.experiment.Range;
 import accordion.experiment.TreatmentResult;
 import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The words and tables of a comparison, the same on a page and on a terminal. */
 public final class ComparisonText {
@@ -27,6 +33,10 @@ public final class ComparisonText {
 
   private static final Set<String> SHARES =
       Set.of("positive_rate", "retention", "coverage", "repeat_rate");
+
+  private static final Pattern SPEC = Pattern.compile("([^:=]+):([\\w.-]+=.*)");
+  // No live test has more in an arm.
+  private static final long MOST_USERS = 100_000_000;
 
   private ComparisonText() {}
 
@@ -43,29 +53,113 @@ public final class ComparisonText {
     return requireNonNull(lifts.byName().get(metric));
   }
 
+  static String words(String metric) {
+    return metric.replace('_', ' ');
+  }
+
+  /**
+   * A policy's text as a reader would say it: {@code rank:file=v2.csv,rerank=12} is "v2.csv (rerank
+   * 12)".
+   */
+  static String readable(String label) {
+    Matcher spec = SPEC.matcher(label);
+    if (!spec.matches()) {
+      return label;
+    }
+    Map<String, String> settings = new LinkedHashMap<>();
+    for (String setting : spec.group(2).split(",(?=[\\w.-]+=)", -1)) {
+      settings.put(
+          setting.substring(0, setting.indexOf('=')), setting.substring(setting.indexOf('=') + 1));
+    }
+    String own = spec.group(1).equals("rescore") ? "by" : "file";
+    String name = Objects.requireNonNullElse(settings.remove(own), spec.group(1));
+    settings.remove("file");
+    if (spec.group(1).equals("scores")) {
+      name = "samples of " + name;
+    }
+    return settings.isEmpty()
+        ? name
+        : settings.entrySet().stream()
+            .map(one -> one.getKey().replace('-', ' ') + " " + one.getValue())
+            .collect(Collectors.joining(", ", name + " (", ")"));
+  }
+
+  /** The metrics that clearly fall, as a sentence. What was shown is no harm in itself. */
+  public static Optional<String> harms(Comparison comparison, TreatmentResult arm) {
+    List<String> falling =
+        arm.harms().stream()
+            .filter(metric -> !SHOWN.contains(metric) && canMove(comparison, metric))
+            .map(
+                metric ->
+                    words(metric)
+                        + " ("
+                        + Figures.change(lift(arm.lift(), metric).estimate())
+                        + ")")
+            .toList();
+    return falling.isEmpty()
+        ? Optional.empty()
+        : Optional.of("It also clearly lowers " + String.join(", ", falling) + ".");
+  }
+
+  /** Whether something falls that no guardrail has settled, or a guardrail is in doubt. */
+  static boolean needsCare(TreatmentResult arm) {
+    return arm.guardrails().stream().anyMatch(one -> one.state() != Guardrail.State.HELD)
+        || arm.harms().stream()
+            .anyMatch(
+                metric ->
+                    !SHOWN.contains(metric)
+                        && arm.guardrails().stream().noneMatch(one -> one.metric().equals(metric)));
+  }
+
+  private static String users(@Nullable Long count) {
+    return count == null ? "" : count > MOST_USERS ? "too many" : Figures.of(count);
+  }
+
   private static String range(TreatmentResult arm, String metric) {
     Range range = requireNonNull(arm.range().get(metric));
     return Figures.change(range.low()) + " to " + Figures.change(range.high());
   }
 
   public static String finding(Readout readout, TreatmentResult arm) {
-    String metric = readout.comparison().metric().replace('_', ' ');
-    return arm.decision() == Decision.UNCLEAR
-        ? "It is unclear whether %s beats %s in %s."
-            .formatted(arm.name(), readout.controlName(), metric)
-        : "%s is %s than %s in %s."
-            .formatted(arm.name(), arm.decision(), readout.controlName(), metric);
+    String metric = words(readout.comparison().metric());
+    String name = readable(arm.name());
+    String control = readable(readout.controlName());
+    return switch (arm.decision()) {
+      case UNCLEAR -> "It is unclear whether %s beats %s in %s.".formatted(name, control, metric);
+      case MIXED ->
+          "%s is better than %s in %s, but breaks a guardrail.".formatted(name, control, metric);
+      case BETTER, WORSE ->
+          "%s is %s than %s in %s.".formatted(name, arm.decision(), control, metric);
+    };
   }
 
   public static String evidence(Comparison comparison, TreatmentResult arm) {
     String metric = comparison.metric();
+    StringBuilder text =
+        new StringBuilder(
+            "The lift is %s. With what the log cannot tell, it lies from %s."
+                .formatted(
+                    Figures.change(lift(arm.lift(), metric).estimate()), range(arm, metric)));
+    Double chance = arm.chanceBest();
+    if (chance != null && comparison.arms().size() > 1) {
+      text.append(
+          " Its chance of being the best arm is %s."
+              .formatted(
+                  chance > 0.99
+                      ? "over 99%"
+                      : chance < 0.01 ? "under 1%" : Math.round(100 * chance) + "%"));
+    }
     Long users = arm.sampleSize().get(metric);
-    return "The lift is %s. With what the log cannot tell, it lies from %s."
-            .formatted(Figures.change(lift(arm.lift(), metric).estimate()), range(arm, metric))
-        + (users == null
-            ? ""
-            : " A live test as long would need %s users per arm to detect it."
-                .formatted(Figures.of(users)));
+    Double detect = comparison.detect();
+    if (detect == null
+        && (users == null || users > MOST_USERS || lift(arm.lift(), metric).contains(0))) {
+      text.append(" To size a live test, give the smallest lift that matters as --detect.");
+    } else if (users != null) {
+      text.append(
+          " A live test as long would need %s users per arm to detect %s."
+              .formatted(Figures.of(users), detect == null ? "it" : Figures.change(detect)));
+    }
+    return text.toString();
   }
 
   /** A header, and then a row for each of these metrics. */
@@ -87,7 +181,7 @@ public final class ComparisonText {
               range(arm, metric),
               level(metric, comparison.control()),
               level(metric, arm.treatment()),
-              users == null ? "" : Figures.of(users)));
+              users(users)));
     }
     return rows;
   }

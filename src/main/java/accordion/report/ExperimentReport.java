@@ -1,16 +1,21 @@
 package accordion.report;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.Estimate;
 import accordion.Internal;
 import accordion.core.Figures;
 import accordion.demo.Demo;
+import accordion.experiment.Guardrail;
 import accordion.experiment.Lifts;
 import accordion.experiment.Means;
 import accordion.experiment.OffPolicyEstimate;
 import accordion.experiment.Sweep;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -50,8 +55,8 @@ public final class ExperimentReport {
     Sweep first = sweeps.get(0);
     Page page =
         new Page(
-            "Sweep of " + first.parameter() + " for " + policy,
-            size(first.users(), first.days(), first.replicates()));
+            "Sweep of " + first.parameter() + " for " + ComparisonText.readable(policy),
+            size(first.users(), first.days(), first.replicates()) + " " + Page.dated());
     first.warnings().forEach(page::warning);
     notes.forEach(page::warning);
     page.verdicts(
@@ -66,29 +71,61 @@ public final class ExperimentReport {
     Axis values =
         Axis.category(
             first.parameter(), first.arms().stream().map(arm -> Figures.of(arm.value())).toList());
+    String title = ComparisonText.title(first.metric());
     Chart paired =
-        new Chart("Positives against the leader", values, Axis.change("Change from the leader"))
+        new Chart(title + " against the leader", values, Axis.change("Change from the leader"))
             .caption(
                 "The values meet the same users and luck, so these differences are sharper than the"
                     + " levels. The leader is best if every other interval is below zero.");
-    Chart positives = new Chart("Positives per user", values, Axis.linear("Positives"));
+    Chart positives = new Chart(title, values, Axis.linear("Mean"));
     Chart visits = new Chart("Visits per user", values, Axis.linear("Visits"));
     for (Sweep sweep : sweeps) {
       paired.points(mode(sweep), sweep.differences());
-      positives.points(mode(sweep), sweep.arms().stream().map(Sweep.Arm::positives).toList());
+      positives.points(
+          mode(sweep),
+          sweep.arms().stream()
+              .map(arm -> requireNonNull(arm.byName().get(sweep.metric())))
+              .toList());
       visits.points(mode(sweep), sweep.arms().stream().map(Sweep.Arm::visits).toList());
     }
     page.charts(paired).charts(positives, visits);
     for (Sweep sweep : sweeps) {
-      page.section(mode(sweep))
-          .table(
-              Stream.concat(Stream.of(sweep.parameter()), METRICS.stream()).toList(),
-              sweep.arms().stream()
-                  .map(
-                      arm -> List.of(arm.value(), arm.visits(), arm.impressions(), arm.positives()))
-                  .toList());
+      List<List<String>> rows = table(sweep);
+      page.section(mode(sweep)).table(rows.get(0), rows.subList(1, rows.size()));
     }
     return page;
+  }
+
+  /** A header, and then a row for each value. */
+  @Internal
+  public static List<List<String>> table(Sweep sweep) {
+    List<String> metrics =
+        Stream.of("visits", "impressions", "positives", sweep.metric()).distinct().toList();
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        Stream.of(
+                Stream.of(sweep.parameter()),
+                metrics.stream()
+                    .map(
+                        metric ->
+                            metric.equals("visits")
+                                ? "Visits per user"
+                                : ComparisonText.title(metric)),
+                sweep.guardrails().get(0).stream().map(one -> "Guardrail on " + one.metric()))
+            .flatMap(Function.identity())
+            .toList());
+    for (int i = 0; i < sweep.arms().size(); i++) {
+      Sweep.Arm arm = sweep.arms().get(i);
+      rows.add(
+          Stream.of(
+                  Stream.of(arm.value()),
+                  metrics.stream().map(arm.byName()::get),
+                  sweep.guardrails().get(i).stream().map(Guardrail::state))
+              .flatMap(Function.identity())
+              .map(Figures::of)
+              .toList());
+    }
+    return rows;
   }
 
   private static String mode(Sweep sweep) {
@@ -102,8 +139,14 @@ public final class ExperimentReport {
         + ": "
         + (sweep.best() == null
             ? value
-                + " leads, but not beyond noise and the model's error, so no value is named best."
-            : value + " brings the most positives.");
+                + (sweep.guardrails().get(0).isEmpty()
+                    ? " leads, but not beyond noise and the model's error"
+                    : " leads, but its lead or a guardrail is in doubt")
+                + ", so no value is named best."
+            : value
+                + " brings the most "
+                + ComparisonText.words(sweep.metric())
+                + (sweep.guardrails().get(0).isEmpty() ? "." : " within the guardrails."));
   }
 
   public static Page of(OffPolicyEstimate estimate, String policy) {

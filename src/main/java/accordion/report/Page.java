@@ -9,6 +9,8 @@ import accordion.core.Version;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -70,6 +72,11 @@ public final class Page {
   /** The Content-Security-Policy of every page, for a server to send as a header too. */
   public static String contentSecurityPolicy() {
     return Assets.POLICY;
+  }
+
+  /** A sentence with today's date. */
+  static String dated() {
+    return "Made on " + LocalDate.now(ZoneOffset.UTC) + ".";
   }
 
   Page section(String heading) {
@@ -144,9 +151,9 @@ public final class Page {
       styles[c] = column > 0 && figures ? "figure" : "words";
     }
     add("<div class=\"table\" tabindex=\"0\"><table><thead>");
-    row("th", header, styles);
+    row("th", header, styles, header);
     add("</thead><tbody>");
-    cells.forEach(row -> row("td", row, styles));
+    cells.forEach(row -> row("td", row, styles, header));
     return add("</tbody></table></div>");
   }
 
@@ -193,10 +200,13 @@ public final class Page {
     AtomicFile.write(file, partial -> Files.write(partial, bytes));
   }
 
-  private void row(String tag, List<String> cells, String[] styles) {
+  private void row(String tag, List<String> cells, String[] styles, List<String> header) {
     body.append("<tr>");
     for (int c = 0; c < styles.length; c++) {
-      body.append(element(tag, styles[c], cells.get(c)));
+      // On a narrow screen each cell stands under its own label.
+      body.append(
+          "<%s data-label=\"%s\" class=\"%s\">%s</%1$s>"
+              .formatted(tag, Html.escape(header.get(c)), styles[c], Html.escape(cells.get(c))));
     }
     add("</tr>");
   }

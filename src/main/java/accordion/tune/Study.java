@@ -74,10 +74,18 @@ public record Study(
       return new Constraint(metric, min, Double.POSITIVE_INFINITY);
     }
 
+    /** With each bound moved inward by this much. A band keeps at least its middle half. */
+    Constraint inset(double margin) {
+      double step = Math.min(margin, (max - min) / 4);
+      return step > 0 ? new Constraint(metric, min + step, max - step) : this;
+    }
+
     /** How far {@code value} is outside, as a share of the bound, so that metrics can be added. */
     double violation(double value) {
       double nearest = Math.max(min, Math.min(max, value));
-      return Math.abs(value - nearest) / (nearest == 0 ? 1 : Math.abs(nearest));
+      // A mean of values that are all on the bound can round to just beyond it.
+      return Math.max(
+          0, Math.abs(value - nearest) / (nearest == 0 ? 1 : Math.abs(nearest)) - 1e-12);
     }
   }
 
@@ -177,12 +185,34 @@ public record Study(
 
   @Internal
   public ConstrainedScore quality(ToDoubleFunction<String> metric) {
+    return quality(metric, name -> 0);
+  }
+
+  /** The same, where each constraint must also hold that far either side of its metric. */
+  @Internal
+  public ConstrainedScore quality(
+      ToDoubleFunction<String> metric, ToDoubleFunction<String> margin) {
     double violation = 0;
     for (Constraint constraint : constraints) {
-      violation += constraint.violation(metric.applyAsDouble(constraint.metric()));
+      violation +=
+          constraint
+              .inset(margin.applyAsDouble(constraint.metric()))
+              .violation(metric.applyAsDouble(constraint.metric()));
     }
     return new ConstrainedScore(
         violation, objective.sign() * metric.applyAsDouble(objective.metric()));
+  }
+
+  /** With each constraint's bounds moved inward by its metric's margin. */
+  Study inset(Map<String, Double> margins) {
+    return new Study(
+        parameters,
+        objective,
+        constraints.stream()
+            .map(one -> one.inset(margins.getOrDefault(one.metric(), 0.0)))
+            .toList(),
+        policy,
+        days);
   }
 
   private static double valueOf(Parameter parameter, Map<String, Double> setting) {

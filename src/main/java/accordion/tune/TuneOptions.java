@@ -90,7 +90,9 @@ public final class TuneOptions {
     return with(copy -> copy.top = top);
   }
 
-  /** SGIS stops once a round gains less than this share of the objective. Default: 0.001. */
+  /**
+   * SGIS stops once two rounds in a row gain less than this share of the objective. Default: 0.001.
+   */
   public TuneOptions withTolerance(double tolerance) {
     require(tolerance >= 0, "--tolerance must be 0 or more, not %s.", tolerance);
     return with(copy -> copy.tolerance = tolerance);

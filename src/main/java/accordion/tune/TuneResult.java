@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The outcome of a whole search.
  *
  * @param best the best setting that met the constraints, or else the one that came nearest
- * @param feasible whether {@code best} met the constraints during the search
+ * @param feasible whether those metrics meet the constraints
  * @param metrics at {@code best}: from a fresh simulation, or the predicted online values if there
  *     were live tests
  * @param simulations runs of the whole population, or calls of the offline black box
@@ -41,6 +41,19 @@ public record TuneResult(
   TuneResult withSimulatedVisits(long visits) {
     return new TuneResult(
         best, feasible, metrics, simulations, visits, policy, proposal, observations, checks);
+  }
+
+  TuneResult judged(boolean meets, int furtherRuns) {
+    return new TuneResult(
+        best,
+        meets,
+        metrics,
+        simulations + furtherRuns,
+        simulatedVisits,
+        policy,
+        proposal,
+        observations,
+        checks);
   }
 
   TuneResult withMetrics(Map<String, Estimate> other) {

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import accordion.Estimate;
 import accordion.InputException;
 import accordion.Internal;
+import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.experiment.plan.RunPlan;
@@ -21,7 +22,6 @@ import accordion.tune.bayes.BayesianSearch;
 import accordion.tune.gp.CrossValidation;
 import accordion.tune.gp.MetricData;
 import accordion.tune.gp.MetricModels;
-import accordion.tune.importance.GaussianMixture;
 import accordion.tune.importance.GuidedSearch;
 import accordion.tune.importance.MixtureSearch;
 import accordion.tune.importance.OutcomeSample;
@@ -100,8 +100,10 @@ public final class Tuner {
         case SGIS -> new GuidedSearch(study, options, workers).suggest(batches(rows, task));
         case AMIS -> {
           List<OutcomeSample> batches = batches(rows, task);
-          GaussianMixture next = new MixtureSearch(study, options, workers).next(batches);
-          yield Suggestion.drawn(study, next, count, Seeds.stream(options.seed(), batches.size()));
+          MixtureSearch.Step next = new MixtureSearch(study, options, workers).next(batches);
+          yield Suggestion.drawn(
+                  study, next.proposal(), count, Seeds.stream(options.seed(), batches.size()))
+              .with(next.estimate());
         }
         default -> new BayesianSearch(study, options, workers).suggest(rows, task, count);
       };
@@ -177,6 +179,30 @@ public final class Tuner {
     require(
         observations.isEmpty() || options.method() == Method.BAYES,
         "Only --method bayes learns from earlier observations. Use it, or leave them out.");
+    // Live tests predict the metrics, and no fresh run follows.
+    if (study.constraints().isEmpty() || !Observations.on(Task.ONLINE, observations).isEmpty()) {
+      return warned(search(population, observations));
+    }
+    Trials noise = new Trials(study, population, 0, Progress.SILENT);
+    TuneResult found =
+        new Tuner(study.inset(noise.margins()), options).search(population, observations);
+    boolean kept =
+        study.quality(metric -> requireNonNull(found.metrics().get(metric)).estimate()).feasible();
+    return warned(found.judged(kept, noise.runs()));
+  }
+
+  private TuneResult warned(TuneResult result) {
+    if (!result.feasible()) {
+      options
+          .progress()
+          .warn(
+              "No setting met the constraints, or the best one broke them in its fresh run. This"
+                  + " one came nearest.");
+    }
+    return result;
+  }
+
+  private TuneResult search(UserSimulator population, List<Observation> observations) {
     var trials =
         new Trials(study, population, Observations.nextBatch(observations), options.progress());
     Proposal proposal = null;
@@ -222,7 +248,8 @@ public final class Tuner {
         options.progress().update("Tuning", round, options.rounds());
       }
       int simulations = sobolStart() + options.rounds() * options.batch();
-      return predicted(search.fit(rows), Observations.on(Task.ONLINE, rows), rows, simulations);
+      return warned(
+          predicted(search.fit(rows), Observations.on(Task.ONLINE, rows), rows, simulations));
     }
   }
 
@@ -272,7 +299,7 @@ public final class Tuner {
     trials.afresh(setting).forEach((metric, value) -> metrics.put(metric, value.interval()));
     return new TuneResult(
         setting,
-        checkFeasible(best),
+        best.quality().feasible(),
         metrics,
         trials.runs(),
         null,
@@ -290,7 +317,7 @@ public final class Tuner {
     surrogate.predict(setting).forEach((metric, value) -> metrics.put(metric, value.interval()));
     return new TuneResult(
         setting,
-        checkFeasible(best),
+        best.quality().feasible(),
         metrics,
         simulations,
         null,
@@ -298,13 +325,6 @@ public final class Tuner {
         null,
         rows,
         List.of());
-  }
-
-  private boolean checkFeasible(ScoredPoint best) {
-    if (!best.quality().feasible()) {
-      options.progress().warn("No setting met the constraints. This one came nearest.");
-    }
-    return best.quality().feasible();
   }
 
   private @Nullable String policy(Map<String, Double> setting) {

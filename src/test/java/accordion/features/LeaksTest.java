@@ -237,4 +237,21 @@ class LeaksTest extends FeatureFiles {
                 i -> eagerness[i]))
         .isEmpty();
   }
+
+  @Test
+  void aSmallPageOfNothingButClicksIsNoLeak() {
+    List<Shown> rows = rows(6000);
+    assertThat(
+            contextLeaks(
+                rows,
+                row -> row.clicked && row.slate % 70 == 0 ? "opened" : "page " + row.slate % 3))
+        .isEmpty();
+    assertThat(rows.stream().filter(row -> row.clicked && row.slate % 70 == 0))
+        .hasSizeGreaterThan(100);
+    assertThat(
+            contextLeaks(
+                rows,
+                row -> row.clicked && row.slate % 10 == 0 ? "opened" : "page " + row.slate % 3))
+        .contains("at some of its values");
+  }
 }

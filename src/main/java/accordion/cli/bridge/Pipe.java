@@ -15,6 +15,7 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -43,16 +44,18 @@ public final class Pipe implements Progress {
   }
 
   public synchronized void send(ObjectNode message) {
-    send(message, buffer(0));
+    send(message, List.of());
   }
 
-  /** Sends the buffer up to its limit. */
-  synchronized void send(ObjectNode message, ByteBuffer payload) {
+  /** Sends each buffer whole after the message. */
+  synchronized void send(ObjectNode message, List<ByteBuffer> payload) {
     try {
       out.write(MARK);
       out.write(message.toString().getBytes(StandardCharsets.UTF_8));
       out.write('\n');
-      out.write(payload.array(), payload.arrayOffset(), payload.limit());
+      for (ByteBuffer part : payload) {
+        out.write(part.array(), part.arrayOffset(), part.capacity());
+      }
       out.flush();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -75,8 +78,19 @@ public final class Pipe implements Progress {
     }
   }
 
-  synchronized void receive(float[] values) {
-    ByteBuffer bytes = buffer(Float.BYTES * values.length);
+  /** Fills the array, and returns it. */
+  synchronized float[] receive(float[] values) {
+    read(Float.BYTES * values.length).asFloatBuffer().get(values);
+    return values;
+  }
+
+  synchronized int[] receive(int[] values) {
+    read(Integer.BYTES * values.length).asIntBuffer().get(values);
+    return values;
+  }
+
+  private ByteBuffer read(int count) {
+    ByteBuffer bytes = buffer(count);
     try {
       if (in.readNBytes(bytes.array(), bytes.arrayOffset(), bytes.limit()) < bytes.limit()) {
         throw new EOFException("The caller has gone.");
@@ -84,11 +98,11 @@ public final class Pipe implements Progress {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    bytes.asFloatBuffer().get(values);
+    return bytes;
   }
 
   /** The one buffer, with this limit. */
-  synchronized ByteBuffer buffer(int bytes) {
+  private ByteBuffer buffer(int bytes) {
     if (numbers.capacity() < bytes) {
       numbers = ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
     }

@@ -131,6 +131,9 @@ public final class HeldOutReplay {
             .toList();
     List<Optional<Weighted>> first = weigh(control, shown, usable);
     List<Optional<Weighted>> second = weigh(treatment, shown, usable);
+    if (first.size() < usable.size() || second.size() < usable.size()) {
+      return Result.none("a ranker returns whole slates, which do not order the other rows");
+    }
     List<String> names =
         Stream.concat(Stream.of(Metrics.POSITIVES.name()), parts.outcomes().names().stream())
             .toList();

@@ -16,6 +16,7 @@ import accordion.simulate.engine.BatchScores;
 import accordion.simulate.engine.VisitorView;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -49,7 +50,10 @@ final class RowWeights {
     given = new PolicyScores(parts.items().size());
   }
 
-  /** For each pool; empty where the policy's {@code exclude} leaves too few rows. */
+  /**
+   * For each pool; empty where the policy's {@code exclude} leaves too few rows. There are none at
+   * all if the policy returns whole slates.
+   */
   List<Optional<Weighted>> of(List<Pool> pools, long seed) {
     if (policy.shortlist().rerank() == 0) {
       return pools.stream().map(pool -> Optional.of(asLogged(pool))).toList();
@@ -74,14 +78,29 @@ final class RowWeights {
               Pool pool = pools.get(first + row);
               visitor
                   .of(pool.id(), pool.user(), states.get(row), row)
+                  .asTrained(pool.user())
                   .at(pool.source(), Seeds.stream(seed, first + row));
             };
-        if (batched) {
-          batch.ask(policy.base(), states.size(), point);
+        List<ExploringPolicy> scored =
+            !batched
+                ? Collections.nCopies(states.size(), policy)
+                : batch.askAbout(
+                    policy,
+                    pools.subList(first, first + states.size()).stream()
+                        .map(
+                            pool ->
+                                pool.rows().stream()
+                                    .mapToInt(LaterRows.Row::item)
+                                    .distinct()
+                                    .toArray())
+                        .toArray(int[][]::new),
+                    point);
+        if (batch.gaveSlates()) {
+          return List.of();
         }
         for (int row = 0; row < states.size(); row++) {
           point.accept(view, row);
-          given.ask(batched ? batch.answer(row, policy) : policy, view);
+          given.ask(scored.get(row), view);
           all.add(weigh(pools.get(first + row), view));
         }
       }

@@ -33,6 +33,7 @@ public final class ReplicateCells {
   private final List<double[]> variety = new ArrayList<>();
   private final Set<String> notes = new LinkedHashSet<>();
   private long unscored;
+  private double cutShort;
   private @Nullable RequestSummary requests;
 
   // For each replicate [slices, groups, metrics and 2]: the sums of the users' values and weights.
@@ -55,6 +56,7 @@ public final class ReplicateCells {
       sketches.add(result.pairsShown());
     }
     unscored += result.unscoredUsers();
+    cutShort += result.shareCutShort();
     notes.addAll(result.notes());
     variety.add(Variety.of(IntStream.range(0, shown.length).mapToLong(result::shown).toArray()));
     Arrays.setAll(shown, item -> shown[item] + result.shown(item));
@@ -95,6 +97,11 @@ public final class ReplicateCells {
   /** The users of a replicate for whom the policy had no scores, on average. */
   public int unscoredUsers() {
     return (int) Math.ceil((double) unscored / replicates());
+  }
+
+  /** As {@link RunResult#shareCutShort}. */
+  public double shareCutShort() {
+    return cutShort / replicates();
   }
 
   /** [replicates] */

@@ -1,4 +1,5 @@
 package accordion.experiment.runs;
+import accordion.experiment.inference.ReplicateCells;
 
 import static accordion.experiment.inference.Arms.CONTROL;
 import static java.util.Objects.requireNonNull;
@@ -17,11 +18,15 @@ import accordion.experiment.inference.Arms;
 import accordion.experiment.inference.Cells;
 import accordion.experiment.inference.Inference;
 import accordion.experiment.live.CellForecast;
+import accordion.experiment.plan.Bound;
+import accordion.experiment.plan.Criteria;
 import accordion.experiment.plan.HeldOutCheck;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Bonferroni;
 import accordion.experiment.readout.Breakdown;
+import accordion.experiment.readout.ChanceBest;
 import accordion.experiment.readout.Segments;
+import accordion.experiment.readout.UserSpread;
 import accordion.experiment.readout.Variety;
 import accordion.model.SelfCheck;
 import accordion.model.parts.Parts;
@@ -54,6 +59,7 @@ public final class AbTest {
 
   private final Inference inference;
   private final Arms arms;
+  private final Criteria criteria;
   private final Metric metric;
   private final Breakdown breakdown;
   private final Bonferroni manyArms;
@@ -63,25 +69,26 @@ public final class AbTest {
   private AbTest(
       Inference inference,
       Map<Integer, HeldOutReplay.Result> replays,
-      Metric metric,
+      Criteria criteria,
       Breakdown breakdown) {
     this.inference = inference;
     this.replays = replays;
     arms = inference.arms();
     int treatments = arms.size() - 1;
-    this.metric = metric;
+    this.criteria = criteria;
+    metric = criteria.metric();
     this.breakdown = breakdown;
     manyArms = new Bonferroni(treatments);
     manySegments = new Bonferroni(treatments * breakdown.segments().values().size());
   }
 
-  /** The decision is by {@code metric}. */
   public static Comparison predict(
       RunPlan plan,
       Policy given,
       Map<String, Policy> treatments,
-      Metric metric,
+      Criteria criteria,
       @Nullable String segment) {
+    Metric metric = criteria.metric();
     Parts parts = plan.simulator().parts();
     Policy control = CellForecast.control(parts, given, treatments.values());
     Breakdown breakdown =
@@ -103,15 +110,16 @@ public final class AbTest {
         inference = inference.corrected(arm, found.lifts());
       }
     }
-    AbTest test = new AbTest(inference, replays, metric, breakdown);
+    AbTest test = new AbTest(inference, replays, criteria, breakdown);
     test.settle();
 
     List<TreatmentResult> results = new ArrayList<>();
     Set<String> warnings = new LinkedHashSet<>();
+    double[] chances = ChanceBest.of(inference, metric);
     for (String name : treatments.keySet()) {
       Reasons reasons = new Reasons(inference, results.size() + 1, metric);
       warnings.addAll(reasons.warnings());
-      results.add(test.result(name, results.size() + 1, reasons));
+      results.add(test.result(name, results.size() + 1, reasons, chances[results.size()]));
     }
     TreatmentResult first = results.get(0);
     return new Comparison(
@@ -132,7 +140,8 @@ public final class AbTest {
         plan.targeting(),
         first.flipsAt(),
         List.copyOf(results),
-        heldOut == null ? null : heldOut.cautions());
+        heldOut == null ? null : heldOut.cautions(),
+        criteria.detect());
   }
 
   /**
@@ -144,7 +153,7 @@ public final class AbTest {
     // Logged requests bring their own slates, so the imitator's faults do not reach them.
     boolean excused =
         arms.arm(CONTROL).requests() != null
-            && plan.simulator().selfCheck().filter(SelfCheck::missesOnlyExposure).isPresent();
+            && plan.simulator().selfCheck().filter(check -> check.passesOn(perImpression(arms))).isPresent();
     List<String> reasons =
         new ArrayList<>(plan.simulator().failure().filter(failure -> !excused).stream().toList());
     compared
@@ -166,7 +175,16 @@ public final class AbTest {
     return reasons;
   }
 
-  /** Plays more of each treatment whose decision only the noise leaves open, and of the control. */
+  private static Map<String, Double> perImpression(Arms arms) {
+  ReplicateCells control = arms.arm(CONTROL);
+  Map<String, Double> rates = new HashMap<>(Map.of(Metrics.POSITIVE_RATE.name(), control.mean(Metrics.POSITIVE_RATE)));
+  for (String outcome : arms.plan().simulator().outcomes()) {
+    rates.put(outcome, control.mean(Metrics.named(outcome, arms.plan().metrics())) / control.mean(Metrics.IMPRESSIONS));
+  }
+  return rates;
+}
+
+/** Plays more of each treatment whose decision only the noise leaves open, and of the control. */
   private void settle() {
     int most = arms.plan().chosenReplicates() == 0 ? MOST_MULTIPLE * arms.replicates() : 0;
     for (int count = 2 * arms.replicates(); count <= most; count *= 2) {
@@ -190,7 +208,7 @@ public final class AbTest {
     return range.contains(0) && value * value > reach * reach - removable;
   }
 
-  private TreatmentResult result(String name, int arm, Reasons reasons) {
+  private TreatmentResult result(String name, int arm, Reasons reasons, double chance) {
     Map<String, Estimate> lifts =
         new LinkedHashMap<>(lifts(Breakdown.WHOLE, arm, manyArms).byName());
     Map<String, Range> ranges =
@@ -207,40 +225,28 @@ public final class AbTest {
     }
     List<Integer> weeks =
         IntStream.range(0, breakdown.weeks()).mapToObj(breakdown::ofWeek).toList();
-    Decision decision = Decision.of(requireNonNull(ranges.get(metric.name())));
-    List<String> why = new ArrayList<>(reasons.all());
-    if (decision != Decision.of(inference.range(arm, CONTROL, metric))) {
-      why.add(
-          0,
-          "The range allows for there being several treatments. Compare this one alone, under"
-              + " another seed, to narrow it.");
-    }
-    if (metric.equals(Metrics.RETENTION) && weeks.size() == 1) {
-      why.add(0, Metrics.SHORT_RETENTION);
-    }
-    List<String> withheld = reasonsToWithhold(arms, IntStream.of(arm, CONTROL));
+    Judgement verdict =
+        Judgement.of(
+            criteria,
+            ranges,
+            explained(arm, reasons, ranges),
+            reasonsToWithhold(arms, IntStream.of(arm, CONTROL)));
     RequestSummary requests = arms.arm(arm).requests();
-    why.removeAll(withheld);
-    why.addAll(0, withheld);
+
     HeldOutReplay.Result replay = replays.get(arm);
     return new TreatmentResult(
         name,
         means(arm),
         Lifts.of(lifts),
         Collections.unmodifiableMap(ranges),
-        withheld.isEmpty() ? decision : Decision.UNCLEAR,
-        List.copyOf(why),
+        verdict.decision(),
+        verdict.reasons(),
         reasons.flipsAt(),
         reasons.rarelyShown(arm),
         weeks.stream().map(week -> lifts(week, arm, manyArms)).toList(),
         weeks.stream().map(week -> retained(arm, week)).toList(),
         segments(arm),
-        arms.arm(arm)
-            .spread()
-            .lifted(
-                arms.arm(CONTROL).spread(),
-                each -> requireNonNull(lifts.get(each.name())).estimate())
-            .sampleSizes(arms.arm(CONTROL).spread()),
+        sampleSizes(arm, lifts),
         arms.arm(arm).unscoredUsers(),
         replay == null || replay.lifts().isEmpty()
             ? null
@@ -248,7 +254,38 @@ public final class AbTest {
         replay == null ? null : detail(arm, replay),
         requests == null ? null : published(requests),
         CellForecast.measured(
-            arms.plan().simulator().parts(), arms.policy(CONTROL), arms.policy(arm)));
+            arms.plan().simulator().parts(), arms.policy(CONTROL), arms.policy(arm)),
+        verdict.guardrails(),
+        verdict.harms(),
+        verdict.withheld() ? null : chance);
+  }
+
+  private List<String> explained(int arm, Reasons reasons, Map<String, Range> ranges) {
+    List<String> why = new ArrayList<>(reasons.all());
+    if (Decision.of(requireNonNull(ranges.get(metric.name())))
+        != Decision.of(inference.range(arm, CONTROL, metric))) {
+      why.add(
+          0,
+          "The range allows for there being several treatments. Compare this one alone, under"
+              + " another seed, to narrow it.");
+    }
+    if (breakdown.weeks() == 1
+        && Stream.concat(Stream.of(metric), criteria.guardrails().stream().map(Bound::metric))
+            .anyMatch(Metrics.RETENTION::equals)) {
+      why.add(0, Metrics.SHORT_RETENTION);
+    }
+    return why;
+  }
+
+  private Map<String, Long> sampleSizes(int arm, Map<String, Estimate> lifts) {
+    Double detect = criteria.detect();
+    UserSpread control = arms.arm(CONTROL).spread();
+    return arms.arm(arm)
+        .spread()
+        .lifted(
+            control,
+            each -> detect == null ? requireNonNull(lifts.get(each.name())).estimate() : detect)
+        .sampleSizes(control);
   }
 
   private TreatmentResult.Retained retained(int arm, int week) {

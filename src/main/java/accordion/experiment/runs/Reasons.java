@@ -17,6 +17,7 @@ import accordion.experiment.readout.Breakdown;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
 import accordion.model.Targeting;
+import accordion.simulate.engine.RunResult;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
@@ -226,6 +227,11 @@ final class Reasons {
   private List<String> notes() {
     List<String> notes = new ArrayList<>(arms.arm(treatment).notes());
     notes.addAll(arms.arm(CONTROL).notes());
+    RunResult.cutShortNote(
+            arms.size() == 2 ? "The treatment" : "Treatment " + treatment,
+            arms.arm(treatment).shareCutShort())
+        .ifPresent(notes::add);
+    RunResult.cutShortNote("The control", arms.arm(CONTROL).shareCutShort()).ifPresent(notes::add);
     Range given = arms.plan().premium();
     Targeting fitted = simulator.targeting();
     if (given != null

@@ -4,22 +4,31 @@ import static accordion.InputException.require;
 import static java.util.Objects.requireNonNull;
 
 import accordion.Estimate;
+import accordion.core.Figures;
 import accordion.experiment.Experiment;
+import accordion.experiment.Guardrail;
 import accordion.experiment.Sweep;
 import accordion.experiment.inference.Arms;
 import accordion.experiment.inference.Inference;
+import accordion.experiment.inference.ReplicateCells;
+import accordion.experiment.plan.Bound;
+import accordion.experiment.plan.Criteria;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.readout.Breakdown;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
+import accordion.simulate.engine.RunResult;
+import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -64,44 +73,45 @@ public final class Sweeps {
     return experiment.sweep(name, policies);
   }
 
-  public static Sweep run(RunPlan experiment, String parameter, Map<?, Policy> policies) {
+  public static Sweep run(
+      RunPlan experiment, String parameter, Map<?, Policy> policies, Criteria criteria) {
+    Metric by = criteria.metric();
     Inference inference = play(experiment, List.copyOf(policies.values()));
     List<?> values = List.copyOf(policies.keySet());
-    List<Sweep.Arm> levels = new ArrayList<>();
-    for (Object value : values) {
-      int arm = 1 + levels.size();
-      Map<String, Estimate> all =
-          Metrics.each(experiment.metrics(), metric -> inference.level(arm, metric));
-      levels.add(
-          new Sweep.Arm(
-              value,
-              requireNonNull(all.get("visits")),
-              requireNonNull(all.get("impressions")),
-              requireNonNull(all.get("positives")),
-              Metrics.others(all)));
-    }
-    int top =
+    List<Sweep.Arm> levels =
         IntStream.rangeClosed(1, values.size())
+            .mapToObj(arm -> level(inference, arm, values.get(arm - 1)))
+            .toList();
+    List<String> withheld =
+        AbTest.reasonsToWithhold(inference.arms(), IntStream.rangeClosed(1, values.size()));
+    List<List<Guardrail>> guardrails =
+        IntStream.rangeClosed(1, values.size())
+            .mapToObj(
+                arm ->
+                    criteria.guardrails().stream()
+                        .map(
+                            bound ->
+                                bound.judge(
+                                    withheld.isEmpty()
+                                        ? inference.range(arm, Arms.CONTROL, bound.metric())
+                                        : null))
+                        .toList())
+            .toList();
+    int[] eligible = eligible(guardrails);
+    int top =
+        Arrays.stream(eligible)
             .boxed()
-            .max(
-                Comparator.comparingDouble(
-                    arm -> inference.arms().arm(arm).mean(Metrics.POSITIVES)))
+            .max(Comparator.comparingDouble(arm -> inference.arms().arm(arm).mean(by)))
             .orElseThrow();
-    int[] others = IntStream.rangeClosed(1, values.size()).filter(arm -> arm != top).toArray();
-    List<String> warnings = new ArrayList<>(experiment.simulator().cautions());
-    IntStream.rangeClosed(1, values.size())
-        .boxed()
-        .flatMap(arm -> inference.arms().arm(arm).notes().stream())
-        .distinct()
-        .forEach(warnings::add);
+    int[] others = Arrays.stream(eligible).filter(arm -> arm != top).toArray();
+    List<String> warnings = notes(inference, values);
     boolean separate =
-        Arrays.stream(others)
-            .allMatch(arm -> inference.lift(arm, top, Metrics.POSITIVES).high() < 0);
+        Arrays.stream(others).allMatch(arm -> inference.lift(arm, top, by).high() < 0);
 
     IntPredicate turns =
         arm ->
             Reasons.turnsOnPremium(inference, arm, top)
-                && inference.range(arm, top, Metrics.POSITIVES).high() >= 0;
+                && inference.range(arm, top, by).high() >= 0;
     if (separate && Arrays.stream(others).anyMatch(turns)) {
       separate = false;
       warnings.add(
@@ -109,8 +119,17 @@ public final class Sweeps {
               + " cannot tell. Log some random impressions or propensities, train with"
               + " --past-tests, or give bounds as --premium LOW,HIGH.");
     }
-    List<String> withheld =
-        AbTest.reasonsToWithhold(inference.arms(), IntStream.rangeClosed(1, values.size()));
+    for (int i = 0; i < criteria.guardrails().size() && withheld.isEmpty(); i++) {
+      Bound bound = criteria.guardrails().get(i);
+      Guardrail.State state = guardrails.get(top - 1).get(i).state();
+      if (state != Guardrail.State.HELD) {
+        separate = false;
+        warnings.add(
+            0,
+            "For the leader: "
+                + bound.explain(state, inference.range(top, Arms.CONTROL, bound.metric())));
+      }
+    }
     warnings.removeAll(withheld);
     warnings.addAll(0, withheld);
     return new Sweep(
@@ -124,12 +143,51 @@ public final class Sweeps {
         separate && withheld.isEmpty() ? values.get(top - 1) : null,
         warnings,
         IntStream.rangeClosed(1, values.size())
-            .mapToObj(
+            .mapToObj(arm -> arm == top ? new Estimate(0, 0, 0) : inference.lift(arm, top, by))
+            .toList(),
+        by.name(),
+        guardrails);
+  }
+
+  private static Sweep.Arm level(Inference inference, int arm, Object value) {
+    Map<String, Estimate> all =
+        Metrics.each(inference.arms().plan().metrics(), metric -> inference.level(arm, metric));
+    return new Sweep.Arm(
+        value,
+        requireNonNull(all.get("visits")),
+        requireNonNull(all.get("impressions")),
+        requireNonNull(all.get("positives")),
+        Metrics.others(all));
+  }
+
+  /** The model's cautions, and what the runs found. */
+  private static List<String> notes(Inference inference, List<?> values) {
+    Set<String> notes = new LinkedHashSet<>(inference.arms().plan().simulator().cautions());
+    for (int arm = 1; arm <= values.size(); arm++) {
+      ReplicateCells runs = inference.arms().arm(arm);
+      notes.addAll(runs.notes());
+      RunResult.cutShortNote("The value " + Figures.of(values.get(arm - 1)), runs.shareCutShort())
+          .ifPresent(notes::add);
+    }
+    int unscored = inference.arms().arm(1).unscoredUsers();
+    if (unscored > 0) {
+      notes.add(
+          "The policy has no scores for %s of the users who visit in a run. They get what the logged recommender shows."
+              .formatted(Figures.of(unscored)));
+    }
+    return new ArrayList<>(notes);
+  }
+
+  /** The arms that break no guardrail, or all if there are none. */
+  private static int[] eligible(List<List<Guardrail>> guardrails) {
+    int[] kept =
+        IntStream.rangeClosed(1, guardrails.size())
+            .filter(
                 arm ->
-                    arm == top
-                        ? new Estimate(0, 0, 0)
-                        : inference.lift(arm, top, Metrics.POSITIVES))
-            .toList());
+                    guardrails.get(arm - 1).stream()
+                        .noneMatch(one -> one.state() == Guardrail.State.BROKEN))
+            .toArray();
+    return kept.length > 0 ? kept : IntStream.rangeClosed(1, guardrails.size()).toArray();
   }
 
   /** The control is the logged recommender, from which the levels' errors are measured. */

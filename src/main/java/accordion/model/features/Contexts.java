@@ -7,8 +7,12 @@ import accordion.model.state.Column;
 import accordion.model.state.FloatTables;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +25,14 @@ import org.jspecify.annotations.Nullable;
  * @param rows [contexts, width] encoded
  * @param source [contexts] that served it
  * @param pool [sources, any] contexts, each as likely as the next
+ * @param values by column, [contexts] as the log had them. Empty in a model of format 2
  */
-public record Contexts(@Nullable Encoding encoding, float[][] rows, int[] source, int[][] pool)
+public record Contexts(
+    @Nullable Encoding encoding,
+    float[][] rows,
+    int[] source,
+    int[][] pool,
+    Map<String, List<String>> values)
     implements Stateful {
   public static final Contexts NONE = new Contexts(null, new float[0][], new int[0], new int[0][]);
 
@@ -33,14 +43,21 @@ public record Contexts(@Nullable Encoding encoding, float[][] rows, int[] source
   public static final int POOL = 256;
 
   private static final String FOLDER = "context/";
+  private static final String VALUES = FOLDER + "values.json";
   // The pool counts as this many of a user's own.
   private static final double POOL_WEIGHT = 0.5;
+
+  /** With no values. */
+  public Contexts(@Nullable Encoding encoding, float[][] rows, int[] source, int[][] pool) {
+    this(encoding, rows, source, pool, Map.of());
+  }
 
   public int width() {
     return encoding == null ? 0 : encoding.width();
   }
 
-  public float[] draw(UserState user, int ofSource, UniformRandomProvider random) {
+  /** The number of a context. */
+  public int draw(UserState user, int ofSource, UniformRandomProvider random) {
     float[] own = user.get(OWN);
     int count = 0;
     for (float context : own) {
@@ -50,10 +67,10 @@ public record Contexts(@Nullable Encoding encoding, float[][] rows, int[] source
     for (float context : own) {
       mark -= source[(int) context] == ofSource ? 1 : 0;
       if (mark < 0) {
-        return rows[(int) context];
+        return (int) context;
       }
     }
-    return rows[pool[ofSource][Math.min(POOL - 1, (int) (mark / POOL_WEIGHT * POOL))]];
+    return pool[ofSource][Math.min(POOL - 1, (int) (mark / POOL_WEIGHT * POOL))];
   }
 
   @Override
@@ -76,6 +93,23 @@ public record Contexts(@Nullable Encoding encoding, float[][] rows, int[] source
     }
   }
 
+  public void saveValues(Archive out) {
+    if (!values.isEmpty()) {
+      out.putJson(VALUES, new TreeMap<>(values));
+    }
+  }
+
+  private static Map<String, List<String>> loadValues(CheckedArchive in, int count) {
+    Map<String, List<String>> values = new TreeMap<>();
+    if (in.archive().has(VALUES)) {
+      for (var column : in.archive().json(VALUES, ObjectNode.class).properties()) {
+        in.archive().check(column.getValue().size() == count, VALUES + " has the wrong size");
+        values.put(column.getKey(), column.getValue().valueStream().map(JsonNode::asText).toList());
+      }
+    }
+    return values;
+  }
+
   public static Contexts load(CheckedArchive in, int sources) {
     if (!in.archive().has(FOLDER + "source.i32")) {
       return NONE;
@@ -90,6 +124,7 @@ public record Contexts(@Nullable Encoding encoding, float[][] rows, int[] source
         FloatTables.rows(
             in.logits(FOLDER + "rows.f32", source.length * encoding.width()), source.length),
         source,
-        pool);
+        pool,
+        loadValues(in, source.length));
   }
 }

@@ -16,21 +16,26 @@ public record Coverage(
     int[] shown,
     int[] liked,
     ScoredRows rows,
+    RecentRows recent,
     @Nullable SelfCheck selfCheck,
     @Nullable LiveTest liveTest) {
   public Coverage(int[] shown, int[] liked) {
-    this(shown, liked, ScoredRows.NONE, null, null);
+    this(shown, liked, ScoredRows.NONE, RecentRows.NONE, null, null);
   }
 
   public Coverage with(ScoredRows other) {
-    return new Coverage(shown, liked, other, selfCheck, liveTest);
+    return new Coverage(shown, liked, other, recent, selfCheck, liveTest);
+  }
+
+  public Coverage with(RecentRows other) {
+    return new Coverage(shown, liked, rows, other, selfCheck, liveTest);
   }
 
   public Coverage with(@Nullable LiveTest other) {
-    return new Coverage(shown, liked, rows, selfCheck, other);
+    return new Coverage(shown, liked, rows, recent, selfCheck, other);
   }
 
   public Coverage checked(@Nullable SelfCheck result) {
-    return new Coverage(shown, liked, rows, result, liveTest);
+    return new Coverage(shown, liked, rows, recent, result, liveTest);
   }
 }

@@ -27,6 +27,8 @@ public final class ImitatorBatch implements AutoCloseable {
   private record Row(
       int[] bag, long positives, @Nullable BagSums sums, float[] factors, float[] byFeatures) {}
 
+  // Trees need no batch, but a ranker in another process does.
+  private static final int ROWS_WITH_TREES = 128;
   private static final float[] EMPTY = new float[0];
   // A row in a batch costs about this share of one on its own.
   private static final double COMMON_SHARE = 0.2;
@@ -59,7 +61,7 @@ public final class ImitatorBatch implements AutoCloseable {
     common = common(parts);
     onlyTrees = imitators.stream().allMatch(imitator -> imitator.tree() != null);
     rank = imitators.stream().mapToInt(Imitator::rank).max().orElse(0);
-    capacity = Forward.capacity(parts.items().size());
+    capacity = Math.max(onlyTrees ? ROWS_WITH_TREES : 0, Forward.capacity(parts.items().size()));
   }
 
   private static boolean[] common(Parts parts) {

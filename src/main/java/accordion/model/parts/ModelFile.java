@@ -171,6 +171,8 @@ public final class ModelFile {
     if (check != null) {
       out.putJson(SELF_CHECK, check);
       parts.posterior().save(out);
+      parts.coverage().recent().save(out);
+      parts.features().contexts().saveValues(out);
       parts.visits().satisfaction().save(out, parts.states());
       Optional.ofNullable(parts.coverage().liveTest()).ifPresent(test -> test.save(out));
     }
@@ -232,6 +234,7 @@ public final class ModelFile {
             people,
             coverage
                 .with(ScoredRows.load(in, users.size(), items.size()))
+                .with(RecentRows.load(in, users.size(), items.size(), behaviour.outcomes().size()))
                 .with(LiveTest.load(in, items.size(), behaviour.outcomes().size()))
                 .checked(checked ? archive.json(SELF_CHECK, SelfCheck.class) : null),
             checked

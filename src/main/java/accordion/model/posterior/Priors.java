@@ -21,10 +21,8 @@ public final class Priors {
     }
   }
 
-  /** What a figure may be off by beyond chance: an amount, and a share of the larger value. */
-  public record Tolerance(double absolute, double relative) {}
-
-  private Priors() {}
+  
+private Priors() {}
 
   /** By group and name, in lower case. */
   public static JsonNode json() {

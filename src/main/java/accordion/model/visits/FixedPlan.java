@@ -1,6 +1,7 @@
 package accordion.model.visits;
 
 import accordion.model.state.Visit;
+import java.util.Arrays;
 
 /** A visit that follows one of the {@link Layouts}, whatever the responses are. */
 final class FixedPlan implements VisitPlan {
@@ -54,5 +55,20 @@ final class FixedPlan implements VisitPlan {
   @Override
   public double duration(int slots) {
     return layouts.duration()[layout];
+  }
+
+  @Override
+  public int[] sources() {
+    return Arrays.copyOfRange(
+        layouts.source(), layouts.first()[layout], layouts.first()[layout + 1]);
+  }
+
+  @Override
+  public int mostSlots(int source) {
+    int most = 0;
+    for (int at = layouts.first()[layout]; at < layouts.first()[layout + 1]; at++) {
+      most = layouts.source()[at] == source ? Math.max(most, layouts.size()[at]) : most;
+    }
+    return most;
   }
 }

@@ -113,4 +113,15 @@ final class ScrollingPlan implements VisitPlan {
   public long millisUntil(int slot, int slots, long length) {
     return Days.millis(elapsed[slot]);
   }
+
+  @Override
+  public int[] sources() {
+    return Arrays.copyOfRange(
+        layouts.source(), layouts.first()[layout], layouts.first()[layout + 1]);
+  }
+
+  @Override
+  public int mostSlots(int source) {
+    return Math.min(scrolling.mostSlots(), scrolling.slate().mostSteps());
+  }
 }

@@ -20,6 +20,16 @@ public interface VisitPlan {
   /** The slots that the present part is sure to have left. It ends when there are none. */
   int slotsLeft();
 
+  /** The source of each part that the visit may have, in order. */
+  default int[] sources() {
+    return new int[] {source()};
+  }
+
+  /** The most slots that one part of this source can have. */
+  default int mostSlots(int source) {
+    return mostSlots();
+  }
+
   /** Whether the log would have the latest impression a second time, in the next slot. */
   default boolean copiesLast() {
     return false;

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -212,6 +213,27 @@ record ScoreRows(Table table, List<Entry> entries, boolean perUser) {
       }
     }
     return -1;
+  }
+
+  /**
+   * Libraries fill a short list up with the item -1, or with the lowest float. One entry of -1 may
+   * be an item.
+   */
+  List<Entry> withoutPadding() {
+    Map<String, Long> fillers =
+        entries.stream()
+            .filter(entry -> entry.item.equals("-1"))
+            .collect(Collectors.groupingBy(Entry::user, Collectors.counting()));
+    boolean filled = fillers.values().stream().anyMatch(count -> count > 1);
+    List<Entry> kept =
+        entries.stream()
+            .filter(
+                entry ->
+                    Math.abs(entry.score / Float.MAX_VALUE + 1) > 1e-3
+                        && !(filled && entry.item.equals("-1")))
+            .toList();
+    require(!kept.isEmpty(), "%s has no scores, only padding.", table.name());
+    return kept;
   }
 
   /** The error for an item that one user has twice. */

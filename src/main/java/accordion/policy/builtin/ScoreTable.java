@@ -100,13 +100,18 @@ public final class ScoreTable implements PartialPolicy {
     Table table = rows.table();
     Map<String, Integer> places = new LinkedHashMap<>();
     Map<String, List<ScoreRows.Entry>> entriesOf = new HashMap<>();
-    for (ScoreRows.Entry entry : rows.entries()) {
+    List<ScoreRows.Entry> kept = rows.withoutPadding();
+    List<String> warnings = new ArrayList<>(table.warnings());
+    if (kept.size() < rows.entries().size()) {
+      warnings.add(
+          "%s has %s entries of padding, with the item -1 or the lowest float. They are not shown."
+              .formatted(table.name(), Figures.of(rows.entries().size() - kept.size())));
+    }
+    for (ScoreRows.Entry entry : kept) {
       if (entry.item().isEmpty()) {
         throw table.error(entry.row(), "the item is missing.");
       }
-      if (ranked && Math.abs(entry.score()) > Float.MAX_VALUE) {
-        throw table.error(entry.row(), "the score is beyond 3e38. Scale the scores down.");
-      }
+
       if (!ranked && entry.score() < 0) {
         throw table.error(
             entry.row(),
@@ -119,7 +124,7 @@ public final class ScoreTable implements PartialPolicy {
     Map<String, Listing> listings = new HashMap<>();
     entriesOf.forEach((id, entries) -> listings.put(id, listing(rows, entries, places, ranked)));
     return new ScoreTable(
-        table.name(), List.copyOf(places.keySet()), listings, table.warnings(), new int[0], ranked);
+        table.name(), List.copyOf(places.keySet()), listings, warnings, new int[0], ranked);
   }
 
   private static Listing listing(
@@ -127,13 +132,24 @@ public final class ScoreTable implements PartialPolicy {
     Listing listing = new Listing(new int[entries.size()], new float[entries.size()]);
     // Only ratios matter, and a float holds them once the largest is one.
     double top = entries.stream().mapToDouble(ScoreRows.Entry::score).max().orElseThrow();
+    // A float holds a place in the order, however close the scores are.
+    double[] order =
+        ranked
+            ? entries.stream()
+                .mapToDouble(entry -> entry.score() + 0.0)
+                .sorted()
+                .distinct()
+                .toArray()
+            : new double[0];
     BitSet seen = new BitSet();
     for (int i = 0; i < entries.size(); i++) {
       ScoreRows.Entry entry = entries.get(i);
       listing.items[i] = requireNonNull(places.get(entry.item()));
       double value = entry.score();
       listing.scores[i] =
-          ranked || value == 0 ? (float) value : (float) Math.max(Float.MIN_NORMAL, value / top);
+          ranked
+              ? Arrays.binarySearch(order, value + 0.0)
+              : value == 0 ? 0 : (float) Math.max(Float.MIN_NORMAL, value / top);
       if (seen.get(listing.items[i])) {
         throw rows.repeated(entry);
       }

@@ -64,7 +64,8 @@ public final class CellArm implements Policy {
     if (power != 1) {
       factors =
           impersonal.computeIfAbsent(
-              visitor instanceof KnownVisitor known ? known.source() : 0, this::withPopularity);
+              visitor instanceof KnownVisitor known ? known.sourceNumber() : 0,
+              this::withPopularity);
       float largest = Float.MIN_NORMAL;
       for (float score : scores) {
         largest = Math.max(largest, score);

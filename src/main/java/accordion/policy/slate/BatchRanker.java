@@ -5,11 +5,13 @@ import java.util.List;
 
 /** A ranker that a simulation asks for a whole round of visits in one call. */
 public interface BatchRanker extends Ranker {
-  /** Writes {@code scores[i]} for {@code visitors.get(i)}, as {@link #rank} describes. */
-  void rankAll(List<Visitor> visitors, float[][] scores);
+  /** Gives {@code answers.get(i)} for {@code visitors.get(i)}. */
+  void rankAll(List<Visitor> visitors, List<RankerAnswer> answers);
 
   @Override
   default void rank(Visitor visitor, float[] scores) {
-    rankAll(List.of(visitor), new float[][] {scores});
+    RankerAnswer answer = new RankerAnswer(scores.length);
+    rankAll(List.of(visitor), List.of(answer));
+    answer.writeTo(scores);
   }
 }

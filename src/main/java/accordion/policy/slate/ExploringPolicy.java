@@ -6,6 +6,7 @@ import accordion.policy.Catalog;
 import accordion.policy.Feedback;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
+import accordion.policy.Reranker;
 import accordion.policy.Visitor;
 import java.time.Instant;
 import java.util.List;
@@ -52,8 +53,8 @@ public record ExploringPolicy(
     return policy instanceof ExploringPolicy explored
         ? explored
         : new ExploringPolicy(
-            policy,
-            policy instanceof Ranker ? GREEDY : 1,
+            JavaReranker.adapt(policy),
+            policy instanceof Ranker || policy instanceof Reranker ? GREEDY : 1,
             0,
             1,
             null,

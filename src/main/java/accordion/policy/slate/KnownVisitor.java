@@ -22,5 +22,11 @@ public interface KnownVisitor extends Visitor {
   @Nullable LazyWeights loggedWeights(ImitatorBatch.Imitations reused);
 
   /** The number of the source that served this slate in the log. */
-  int source();
+  int sourceNumber();
+
+  /** How many {@link #candidates} there are, with no draw; 0 if they are the whole catalogue. */
+  int shortlisted();
+
+  /** The candidates, if the policy has asked for them. */
+  @Nullable Candidates drawn();
 }

@@ -70,7 +70,7 @@ final class RejectionDraw {
     return weight(item) / rest;
   }
 
-  private double weight(int item) {
+  double weight(int item) {
     if (item != asked) {
       asked = item;
       askedWeight = weights.weight(item);
@@ -78,7 +78,8 @@ final class RejectionDraw {
     return askedWeight;
   }
 
-  private double left() {
+  /** The weight of all that may still be drawn. */
+  double left() {
     if (Double.isNaN(total)) {
       total = weights.total();
       offered = total;

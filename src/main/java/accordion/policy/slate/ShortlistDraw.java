@@ -1,88 +1,131 @@
 package accordion.policy.slate;
 
 import accordion.InputException;
+import accordion.core.ItemSet;
+import accordion.model.parts.ImitatorBatch;
 import accordion.policy.Visitor;
+import accordion.tensor.LazyWeights;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
+import org.apache.commons.rng.UniformRandomProvider;
+import org.jspecify.annotations.Nullable;
 
-/** Applies a {@link Shortlist} to one visitor's scores after another. For one thread. */
-final class ShortlistDraw {
-  private final float[] kept;
-  private final float[] logged;
-  private final WeightedSampler sampler;
-  // Of each candidate, as if they raced with their weights as rates: when it is expected in.
-  private final float[] arrival;
-  private final int[] candidates;
-  private int drawn;
+/** Applies a {@link Shortlist} to one visitor after another. For one thread. */
+public final class ShortlistDraw {
+  // With more of the catalogue than one item in this many, a scan is faster than rejection.
+  private static final int SCAN_ONE_IN = 8;
 
-  ShortlistDraw(int items) {
-    kept = new float[items];
-    logged = new float[items];
-    arrival = new float[items];
-    candidates = new int[items];
-    sampler = new WeightedSampler(items);
+  private final int items;
+  private final ItemSet drawn;
+  private final ItemSet excluded;
+  private final ImitatorBatch.Imitations imitations = new ImitatorBatch.Imitations();
+  private float[] kept = new float[0];
+  private float[] logged = kept;
+  private @Nullable WeightedSampler sampler;
+  private @Nullable Candidates latest;
+
+  public ShortlistDraw(int items) {
+    this.items = items;
+    drawn = new ItemSet(items);
+    excluded = new ItemSet(items);
   }
 
   /**
    * The scores, with {@code hidden} for each item that is off the list. Valid until the next call.
    */
   float[] narrow(Shortlist list, Visitor visitor, float[] scores, float hidden) {
-    drawn = 0;
+    kept = kept.length == 0 ? new float[items] : kept;
+    latest = null;
     if (list.rerank() == 0) {
-      System.arraycopy(scores, 0, kept, 0, kept.length);
-      exclude(list, visitor, kept, hidden);
+      System.arraycopy(scores, 0, kept, 0, items);
+      exclude(list, visitor);
+      excluded.fill(kept, hidden);
       return kept;
     }
-    visitor.loggedScores(logged);
-    exclude(list, visitor, logged, 0);
-    sampler.fill(logged);
+    Candidates known = visitor instanceof KnownVisitor own ? own.drawn() : null;
+    latest = known == null ? draw(list, visitor, visitor.random()) : known;
     Arrays.fill(kept, hidden);
-    RandomGenerator random = visitor.random();
-    for (double time = 0;
-        drawn < Math.min(list.rerank(), kept.length) && sampler.total() > 0;
-        drawn++) {
-      time += 1 / sampler.total();
-      int item = sampler.find(random.nextDouble());
-      sampler.remove(item);
+    for (int item : latest.items()) {
       kept[item] = scores[item];
-      candidates[drawn] = item;
-      arrival[drawn] = (float) time;
     }
-    drawn = sampler.total() > 0 ? drawn : 0;
     return kept;
   }
 
-  private static void exclude(Shortlist list, Visitor visitor, float[] scores, float hidden) {
+  /** As {@link Candidates#loggedShare}, for the latest {@link #narrow}. */
+  double loggedShare(int slate) {
+    return latest == null ? 0 : latest.loggedShare(slate);
+  }
+
+  /**
+   * Draws without replacement: down the imitator's tree where it has one, and else from all
+   * weights.
+   */
+  public Candidates draw(Shortlist list, Visitor visitor, RandomGenerator random) {
+    exclude(list, visitor);
+    int count = Math.min(list.rerank(), items);
+    if (visitor instanceof KnownVisitor known && count + excluded.size() < items / SCAN_ONE_IN) {
+      LazyWeights lazy = known.loggedWeights(imitations);
+      Candidates found =
+          lazy == null
+              ? null
+              : byRejection(
+                  new RejectionDraw(lazy, items, drawn, excluded, known), count, random::nextLong);
+      if (found != null) {
+        return found;
+      }
+    }
+    return byScan(visitor, count, random);
+  }
+
+  /** Null if too little weight is left for that. */
+  private @Nullable Candidates byRejection(
+      RejectionDraw rejection, int count, UniformRandomProvider random) {
+    drawn.clear();
+    var found = new Candidates(new int[count], new double[count], new double[count], false);
+    double time = 0;
+    for (int i = 0; i < count; i++) {
+      time += 1 / rejection.left();
+      int item = rejection.draw(random);
+      if (item == LazyWeights.REJECTED) {
+        return null;
+      }
+      found.items()[i] = item;
+      found.weights()[i] = rejection.weight(item);
+      found.arrival()[i] = time;
+      drawn.add(item);
+    }
+    return found;
+  }
+
+  private Candidates byScan(Visitor visitor, int count, RandomGenerator random) {
+    logged = logged.length == 0 ? new float[items] : logged;
+    sampler = sampler == null ? new WeightedSampler(items) : sampler;
+    visitor.loggedScores(logged);
+    excluded.fill(logged, 0);
+    sampler.fill(logged);
+    int[] found = new int[count];
+    double[] weights = new double[count];
+    double[] arrival = new double[count];
+    int size = 0;
+    for (double time = 0; size < count && sampler.total() > 0; size++) {
+      time += 1 / sampler.total();
+      found[size] = sampler.find(random.nextDouble());
+      sampler.remove(found[size]);
+      weights[size] = logged[found[size]];
+      arrival[size] = time;
+    }
+    return new Candidates(Arrays.copyOf(found, size), weights, arrival, !(sampler.total() > 0));
+  }
+
+  private void exclude(Shortlist list, Visitor visitor) {
+    excluded.clear();
     if (list.exclude() == Shortlist.Exclude.NONE) {
       return;
     }
     if (!(visitor instanceof KnownVisitor known)) {
       throw new InputException("exclude needs the users' histories. Give --model.");
     }
-    known.forEachPastItem(list.exclude() == Shortlist.Exclude.LIKED, item -> scores[item] = hidden);
-  }
-
-  /**
-   * How far the candidates are the logged recommender's choice: 1 if they are as few as its own
-   * slate, and 0 if they are all that there is.
-   */
-  double loggedShare(int slate) {
-    return drawn == 0
-        ? 0
-        : Math.min(1, elasticity(drawn) / elasticity(Math.min(drawn, Math.max(1, slate))));
-  }
-
-  /**
-   * Of an item's chance of being among the first {@code count}, by its weight. By Stein's lemma,
-   * what the weights know raises the candidates' mean in proportion to this.
-   */
-  private double elasticity(int count) {
-    double sum = Double.MIN_NORMAL;
-    for (int i = 0; i < count; i++) {
-      double rate = Math.max(1e-9, Math.min(50, logged[candidates[i]] * arrival[count - 1]));
-      sum += rate / Math.expm1(rate);
-    }
-    return sum / count;
+    known.forEachPastItem(list.exclude() == Shortlist.Exclude.LIKED, excluded::add);
   }
 }

@@ -78,24 +78,43 @@ final class OnnxModel {
     }
   }
 
-  /** The output, row after row. */
+  /** Reads what a run gave, while that is open. */
+  interface Reader<T> {
+    T read(OrtSession.Result result) throws OrtException;
+  }
+
+  /** The scores, row after row. */
   FloatBuffer run(int rows, Feed feed) {
+    return run(
+        feed,
+        Set.of(output),
+        result -> {
+          FloatBuffer scores =
+              result.get(0) instanceof OnnxTensor tensor ? tensor.getFloatBuffer() : null;
+          if (scores == null
+              || ((OnnxTensor) result.get(0)).getInfo().getShape().length != 2
+              || ((OnnxTensor) result.get(0)).getInfo().getShape()[0] != rows) {
+            throw new InputException(
+                "The output '%s' of %s must be floats of shape [batch, items], not %s."
+                    .formatted(output, file, result.get(0).getInfo()));
+          }
+          return scores;
+        });
+  }
+
+  /** With every output. */
+  <T> T runAll(Feed feed, Reader<T> reader) {
+    return run(feed, session.getOutputNames(), reader);
+  }
+
+  private <T> T run(Feed feed, Set<String> outputs, Reader<T> reader) {
     Map<String, OnnxTensor> tensors = new HashMap<>();
     try {
       for (String input : inputs.keySet()) {
         tensors.put(input, feed.tensor(input, OrtEnvironment.getEnvironment()));
       }
-      try (OrtSession.Result result = session.run(tensors, Set.of(output))) {
-        FloatBuffer scores =
-            result.get(0) instanceof OnnxTensor tensor ? tensor.getFloatBuffer() : null;
-        if (scores == null
-            || ((OnnxTensor) result.get(0)).getInfo().getShape().length != 2
-            || ((OnnxTensor) result.get(0)).getInfo().getShape()[0] != rows) {
-          throw new InputException(
-              "The output '%s' of %s must be floats of shape [batch, items], not %s."
-                  .formatted(output, file, result.get(0).getInfo()));
-        }
-        return scores;
+      try (OrtSession.Result result = session.run(tensors, outputs)) {
+        return reader.read(result);
       }
     } catch (OrtException e) {
       throw new InputException(file + " failed in ONNX Runtime: " + e.getMessage(), e);

@@ -12,6 +12,7 @@ import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.policy.slate.BatchRanker;
+import accordion.policy.slate.RankerAnswer;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
@@ -20,8 +21,6 @@ import ai.onnxruntime.TensorInfo;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.FloatBuffer;
-import java.nio.IntBuffer;
-import java.nio.LongBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -35,6 +34,7 @@ import org.jspecify.annotations.Nullable;
 public final class OnnxRanker implements BatchRanker {
   private static final String USER = "user";
   private static final String BAG = "bag";
+  private static final String CANDIDATES = "candidates";
   private static final String LOGGED = "logged_scores";
 
   private final OnnxModel model;
@@ -61,13 +61,16 @@ public final class OnnxRanker implements BatchRanker {
     OnnxModel model = OnnxModel.open(file, trusted);
     for (String input : model.inputs.keySet()) {
       require(
-          List.of(USER, BAG, LOGGED).contains(input),
-          "%s has the input '%s'. Its inputs must be among %s, %s and %s.",
+          List.of(USER, BAG, LOGGED, CANDIDATES).contains(input) || VisitTensors.has(input),
+          "%s has the input '%s'. Its inputs must be among %s, %s, %s, %s, %s. For a matrix of"
+              + " features, give its tables to accordion.policy in Python.",
           file,
           input,
           USER,
           BAG,
-          LOGGED);
+          LOGGED,
+          CANDIDATES,
+          VisitTensors.NAMES);
     }
     return new OnnxRanker(
         model,
@@ -144,8 +147,19 @@ public final class OnnxRanker implements BatchRanker {
   }
 
   @Override
-  public void rankAll(List<Visitor> visitors, float[][] scores) {
-    Arrays.stream(scores).forEach(row -> Arrays.fill(row, Float.NaN));
+  public void rankAll(List<Visitor> visitors, List<RankerAnswer> answers) {
+    boolean reranks = model.inputs.containsKey(CANDIDATES);
+    float[][] scores = new float[visitors.size()][];
+    for (int row = 0; row < scores.length; row++) {
+      scores[row] =
+          reranks
+              ? new float[visitors.get(row).candidates().length]
+              : answers.get(row).ofCatalogue();
+      Arrays.fill(scores[row], Float.NaN);
+      if (reranks) {
+        answers.get(row).ofCandidates(visitors.get(row).candidates(), scores[row]);
+      }
+    }
     int[] known =
         IntStream.range(0, visitors.size())
             .filter(i -> users == null || users.containsKey(visitors.get(i).user()))
@@ -161,20 +175,33 @@ public final class OnnxRanker implements BatchRanker {
       FloatBuffer output = model.run(size, (input, runtime) -> tensor(input, batch, runtime));
       int width = output.remaining() / size;
       require(
-          items == null
-              ? Arrays.stream(columns).allMatch(column -> column < width)
-              : items.size() == width,
+          !reranks || width == scores[0].length,
+          "%s gives %s scores for %s candidates.",
+          model.file,
+          width,
+          scores[0].length);
+      require(
+          reranks
+              || (items == null
+                  ? Arrays.stream(columns).allMatch(column -> column < width)
+                  : items.size() == width),
           "%s gives %s scores, which is not one for each of its items. Give items=FILE, a table of"
               + " their ids in the model's order.",
           model.file,
           width);
       for (int row = 0; row < size; row++) {
         float[] own = scores[known[from + row]];
-        for (int item = 0; item < columns.length; item++) {
-          own[item] = columns[item] < 0 ? Float.NaN : output.get(row * width + columns[item]);
+        int[] offered = reranks ? batch.get(row).candidates() : null;
+        for (int at = 0; at < own.length; at++) {
+          int column = number(offered == null ? at : offered[at]);
+          own[at] = column < 0 ? Float.NaN : output.get(row * width + (reranks ? at : column));
         }
       }
     }
+  }
+
+  private int number(int item) {
+    return item < 0 ? -1 : columns[item];
   }
 
   private OnnxTensor tensor(String input, List<Visitor> batch, OrtEnvironment runtime)
@@ -182,6 +209,18 @@ public final class OnnxRanker implements BatchRanker {
     TensorInfo info = requireNonNull(model.inputs.get(input));
     long[] declared = info.getShape();
     long fixed = declared.length == 2 ? declared[1] : -1;
+    if (VisitTensors.has(input)) {
+      return VisitTensors.of(input, info, batch, this::number, runtime);
+    }
+    if (input.equals(CANDIDATES)) {
+      // A place that holds no item of the model gets its first, whose score is then passed over.
+      int[] all =
+          batch.stream()
+              .flatMapToInt(visitor -> Arrays.stream(visitor.candidates()))
+              .map(item -> Math.max(0, number(item)))
+              .toArray();
+      return integers(all, new long[] {batch.size(), all.length / batch.size()}, info, runtime);
+    }
     if (input.equals(LOGGED)) {
       int known = items == null ? Arrays.stream(columns).max().orElse(0) + 1 : items.size();
       return OnnxTensor.createTensor(runtime, loggedScores(batch, (int) Math.max(fixed, known)));
@@ -229,10 +268,8 @@ public final class OnnxRanker implements BatchRanker {
 
   private static OnnxTensor integers(
       int[] values, long[] shape, TensorInfo info, OrtEnvironment runtime) throws OrtException {
-    return info.type == OnnxJavaType.INT32
-        ? OnnxTensor.createTensor(runtime, IntBuffer.wrap(values), shape)
-        : OnnxTensor.createTensor(
-            runtime, LongBuffer.wrap(Arrays.stream(values).asLongStream().toArray()), shape);
+    return VisitTensors.numbers(
+        Arrays.stream(values).asDoubleStream().toArray(), shape, info, runtime);
   }
 
   @Override

@@ -13,6 +13,7 @@ final class BlockListener implements VisitLoop.Listener {
   private final boolean watchesTerms;
   private final @Nullable RowRecorder recorder;
   private boolean unscored;
+  private boolean cutShort;
 
   /** With {@code learns}, each positive is kept for a policy to learn from. */
   BlockListener(RunResult counts, boolean learns, boolean watchesTerms, @Nullable Rows rows) {
@@ -50,6 +51,11 @@ final class BlockListener implements VisitLoop.Listener {
   }
 
   @Override
+  public void cutShort() {
+    cutShort = true;
+  }
+
+  @Override
   public void ended(SimulatedUser user, Visit visit, VisitPlan plan) {
     counts.add(user, visit, learns);
     if (watchesTerms) {
@@ -58,6 +64,8 @@ final class BlockListener implements VisitLoop.Listener {
         counts.markUnscored(user);
       }
     }
+    counts.addCutShort(cutShort ? 1 : 0);
+    cutShort = false;
     unscored = false;
     if (recorder != null) {
       recorder.ended(user, visit, plan);

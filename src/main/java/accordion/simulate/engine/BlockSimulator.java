@@ -89,13 +89,14 @@ final class BlockSimulator implements AutoCloseable {
     Policy shared = policies.apply(round.get(0).index()).base();
     boolean batched = BatchScores.takesBatches(shared);
     if (batched) {
-      batch.ask(shared, round);
+      batch.ask(round, policies);
     }
     for (int row = 0; row < round.size(); row++) {
       SimulatedUser user = round.get(row);
       ExploringPolicy policy = policies.apply(user.index());
-      view.of(user.idForPolicies(), user.index(), user.state(), row);
-      slates.serve(user, batched ? batch.answer(row, policy) : policy);
+      int place = row;
+      view.of(user, row);
+      slates.serve(user, policy, source -> batched ? batch.of(place, source) : policy);
       VisitLoop loop =
           loops.computeIfAbsent(
               user.parts(), world -> new VisitLoop(world, listener.watchesTerms(), false));

@@ -4,6 +4,7 @@ import accordion.Progress;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.log.visits.Rows;
+import accordion.log.write.RowWriter;
 import accordion.model.parts.Parts;
 import accordion.model.state.History;
 import accordion.policy.Catalog;
@@ -11,10 +12,12 @@ import accordion.policy.Policy;
 import accordion.policy.live.LiveCell;
 import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.RowLearner;
 import accordion.policy.slate.Shortlist;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.requests.RequestArm;
 import accordion.simulate.requests.RequestLoader;
+import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -124,6 +127,8 @@ public final class Engine implements AutoCloseable {
     private Progress progress = Progress.SILENT;
     private Consumer<ExploringPolicy> retrained = successor -> {};
     private boolean keepUsers = true;
+    // Takes the rows of a stage, for a policy that will learn from them.
+    private @Nullable RowWriter lesson;
 
     private Run(ExploringPolicy policy, int replicate) {
       this.policy = policy;
@@ -161,31 +166,54 @@ public final class Engine implements AutoCloseable {
     public RunResult play(Workers workers) {
       RunResult outcome = emptyResult(0, population.blocks(), keepUsers);
       outcome.note(policy);
+      policy =
+          policy.base() instanceof RowLearner shared ? policy.around(shared.beginRun()) : policy;
       double[] ends = options.stageEnds(policy.learns());
       Map<Integer, List<SimulatedUser>> paused = new ConcurrentHashMap<>();
       AtomicLong done = new AtomicLong();
       for (int stage = 0; stage < ends.length; stage++) {
         double until = parts.end() + ends[stage];
         boolean last = stage == ends.length - 1;
-        workers.stream(
-            population.blocks(),
-            block -> {
-              List<SimulatedUser> people =
-                  paused.containsKey(block) ? paused.remove(block) : people(block, replicate);
-              if (!last) {
-                paused.put(block, people);
-              }
-              return advance(block, people, until, last);
-            },
-            step -> {
-              collect(step, outcome);
-              progress.update(
-                  "Simulating", done.incrementAndGet(), (long) ends.length * population.blocks());
-            });
+        var learned = new ByteArrayOutputStream();
+        try (RowWriter writer =
+            !last && policy.base() instanceof RowLearner
+                ? RowWriter.open(
+                    learned,
+                    population::id,
+                    parts.items(),
+                    sources(policy),
+                    parts.outcomes().written())
+                : null) {
+          lesson = writer;
+          workers.stream(
+              population.blocks(),
+              block -> {
+                List<SimulatedUser> people =
+                    paused.containsKey(block) ? paused.remove(block) : people(block, replicate);
+                if (!last) {
+                  paused.put(block, people);
+                }
+                return advance(block, people, until, last);
+              },
+              step -> {
+                collect(step, outcome);
+                progress.update(
+                    "Simulating", done.incrementAndGet(), (long) ends.length * population.blocks());
+              });
+          if (writer != null) {
+            writer.commit();
+          }
+        }
         if (!last) {
-          policy = retrain(policy, outcome, replicate, stage);
+          policy =
+              policy.base() instanceof RowLearner learner
+                  ? policy.around(learner.retrain(learned.toByteArray()))
+                  : retrain(policy, outcome, replicate, stage);
           retrained.accept(policy);
         }
+      }
+      if (policy.base() instanceof RowLearner learner) {
+        learner.endRun();
       }
       return outcome;
     }
@@ -198,7 +226,10 @@ public final class Engine implements AutoCloseable {
         boolean read = Arrays.stream(policies).anyMatch(Engine.this::readsHistory);
         people.forEach(user -> user.countOnly(read));
       }
-      Rows rows = sink == null ? null : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
+      Rows rows =
+          sink == null && lesson == null
+              ? null
+              : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
       RunResult counts = emptyResult(block, block + 1, keepUsers && last);
       Engine.this.advance(
           people,
@@ -214,8 +245,13 @@ public final class Engine implements AutoCloseable {
     private void collect(Block step, RunResult outcome) {
       outcome.add(step.counts);
       Rows rows = step.rows;
-      if (sink != null && rows != null) {
-        sink.accept(rows);
+      if (rows != null) {
+        if (sink != null) {
+          sink.accept(rows);
+        }
+        if (lesson != null) {
+          lesson.write(rows);
+        }
         rows.size = 0;
         spareRows.add(rows);
       }

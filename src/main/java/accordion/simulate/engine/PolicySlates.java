@@ -14,10 +14,12 @@ import accordion.policy.Policies;
 import accordion.policy.live.CellArm;
 import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.ListedRanker;
 import accordion.policy.slate.PolicyScores;
 import accordion.policy.slate.ScoreLines;
 import accordion.policy.slate.SlateSampler;
 import java.util.Arrays;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -41,6 +43,7 @@ final class PolicySlates implements SlateSource {
   private final Scored logged;
   private ExploringPolicy policy = LOGGED;
   private @Nullable SimulatedUser user;
+  private IntFunction<ExploringPolicy> bySource = source -> LOGGED;
   private Scored current;
   private int label;
   private boolean unscored;
@@ -64,8 +67,12 @@ final class PolicySlates implements SlateSource {
     logged.user = null;
   }
 
-  /** The view must already point at the user. */
-  void serve(SimulatedUser visitor, ExploringPolicy theirs) {
+  /**
+   * The view must already point at the user. {@code scored} gives the policy with its scores for a
+   * source.
+   */
+  void serve(SimulatedUser visitor, ExploringPolicy theirs, IntFunction<ExploringPolicy> scored) {
+    bySource = scored;
     user = visitor;
     policy = theirs;
   }
@@ -74,7 +81,7 @@ final class PolicySlates implements SlateSource {
   public void start(int source, UniformRandomProvider routing) {
     boolean serves = routing.nextDouble() < policy.shareOf(parts.imitators().get(source).source());
     if (serves) {
-      own.start(policy, requireNonNull(user), source);
+      own.start(bySource.apply(source), requireNonNull(user), source);
     }
     unscored = serves && own.sampler.isLeftToLogged();
     boolean chooses = serves && !unscored;
@@ -238,13 +245,16 @@ final class PolicySlates implements SlateSource {
         sampler.restart();
         return;
       }
-      view.at(loggedSource, visitor.stream(SimulatedUser.Purpose.POLICY));
+      view.at(loggedSource, wanted.shortlist());
       knowledge = null;
       double kept;
       if (wanted.knowledge() == null && sampler.startSparse(wanted, view)) {
         kept = view.usedSource() ? 1 : 0;
       } else {
         kept = scoreAll(wanted, visitor.state());
+      }
+      if (wanted.base() instanceof ListedRanker listed) {
+        kept += (1 - kept) * listed.loggedShare();
       }
       policy = wanted;
       user = visitor;
@@ -267,7 +277,11 @@ final class PolicySlates implements SlateSource {
       knowledge = scores.isLeftToLogged() ? null : wanted.knowledge();
       TasteTerm known = taste;
       if (knowledge != null && known != null) {
-        news = knowledge.lines().of(scores.weights(), item -> known.preference(state, item));
+        float[] weights =
+            wanted.base() instanceof ListedRanker listed && listed.whole().length > 0
+                ? listed.wholeWeights()
+                : scores.weights();
+        news = knowledge.lines().of(weights, item -> known.preference(state, item));
       }
       return kept;
     }

@@ -1,5 +1,6 @@
 package accordion.simulate.engine;
 
+import accordion.core.Figures;
 import accordion.model.parts.Parts;
 import accordion.model.state.Visit;
 import accordion.policy.Feedback;
@@ -17,6 +18,7 @@ import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
@@ -50,6 +52,7 @@ public final class RunResult implements Serializable {
   // The user and the item of each positive, if a policy will learn from them.
   private int[] pairs = new int[0];
   private int paired;
+  private long cutShort;
   private @Nullable RequestSummary requests;
 
   private final LinkedHashSet<String> notes = new LinkedHashSet<>();
@@ -114,6 +117,7 @@ public final class RunResult implements Serializable {
     Arrays.setAll(dailyVisits, day -> dailyVisits[day] + some.dailyVisits[day]);
     addPairs(some.pairs, some.paired);
     termUse.add(some.termUse);
+    cutShort += some.cutShort;
     pairsShown.add(some.pairsShown);
     notes.addAll(some.notes);
     some.unscored.stream().forEach(user -> unscored.set(some.firstUser - firstUser + user));
@@ -162,6 +166,24 @@ public final class RunResult implements Serializable {
     if (knowledge != null && knowledge.leak() != null) {
       notes.add(knowledge.leak());
     }
+  }
+
+  void addCutShort(int visits) {
+    cutShort += visits;
+  }
+
+  /** The share of the visits in which a slate ended for want of items. */
+  public double shareCutShort() {
+    return cutShort / Math.max(1, total(Metrics.VISITS));
+  }
+
+  /** A sentence on such a share, unless it is too small to matter. */
+  public static Optional<String> cutShortNote(String policy, double share) {
+    return share < 0.001
+        ? Optional.empty()
+        : Optional.of(
+            "%s had too few items for a slate in %s of the visits, which then showed less. Its exclude or rerank left none, or it scores too few."
+                .formatted(policy, Figures.percent(share)));
   }
 
   void markUnscored(SimulatedUser user) {

@@ -9,11 +9,17 @@ import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitModel;
 import accordion.model.visits.VisitPlan;
+import accordion.policy.Policies;
+import accordion.policy.Policy;
+import accordion.policy.RecentImpressions;
 import accordion.policy.live.CellArm;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.PartialPolicy;
+import accordion.policy.slate.SparsePolicy;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
+import accordion.simulate.requests.RequestArm;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -61,6 +67,8 @@ public final class SimulatedUser {
   // Of a user of a live test, until the run begins: the state from which their first wait was
   // drawn.
   private @Nullable UserState beforeWait;
+  private @Nullable RunImpressions recent;
+  private final int loggedUser;
   private boolean due;
   private boolean countsOnly;
   private int visits;
@@ -89,6 +97,7 @@ public final class SimulatedUser {
     newcomer = identity.newcomer;
     this.state = state;
     seed = identity.seed;
+    loggedUser = newcomer || options.cold() ? -1 : origin;
     fixedVisits = options.fixedVisits();
     end = parts.end() + options.days();
     this.metrics = metrics;
@@ -111,8 +120,14 @@ public final class SimulatedUser {
     }
   }
 
-  /** Under a cell of the log's live test, the user starts as if they had been in it all along. */
+  /**
+   * Readies them for a policy. Under a cell of the log's live test, they start as if they had been
+   * in it all along.
+   */
   void begin(ExploringPolicy policy) {
+    if (recent == null && mayReadHistory(policy)) {
+      recent = new RunImpressions(parts.outcomes().size());
+    }
     if (beforeWait != null && policy.base() instanceof CellArm cell) {
       state.rewind(beforeWait);
       cell.admit(state, set, policy.share());
@@ -120,6 +135,38 @@ public final class SimulatedUser {
       await();
     }
     beforeWait = null;
+  }
+
+  private static boolean mayReadHistory(ExploringPolicy policy) {
+    Policy base = policy.base();
+    return !(base instanceof SparsePolicy
+        || base instanceof PartialPolicy
+        || base instanceof CellArm
+        || base instanceof RequestArm
+        || Policies.isLogged(base)
+        || base.equals(Policies.random()));
+  }
+
+  RecentImpressions history() {
+    return RunImpressions.after(parts, loggedUser, recent);
+  }
+
+  /**
+   * The context in which this source will first serve the visit that is due, as {@link VisitLoop}
+   * draws it.
+   */
+  int firstContext(int source) {
+    UniformRandomProvider random = furtherStream(true);
+    int[] sources = plan().sources();
+    int context = -1;
+    for (int part = 0;
+        part < sources.length && (part == 0 || sources[part - 1] != source);
+        part++) {
+      if (part == 0 || sources[part] != sources[part - 1]) {
+        context = parts.features().contexts().draw(state, sources[part], random);
+      }
+    }
+    return context;
   }
 
   /** The stream for that visit's contexts, or else for its outcomes. */
@@ -214,6 +261,9 @@ public final class SimulatedUser {
         metrics.get(m).observe(visit, day(), end - parts.end(), observed[m]);
       }
     }
+    if (recent != null) {
+      recent.add(visit);
+    }
     ownRate = visit.positives > 0 || visit.signals.slots > 0 ? Double.NaN : ownRate;
     parts.visits().endVisit(visit, 0);
     if (state.visiting.present < 1) {
@@ -233,6 +283,10 @@ public final class SimulatedUser {
   void save(DataOutput out) throws IOException {
     state.save(out, parts.columns());
     out.writeDouble(ownRate);
+    out.writeBoolean(recent != null);
+    if (recent != null) {
+      recent.save(out);
+    }
     out.writeBoolean(due);
     out.writeInt(visits);
     week.save(out);
@@ -248,6 +302,10 @@ public final class SimulatedUser {
     state.restore(in, parts.columns());
     beforeWait = null;
     ownRate = in.readDouble();
+    if (in.readBoolean()) {
+      recent = new RunImpressions(parts.outcomes().size());
+      recent.restore(in);
+    }
     due = in.readBoolean();
     visits = in.readInt();
     week.restore(in, metrics);

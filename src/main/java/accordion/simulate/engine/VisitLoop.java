@@ -32,6 +32,9 @@ public final class VisitLoop {
     /** The responder has just given this probability for the next slot's item. */
     default void scored(Responder responder, double probability, double premium) {}
 
+    /** The slate has ended early, since its source had nothing more to show. */
+    default void cutShort() {}
+
     /** The visit is over, though the user has not yet left it. */
     default void ended(SimulatedUser user, Visit visit, VisitPlan plan) {}
   }
@@ -80,7 +83,7 @@ public final class VisitLoop {
       }
       // A visit keeps its context for as long as one source serves it.
       if (contexts.width() > 0 && (visit.size == 0 || visit.source != plan.source())) {
-        visit.setContext(contexts.draw(user.state(), plan.source(), situations));
+        visit.setContext(contexts.rows()[contexts.draw(user.state(), plan.source(), situations)]);
       }
       visit.source = plan.source();
       visit.loggedShare = slates.loggedShare();
@@ -95,6 +98,9 @@ public final class VisitLoop {
           slates.finish(visit, outcomes, further);
         }
         plan.afterSlot(visit);
+      }
+      if (plan.slotsLeft() > 0) {
+        listener.cutShort();
       }
     }
     listener.ended(user, visit, plan);

@@ -1,4 +1,5 @@
 package accordion.train.check;
+import accordion.model.posterior.Tolerance;
 
 import accordion.Estimate;
 import accordion.Progress;
@@ -33,7 +34,7 @@ public final class SelfChecks {
     EXPOSURE
   }
 
-  private record Rule(Priors.Tolerance tolerance, Part part) {}
+  private record Rule(Tolerance tolerance, Part part) {}
 
   private static final Rule OF_OUTCOMES = new Rule(Checks.OUTCOME, Part.RESPONSES);
   private static final Map<String, Rule> RULES =
@@ -110,14 +111,11 @@ public final class SelfChecks {
   }
 
   private static SelfCheck.Statistic judge(
-      double[] values, double observed, Priors.Tolerance tolerance) {
+      double[] values, double observed, Tolerance tolerance) {
     double mean = StatUtils.mean(values);
     double spread = Math.sqrt(StatUtils.variance(values) * (1 + 1.0 / values.length));
-    double allowed =
-        Checks.BY_CHANCE * spread
-            + tolerance.absolute()
-            + tolerance.relative() * Math.max(Math.abs(mean), Math.abs(observed));
-    return new SelfCheck.Statistic(
-        Estimate.normal(mean, spread), observed, Math.abs(mean - observed) <= allowed);
+    
+return new SelfCheck.Statistic(
+        Estimate.normal(mean, spread), observed, tolerance.allows(mean, observed, spread));
   }
 }

@@ -1,5 +1,6 @@
 package accordion.train.features;
 
+import accordion.log.visits.ContextColumn;
 import accordion.log.visits.Impressions;
 import accordion.model.features.Contexts;
 import accordion.model.state.UserState;
@@ -12,6 +13,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -47,11 +49,20 @@ public final class ContextFit {
         .forEach(user -> users.get(user).set(Contexts.OWN, fit.own(user)));
     float[][] rows = new float[fit.firstRows.size()][fit.known.contextWidth()];
     IntStream.range(0, rows.length).forEach(i -> fit.known.context(fit.firstRows.get(i), rows[i]));
+    Map<String, List<String>> values = new TreeMap<>();
+    for (ContextColumn column : fit.log.context()) {
+      values.put(
+          column.name(),
+          fit.firstRows.stream()
+              .map(row -> column.code()[row] < 0 ? "" : column.values().get(column.code()[row]))
+              .toList());
+    }
     return new Contexts(
         job.side().context(),
         rows,
         fit.firstRows.stream().mapToInt(fit.log::sourceOf).toArray(),
-        pool);
+        pool,
+        values);
   }
 
   private int[] pool(SlateExamples runs, int source) {

@@ -6,6 +6,7 @@ import accordion.model.Provenance;
 import accordion.model.SelfCheck;
 import accordion.model.parts.Imitator;
 import accordion.model.parts.Parts;
+import accordion.model.parts.RecentRows;
 import accordion.train.check.SelfChecks;
 import accordion.train.check.SelfChecks.Part;
 import accordion.train.common.TrainingContext;
@@ -74,6 +75,8 @@ public final class Pipeline {
     Parts parts =
         test == null ? targeted : LiveTestFit.addTo(targeted, job, test, behaviour.ofCells());
     job.step(7, STEPS);
-    return parts.with(parts.coverage().checked(SelfChecks.of(job, parts, logged.runs().capped)));
+    RecentRows recent = RecentRows.of(job.timeline().log, parts.provenance().end().toEpochMilli());
+    return parts.with(
+        parts.coverage().with(recent).checked(SelfChecks.of(job, parts, logged.runs().capped)));
   }
 }

@@ -28,8 +28,8 @@ import org.ejml.dense.row.CommonOps_DDRM;
 final class SignalRegression {
   private static final int PERIODS = 6;
   // The periods, one for being in any cell, and those of the user's pace.
-private static final int OF_PACE = 5;
-private static final int FIXED_CONTROLS = PERIODS + 1 + OF_PACE;
+  private static final int OF_PACE = 5;
+  private static final int FIXED_CONTROLS = PERIODS + 1 + OF_PACE;
 
   final int inputs;
 
@@ -232,7 +232,9 @@ private static final int FIXED_CONTROLS = PERIODS + 1 + OF_PACE;
         }
       }
       double[] pace = pace(v, visits);
-for (int i = 0; i < OF_PACE; i++) { score[controls + PERIODS + 1 + i] += byRate * pace[i]; }
+      for (int i = 0; i < OF_PACE; i++) {
+        score[controls + PERIODS + 1 + i] += byRate * pace[i];
+      }
       double period =
           PERIODS * (timeline.start[v] - timeline.begin) / (timeline.end - timeline.begin);
       score[controls + (int) Math.max(0, Math.min(PERIODS - 1, period))] += byRate;
@@ -241,14 +243,16 @@ for (int i = 0; i < OF_PACE; i++) { score[controls + PERIODS + 1 + i] += byRate 
     return score;
   }
 
-/**
- * Slates change with a user's count of visits, as when the best items are used up. Whatever the
- * gamma prior misjudges of busy or slow people would then pass for an effect of the slates.
- */
-private double[] pace(int visit, int visits) {
-  double usual = (double) timeline.log.visits() / timeline.users();
-  double elapsed = (timeline.start[visit] - timeline.begin) / (timeline.end - timeline.begin);
-  double ahead = Math.log((visits + Returning.USUAL_VISITS) / (1 + usual * elapsed + Returning.USUAL_VISITS));
-  return new double[] {Math.log(visits), 1.0 / visits, ahead, ahead * ahead, ahead * elapsed};
-}
+  /**
+   * Slates change with a user's count of visits, as when the best items are used up. Whatever the
+   * gamma prior misjudges of busy or slow people would then pass for an effect of the slates.
+   */
+  private double[] pace(int visit, int visits) {
+    double usual = (double) timeline.log.visits() / timeline.users();
+    double elapsed = (timeline.start[visit] - timeline.begin) / (timeline.end - timeline.begin);
+    double ahead =
+        Math.log(
+            (visits + Returning.USUAL_VISITS) / (1 + usual * elapsed + Returning.USUAL_VISITS));
+    return new double[] {Math.log(visits), 1.0 / visits, ahead, ahead * ahead, ahead * elapsed};
+  }
 }

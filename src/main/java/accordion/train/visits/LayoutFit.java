@@ -1,4 +1,5 @@
 package accordion.train.visits;
+import java.util.function.IntToDoubleFunction;
 
 import accordion.log.visits.Impressions;
 import accordion.model.state.Days;
@@ -100,8 +101,19 @@ public final class LayoutFit {
         null);
   }
 
-  /** The variance of visit sizes within users, over that between them. */
-  private double shrinkage() {
+  /** The variance within users over that between them, of visits' sizes or of their sources, whichever is more personal. */
+private double shrinkage() {
+  Variances ofSources = IntStream.range(0, log.sources().size()).mapToObj(source -> variances(visit -> log.sourceOf(log.firstRow()[visit]) == source ? 1 : 0)).reduce(new Variances(0, 0), Variances::plus);
+  return Math.min(variances(this::size).ratio(), ofSources.ratio());
+}
+
+private record Variances(double noise, double signal) {
+  Variances plus(Variances other) { return new Variances(noise + other.noise, signal + other.signal); }
+
+  double ratio() { return signal > 0 ? Math.max(0.01, Math.min(1000, noise / signal)) : 1000; }
+}
+
+private Variances variances(IntToDoubleFunction ofVisit) {
     double within = 0;
     double between = 0;
     double sum = 0;
@@ -113,9 +125,8 @@ public final class LayoutFit {
         user = capped.nextClearBit(user + 1)) {
       double[] sizes =
           IntStream.range(timeline.first(user), timeline.first(user + 1))
-              .mapToDouble(this::size)
-              .toArray();
-      double mean = Arrays.stream(sizes).average().orElse(0);
+              .mapToDouble(ofVisit).toArray();
+double mean = Arrays.stream(sizes).average().orElse(0);
       within += Arrays.stream(sizes).map(size -> (size - mean) * (size - mean)).sum();
       between += sizes.length * mean * mean;
       sum += sizes.length * mean;
@@ -126,7 +137,7 @@ public final class LayoutFit {
     double noise = within / (count - users);
     double signal =
         (between - sum * sum / count - (users - 1) * noise) / (count - squaredCounts / count);
-    return signal > 0 ? Math.max(0.01, Math.min(1000, noise / signal)) : 1000;
+return new Variances(noise, signal);
   }
 
   /** Each visit weighs what its user draws from the pool, so the mean size stays as logged. */

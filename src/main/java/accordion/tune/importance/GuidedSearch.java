@@ -36,16 +36,15 @@ public final class GuidedSearch {
     int coarse = options.settingsOr(usualCoarse(d));
     trials.expect(coarse + 2 * options.top() * options.rounds());
     trials.measure(UnitCube.cover(coarse, d, random));
-    for (int round = 0; round < options.rounds(); round++) {
+    // One round can miss by its noise, and the next looks closer.
+    for (int round = 0, idle = 0; round < options.rounds() && idle < 2; round++) {
       ConstrainedScore before = trials.best().quality();
       GaussianMixture proposal = around(trials.scored(), coarse, round);
       OutcomeSample sample = trials.randomise(proposal, options.top(), random);
       Reweighting weights = new Reweighting(study, options, sample, proposal);
       List<double[]> promising = promising(proposal, weights, trials.scored(), options.top());
       trials.confirm(promising.stream().map(x -> target(proposal, x)).toList(), weights);
-      if (stalled(before, trials.best().quality())) {
-        break;
-      }
+      idle = stalled(before, trials.best().quality()) ? idle + 1 : 0;
     }
   }
 

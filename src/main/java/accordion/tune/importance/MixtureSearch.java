@@ -1,7 +1,9 @@
 package accordion.tune.importance;
 
+import accordion.Estimate;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.tune.Measurement;
 import accordion.tune.Proposal;
 import accordion.tune.Study;
 import accordion.tune.TuneOptions;
@@ -13,8 +15,11 @@ import accordion.tune.space.UnitCube;
 import accordion.tune.trials.Trials;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
 /** Adaptive mixture importance sampling (Jia et al. 2024). */
@@ -94,8 +99,12 @@ public final class MixtureSearch {
     return proposal;
   }
 
+  /** {@code estimate} is each metric under the main peak, by the latest batch. */
+  public record Step(GaussianMixture proposal, Map<String, Estimate> estimate) {}
+
   /** The proposal after {@code batches}. Unless one is given, each batch's is found by replay. */
-  public GaussianMixture next(List<OutcomeSample> batches) {
+  public Step next(List<OutcomeSample> batches) {
+    Map<String, Estimate> estimate = new LinkedHashMap<>();
     GaussianMixture proposal = start();
     int first = options.proposal() == null ? 0 : Math.max(0, batches.size() - 1);
     for (int b = first; b < batches.size(); b++) {
@@ -106,9 +115,15 @@ public final class MixtureSearch {
         double[] sd = Arrays.stream(fitted.sd).map(wide -> Math.min(wide, 2 * SD)).toArray();
         proposal = start(options.update(), new TruncatedGaussian(fitted.mean, sd));
       }
-      proposal = update(proposal, new Reweighting(study, options, sample, source));
+      Reweighting weights = new Reweighting(study, options, sample, source);
+      proposal = update(proposal, weights);
+      List<Measurement> found = weights.estimate(proposal.main()).metrics();
+      estimate.clear();
+      IntStream.range(0, found.size())
+          .filter(m -> Double.isFinite(found.get(m).mean() + found.get(m).sem()))
+          .forEach(m -> estimate.put(study.metrics().get(m), found.get(m).interval()));
     }
-    return proposal;
+    return new Step(proposal, estimate);
   }
 
   /** {@code expected}, unless the sample plainly came from elsewhere, which would bias weights. */

@@ -74,7 +74,11 @@ public final class Reweighting {
     }
     List<String> metrics = study.metrics();
     ConstrainedScore quality =
-        study.quality(metric -> estimate.metrics.get(metrics.indexOf(metric)).mean());
+        study.quality(
+            metric -> estimate.metrics.get(metrics.indexOf(metric)).mean(),
+            metric ->
+                Math.max(0, -options.confidence())
+                    * estimate.metrics.get(metrics.indexOf(metric)).sem());
     double bonus = options.confidence() * estimate.metrics.get(0).sem();
     return Optional.of(new ScoredPoint(target.mean, quality.plus(bonus)));
   }

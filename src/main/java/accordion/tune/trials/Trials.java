@@ -16,15 +16,18 @@ import accordion.tune.importance.OutcomeSample;
 import accordion.tune.importance.Reweighting;
 import accordion.tune.importance.TruncatedGaussian;
 import accordion.tune.space.ScoredPoint;
+import accordion.tune.space.UnitCube;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.hipparchus.stat.StatUtils;
+import org.hipparchus.util.MathArrays;
 
 /**
  * The runs of one search over a population. All share their random numbers, and users differ far
@@ -33,6 +36,9 @@ import org.hipparchus.stat.StatUtils;
 public final class Trials {
   private static final int SEARCH_REPLICATE = 0;
   private static final int FRESH_REPLICATE = 1;
+  private static final int NOISE_REPLICATE = 2;
+  // Standard errors of the gap between two runs, which a fresh one passes once in twenty times.
+  private static final double MARGIN = 1.645;
 
   private final Study study;
   private final UserSimulator population;
@@ -123,6 +129,25 @@ public final class Trials {
       points.addAll(drawn);
     }
     return new OutcomeSample(points, adjusted);
+  }
+
+  /**
+   * By metric, how far inside a bound the search must stay for a fresh run to stay inside it too.
+   * It takes two runs at the centre of the ranges.
+   */
+  public Map<String, Double> margins() {
+    var everyone =
+        Collections.nCopies(
+            population.size(), study.fromUnit(UnitCube.grid(1, study.dimensions(), 0, 1).get(0)));
+    double[][] first = run(everyone, SEARCH_REPLICATE);
+    double[][] second = run(everyone, NOISE_REPLICATE);
+    Map<String, Double> margins = new HashMap<>();
+    for (int m = 0; m < first.length; m++) {
+      margins.put(
+          metrics.get(m),
+          MARGIN * Measurement.of(MathArrays.ebeSubtract(first[m], second[m])).sem());
+    }
+    return margins;
   }
 
   /** Measures with new random numbers, because the winner of a search was partly lucky. */

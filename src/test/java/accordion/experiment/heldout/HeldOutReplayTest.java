@@ -144,8 +144,8 @@ class HeldOutReplayTest {
         };
     BatchRanker batched =
         (visitors, scores) ->
-            IntStream.range(0, scores.length)
-                .forEach(row -> half.rank(visitors.get(row), scores[row]));
+            IntStream.range(0, scores.size())
+                .forEach(row -> half.rank(visitors.get(row), scores.get(row).ofCatalogue()));
     ReplayedLift lift = positives(log, Policies.rerank(half, 4));
     assertThat(lift.observed().estimate()).isCloseTo(trueLift(0.2) / 2, within(0.04));
     assertThat(positives(log, Policies.rerank(batched, 4))).isEqualTo(lift);

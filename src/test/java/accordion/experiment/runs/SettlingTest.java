@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import accordion.Progress;
 import accordion.experiment.Comparison;
+import accordion.experiment.plan.Criteria;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.plan.Runner;
 import accordion.model.Models;
@@ -46,7 +47,7 @@ class SettlingTest {
         new RunPlan(MODEL, OPTIONS, replicates, counting),
         Policies.parse("random:name=control"),
         treatments,
-        Metrics.VISITS,
+        Criteria.USUAL.with(Metrics.VISITS),
         null);
   }
 

@@ -44,7 +44,7 @@ class UnscoredUsersTest {
             folder.resolve("one.csv"),
             "user,item,score\n%s,item-1,1\n%s,item-2,2\n".formatted(scored, scored));
     BatchRanker batch =
-        (visitors, scores) -> Arrays.stream(scores).forEach(row -> Arrays.fill(row, Float.NaN));
+        (visitors, scores) -> scores.forEach(row -> Arrays.fill(row.ofCatalogue(), Float.NaN));
     List<String> logged = rows(Policies.logged(), scored);
     assertThat(logged).hasSizeGreaterThan(500);
     for (Policy policy : List.of(NOTHING, batch, Policies.rank(table), Policies.scores(table))) {

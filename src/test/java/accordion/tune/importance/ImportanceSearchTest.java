@@ -27,6 +27,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
+import java.util.stream.LongStream;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -144,7 +147,7 @@ class ImportanceSearchTest {
     Study study = Surfaces.unitStudy(2, Constraint.atMost("c", 0.6));
     TuneOptions chosen = options.withMethod(method).withBatch(4);
     TuneResult result = new Tuner(study, chosen).run(new Users());
-    assertThat(result.feasible()).isTrue();
+    assertThat(result.feasible()).as("%s at %s", result.metrics(), result.best()).isTrue();
     assertThat(result.best().get("x0")).isBetween(0.5, 0.601);
     assertThat(result.best().get("x1")).isCloseTo(0.25, within(0.08));
     assertThat(new Tuner(study, chosen.withThreads(3)).run(new Users())).isEqualTo(result);
@@ -225,5 +228,77 @@ class ImportanceSearchTest {
 
   private Map<String, Measurement> live(Map<String, Double> setting) {
     return Map.of("y", new Measurement(bowl(setting) + random.nextDouble(-0.1, 0.1), Double.NaN));
+  }
+
+  /** Each run has luck of its own in both metrics. */
+  private static UserSimulator noisy(
+      long seed, ToDoubleFunction<Map<String, Double>> surface, double noise) {
+    return new UserSimulator() {
+      @Override
+      public int size() {
+        return 400;
+      }
+
+      @Override
+      public Map<String, double[]> run(List<Map<String, Double>> settings, int replicate) {
+        UniformRandomProvider luck = Seeds.stream(seed, replicate);
+        return Map.of(
+            "y",
+            settings.stream()
+                .mapToDouble(at -> surface.applyAsDouble(at) + luck.nextDouble(-noise, noise))
+                .toArray(),
+            "c",
+            settings.stream()
+                .mapToDouble(at -> at.get("x0") + luck.nextDouble(-noise, noise))
+                .toArray());
+      }
+    };
+  }
+
+  @Test
+  void aFreshRunSeldomBreaksAConstraintAndThenSaysSo() {
+    Study bounded = Surfaces.unitStudy(2, Study.Constraint.atMost("c", 0.5));
+    List<TuneResult> results =
+        LongStream.range(0, 30)
+            .mapToObj(
+                seed ->
+                    new Tuner(bounded, options.withMethod(Method.SGIS).withSeed(seed))
+                        .run(noisy(seed, ImportanceSearchTest::bowl, 0.7)))
+            .toList();
+    assertThat(results)
+        .allMatch(result -> result.feasible() == (result.metrics().get("c").estimate() <= 0.5));
+    assertThat(results).filteredOn(TuneResult::feasible).hasSizeGreaterThanOrEqualTo(27);
+    assertThat(
+            results.stream().mapToDouble(result -> result.best().get("x0")).average().orElseThrow())
+        .isBetween(0.41, 0.49);
+  }
+
+  @Test
+  void theGreedyUpdateFindsTheHigherOfTwoPeaks() {
+    ToDoubleFunction<Map<String, Double>> peaks =
+        at ->
+            Math.exp(-60 * (Math.pow(at.get("x0") - 0.42, 2) + Math.pow(at.get("x1") - 0.42, 2)))
+                + 2
+                    * Math.exp(
+                        -60 * (Math.pow(at.get("x0") - 0.8, 2) + Math.pow(at.get("x1") - 0.8, 2)));
+    ToLongFunction<Update> found =
+        update ->
+            LongStream.range(0, 20)
+                .filter(
+                    seed ->
+                        new Tuner(
+                                    STUDY,
+                                    options
+                                        .withMethod(Method.AMIS)
+                                        .withUpdate(update)
+                                        .withSeed(seed))
+                                .run(noisy(seed, peaks, 0.5))
+                                .best()
+                                .get("x0")
+                            > 0.65)
+                .count();
+
+    assertThat(found.applyAsLong(Update.GAUSSIAN)).isLessThanOrEqualTo(3);
+    assertThat(found.applyAsLong(Update.GREEDY)).isGreaterThanOrEqualTo(17);
   }
 }
