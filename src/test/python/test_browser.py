@@ -135,7 +135,7 @@ def test_the_column_screen_joins_a_second_table(page, client, root):
     expect(values).to_have_text(["240", "12", "20", "60", "240"])
 
     page.get_by_text("Responses in rows or a table of their own").click()
-    page.get_by_label("Or upload one").set_input_files(tables / "clicks.csv")
+    page.get_by_label("Upload responses").first.set_input_files(tables / "clicks.csv")
     expect(values).to_have_text(["240", "12", "20", "60", "43", "0"])
     expect(page.locator("#summary")).to_contain_text("joined by request")
 
@@ -145,6 +145,12 @@ def test_the_column_screen_joins_a_second_table(page, client, root):
     page.get_by_label("Ids to ignore").blur()
     expect(values.nth(2)).to_have_text("18")
     page.screenshot(path=root / "target/screens/2-columns-joined.png", full_page=True)
+
+    page.get_by_role("button", name="1. Log").click()
+    page.go_back()
+    page.reload()
+    expect(values.nth(2)).to_have_text("18")
+    expect(page.locator("#summary")).to_contain_text("joined by request")
 
 
 def test_a_reopened_model_takes_a_table_a_sweep_and_a_check(page, client, root, log):
@@ -168,7 +174,7 @@ def test_a_reopened_model_takes_a_table_a_sweep_and_a_check(page, client, root, 
     client.upload_model(root / "models/small.model", "reopened.model")
     page.get_by_label("Token").fill(client.token)
     press("Sign in")
-    page.get_by_role("row", name="reopened.model").get_by_role("button").click()
+    page.get_by_role("row", name="reopened.model").get_by_role("link").click()
     page.get_by_label("Or your own ranker").set_input_files(root / "data/scores.csv")
     expect(page.get_by_label("Treatment")).to_have_value(re.compile("rank:file="))
     page.get_by_label("Second policy").fill("popular")
@@ -178,19 +184,21 @@ def test_a_reopened_model_takes_a_table_a_sweep_and_a_check(page, client, root, 
     look("6-forms")
     report = page.frame_locator("iframe")
     press("Compare")
-    expect(report.locator(".decision").first).to_contain_text("rank:file=scores.csv")
+    expect(report.locator(".decision").first).to_contain_text("scores.csv")
     look("6-comparison")
 
     press("4. Compare")
     press("Sweep")
-    expect(report.locator("h1")).to_have_text("Sweep of epsilon for rank:file=scores.csv")
+    expect(report.locator("h1")).to_have_text(re.compile("Sweep of epsilon for .*scores.csv"))
     look("6-sweep")
 
     press("4. Compare")
-    page.get_by_label("Log with later rows").select_option(log.id)
+    page.locator("#evaluate-form select[name=log]").select_option(log.id)
     press("Check on held-out rows")
     expect(report.locator("body")).to_contain_text("Baseline")
     look("6-evaluation")
+    press("4. Compare")
+    expect(page.locator("#compare-form [name=held_out]")).to_have_value(log.id)
 
     press("1. Log")
     job = page.get_by_role("row", name="Compare rank:file=scores.csv, popular with logged")
@@ -207,7 +215,7 @@ def test_logged_candidates_become_a_report(page, client, root):
     client.submit("train", log=log, score="score", epochs=1, hidden=2, name="v1.model").wait()
     page.get_by_label("Token").fill(client.token)
     page.get_by_role("button", name="Sign in").click()
-    page.get_by_role("row", name="v1.model").get_by_role("button").first.click()
+    page.get_by_role("row", name="v1.model").get_by_role("link").first.click()
     page.get_by_label("Or logged candidates").set_input_files(
         root / "data/requests/candidates.parquet"
     )
@@ -217,4 +225,92 @@ def test_logged_candidates_become_a_report(page, client, root):
     page.screenshot(path=root / "target/screens/4-candidates.png", full_page=True)
     page.get_by_role("button", name="Compare", exact=True).click()
     report = page.frame_locator("iframe").locator("body")
-    expect(report).to_contain_text("by=length is worse than logged", timeout=120_000)
+    expect(report).to_contain_text("length is worse than logged", timeout=120_000)
+
+
+def sign_in(page, client, address):
+    page.goto(f"{client.url}/{address}")
+    page.get_by_label("Token").fill(client.token)
+    page.get_by_role("button", name="Sign in").click()
+
+
+def test_a_comparison_waits_for_its_upload_and_outlasts_failed_polls(page, client, model, root):
+    sign_in(page, client, f"#/models/{model.id}")
+    page.locator("#compare-form [name=days]").fill("1")
+    page.locator("#compare-form [name=guardrail]").fill("visits:-0.5")
+    held = []
+    page.route("**/logs?name=*", lambda route: held.append(route))
+    page.get_by_label("Or your own ranker").set_input_files(root / "data/scores.csv")
+    compare = page.get_by_role("button", name="Compare", exact=True)
+    compare.click()
+    expect(page.locator("#compare-form progress")).to_be_visible()
+    expect(compare).to_be_disabled()
+    busy = client.submit("simulate", model=model, users=10**9)
+    held[0].continue_()
+    expect(page.locator("#stage")).to_have_text("Waiting in the queue")
+    page.route("**/jobs/*", lambda route: route.abort())
+    expect(page.locator("#job-warnings")).to_contain_text("does not answer")
+    busy.cancel()
+    page.unroute("**/jobs/*")
+    report = page.frame_locator("iframe").locator("body")
+    expect(report).to_contain_text("scores.csv against logged")
+    expect(report).to_contain_text("Guardrails")
+    expect(report).not_to_contain_text(model.id)
+    page.go_back()
+    expect(page.locator("#compare-form [name=guardrail]")).to_have_value("visits:-0.5")
+
+
+def test_files_come_and_go(page, client, root, tmp_path):
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    def upload(file):
+        press("1. Log")
+        page.get_by_label("Log file").set_input_files(file)
+        press("Upload")
+
+    def look(name):
+        page.screenshot(path=root / f"target/screens/{name}-phone.png", full_page=True)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    page.set_viewport_size({"width": 390, "height": 500})
+    sign_in(page, client, "#/")
+    for name, content, message in ("empty.csv", b"", "is empty"), ("a.pdf", b"%PDF-1.4\0", "a.pdf"):
+        (tmp_path / name).write_bytes(content)
+        upload(tmp_path / name)
+        expect(page.get_by_role("alert")).to_contain_text(message)
+        expect(page.get_by_role("alert")).to_be_in_viewport()
+        assert name not in [stored.name for stored in client.logs()]
+        page.get_by_role("alert").click()
+
+    upload(shutil.copy(root / "models/small.model", tmp_path / "mine.model"))
+    page.locator("#simulate-form [name=days]").fill("1")
+    page.locator("#simulate-form [name=out]").select_option("csv")
+    look("7-model")
+    press("Simulate")
+    with page.expect_download() as download:
+        press("Download out.csv")
+    assert len(pd.read_csv(download.value.path())) > 100
+    look("7-synthetic")
+
+    report = page.frame_locator("iframe").locator("h1")
+    upload(root / "data/track-record/three.json")
+    expect(report).to_have_text("3 treatments against logged")
+    press("1. Log")
+    page.locator("#backtest-form [type=file]").set_input_files(root / "data/track-record/tests.csv")
+    press("Backtest")
+    expect(report).to_have_text("Predictions beside live tests")
+    look("7-backtest")
+
+    press("1. Log")
+    row = page.get_by_role("row").filter(has=page.get_by_text("mine.model", exact=True))
+    row.get_by_role("button").click()
+    press("Delete for good")
+    expect(row).to_have_count(0)
+    for _ in range(50):
+        client.submit("backtest", track_record=client.logs()[0]).cancel()
+    page.reload()
+    page.get_by_role("link", name="Older jobs").click()
+    expect(page.get_by_role("link", name="Newer jobs")).to_be_visible()
+    page.get_by_role("link", name="Report").first.click()
+    expect(report).to_have_text("Predictions beside live tests")

@@ -13,13 +13,14 @@ from accordion._http import AccordionError
 from accordion._job import Job
 from accordion._local import serve
 from accordion._policy import Policy, policy, rescore, vectors
-from accordion._results import Comparison, Evaluation, Sweep, Treatment
-from accordion._simulator import Simulator, load, train
+from accordion._results import Backtest, Comparison, Evaluation, Sweep, Treatment, load_result
+from accordion._simulator import Simulator, backtest, load, train
 from accordion._stepping import Environment, Seats
 from accordion._visits import History, Visits
 
 __all__ = [
     "AccordionError",
+    "Backtest",
     "Client",
     "Comparison",
     "Environment",
@@ -33,7 +34,9 @@ __all__ = [
     "Sweep",
     "Treatment",
     "Visits",
+    "backtest",
     "load",
+    "load_result",
     "policy",
     "rescore",
     "serve",

@@ -14,7 +14,8 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from accordion._policy import PolicyLike, policy
-from accordion._tables import for_engine, is_frame
+from accordion._results import Result
+from accordion._tables import for_engine, is_frame, is_pandas
 from accordion._visits import Ranker
 from accordion._wording import Wording
 
@@ -27,6 +28,7 @@ class Arguments:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.result = folder / "result.json"
         # Arms that share a frame share its file. Holding the frame keeps its id from being reused.
         self._written: dict[int, tuple[object, Path]] = {}
         self._frames: dict[str, str] = {}
@@ -78,8 +80,23 @@ class Arguments:
         separator = "" if not settings else "," if "=" in made._spec else ":"
         return made._spec.rstrip(":") + separator + ",".join(settings)
 
-    def page(self, report: Path) -> str:
-        return self.wording.page(report.read_text(encoding="utf-8"))
+    def saved(self) -> tuple[str, dict[str, Any]]:
+        """The report and the origin that the command wrote to `result`."""
+        origin = json.loads(self.result.read_bytes())["saved"]
+        origin["command"] = self.wording.text(origin["command"])
+        return self.wording.page(origin.pop("report")), origin
+
+    def with_results(self, track_record: Any) -> Any:
+        """A track record whose predictions are all paths."""
+        if not is_pandas(track_record) or "prediction" not in track_record:
+            return track_record
+        paths: dict[int, str] = {}
+        for one in track_record["prediction"]:
+            if isinstance(one, Result) and id(one) not in paths:
+                paths[id(one)] = str(one.save(self._file("result.json")))
+                self._frames[paths[id(one)]] = f"prediction {len(paths)}"
+        names = [paths.get(id(one), str(one)) for one in track_record["prediction"]]
+        return track_record.assign(prediction=names)
 
     def _file(self, name: str) -> Path:
         return Path(tempfile.mkdtemp(dir=self.folder)) / name

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import json
 import uuid
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ESTIMATE = ["estimate", "low", "high"]
+_FORMAT_VERSION = 1
 
 
 def write_whole(path: PathLike, write: Callable[[Path], object]) -> Path:
@@ -40,18 +42,23 @@ def _frame(rows: Mapping[Any, Any], *index: str) -> pd.DataFrame:
 class Result:
     """In a notebook it shows its report. `result[key]` reads the command's JSON."""
 
-    def __init__(self, data: dict[str, Any], report: str) -> None:
+    def __init__(self, data: dict[str, Any], report: str, origin: dict[str, Any]) -> None:
         self.data = data
         """What the command prints under `--json`."""
         self.report = report
         """One self-contained HTML page."""
+        self.origin = origin
+        """Its `kind`, `date`, `command`, `seed`, `model`, and the `provenance` with the log."""
 
     def __getitem__(self, key: str) -> Any:
         return self.data[key]
 
     def save(self, path: PathLike) -> Path:
-        """Write the report."""
-        return write_whole(path, lambda file: file.write_text(self.report, encoding="utf-8"))
+        """Write the whole result, for `load_result`, to a .json file, and else the report."""
+        text = self.report
+        if Path(path).suffix.lower() == ".json":
+            text = json.dumps({**self.data, "saved": {**self.origin, "report": self.report}})
+        return write_whole(path, lambda file: file.write_text(text, encoding="utf-8"))
 
     def _repr_html_(self) -> str:
         return (
@@ -113,6 +120,11 @@ class Treatment:
         return _frame(self._arm["lift"], "metric")[_ESTIMATE]
 
     @property
+    def calibrated(self) -> pd.DataFrame:
+        """By metric of `track_record`, the live lift to expect. Empty without one."""
+        return _frame(self._arm.get("calibrated", {}), "metric")
+
+    @property
     def guardrails(self) -> pd.DataFrame:
         """A row for each: `metric`, `margin`, and `state`: `held`, `broken` or `unclear`."""
         return _frame(dict(enumerate(self._arm["guardrails"])), "")
@@ -167,6 +179,8 @@ class Treatment:
 
     def __repr__(self) -> str:
         table = self.lift.join(self.range.add_prefix("range "))
+        if self._arm.get("calibrated"):
+            table = table.join(self.calibrated["estimate"].rename("calibrated"))
         if "replay" in self._arm:
             table = table.join(self.replay["estimate"].rename("replay"))
         harms = f" (lowers {', '.join(self.harms)})" if self.harms else ""
@@ -181,8 +195,8 @@ class Treatment:
 class Comparison(Result, Treatment):
     """A predicted A/B test. Its own figures are those of the first treatment."""
 
-    def __init__(self, data: dict[str, Any], report: str) -> None:
-        Result.__init__(self, data, report)
+    def __init__(self, data: dict[str, Any], report: str, origin: dict[str, Any]) -> None:
+        Result.__init__(self, data, report, origin)
         Treatment.__init__(self, data["arms"][0], data["control"])
         self.arms = {arm["name"]: Treatment(arm, data["control"]) for arm in data["arms"]}
         """Every treatment, by name."""
@@ -194,8 +208,8 @@ class Comparison(Result, Treatment):
 class Sweep(Result):
     """One policy at several values of a setting."""
 
-    def __init__(self, data: dict[str, Any], report: str) -> None:
-        super().__init__(data, report)
+    def __init__(self, data: dict[str, Any], report: str, origin: dict[str, Any]) -> None:
+        super().__init__(data, report, origin)
         self.leader: float | str = data["leader"]
         """The value that is highest in the metric, among those that break no guardrail."""
         self.best: float | str | None = data["best"]
@@ -234,3 +248,34 @@ class Sweep(Result):
         table = self.means["estimate"].unstack(sort=False).to_string()
         warnings = "".join(f"\n- {warning}" for warning in self.data["warnings"])
         return f"{self.data['parameter']} = {self.leader} {verdict}.{warnings}\n{table}"
+
+
+class Backtest(Result):
+    """Past predictions beside their live tests."""
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """By metric: `tests`, `same_sign`, `correlation`, `covered`, `slope`, `offset` and more."""
+        rows = {
+            name: {**own, "slope": own["slope"]["estimate"], "offset": own["offset"]["estimate"]}
+            for name, own in self.data["metrics"].items()
+        }
+        return _frame(rows, "metric")
+
+    def __repr__(self) -> str:
+        return self.metrics.to_string()
+
+
+def load_result(path: PathLike) -> Result:
+    """Open what `result.save("name.json")`, `--save` or the service wrote."""
+    try:
+        data = json.loads(Path(path).read_bytes())
+        origin = data.pop("saved")
+        version, report = origin["format_version"], origin.pop("report")
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f'{path} is not a saved result, as from save("name.json").') from error
+    kinds = {"compare": Comparison, "sweep": Sweep, "evaluate": Evaluation, "backtest": Backtest}
+    if version > _FORMAT_VERSION or origin.get("kind") not in kinds:
+        raise ValueError(f"{path} was saved by a later release. Upgrade Accordion.")
+    result: Result = kinds[origin["kind"]](data, report, origin)
+    return result

@@ -18,7 +18,7 @@ from accordion import _bridge, _policy
 from accordion._arguments import Arguments
 from accordion._http import PathLike
 from accordion._policy import PolicyLike
-from accordion._results import Comparison, Evaluation, Sweep, write_whole
+from accordion._results import Backtest, Comparison, Evaluation, Sweep, write_whole
 from accordion._tables import Table, is_frame, to_pandas
 
 if TYPE_CHECKING:
@@ -63,6 +63,23 @@ def load(path: PathLike) -> Simulator:
     with _arguments() as given:
         simulator.description = _run("describe", given, [os.fspath(path)], False)
     return simulator
+
+
+def backtest(track_record: Table) -> Backtest:
+    """Set past predictions beside their live tests.
+
+    Args:
+        track_record: A table of `prediction`, `metric`, `lift`, `se` and perhaps `arm`, oldest
+            first. A prediction is the path of a saved comparison, or in a pandas frame the
+            comparison itself.
+    """
+    with _arguments() as given:
+        report = given.folder / "report.html"
+        given.add(report=report)
+        table = given.text("track_record", given.with_results(track_record))
+        data = _run("backtest", given, [table], False)
+        page = given.wording.page(report.read_text(encoding="utf-8"))
+        return Backtest(data, page, {"kind": "backtest", "format_version": 1})
 
 
 class Simulator:
@@ -122,10 +139,9 @@ class Simulator:
     def evaluate(self, log: Table, *, progress: bool = True, **options: Any) -> Evaluation:
         """Score the simulator on the rows of `log` that come after its training."""
         with _arguments() as given:
-            report = given.folder / "report.html"
-            given.add(report=report, **options)
+            given.add(save=given.result, **options)
             data = _run("evaluate", given, [str(self._file), given.text("log", log)], progress)
-            return Evaluation(data, given.page(report))
+            return Evaluation(data, *given.saved())
 
     def compare(
         self,
@@ -139,6 +155,7 @@ class Simulator:
         segment: str | None = None,
         held_out: Table | None = None,
         premium: tuple[float, float] | None = None,
+        track_record: Table | None = None,
         seed: int | None = None,
         progress: bool = True,
         **options: Any,
@@ -159,6 +176,8 @@ class Simulator:
                 the lift, so it must not have been fitted on them.
             premium: Bounds on what production knew beyond the log, in log-odds. (0, 0) says that
                 it used nothing else.
+            track_record: Past predictions with their live results, as for `backtest`. They
+                calibrate this one, and its decision.
             seed: The default is 1.
             progress: Show bars on a terminal or in a notebook.
         """
@@ -175,12 +194,12 @@ class Simulator:
         call = _call("compare", control=first, treatment=arms, **options)
         options = self._with_log(options, first, *arms)
         with _arguments() as given:
-            report = given.folder / "report.html"
-            given.add(control=given.spec(first), report=report, **options)
+            given.add(control=given.spec(first), save=given.result, **options)
+            given.add(track_record=given.with_results(track_record))
             for arm in arms:
                 given.add(treatment=given.spec(arm))
             data = _run("compare", given, [str(self._file)], progress, call)
-            return Comparison(data, given.page(report))
+            return Comparison(data, *given.saved())
 
     def sweep(
         self,
@@ -201,13 +220,12 @@ class Simulator:
         """
         options |= dict(metric=metric, guardrail=guardrail)
         with _arguments() as given:
-            report = given.folder / "report.html"
             param = f"{setting.replace('_', '-')}={given.text(setting, values)}"
             made = self._policy(policy)
             spec, options = given.spec(made), self._with_log(options, made)
-            given.add(policy=spec, param=param, days=days, seed=seed, report=report, **options)
+            given.add(policy=spec, param=param, days=days, seed=seed, save=given.result, **options)
             data = _run("sweep", given, [str(self._file)], progress)
-            return Sweep(data, given.page(report))
+            return Sweep(data, *given.saved())
 
     def simulate(
         self,

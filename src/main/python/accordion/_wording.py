@@ -11,7 +11,16 @@ from typing import Any
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*[a-z])(?:=| (?=[A-Z]{2}|-?\d))?")
 _SETTING = re.compile(r"\b(fitted-until|inverse-temperature)\b")
 _CODE = re.compile(r"(<(?:style|script)\b.*?</(?:style|script)>)", re.DOTALL)
-_SENTENCES = {"reasons", "warnings", "notes", "note", "cautions", "finding", "evidence"}
+_SENTENCES = {
+    "reasons",
+    "warnings",
+    "notes",
+    "note",
+    "cautions",
+    "finding",
+    "evidence",
+    "dropped_winners",
+}
 
 
 class Wording:

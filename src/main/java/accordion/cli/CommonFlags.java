@@ -4,9 +4,14 @@ import accordion.Progress;
 import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
+import accordion.experiment.TrackRecord;
+import accordion.experiment.record.RecordTable;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +45,13 @@ final class CommonFlags {
 
   /** How the command was asked for, if not on a command line. */
   @Nullable String call;
+
+  /** Finds the predictions of a track record, if they are not files. */
+  @Nullable Function<String, JsonNode> results;
+
+  TrackRecord trackRecord(Path table, Progress progress) {
+    return RecordTable.read(table, results == null ? RecordTable.beside(table) : results, progress);
+  }
 
   Policy policy(String spec) {
     Policy policy = backend().policy(PolicySpec.parse(spec));

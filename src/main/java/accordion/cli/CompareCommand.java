@@ -92,9 +92,17 @@ final class CompareCommand implements Runnable {
       description = "The two cells of that log to measure.")
   @Nullable List<String> cells;
 
+  @Option(
+      names = "--track-record",
+      paramLabel = "FILE",
+      description =
+          "Past predictions with their live results, as for backtest. They calibrate this one.")
+  @Nullable Path trackRecord;
+
   @Mixin ExperimentFlags flags;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
+  @Mixin SaveFlag save;
   @Mixin CommonFlags common;
 
   @Override
@@ -103,14 +111,20 @@ final class CompareCommand implements Runnable {
     require(cells == null || log != null, "--cells needs --log, the log of the real test.");
     String[] specs = Stream.concat(Stream.of(control), treatments.stream()).toArray(String[]::new);
     report.check(RunFlags.inputs(model, specs));
-    report.check(log, flags.heldOut);
+    report.check(log, flags.heldOut, flags.responses, trackRecord);
+    save.check(RunFlags.inputs(model, specs));
+    save.check(log, flags.heldOut, flags.responses, trackRecord, report.file);
     Policy first = Rescore.withLog(common.policy(control), log);
     Map<String, Policy> others = byName();
     Readout readout;
+    Simulator simulator;
     try (ConsoleProgress progress = common.progress()) {
-      Simulator simulator = run.load(model, progress);
+      simulator = run.load(model, progress);
       Experiment experiment = flags.experiment(common.backend(), simulator, options, progress);
       experiment = detect == null ? experiment : experiment.withDetect(detect);
+      if (trackRecord != null) {
+        experiment = experiment.withTrackRecord(common.trackRecord(trackRecord, progress));
+      }
       run.checkRetraining(Stream.concat(Stream.of(first), others.values().stream()), progress);
       Lifts measured = null;
       Estimate snips = null;
@@ -143,6 +157,7 @@ final class CompareCommand implements Runnable {
     }
     common.print(readout, () -> text(readout));
     report.write(() -> ComparisonReport.of(readout));
+    save.write(readout, () -> ComparisonReport.of(readout), model, simulator, common);
   }
 
   private String controlName(Comparison comparison, Policy given) {
@@ -173,6 +188,7 @@ final class CompareCommand implements Runnable {
       ComparisonText.harms(comparison, arm).ifPresent(decision::row);
       arm.reasons().forEach(reason -> decision.row("- " + reason));
       parts.add(decision);
+      parts.add(new TextTable().rows(ComparisonText.calibrated(arm)));
       parts.add(new TextTable().rows(ComparisonText.table(comparison, arm, metric -> true)));
       parts.add(new TextTable().rows(ComparisonText.liveTest(comparison, arm)));
       if (arm.replayDetail() != null) {

@@ -45,6 +45,7 @@ final class EvaluateCommand implements Runnable {
   boolean arrivals;
 
   @Mixin ReportFlag report;
+  @Mixin SaveFlag save;
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
   @Mixin CommonFlags common;
@@ -56,14 +57,21 @@ final class EvaluateCommand implements Runnable {
           rows == null && !arrivals,
           "--rows and --arrivals are for simulators; %s is a model of sequences.",
           model);
+      // The service asks every evaluation to save itself.
+      require(
+          save.file == null || common.results != null,
+          "--save is for simulators; %s is a model of sequences.",
+          model);
       SequenceCommands.evaluate(model, path, common, report.file);
       return;
     }
     report.check(model, path, rows, flags.transform, flags.responses);
+    save.check(model, path, rows, flags.transform, flags.responses, report.file);
     Evaluation evaluation;
+    Simulator simulator;
     try (ConsoleProgress progress = common.progress()) {
       device.apply(progress);
-      Simulator simulator = Simulator.load(model);
+      simulator = Simulator.load(model);
       Evaluator evaluator =
           Evaluator.of(simulator)
               .withArrivals(arrivals)
@@ -78,6 +86,7 @@ final class EvaluateCommand implements Runnable {
     }
     common.print(evaluation, () -> text(evaluation));
     report.write(() -> EvaluationReport.of(evaluation));
+    save.write(evaluation, () -> EvaluationReport.of(evaluation), model, simulator, common);
   }
 
   private static String text(Evaluation evaluation) {

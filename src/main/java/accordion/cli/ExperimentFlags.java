@@ -5,6 +5,7 @@ import static accordion.InputException.require;
 import accordion.Progress;
 import accordion.experiment.Experiment;
 import accordion.log.Log;
+import accordion.log.LogOptions;
 import accordion.model.Simulator;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metrics;
@@ -46,6 +47,12 @@ final class ExperimentFlags {
   @Nullable Path heldOut;
 
   @Option(
+      names = "--responses",
+      paramLabel = "FILE",
+      description = "The held-out log's table of responses, if the model was trained with one.")
+  @Nullable Path responses;
+
+  @Option(
       names = "--premium",
       paramLabel = "LOW,HIGH",
       split = ",",
@@ -72,8 +79,15 @@ final class ExperimentFlags {
       require(premium.size() == 2, "--premium takes two numbers, as in 0,0.5.");
       experiment = experiment.withPremium(premium.get(0), premium.get(1));
     }
+    require(
+        responses == null || heldOut != null,
+        "--responses needs --held-out, the log that they belong to.");
+    LogOptions reading =
+        responses == null
+            ? simulator.logOptions()
+            : simulator.logOptions().withResponses(responses);
     return heldOut == null
         ? experiment
-        : experiment.withHeldOut(Log.read(heldOut, simulator.logOptions(), progress));
+        : experiment.withHeldOut(Log.read(heldOut, reading, progress));
   }
 }

@@ -41,6 +41,7 @@ public final class Main {
     EvaluateCommand.class,
     CompareCommand.class,
     SweepCommand.class,
+    BacktestCommand.class,
     EstimateCommand.class,
 
     // Event sequences.

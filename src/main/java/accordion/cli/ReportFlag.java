@@ -21,6 +21,10 @@ final class ReportFlag {
 
   /** Refuses, before any long work, a file that cannot be written or is one of these. */
   void check(@Nullable Path... others) {
+    check("--report", file, others);
+  }
+
+  static void check(String flag, @Nullable Path file, @Nullable Path[] others) {
     if (file != null) {
       Path[] given = Arrays.stream(others).filter(Objects::nonNull).toArray(Path[]::new);
       AtomicFile.checkWritable(file, given);
@@ -28,7 +32,8 @@ final class ReportFlag {
       require(
           Arrays.stream(given)
               .noneMatch(other -> other.toAbsolutePath().normalize().equals(target)),
-          "--report %s names another file of this command. Choose another name.",
+          "%s %s names another file of this command. Choose another name.",
+          flag,
           file);
     }
   }

@@ -15,6 +15,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.lang.reflect.Type;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,6 +26,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.Field;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
@@ -97,10 +99,7 @@ public final class ServedCommands implements Commands {
 
   @Override
   public Call parse(
-      String command,
-      Map<String, List<String>> values,
-      PolicySpec.Access access,
-      Progress progress) {
+      String command, Map<String, List<String>> values, Inputs access, Progress progress) {
     CommandLine line = Main.command(command);
     CommandSpec spec = line.getCommandSpec();
     StringWriter out = new StringWriter();
@@ -129,6 +128,7 @@ public final class ServedCommands implements Commands {
           }
         };
     common.listener = progress;
+    common.results = access::result;
     common.call =
         "POST /jobs/"
             + command

@@ -8,6 +8,7 @@ import accordion.model.Simulator;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import accordion.report.ExperimentReport;
+import accordion.report.Page;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.nio.file.Path;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
@@ -55,6 +57,7 @@ final class SweepCommand implements Runnable {
   @Mixin ShownRowsFlag shown;
   @Mixin RunFlags run;
   @Mixin ReportFlag report;
+  @Mixin SaveFlag save;
   @Mixin CommonFlags common;
 
   @Override
@@ -64,11 +67,14 @@ final class SweepCommand implements Runnable {
     }
     SimulateOptions options = run.options(common);
     report.check(RunFlags.inputs(model, policy));
-    report.check(flags.heldOut, shown.log);
+    report.check(flags.heldOut, flags.responses, shown.log);
+    save.check(RunFlags.inputs(model, policy));
+    save.check(flags.heldOut, flags.responses, shown.log, report.file);
     List<Sweep> sweeps = new ArrayList<>();
     List<String> warned;
+    Simulator simulator;
     try (ConsoleProgress progress = common.progress()) {
-      Simulator simulator = run.load(model, progress);
+      simulator = run.load(model, progress);
       for (boolean fixed : paper ? List.of(false, true) : List.of(options.fixedVisits())) {
         Experiment experiment =
             flags.experiment(common.backend(), simulator, options.withFixedVisits(fixed), progress);
@@ -86,7 +92,7 @@ final class SweepCommand implements Runnable {
     }
     common.print(
         json, () -> sweeps.stream().map(SweepCommand::text).collect(Collectors.joining("\n\n")));
-    report.write(
+    Supplier<Page> page =
         () ->
             ExperimentReport.of(
                 sweeps,
@@ -94,7 +100,9 @@ final class SweepCommand implements Runnable {
                 Stream.concat(notes.stream(), warned.stream())
                     .distinct()
                     .filter(note -> !sweeps.get(0).warnings().contains(note))
-                    .toList()));
+                    .toList());
+    report.write(page);
+    save.write(json, page, model, simulator, common);
   }
 
   static String text(Sweep sweep) {

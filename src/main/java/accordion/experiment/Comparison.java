@@ -149,6 +149,11 @@ public record Comparison(
     return arms.get(0).chanceBest();
   }
 
+  @JsonProperty
+  public @Nullable Map<String, Estimate> calibrated() {
+    return arms.get(0).calibrated();
+  }
+
   /** With what a log says, and the further warnings of the run. */
   @Internal
   public Comparison beside(

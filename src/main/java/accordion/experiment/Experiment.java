@@ -93,6 +93,11 @@ public final class Experiment {
         copy -> copy.criteria = criteria.with(Bound.parse(bound, Metrics.of(simulator.parts()))));
   }
 
+  /** Calibrates a comparison's metrics by their past live tests. Ranges and decisions follow. */
+  public Experiment withTrackRecord(TrackRecord record) {
+    return with(copy -> copy.criteria = criteria.calibratedBy(record));
+  }
+
   /** Sizes the live test for this lift, and not for the predicted one. */
   public Experiment withDetect(double lift) {
     require(

@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  * @param harms the other metrics whose whole range is below zero
  * @param chanceBest of beating the control and every other treatment in the metric; null if the
  *     model may decide nothing
+ * @param calibrated with a track record, the live lift to expect in each of its metrics, whose
+ *     ranges then follow it
  */
 public record TreatmentResult(
     String name,
@@ -47,7 +49,8 @@ public record TreatmentResult(
     @Nullable LiveDays liveTest,
     List<Guardrail> guardrails,
     List<String> harms,
-    @Nullable Double chanceBest) {
+    @Nullable Double chanceBest,
+    @Nullable Map<String, Estimate> calibrated) {
 
   /** With scores for every user, and no held-out log. */
   public TreatmentResult(
@@ -83,6 +86,7 @@ public record TreatmentResult(
         null,
         List.of(),
         List.of(),
+        null,
         null);
   }
 

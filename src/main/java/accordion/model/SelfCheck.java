@@ -1,13 +1,12 @@
 package accordion.model;
-import accordion.model.posterior.Tolerance;
-import accordion.model.posterior.Priors;
 
 import accordion.Estimate;
 import accordion.Internal;
 import accordion.core.Figures;
+import accordion.model.posterior.Priors;
+import accordion.model.posterior.Tolerance;
 import java.util.Collections;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -38,27 +37,39 @@ public record SelfCheck(boolean passed, double days, Map<String, Statistic> stat
   }
 
   /** Whether it reproduces the visits, which a run on logged requests takes from the model too. */
-@Internal
-public boolean passesVisits() {
-  Statistic visits = statistics.get("visits");
-  return visits == null || visits.passed();
-}
+  @Internal
+  public boolean passesVisits() {
+    Statistic visits = statistics.get("visits");
+    return visits == null || visits.passed();
+  }
 
-/**
- * Whether it passes where the slates are the logged ones, so that the imitator's faults do not count.
- *
- * @param perImpression by name, the positive rate and each outcome under those slates
- */
-@Internal
-public boolean passesOn(Map<String, Double> perImpression) {
-  return passesVisits() && perImpression.entrySet().stream().allMatch(played -> {
-    Statistic own = statistics.get(played.getKey());
-    Tolerance tolerance = played.getKey().equals("positive_rate") ? Priors.Checks.POSITIVE_RATE : Priors.Checks.OUTCOME;
-    return own == null || own.passed() || tolerance.allows(played.getValue(), own.observed(), (own.simulated().high() - own.simulated().estimate()) / Estimate.Z95);
-  });
-}
+  /**
+   * Whether it passes where the slates are the logged ones, so that the imitator's faults do not
+   * count.
+   *
+   * @param perImpression by name, the positive rate and each outcome under those slates
+   */
+  @Internal
+  public boolean passesOn(Map<String, Double> perImpression) {
+    return passesVisits()
+        && perImpression.entrySet().stream()
+            .allMatch(
+                played -> {
+                  Statistic own = statistics.get(played.getKey());
+                  Tolerance tolerance =
+                      played.getKey().equals("positive_rate")
+                          ? Priors.Checks.POSITIVE_RATE
+                          : Priors.Checks.OUTCOME;
+                  return own == null
+                      || own.passed()
+                      || tolerance.allows(
+                          played.getValue(),
+                          own.observed(),
+                          (own.simulated().high() - own.simulated().estimate()) / Estimate.Z95);
+                });
+  }
 
-/** What it could not reproduce, as a list in words. */
+  /** What it could not reproduce, as a list in words. */
   @Internal
   public String misses() {
     return statistics.entrySet().stream()

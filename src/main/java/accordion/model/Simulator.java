@@ -107,7 +107,10 @@ public final class Simulator {
             check ->
                 "The model cannot reproduce the last days of its own log, so it decides nothing%s. It misses: %s."
                     .formatted(
-                        check.passesVisits() ? " except by rescore, on logged requests whose responses it reproduces" : "", check.misses()));
+                        check.passesVisits()
+                            ? " except by rescore, on logged requests whose responses it reproduces"
+                            : "",
+                        check.misses()));
   }
 
   /**

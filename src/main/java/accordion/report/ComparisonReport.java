@@ -46,6 +46,7 @@ public final class ComparisonReport {
   public static Page of(Readout readout) {
     ComparisonReport report = new ComparisonReport(readout);
     report.decisions();
+    report.trackRecord();
     report.guardrails();
     report.liveTest();
     report.overTime();
@@ -82,12 +83,25 @@ public final class ComparisonReport {
     if (arms.size() == 1) {
       page.tiles(
           ComparisonText.headline(comparison).stream()
-              .map(metric -> Page.Tile.change(title(metric), lift(comparison.lift(), metric)))
+              .map(
+                  metric ->
+                      Page.Tile.change(title(metric), ComparisonText.expected(arms.get(0), metric)))
               .toArray(Page.Tile[]::new));
     } else {
       page.note(
           "Intervals and ranges are widened, so that those of a metric hold for all treatments"
               + " together.");
+    }
+  }
+
+  private void trackRecord() {
+    if (comparison.calibrated() != null) {
+      page.section("By the track record")
+          .text(
+              "Past live tests shift, scale and widen these lifts. The decision, the headline"
+                  + " figures and the ranges follow them. The charts and other lifts are as"
+                  + " simulated.");
+      tables(ComparisonText::calibrated);
     }
   }
 
@@ -104,7 +118,7 @@ public final class ComparisonReport {
                                   List.of(
                                       title(one.metric()),
                                       Figures.change(one.margin()),
-                                      Figures.change(lift(arm.lift(), one.metric())),
+                                      Figures.change(ComparisonText.expected(arm, one.metric())),
                                       one.state().toString())))
                   .toList());
     }

@@ -53,6 +53,29 @@ public final class ComparisonText {
     return requireNonNull(lifts.byName().get(metric));
   }
 
+  /** The calibrated lift if there is one, and else the simulated. */
+  static Estimate expected(TreatmentResult arm, String metric) {
+    return Objects.requireNonNullElse(arm.calibrated(), Map.<String, Estimate>of())
+        .getOrDefault(metric, lift(arm.lift(), metric));
+  }
+
+  /** A header, and then a row for each metric of the track record; empty without one. */
+  public static List<List<String>> calibrated(TreatmentResult arm) {
+    List<List<String>> rows = new ArrayList<>();
+    if (arm.calibrated() != null) {
+      rows.add(List.of("Metric", "Live lift to expect (95% interval)", "Simulated"));
+      arm.calibrated()
+          .forEach(
+              (metric, live) ->
+                  rows.add(
+                      List.of(
+                          title(metric),
+                          Figures.change(live),
+                          Figures.change(lift(arm.lift(), metric)))));
+    }
+    return rows;
+  }
+
   static String words(String metric) {
     return metric.replace('_', ' ');
   }
@@ -91,10 +114,7 @@ public final class ComparisonText {
             .filter(metric -> !SHOWN.contains(metric) && canMove(comparison, metric))
             .map(
                 metric ->
-                    words(metric)
-                        + " ("
-                        + Figures.change(lift(arm.lift(), metric).estimate())
-                        + ")")
+                    words(metric) + " (" + Figures.change(expected(arm, metric).estimate()) + ")")
             .toList();
     return falling.isEmpty()
         ? Optional.empty()
@@ -137,9 +157,15 @@ public final class ComparisonText {
     String metric = comparison.metric();
     StringBuilder text =
         new StringBuilder(
-            "The lift is %s. With what the log cannot tell, it lies from %s."
+            "The lift is %s%s. With what the log cannot tell, it lies from %s."
                 .formatted(
-                    Figures.change(lift(arm.lift(), metric).estimate()), range(arm, metric)));
+                    Figures.change(lift(arm.lift(), metric).estimate()),
+                    arm.calibrated() != null && arm.calibrated().containsKey(metric)
+                        ? " as simulated, and "
+                            + Figures.change(expected(arm, metric).estimate())
+                            + " by the track record"
+                        : "",
+                    range(arm, metric)));
     Double chance = arm.chanceBest();
     if (chance != null && comparison.arms().size() > 1) {
       text.append(
@@ -152,7 +178,7 @@ public final class ComparisonText {
     Long users = arm.sampleSize().get(metric);
     Double detect = comparison.detect();
     if (detect == null
-        && (users == null || users > MOST_USERS || lift(arm.lift(), metric).contains(0))) {
+        && (users == null || users > MOST_USERS || expected(arm, metric).contains(0))) {
       text.append(" To size a live test, give the smallest lift that matters as --detect.");
     } else if (users != null) {
       text.append(

@@ -38,15 +38,17 @@ public interface Commands {
     SimulateOptions simulateOptions();
   }
 
+  /** What a command may read. */
+  interface Inputs extends PolicySpec.Access {
+    /** The result that a track record names. */
+    JsonNode result(String name);
+  }
+
   String summary(String command);
 
   /** All but those that are the operator's to choose, such as threads and the device. */
   List<Field> fields(String command);
 
   /** Throws an {@link accordion.InputException} for values that the command does not take. */
-  Call parse(
-      String command,
-      Map<String, List<String>> values,
-      PolicySpec.Access access,
-      Progress progress);
+  Call parse(String command, Map<String, List<String>> values, Inputs access, Progress progress);
 }

@@ -74,7 +74,8 @@ public final class Service implements AutoCloseable {
         new RequestForm.Resources(
             commands,
             new ArtifactStore("log", folder, database),
-            new ArtifactStore("model", folder, database));
+            new ArtifactStore("model", folder, database),
+            database);
     jobs = new JobQueue(folder, database, resources, messages, options.queue());
     List<Route> routes = routes(resources);
     server = Javalin.create(config -> configure(config, routes));

@@ -165,7 +165,7 @@ class ExperimentTest {
             .json();
     assertThat(compare.at("/lift/positives/low").asDouble()).isGreaterThan(0.1);
     assertThat(compare.at("/snips_lift/low").asDouble()).isGreaterThan(0.1);
-    assertThat(page).content().contains("Normalised IPS");
+    assertThat(page).content().contains("by normalised IPS");
   }
 
   @Test

@@ -1,12 +1,15 @@
 package accordion.model;
+
 import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.api.Test;
-import java.util.Map;
+
 import accordion.Estimate;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 
 class SelfCheckTest {
   private static SelfCheck missing(String name) {
-    return new SelfCheck(false, 7, Map.of(name, new SelfCheck.Statistic(Estimate.normal(0.15, 0.002), 0.2, false)));
+    return new SelfCheck(
+        false, 7, Map.of(name, new SelfCheck.Statistic(Estimate.normal(0.15, 0.002), 0.2, false)));
   }
 
   @Test

@@ -17,7 +17,14 @@ public final class Bonferroni {
   }
 
   public Estimate widen(Estimate lift) {
-    return new Estimate(lift.estimate(), end(lift, lift.low()), end(lift, lift.high()));
+    return new Estimate(
+        lift.estimate(), end(lift, lift.low(), factor), end(lift, lift.high(), factor));
+  }
+
+  /** The interval that a widened one has alone. */
+  public Estimate narrow(Estimate lift) {
+    return new Estimate(
+        lift.estimate(), end(lift, lift.low(), 1 / factor), end(lift, lift.high(), 1 / factor));
   }
 
   /** The range grows by as much as the interval in it. */
@@ -29,7 +36,7 @@ public final class Bonferroni {
   }
 
   /** A lift's error is that of the logarithm of its ratio. */
-  private double end(Estimate lift, double end) {
+  private static double end(Estimate lift, double end, double factor) {
     double ratio = 1 + lift.estimate();
     return factor == 1 || ratio <= 0 || end <= -1
         ? end

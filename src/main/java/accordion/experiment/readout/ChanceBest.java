@@ -1,8 +1,10 @@
 package accordion.experiment.readout;
+import java.util.Comparator;
 
 import accordion.core.Seeds;
 import accordion.experiment.inference.Arms;
 import accordion.experiment.inference.Inference;
+import accordion.experiment.record.Calibration;
 import accordion.simulate.metrics.Metric;
 import java.util.Arrays;
 import java.util.function.ToDoubleBiFunction;
@@ -13,6 +15,8 @@ import org.hipparchus.linear.MatrixUtils;
 import org.hipparchus.linear.RealMatrix;
 import org.hipparchus.linear.SingularValueDecomposition;
 import org.hipparchus.stat.StatUtils;
+import org.hipparchus.util.MathArrays;
+import org.jspecify.annotations.Nullable;
 
 /** Each treatment's posterior chance of beating the control and every other treatment. */
 public final class ChanceBest {
@@ -24,7 +28,7 @@ public final class ChanceBest {
    * [treatments] The log lifts are jointly normal, with covariances from the errors of every pair
    * of arms. A premium that the log leaves open is taken as uniform over its range.
    */
-  public static double[] of(Inference inference, Metric metric) {
+  public static double[] of(Inference inference, Metric metric, @Nullable Calibration calibration) {
     int count = inference.arms().size() - 1;
     RealMatrix covariance = MatrixUtils.createRealMatrix(count, count);
     double[][] logLifts = new double[count][];
@@ -53,11 +57,16 @@ public final class ChanceBest {
                     Math.max(1e-9 - 1, inference.lift(a + 1, Arms.CONTROL, metric).estimate()))
               };
     }
-    return of(logLifts, covariance);
-  }
+    // The draws go by the arms' lifts, so that their order changes nothing.
+int[] order = IntStream.range(0, count).boxed().sorted(Comparator.comparingDouble(arm -> logLifts[arm][0])).mapToInt(Integer::intValue).toArray();
+double[] sorted = of(Arrays.stream(order).mapToObj(arm -> logLifts[arm]).toArray(double[][]::new), covariance.getSubMatrix(order, order), calibration);
+double[] chances = new double[count];
+IntStream.range(0, count).forEach(at -> chances[order[at]] = sorted[at]);
+return chances; }
 
   /** {@code logLifts} are [treatments, equal steps of the premium]. Arms that tie share a win. */
-  static double[] of(double[][] logLifts, RealMatrix covariance) {
+  static double[] of(
+      double[][] logLifts, RealMatrix covariance, @Nullable Calibration calibration) {
     int count = logLifts.length;
     // Noisy variances need not make a covariance, and the nearest one stands in.
     SingularValueDecomposition parts = new SingularValueDecomposition(covariance);
@@ -75,14 +84,20 @@ public final class ChanceBest {
     var normal = ZigguratSampler.NormalizedGaussian.of(random);
     double[] wins = new double[count];
     for (int draw = 0; draw < DRAWS; draw++) {
-      double[] values = root.operate(normal.samples(count).toArray());
+      double[] errors = root.operate(normal.samples(count).toArray());
+      double[] centres = new double[count];
       double step = random.nextDouble() * (logLifts[0].length - 1);
       Arrays.setAll(
-          values,
+          centres,
           a ->
-              values[a]
-                  + logLifts[a][(int) step]
+              logLifts[a][(int) step]
                   + step % 1 * (logLifts[a][(int) Math.ceil(step)] - logLifts[a][(int) step]));
+      Arrays.setAll(errors, a -> Math.exp(centres[a]) * Math.expm1(errors[a]));
+      Arrays.setAll(centres, a -> Math.expm1(centres[a]));
+      double[] values =
+          calibration == null
+              ? MathArrays.ebeAdd(centres, errors)
+              : calibration.draw(centres, errors, random);
       double least = Math.max(0, StatUtils.max(values)) - 1e-7;
       long tied =
           Arrays.stream(values).filter(value -> value > least).count() + (least < 0 ? 1 : 0);

@@ -1,5 +1,4 @@
 package accordion.experiment.runs;
-import accordion.experiment.inference.ReplicateCells;
 
 import static accordion.experiment.inference.Arms.CONTROL;
 import static java.util.Objects.requireNonNull;
@@ -17,6 +16,7 @@ import accordion.experiment.heldout.ReplayedLift;
 import accordion.experiment.inference.Arms;
 import accordion.experiment.inference.Cells;
 import accordion.experiment.inference.Inference;
+import accordion.experiment.inference.ReplicateCells;
 import accordion.experiment.live.CellForecast;
 import accordion.experiment.plan.Bound;
 import accordion.experiment.plan.Criteria;
@@ -28,7 +28,7 @@ import accordion.experiment.readout.ChanceBest;
 import accordion.experiment.readout.Segments;
 import accordion.experiment.readout.UserSpread;
 import accordion.experiment.readout.Variety;
-import accordion.model.SelfCheck;
+import accordion.experiment.record.Calibration;
 import accordion.model.parts.Parts;
 import accordion.policy.Policy;
 import accordion.simulate.engine.Population;
@@ -115,7 +115,12 @@ public final class AbTest {
 
     List<TreatmentResult> results = new ArrayList<>();
     Set<String> warnings = new LinkedHashSet<>();
-    double[] chances = ChanceBest.of(inference, metric);
+    double[] chances = ChanceBest.of(inference, metric, criteria.calibrations().get(metric.name()));
+    if (!criteria.calibrations().isEmpty() && !criteria.calibrations().containsKey(metric.name())) {
+      warnings.add(
+          "The track record has no test of %s, so the decision is not calibrated."
+              .formatted(metric.name()));
+    }
     for (String name : treatments.keySet()) {
       Reasons reasons = new Reasons(inference, results.size() + 1, metric);
       warnings.addAll(reasons.warnings());
@@ -153,7 +158,10 @@ public final class AbTest {
     // Logged requests bring their own slates, so the imitator's faults do not reach them.
     boolean excused =
         arms.arm(CONTROL).requests() != null
-            && plan.simulator().selfCheck().filter(check -> check.passesOn(perImpression(arms))).isPresent();
+            && plan.simulator()
+                .selfCheck()
+                .filter(check -> check.passesOn(perImpression(arms)))
+                .isPresent();
     List<String> reasons =
         new ArrayList<>(plan.simulator().failure().filter(failure -> !excused).stream().toList());
     compared
@@ -176,15 +184,19 @@ public final class AbTest {
   }
 
   private static Map<String, Double> perImpression(Arms arms) {
-  ReplicateCells control = arms.arm(CONTROL);
-  Map<String, Double> rates = new HashMap<>(Map.of(Metrics.POSITIVE_RATE.name(), control.mean(Metrics.POSITIVE_RATE)));
-  for (String outcome : arms.plan().simulator().outcomes()) {
-    rates.put(outcome, control.mean(Metrics.named(outcome, arms.plan().metrics())) / control.mean(Metrics.IMPRESSIONS));
+    ReplicateCells control = arms.arm(CONTROL);
+    Map<String, Double> rates =
+        new HashMap<>(Map.of(Metrics.POSITIVE_RATE.name(), control.mean(Metrics.POSITIVE_RATE)));
+    for (String outcome : arms.plan().simulator().outcomes()) {
+      rates.put(
+          outcome,
+          control.mean(Metrics.named(outcome, arms.plan().metrics()))
+              / control.mean(Metrics.IMPRESSIONS));
+    }
+    return rates;
   }
-  return rates;
-}
 
-/** Plays more of each treatment whose decision only the noise leaves open, and of the control. */
+  /** Plays more of each treatment whose decision only the noise leaves open, and of the control. */
   private void settle() {
     int most = arms.plan().chosenReplicates() == 0 ? MOST_MULTIPLE * arms.replicates() : 0;
     for (int count = 2 * arms.replicates(); count <= most; count *= 2) {
@@ -223,14 +235,23 @@ public final class AbTest {
       lifts.put(variety.key(), lift);
       ranges.put(variety.key(), new Range(lift.low(), lift.high()));
     }
+    Map<String, Estimate> calibrated = new LinkedHashMap<>();
+    List<String> why = explained(arm, reasons, ranges);
+    for (Metric each : arms.plan().metrics()) {
+      Calibration calibration = criteria.calibrations().get(each.name());
+      if (calibration != null) {
+        Estimate lift = inference.lift(arm, CONTROL, each);
+        Estimate live = calibration.of(lift);
+        calibrated.put(each.name(), manyArms.widen(live));
+        ranges.put(
+            each.name(),
+            manyArms.widen(calibration.of(inference.range(arm, CONTROL, each), lift), live));
+      }
+    }
     List<Integer> weeks =
         IntStream.range(0, breakdown.weeks()).mapToObj(breakdown::ofWeek).toList();
     Judgement verdict =
-        Judgement.of(
-            criteria,
-            ranges,
-            explained(arm, reasons, ranges),
-            reasonsToWithhold(arms, IntStream.of(arm, CONTROL)));
+        Judgement.of(criteria, ranges, why, reasonsToWithhold(arms, IntStream.of(arm, CONTROL)));
     RequestSummary requests = arms.arm(arm).requests();
 
     HeldOutReplay.Result replay = replays.get(arm);
@@ -246,7 +267,7 @@ public final class AbTest {
         weeks.stream().map(week -> lifts(week, arm, manyArms)).toList(),
         weeks.stream().map(week -> retained(arm, week)).toList(),
         segments(arm),
-        sampleSizes(arm, lifts),
+        sampleSizes(arm, lifts, calibrated),
         arms.arm(arm).unscoredUsers(),
         replay == null || replay.lifts().isEmpty()
             ? null
@@ -257,7 +278,8 @@ public final class AbTest {
             arms.plan().simulator().parts(), arms.policy(CONTROL), arms.policy(arm)),
         verdict.guardrails(),
         verdict.harms(),
-        verdict.withheld() ? null : chance);
+        verdict.withheld() ? null : chance,
+        criteria.calibrations().isEmpty() ? null : Collections.unmodifiableMap(calibrated));
   }
 
   private List<String> explained(int arm, Reasons reasons, Map<String, Range> ranges) {
@@ -277,14 +299,20 @@ public final class AbTest {
     return why;
   }
 
-  private Map<String, Long> sampleSizes(int arm, Map<String, Estimate> lifts) {
+  private Map<String, Long> sampleSizes(
+      int arm, Map<String, Estimate> lifts, Map<String, Estimate> calibrated) {
     Double detect = criteria.detect();
     UserSpread control = arms.arm(CONTROL).spread();
     return arms.arm(arm)
         .spread()
         .lifted(
             control,
-            each -> detect == null ? requireNonNull(lifts.get(each.name())).estimate() : detect)
+            each ->
+                detect == null
+                    ? calibrated
+                        .getOrDefault(each.name(), requireNonNull(lifts.get(each.name())))
+                        .estimate()
+                    : detect)
         .sampleSizes(control);
   }
 

@@ -21,8 +21,7 @@ public final class Priors {
     }
   }
 
-  
-private Priors() {}
+  private Priors() {}
 
   /** By group and name, in lower case. */
   public static JsonNode json() {

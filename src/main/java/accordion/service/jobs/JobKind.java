@@ -10,6 +10,7 @@ public enum JobKind {
   SIMULATE("simulate"),
   COMPARE("compare"),
   SWEEP("sweep"),
+  BACKTEST("backtest"),
   ESTIMATE("estimate"),
   TUNE("tune run"),
   FIT("fit"),

@@ -39,6 +39,7 @@ public final class JobQueue implements AutoCloseable {
   private final JobTable table;
   private final ArtifactStore models;
   private final ClientMessages messages;
+  private final JobFiles jobFiles;
   private final int queueLimit;
   private volatile boolean stopping;
 
@@ -54,6 +55,7 @@ public final class JobQueue implements AutoCloseable {
     this.queueLimit = queueLimit;
     table = new JobTable(folder, database);
     models = resources.models();
+    jobFiles = new JobFiles(messages, resources);
     for (JobKind kind : JobKind.values()) {
       forms.put(kind, new RequestForm(resources, kind));
     }
@@ -188,7 +190,9 @@ public final class JobQueue implements AutoCloseable {
   private void run(Job job, JobProgress watch) {
     try {
       Path files = ServiceFolder.create(folder.job(job.id()));
-      succeed(job, watch, form(job.kind()).parse(job.request(), files, watch).run());
+      JsonNode result = form(job.kind()).parse(job.request(), files, watch).run();
+      jobFiles.reword(files);
+      succeed(job, watch, result);
     } catch (RuntimeException | Error e) {
       fail(job, watch, e);
     } finally {

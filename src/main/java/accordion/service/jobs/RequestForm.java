@@ -6,10 +6,12 @@ import static java.util.Objects.requireNonNull;
 import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Json;
+import accordion.experiment.record.SavedResult;
 import accordion.policy.spec.PolicySpec;
 import accordion.service.Commands;
 import accordion.service.http.Schemas;
 import accordion.service.store.ArtifactStore;
+import accordion.service.store.Database;
 import accordion.simulate.SimulateOptions;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -35,6 +37,8 @@ import java.util.stream.Stream;
 public final class RequestForm {
   static final String MODEL_FILE = "trained.model";
   static final String NAME = "name";
+  static final String REPORT_FILE = "report.html";
+  static final String RESULT_FILE = "result.json";
 
   private static final Set<String> LOGS =
       Set.of(
@@ -46,6 +50,7 @@ public final class RequestForm {
           "history",
           "observations",
           "past_tests",
+          "track_record",
           "item_features",
           "user_features");
   private static final Set<String> DOCUMENTS = Set.of("transform", "study", "proposal");
@@ -53,8 +58,46 @@ public final class RequestForm {
   private static final List<String> FORMATS = List.of("parquet", "arrow", "csv", "csv.gz");
 
   /** What forms share. */
-  public record Resources(Commands commands, ArtifactStore logs, ArtifactStore models)
-      implements PolicySpec.Access {
+  public record Resources(
+      Commands commands, ArtifactStore logs, ArtifactStore models, Database database)
+      implements Commands.Inputs {
+    /** By a job's id, or a stored file's id or name. It is never a path. */
+    @Override
+    public JsonNode result(String name) {
+      return database
+          .query(
+              "SELECT result FROM jobs WHERE id = ? AND state = 'done'",
+              row -> Json.MAPPER.readTree(row.getString(1)),
+              name)
+          .stream()
+          .findAny()
+          .or(
+              () ->
+                  logs.list().stream()
+                      .filter(file -> file.id().equals(name) || file.name().equals(name))
+                      .findFirst()
+                      .map(file -> SavedResult.read(logs.path(file.id()))))
+          .orElseThrow(
+              () ->
+                  new InputException(
+                      "'"
+                          + name
+                          + "' is neither a finished job's id, nor a stored file's id or name."));
+    }
+
+    /** The text with stored files by their names, in characters that mean nothing in HTML. */
+    String named(String text) {
+      String named = text;
+      for (ArtifactStore.Stored file :
+          Stream.concat(logs.list().stream(), models.list().stream()).toList()) {
+        named =
+            named
+                .replace(file.id() + "-", "")
+                .replace(file.id(), ArtifactStore.fileName(file.name()));
+      }
+      return named;
+    }
+
     @Override
     public Path file(String id) {
       return logs.path(id);
@@ -97,7 +140,9 @@ public final class RequestForm {
     for (Commands.Field field : resources.commands.fields(command)) {
       String name = field.name();
       if (name.equals("report")) {
-        outputs.put(name, "report.html");
+        outputs.put(name, REPORT_FILE);
+      } else if (name.equals("save")) {
+        outputs.put(name, RESULT_FILE);
       } else if (name.equals("out") && kind.makesModel()) {
         outputs.put(name, MODEL_FILE);
         with(NAME, Commands.Type.TEXT, "A label for the model.");

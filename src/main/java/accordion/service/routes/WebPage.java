@@ -1,4 +1,5 @@
 package accordion.service.routes;
+import java.util.stream.Stream;
 
 import accordion.report.Page;
 import accordion.service.Service;
@@ -18,17 +19,16 @@ public final class WebPage {
               .replace("script-src ", "script-src 'self' ")
           + "; connect-src 'self'; img-src data:; frame-ancestors 'none'";
 
-  private WebPage() {}
+  private static final String STYLE = "text/css; charset=utf-8";
+private static final List<String> SCRIPTS = List.of("page", "api", "dom", "forms", "stored", "reading", "model", "job");
+
+private WebPage() {}
 
   public static List<Route> routes() {
-    return List.of(
-        file("/", "service/index.html", HTML),
-        file("/page.js", "service/page.js", "text/javascript; charset=utf-8"),
-        file("/page.css", "service/page.css", "text/css; charset=utf-8"),
-        file("/report.css", "report/report.css", "text/css; charset=utf-8"));
-  }
+    return Stream.concat(Stream.of(file("/", "service/index.html", HTML), file("/page.css", "service/page.css", STYLE), file("/report.css", "report/report.css", STYLE)),
+SCRIPTS.stream().map(name -> file("/" + name + ".js", "service/" + name + ".js", "text/javascript; charset=utf-8"))).toList(); }
 
-  private static Route file(String path, String resource, String mediaType) {
+private static Route file(String path, String resource, String mediaType) {
     Route.Action send =
         context -> {
           InputStream in = WebPage.class.getResourceAsStream("/accordion/" + resource);

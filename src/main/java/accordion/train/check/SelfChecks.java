@@ -1,12 +1,11 @@
 package accordion.train.check;
-import accordion.model.posterior.Tolerance;
 
 import accordion.Estimate;
 import accordion.Progress;
 import accordion.model.SelfCheck;
 import accordion.model.parts.Parts;
-import accordion.model.posterior.Priors;
 import accordion.model.posterior.Priors.Checks;
+import accordion.model.posterior.Tolerance;
 import accordion.policy.Policies;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.simulate.SimulateOptions;
@@ -110,12 +109,11 @@ public final class SelfChecks {
     return tally.figures(people.size());
   }
 
-  private static SelfCheck.Statistic judge(
-      double[] values, double observed, Tolerance tolerance) {
+  private static SelfCheck.Statistic judge(double[] values, double observed, Tolerance tolerance) {
     double mean = StatUtils.mean(values);
     double spread = Math.sqrt(StatUtils.variance(values) * (1 + 1.0 / values.length));
-    
-return new SelfCheck.Statistic(
+
+    return new SelfCheck.Statistic(
         Estimate.normal(mean, spread), observed, tolerance.allows(mean, observed, spread));
   }
 }

@@ -1,5 +1,4 @@
 package accordion.train.visits;
-import java.util.function.IntToDoubleFunction;
 
 import accordion.log.visits.Impressions;
 import accordion.model.state.Days;
@@ -12,6 +11,7 @@ import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -101,19 +101,30 @@ public final class LayoutFit {
         null);
   }
 
-  /** The variance within users over that between them, of visits' sizes or of their sources, whichever is more personal. */
-private double shrinkage() {
-  Variances ofSources = IntStream.range(0, log.sources().size()).mapToObj(source -> variances(visit -> log.sourceOf(log.firstRow()[visit]) == source ? 1 : 0)).reduce(new Variances(0, 0), Variances::plus);
-  return Math.min(variances(this::size).ratio(), ofSources.ratio());
-}
+  /**
+   * The variance within users over that between them, of visits' sizes or of their sources,
+   * whichever is more personal.
+   */
+  private double shrinkage() {
+    Variances ofSources =
+        IntStream.range(0, log.sources().size())
+            .mapToObj(
+                source -> variances(visit -> log.sourceOf(log.firstRow()[visit]) == source ? 1 : 0))
+            .reduce(new Variances(0, 0), Variances::plus);
+    return Math.min(variances(this::size).ratio(), ofSources.ratio());
+  }
 
-private record Variances(double noise, double signal) {
-  Variances plus(Variances other) { return new Variances(noise + other.noise, signal + other.signal); }
+  private record Variances(double noise, double signal) {
+    Variances plus(Variances other) {
+      return new Variances(noise + other.noise, signal + other.signal);
+    }
 
-  double ratio() { return signal > 0 ? Math.max(0.01, Math.min(1000, noise / signal)) : 1000; }
-}
+    double ratio() {
+      return signal > 0 ? Math.max(0.01, Math.min(1000, noise / signal)) : 1000;
+    }
+  }
 
-private Variances variances(IntToDoubleFunction ofVisit) {
+  private Variances variances(IntToDoubleFunction ofVisit) {
     double within = 0;
     double between = 0;
     double sum = 0;
@@ -125,8 +136,9 @@ private Variances variances(IntToDoubleFunction ofVisit) {
         user = capped.nextClearBit(user + 1)) {
       double[] sizes =
           IntStream.range(timeline.first(user), timeline.first(user + 1))
-              .mapToDouble(ofVisit).toArray();
-double mean = Arrays.stream(sizes).average().orElse(0);
+              .mapToDouble(ofVisit)
+              .toArray();
+      double mean = Arrays.stream(sizes).average().orElse(0);
       within += Arrays.stream(sizes).map(size -> (size - mean) * (size - mean)).sum();
       between += sizes.length * mean * mean;
       sum += sizes.length * mean;
@@ -137,7 +149,7 @@ double mean = Arrays.stream(sizes).average().orElse(0);
     double noise = within / (count - users);
     double signal =
         (between - sum * sum / count - (users - 1) * noise) / (count - squaredCounts / count);
-return new Variances(noise, signal);
+    return new Variances(noise, signal);
   }
 
   /** Each visit weighs what its user draws from the pool, so the mean size stays as logged. */

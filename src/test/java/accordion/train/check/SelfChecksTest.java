@@ -210,17 +210,34 @@ class SelfChecksTest {
     assertThat(test.reasons().get(0)).contains("cannot reproduce", "seconds");
   }
 
-@Test
-void peopleKeepToTheirOwnSources() throws IOException {
-  Random random = new Random(1);
-  StringBuilder text = new StringBuilder("time,user,item,reward,source\n");
-  for (int row = 0; row < 2000; row++) {
-    int user = random.nextInt(100);
-    text.append("%d,%d,%d,%d,tab%d\n".formatted(1_704_067_200L + 500L * row, user, random.nextInt(20), random.nextInt(2), user % 2));
+  @Test
+  void peopleKeepToTheirOwnSources() throws IOException {
+    Random random = new Random(1);
+    StringBuilder text = new StringBuilder("time,user,item,reward,source\n");
+    for (int row = 0; row < 2000; row++) {
+      int user = random.nextInt(100);
+      text.append(
+          "%d,%d,%d,%d,tab%d\n"
+              .formatted(
+                  1_704_067_200L + 500L * row,
+                  user,
+                  random.nextInt(20),
+                  random.nextInt(2),
+                  user % 2));
+    }
+    Simulator tabs =
+        Trainer.fit(
+            Log.read(Files.writeString(folder.resolve("tabs.csv"), text), LogOptions.defaults()),
+            OPTIONS);
+    Path out = folder.resolve("tabs-out.csv");
+    Simulation.write(tabs, Policies.logged(), SimulateOptions.days(7), out);
+    assertThat(
+            Files.readAllLines(out).stream()
+                .skip(1)
+                .map(line -> line.split(","))
+                .mapToDouble(row -> row[7].equals("tab" + Integer.parseInt(row[1]) % 2) ? 1 : 0)
+                .average()
+                .orElseThrow())
+        .isGreaterThan(0.98);
   }
-  Simulator tabs = Trainer.fit(Log.read(Files.writeString(folder.resolve("tabs.csv"), text), LogOptions.defaults()), OPTIONS);
-  Path out = folder.resolve("tabs-out.csv");
-  Simulation.write(tabs, Policies.logged(), SimulateOptions.days(7), out);
-  assertThat(Files.readAllLines(out).stream().skip(1).map(line -> line.split(",")).mapToDouble(row -> row[7].equals("tab" + Integer.parseInt(row[1]) % 2) ? 1 : 0).average().orElseThrow()).isGreaterThan(0.98);
-}
 }
