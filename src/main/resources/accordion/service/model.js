@@ -20,7 +20,7 @@ export async function showModel(id) {
   }
   const trained = training?.request ?? {};
   Object.assign(state, { model, trained });
-  const metrics = [...METRICS, ...(about.outcomes ?? []).map((outcome) => outcome.name ?? outcome)];
+  const metrics = [...METRICS, ...Object.keys(about.outcomes ?? {})];
   for (const select of document.querySelectorAll("select[name=metric]")) {
     select.replaceChildren(...metrics.map((name) => new Option(name.replaceAll("_", " "), name)));
   }

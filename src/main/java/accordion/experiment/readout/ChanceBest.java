@@ -1,5 +1,4 @@
 package accordion.experiment.readout;
-import java.util.Comparator;
 
 import accordion.core.Seeds;
 import accordion.experiment.inference.Arms;
@@ -7,6 +6,7 @@ import accordion.experiment.inference.Inference;
 import accordion.experiment.record.Calibration;
 import accordion.simulate.metrics.Metric;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.function.ToDoubleBiFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -58,11 +58,21 @@ public final class ChanceBest {
               };
     }
     // The draws go by the arms' lifts, so that their order changes nothing.
-int[] order = IntStream.range(0, count).boxed().sorted(Comparator.comparingDouble(arm -> logLifts[arm][0])).mapToInt(Integer::intValue).toArray();
-double[] sorted = of(Arrays.stream(order).mapToObj(arm -> logLifts[arm]).toArray(double[][]::new), covariance.getSubMatrix(order, order), calibration);
-double[] chances = new double[count];
-IntStream.range(0, count).forEach(at -> chances[order[at]] = sorted[at]);
-return chances; }
+    int[] order =
+        IntStream.range(0, count)
+            .boxed()
+            .sorted(Comparator.comparingDouble(arm -> logLifts[arm][0]))
+            .mapToInt(Integer::intValue)
+            .toArray();
+    double[] sorted =
+        of(
+            Arrays.stream(order).mapToObj(arm -> logLifts[arm]).toArray(double[][]::new),
+            covariance.getSubMatrix(order, order),
+            calibration);
+    double[] chances = new double[count];
+    IntStream.range(0, count).forEach(at -> chances[order[at]] = sorted[at]);
+    return chances;
+  }
 
   /** {@code logLifts} are [treatments, equal steps of the premium]. Arms that tie share a win. */
   static double[] of(

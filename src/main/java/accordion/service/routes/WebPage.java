@@ -1,5 +1,4 @@
 package accordion.service.routes;
-import java.util.stream.Stream;
 
 import accordion.report.Page;
 import accordion.service.Service;
@@ -7,6 +6,7 @@ import accordion.service.http.Route;
 import java.io.InputStream;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 
 /** The web page's files. They hold no data, so they need no token. */
 public final class WebPage {
@@ -20,15 +20,28 @@ public final class WebPage {
           + "; connect-src 'self'; img-src data:; frame-ancestors 'none'";
 
   private static final String STYLE = "text/css; charset=utf-8";
-private static final List<String> SCRIPTS = List.of("page", "api", "dom", "forms", "stored", "reading", "model", "job");
+  private static final List<String> SCRIPTS =
+      List.of("page", "api", "dom", "forms", "stored", "reading", "model", "job");
 
-private WebPage() {}
+  private WebPage() {}
 
   public static List<Route> routes() {
-    return Stream.concat(Stream.of(file("/", "service/index.html", HTML), file("/page.css", "service/page.css", STYLE), file("/report.css", "report/report.css", STYLE)),
-SCRIPTS.stream().map(name -> file("/" + name + ".js", "service/" + name + ".js", "text/javascript; charset=utf-8"))).toList(); }
+    return Stream.concat(
+            Stream.of(
+                file("/", "service/index.html", HTML),
+                file("/page.css", "service/page.css", STYLE),
+                file("/report.css", "report/report.css", STYLE)),
+            SCRIPTS.stream()
+                .map(
+                    name ->
+                        file(
+                            "/" + name + ".js",
+                            "service/" + name + ".js",
+                            "text/javascript; charset=utf-8")))
+        .toList();
+  }
 
-private static Route file(String path, String resource, String mediaType) {
+  private static Route file(String path, String resource, String mediaType) {
     Route.Action send =
         context -> {
           InputStream in = WebPage.class.getResourceAsStream("/accordion/" + resource);

@@ -59,8 +59,8 @@ class CalibrationTest {
         squares[1] += Math.pow(trial.test.predicted().estimate() - trial.truth, 2);
       }
     }
-    
-assertThat(covered).isBetween(0.9, count < 40 ? 1 : 0.99);
+
+    assertThat(covered).isBetween(0.9, count < 40 ? 1 : 0.99);
     assertThat(slopes).isGreaterThan(0.85);
     assertThat(Math.sqrt(squares[0] / squares[1])).isLessThan(slope < 1 ? 0.75 : 1.1);
   }
