@@ -2,17 +2,27 @@
 
 import re
 import shutil
+import socket
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+import accordion
+
 MARKUP = "<img src=x onerror=alert(1)>"
 PATIENCE = 120_000
 
 
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
 @pytest.fixture
-def page(client):
+def page(browser, client):
     """A page that fails the test on a script error, a dialog or a request to anywhere else."""
     problems = []
 
@@ -24,18 +34,15 @@ def page(client):
         if not request.url.startswith((client.url, "blob:", "data:")):
             problems.append(request.url)
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1200, "height": 860})
-        page.set_default_timeout(PATIENCE)
-        expect.set_options(timeout=PATIENCE)
-        page.on("console", watch_console)
-        page.on("request", watch_request)
-        page.on("pageerror", problems.append)
-        page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
-        page.goto(client.url)
-        yield page
-        browser.close()
+    page = browser.new_page(viewport={"width": 1200, "height": 860})
+    page.set_default_timeout(PATIENCE)
+    page.on("console", watch_console)
+    page.on("request", watch_request)
+    page.on("pageerror", problems.append)
+    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+    page.goto(client.url)
+    yield page
+    page.close()
     assert problems == []
 
 
@@ -314,3 +321,25 @@ def test_files_come_and_go(page, client, root, tmp_path):
     expect(page.get_by_role("link", name="Newer jobs")).to_be_visible()
     page.get_by_role("link", name="Report").first.click()
     expect(report).to_have_text("Predictions beside live tests")
+
+
+def test_an_update_outlasts_a_restart_of_the_service(browser, root, tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        flags = [f"--port={free.getsockname()[1]}"]
+    monkeypatch.setattr("secrets.token_urlsafe", lambda: "the-same-token-after-a-restart")
+    page = browser.new_page()
+    with accordion.serve(tmp_path, flags=flags) as client:
+        model = client.upload_model(root / "models/sample.model")
+        sign_in(page, client, f"#/models/{model.id}")
+        page.locator("#update-form").get_by_label("Upload log").set_input_files(
+            root / "data/log.csv.gz"
+        )
+        busy = client.submit("simulate", model=model, users=10**9)
+        page.get_by_role("button", name="Update the model").click()
+        expect(page.locator("#stage")).to_have_text("Waiting in the queue")
+    expect(page.locator("#job-warnings")).to_contain_text("does not answer")
+    with accordion.serve(tmp_path, flags=flags) as client:
+        client.job(busy.id).cancel()
+        expect(page.locator("#model-name")).to_have_text("trained.model")
+        assert client.jobs()[0].result["update"]["rows"] > 0
+    page.close()

@@ -193,7 +193,7 @@ def test_a_verdict_has_guardrails_and_speaks_of_keywords(shop, quality):
     with pytest.warns(UserWarning, match="29 of the log's 30 items"):
         result = shop.simulator.compare(
             treatment=lambda visits: quality[:-1],
-            guardrail=["positives:0.1"],
+            guardrail=["positive_rate:0.01"],
             detect=0.02,
             **options,
         )

@@ -41,3 +41,13 @@ def test_the_service_finds_predictions_by_id_and_never_by_path(client, model, ro
     assert backtest(job.id, "v2.json")["metrics"]["visits"]["tests"] == 2
     with pytest.raises(accordion.AccordionError, match="neither a finished job"):
         backtest(str(tmp_path / "v2.json"))
+
+
+def test_a_simulator_is_updated_from_a_frame(shop):
+    later = shop.log.assign(time=shop.log.time + 1_200_000, user=shop.log.user + 5)
+    with pytest.warns(UserWarning, match="Train afresh"):
+        updated = shop.simulator.update(pd.concat([shop.log, later, later.assign(user=99)[:4]]))
+    assert updated.description["update"]["new_users"] == 6
+    assert updated.description["provenance"]["rows"] == 2 * len(shop.log) + 4
+    assert shop.simulator.description["users"] == 60
+    assert updated.simulate(days=1).time.min().timestamp() > later.time.max()

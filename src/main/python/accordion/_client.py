@@ -120,8 +120,14 @@ class Client:
 
     def train(self, log: Id, **options: Any) -> Stored:
         """Train a simulator, and return the stored model."""
-        model = self._run("train", log=log, **options).record["model"]
-        return _stored(self._http.json("GET", f"/models/{model}"))
+        return self._model_of(self._run("train", log=log, **options))
+
+    def update(self, model: Id, log: Id, **options: Any) -> Stored:
+        """Carry a model over the log's later rows, and return the new one."""
+        return self._model_of(self._run("update", model=model, log=log, **options))
+
+    def _model_of(self, job: Job) -> Stored:
+        return _stored(self._http.json("GET", f"/models/{job.record['model']}"))
 
     def evaluate(self, model: Id, log: Id, **options: Any) -> Job:
         return self._run("evaluate", model=model, log=log, **options)

@@ -39,7 +39,9 @@ def serve(
     with ExitStack() as owned:
         folder = directory or owned.enter_context(tempfile.TemporaryDirectory(prefix="accordion-"))
         errors = owned.enter_context(tempfile.TemporaryFile())
-        command = [*program, "serve", f"--dir={os.fspath(folder)}", "--port=0", "--json"]
+        command = [*program, "serve", f"--dir={os.fspath(folder)}", "--json"]
+        if not any(flag.startswith("--port") for flag in flags):
+            command.append("--port=0")
         process = subprocess.Popen(
             [*command, "--stop-with-input", *flags],
             stdin=subprocess.PIPE,

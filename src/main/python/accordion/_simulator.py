@@ -136,6 +136,21 @@ class Simulator:
         made.description = copy.deepcopy(self.description, memo)
         return made
 
+    def update(self, log: Table, *, progress: bool = True, **options: Any) -> Simulator:
+        """Return a simulator that is carried over the rows of `log` after this one's end.
+
+        Its `description["update"]` has this one's `forecast` of those rows, and in `retrain` the
+        reasons to train afresh, which are also warnings.
+        """
+        updated = Simulator("updated.model")
+        updated._log = log
+        updated._features = self._features | {k: options[k] for k in _FEATURES if k in options}
+        with _arguments() as given:
+            given.add(out=updated._file, **options)
+            files = [str(self._file), given.text("log", log)]
+            updated.description = _run("update", given, files, progress)
+        return updated
+
     def evaluate(self, log: Table, *, progress: bool = True, **options: Any) -> Evaluation:
         """Score the simulator on the rows of `log` that come after its training."""
         with _arguments() as given:

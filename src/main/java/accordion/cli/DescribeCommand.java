@@ -93,15 +93,19 @@ final class DescribeCommand implements Runnable {
     model.outcomes().forEach((name, effect) -> table.row("Further visits from " + name, effect));
     SelfCheck check = model.selfCheck();
     if (check != null) {
-      table.row(
-          "Self-check",
-          (check.passed() ? "passed" : "failed")
-              + " on the last "
-              + Figures.of(check.days())
-              + " days");
-      check.statistics().forEach((name, one) -> table.row("  " + name, beside(one)));
+      addCheck(table, "Self-check", check);
     }
     return table;
+  }
+
+  static void addCheck(TextTable table, String title, SelfCheck check) {
+    table.row(
+        title,
+        (check.passed() ? "passed" : "failed")
+            + " on the last "
+            + Figures.of(check.days())
+            + " days");
+    check.statistics().forEach((name, one) -> table.row("  " + name, beside(one)));
   }
 
   private static String beside(SelfCheck.Statistic statistic) {

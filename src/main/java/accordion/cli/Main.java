@@ -36,6 +36,7 @@ public final class Main {
     DemoCommand.class,
     InspectCommand.class,
     TrainCommand.class,
+    UpdateCommand.class,
     DescribeCommand.class,
     SimulateCommand.class,
     EvaluateCommand.class,

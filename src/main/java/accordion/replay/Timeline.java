@@ -115,6 +115,11 @@ public final class Timeline {
     return visit + 1 < first(user[visit] + 1);
   }
 
+  /** Whether this is the rest of an earlier log's visit, which stayed open until that day. */
+  public boolean continues(int visit, double openUntil) {
+    return log.gap() > 0 && start[visit] < openUntil - 1 / Days.MILLIS;
+  }
+
   /** When the wait after this visit ends. */
   public double waitEnd(int visit) {
     return returns(visit) ? start[visit + 1] : Math.max(end, close[visit]);

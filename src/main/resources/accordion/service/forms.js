@@ -37,8 +37,17 @@ export function fill(form, values, logs) {
   }
 }
 
+/** The first rows of a stored table, which must have some. */
+export async function preview(id, name) {
+  const content = await get(`logs/${id}/preview`);
+  if (!content.rows.length) {
+    throw new Error(`${name} holds no rows of a table. Choose another file.`);
+  }
+  return content;
+}
+
 /** Stores the input's file, with a bar under it. A file that `check` refuses is deleted again. */
-export async function store(input, shelf = "logs", check = (id) => get(`logs/${id}/preview`)) {
+export async function store(input, shelf = "logs", check = preview) {
   const [file] = input.files;
   const bar = element("progress", { ariaLabel: "Uploading" });
   input.after(bar);
@@ -48,7 +57,7 @@ export async function store(input, shelf = "logs", check = (id) => get(`logs/${i
     }
     const path = `${shelf}?name=${encodeURIComponent(file.name.slice(-200))}`;
     const stored = await post(path, file, ({ loaded, total }) => (bar.value = loaded / total));
-    const content = await Promise.resolve(check(stored.id)).catch(async (error) => {
+    const content = await Promise.resolve(check(stored.id, file.name)).catch(async (error) => {
       await remove(`${shelf}/${stored.id}`);
       throw error;
     });

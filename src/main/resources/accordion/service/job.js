@@ -4,7 +4,7 @@ import { download, get, post, save, Unreachable } from "./api.js";
 import { byId, element, guarded, notes, on, show, tiles } from "./dom.js";
 
 const POLL_MILLIS = 300;
-const TITLES = { train: "Training", compare: "Comparing", sweep: "Sweeping", evaluate: "Checking the model" };
+const TITLES = { train: "Training", update: "Updating the model", compare: "Comparing", sweep: "Sweeping", evaluate: "Checking the model" };
 const state = { job: null };
 
 /** Follows the job while `isShown`. One that fails gives the address of its form, and its error. */
@@ -31,7 +31,7 @@ export async function showJob(id, isShown) {
     const address = kind === "train" ? `#/logs/${request.log}/train` : request.model ? `#/models/${request.model}` : "#/";
     return { address, error: job.error ?? "" };
   }
-  if (kind === "train") {
+  if (kind === "train" || kind === "update") {
     return { address: `#/models/${job.model}`, error: "" };
   }
   if (files.includes("report.html")) {

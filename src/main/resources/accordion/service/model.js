@@ -4,7 +4,7 @@ import { findJob, get, save, start } from "./api.js";
 import { byId, notes, on, show, tiles } from "./dom.js";
 import { fields, fill, onFile, settled, store } from "./forms.js";
 
-const FORMS = ["compare-form", "sweep-form", "simulate-form", "evaluate-form"];
+const FORMS = ["compare-form", "sweep-form", "simulate-form", "evaluate-form", "update-form"];
 const METRICS = ["positives", "retention", "visits", "active_days", "positive_rate"];
 const state = { model: null, trained: {}, candidates: null };
 const key = (form) => `${form} ${state.model.id}`;
@@ -19,6 +19,7 @@ export async function showModel(id) {
     throw new Error(`${model.name} is a model of event sequences. Policies need a simulator.`);
   }
   const trained = training?.request ?? {};
+  const made = training && (await get(`jobs/${training.id}`));
   Object.assign(state, { model, trained });
   const metrics = [...METRICS, ...Object.keys(about.outcomes ?? {})];
   for (const select of document.querySelectorAll("select[name=metric]")) {
@@ -29,8 +30,8 @@ export async function showModel(id) {
   const isNewCheck = check && sessionStorage.getItem(key("check")) !== check.id;
   sessionStorage.setItem(key("check"), check?.id);
   for (const form of FORMS) {
-    const usual = form === "evaluate-form" ? check?.request ?? trained : { held_out: later.log, responses: later.responses };
-    const chosen = form === "evaluate-form" ? { log: usual.log, responses: usual.responses } : usual;
+    const { log, responses } = check?.request ?? trained;
+    const chosen = { "evaluate-form": { log, responses }, "update-form": {} }[form] ?? { held_out: later.log, responses: later.responses };
     const left = JSON.parse(sessionStorage.getItem(key(form)));
     fill(byId(form), { ...left, ...(left && !isNewCheck ? {} : chosen) }, logs);
   }
@@ -38,7 +39,7 @@ export async function showModel(id) {
   byId("model-name").textContent = model.name;
   byId("model-summary").replaceChildren(
     tiles({ Users: about.users, Items: about.items, "Visits per positive": about.visits_per_positive }),
-    ...notes(about.cautions),
+    ...notes([...about.cautions, ...(made?.result?.update?.retrain ?? []).map((reason) => `Train afresh. ${reason}`)]),
   );
   show("compare");
 }

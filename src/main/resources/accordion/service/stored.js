@@ -2,7 +2,7 @@
 
 import { get, remove, start } from "./api.js";
 import { byId, element, figure, guarded, on, show, table } from "./dom.js";
-import { fill, settled, store } from "./forms.js";
+import { fill, preview, settled, store } from "./forms.js";
 
 const PAGE = 50;
 const when = (time) => new Date(time).toLocaleString();
@@ -70,7 +70,7 @@ on("upload-form", "submit", async ({ target }) => {
   const input = target.elements.file;
   const { name } = input.files[0];
   const shelf = /\.model$/i.test(name) ? "models" : "logs";
-  const check = async (id) => shelf === "models" || (await savedReport({ id, name })) || get(`logs/${id}/preview`);
+  const check = async (id) => shelf === "models" || (await savedReport({ id, name })) || preview(id, name);
   location.hash = `#/${shelf}/${(await store(input, shelf, check)).id}`;
 });
 on("backtest-form", "submit", async ({ target }) => start("backtest", await settled(target)));

@@ -62,6 +62,8 @@ class PromisedJsonTest {
         "train",
         "@log.csv --until 2025-05-08 --hold-out-users 0.2 --epochs 1 --hidden 4 --out @new.model");
     run("evaluate", "@new.model @log.csv");
+    run("update", "@new.model @log.csv --out @updated.model");
+    run("backtest", "data/track-record/tests.csv");
     run("evaluate", MODEL + "data/log.csv.gz");
     run("describe", MODEL);
     run("export", MODEL + "--to onnx --out @onnx");

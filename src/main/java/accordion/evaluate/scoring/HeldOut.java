@@ -5,7 +5,6 @@ import accordion.model.Simulator;
 import accordion.model.features.FeatureTerm;
 import accordion.model.parts.Parts;
 import accordion.model.response.Responder;
-import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.replay.Alignment;
 import accordion.replay.Replay;
@@ -65,7 +64,7 @@ public record HeldOut(
 
   /** Whether this is the rest of a visit that was open when training ended. */
   boolean continues(int visit, UserState state) {
-    return log().gap() > 0 && timeline.start(visit) < state.time - 1 / Days.MILLIS;
+    return timeline.continues(visit, state.time);
   }
 
   /** Whether the model knows the item only from its table of features. */

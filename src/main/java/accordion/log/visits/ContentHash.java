@@ -55,8 +55,19 @@ public final class ContentHash {
       hash.add(column.values());
       Arrays.stream(column.code()).forEach(hash::add);
     }
-    hash.digest.update(hash.buffer.flip());
-    return HexFormat.of().formatHex(hash.digest.digest());
+    return hash.finish();
+  }
+
+  /** Of an earlier log's hash and then of this log. */
+  public static String chained(String earlier, Impressions log) {
+    ContentHash hash = new ContentHash();
+    hash.add(List.of(earlier, of(log)));
+    return hash.finish();
+  }
+
+  private String finish() {
+    digest.update(buffer.flip());
+    return HexFormat.of().formatHex(digest.digest());
   }
 
   private void add(List<String> names) {

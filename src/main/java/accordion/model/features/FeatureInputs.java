@@ -40,6 +40,11 @@ public record FeatureInputs(
   /** Of the network's inputs. One that the model has nothing for is a single zero. */
   public record Widths(int user, int context, int item) {}
 
+  /** A row as {@link #USER} holds it. An empty column would mean that nothing is known. */
+  public static float[] ofUser(float[] row) {
+    return row.length == 0 ? new float[2] : row;
+  }
+
   public float[] user(UserState user) {
     return user.get(USER).length == 0 ? unknownUser : user.get(USER);
   }

@@ -21,6 +21,9 @@ import java.util.function.IntFunction;
 public record UserGroups(SortedMap<String, List<String>> labels, int[][] group) {
   public static final UserGroups NONE = new UserGroups(new TreeMap<>(), new int[0][]);
 
+  /** The label of a user whom the table lacks. */
+  public static final String NO_ROW = "unknown";
+
   private static final String ENTRY = "users/groups.json";
   private static final String CODES = "users/groups.i32";
 

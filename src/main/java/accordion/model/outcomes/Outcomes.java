@@ -117,6 +117,10 @@ public record Outcomes(
     return new Outcomes(list, sources, itemEffect, itemError, otherReturning);
   }
 
+  public Outcomes withItems(float[][] effects, float[][] errors) {
+    return new Outcomes(list, sources, effects, errors, returning);
+  }
+
   @Override
   public List<Column> columns() {
     return list.isEmpty() ? List.of() : List.of(OWN);

@@ -41,6 +41,18 @@ public record Behaviour(
     return new Behaviour(visits, layouts, arrivals, other, outcomes, features);
   }
 
+  public Behaviour with(Outcomes other) {
+    return new Behaviour(visits, layouts, arrivals, response, other, features);
+  }
+
+  public Behaviour with(Arrivals other) {
+    return new Behaviour(visits, layouts, other, response, outcomes, features);
+  }
+
+  public Behaviour with(Features other) {
+    return new Behaviour(visits, layouts, arrivals, response, outcomes, other);
+  }
+
   /** With nothing that a logged user could be known by. */
   public Behaviour withoutUsers() {
     return new Behaviour(

@@ -69,6 +69,19 @@ public final class ClusterMixture {
     out.put("imitators/" + source + "/cluster-shares.f32", share);
   }
 
+  /** With these items, whose weights need not sum to one in a cluster. */
+  public ClusterMixture with(int[] clusters, float[] weights) {
+    double[] sums = new double[first.length];
+    IntStream.range(0, weights.length).forEach(item -> sums[clusters[item]] += weights[item]);
+    float[] shares = new float[weights.length];
+    IntStream.range(0, weights.length)
+        .forEach(
+            item ->
+                shares[item] =
+                    (float) Math.max(Float.MIN_NORMAL, weights[item] / sums[clusters[item]]));
+    return new ClusterMixture(source, clusters, shares);
+  }
+
   public int[] cluster() {
     return cluster;
   }
@@ -101,7 +114,7 @@ public final class ClusterMixture {
   }
 
   /** The chance that is left to the rest of the imitator. {@code own} is the user's column. */
-  double rest(float[] own) {
+  public double rest(float[] own) {
     double rest = 1;
     for (int at = 0; at < own.length; at += ENTRY_WIDTH) {
       rest -= isOurs(own, at) ? own[at + 2] : 0;

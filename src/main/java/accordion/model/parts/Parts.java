@@ -5,10 +5,16 @@ import accordion.model.features.Features;
 import accordion.model.features.Releases;
 import accordion.model.live.LiveTest;
 import accordion.model.outcomes.Outcomes;
+import accordion.model.posterior.LinearErrors;
 import accordion.model.posterior.Posterior;
 import accordion.model.response.ResponseModel;
+import accordion.model.response.ResponseTerm;
 import accordion.model.response.bag.Selection;
+import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TargetingTerm;
+import accordion.model.response.latent.TasteTerm;
+import accordion.model.response.linear.LinearTerm;
+import accordion.model.response.linear.TermContext;
 import accordion.model.state.Column;
 import accordion.model.state.Days;
 import accordion.model.state.History;
@@ -19,6 +25,7 @@ import accordion.model.visits.Layouts;
 import accordion.model.visits.VisitModel;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -76,6 +83,33 @@ public record Parts(
 
   public Parts withUsers(List<String> ids, List<UserState> states) {
     return with(new TrainedUsers(ids, states, people.anonymous()));
+  }
+
+  /** Changes what the linear terms read. They get this model's own items and tastes too. */
+  public Parts withTermContext(UnaryOperator<TermContext> change) {
+    LinearErrors errors = posterior.linear();
+    Optional<LinearTerm> any = response().find(LinearTerm.class);
+    if (any.isEmpty()) {
+      return this;
+    }
+    TermContext changed = change.apply(any.get().context());
+    var context =
+        new TermContext(
+            changed.shape(),
+            response().find(ItemTerm.class).orElseThrow(),
+            response().find(TasteTerm.class).orElseThrow(),
+            changed.directions(),
+            changed.releases());
+    List<ResponseTerm> terms =
+        response().terms().stream()
+            .map(term -> term instanceof LinearTerm linear ? linear.with(context) : term)
+            .toList();
+    return withResponse(new ResponseModel(terms, response().randomSource()))
+        .with(
+            posterior.with(
+                new LinearErrors(
+                    errors.terms().stream().map(term -> term.with(context)).toList(),
+                    errors.errors())));
   }
 
   public VisitModel visits() {

@@ -33,18 +33,9 @@ public record RecentRows(int[] first, int[] item, int[] age, float[] outcomes) {
     int users = log.users().size();
     int width = log.outcomes().size();
     IntUnaryOperator start = user -> log.firstRow()[log.firstVisit()[user]];
-    int[] first = new int[users + 1];
-    for (int most = LENGTH;
-        most == LENGTH || (most > 0 && (long) first[users] * (2 + width) > MOST_VALUES);
-        most /= 2) {
-      for (int user = 0; user < users; user++) {
-        first[user + 1] =
-            first[user] + Math.min(most, start.applyAsInt(user + 1) - start.applyAsInt(user));
-      }
-    }
-    var made =
-        new RecentRows(
-            first, new int[first[users]], new int[first[users]], new float[first[users] * width]);
+    RecentRows made =
+        blank(users, width, user -> start.applyAsInt(user + 1) - start.applyAsInt(user));
+    int[] first = made.first;
     for (int user = 0; user < users; user++) {
       for (int at = first[user]; at < first[user + 1]; at++) {
         int row = start.applyAsInt(user + 1) - (first[user + 1] - at);
@@ -54,6 +45,45 @@ public record RecentRows(int[] first, int[] item, int[] age, float[] outcomes) {
         for (int k = 0; k < width; k++) {
           made.outcomes[at * width + k] = log.outcomes().get(k).value()[row];
         }
+      }
+    }
+    return made;
+  }
+
+  private static RecentRows blank(int users, int width, IntUnaryOperator available) {
+    int[] first = new int[users + 1];
+    for (int most = LENGTH;
+        most == LENGTH || (most > 0 && (long) first[users] * (2 + width) > MOST_VALUES);
+        most /= 2) {
+      for (int user = 0; user < users; user++) {
+        first[user + 1] = first[user] + Math.min(most, available.applyAsInt(user));
+      }
+    }
+    return new RecentRows(
+        first, new int[first[users]], new int[first[users]], new float[first[users] * width]);
+  }
+
+  /**
+   * These rows and then those of a log that ends so many seconds later.
+   *
+   * @param inLater [users] where each stands in that log, or -1
+   */
+  public RecentRows followedBy(RecentRows later, int[] inLater, long seconds, int width) {
+    RecentRows made =
+        blank(inLater.length, width, user -> count(user) + later.count(inLater[user]));
+    for (int user = 0; user < inLater.length; user++) {
+      int fresh = later.count(inLater[user]);
+      for (int back = 1; back <= made.count(user); back++) {
+        RecentRows from = back <= fresh ? later : this;
+        int row =
+            back <= fresh
+                ? later.first[inLater[user] + 1] - back
+                : first[user + 1] - (back - fresh);
+        int at = made.first[user + 1] - back;
+        made.item[at] = from.item[row];
+        made.age[at] =
+            (int) Math.min(Integer.MAX_VALUE, from.age[row] + (back <= fresh ? 0 : seconds));
+        System.arraycopy(from.outcomes, row * width, made.outcomes, at * width, width);
       }
     }
     return made;

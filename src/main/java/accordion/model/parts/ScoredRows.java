@@ -2,6 +2,10 @@ package accordion.model.parts;
 
 import accordion.core.Archive;
 import accordion.model.state.CheckedArchive;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The latest rows of the training log, each with what the model would have said had it not seen
@@ -20,6 +24,60 @@ public record ScoredRows(
     float[] variance,
     float[] preference) {
   public static final ScoredRows NONE = empty(0);
+
+  /** The most that a model keeps, but for ties in their day. */
+  public static final int MOST = 300_000;
+
+  /** One entry of each array. */
+  public record Row(
+      int user,
+      int item,
+      int positive,
+      float day,
+      float logOdds,
+      float variance,
+      float preference) {}
+
+  /** The latest of these rows and of those of a later log, which ends so many days later. */
+  public ScoredRows followedBy(List<Row> later, double days) {
+    Stream<Row> earlier =
+        IntStream.range(0, size())
+            .mapToObj(
+                i ->
+                    new Row(
+                        user[i],
+                        item[i],
+                        positive[i],
+                        (float) (day[i] - days),
+                        logOdds[i],
+                        variance[i],
+                        preference[i]));
+    List<Row> rows = Stream.concat(earlier, later.stream()).toList();
+    double earliest =
+        rows.stream()
+            .mapToDouble(Row::day)
+            .sorted()
+            .skip(Math.max(0, rows.size() - MOST))
+            .findFirst()
+            .orElse(0);
+    rows =
+        rows.stream()
+            .filter(row -> row.day >= earliest)
+            .sorted(Comparator.comparingInt(Row::user))
+            .toList();
+    ScoredRows all = empty(rows.size());
+    for (int i = 0; i < rows.size(); i++) {
+      Row row = rows.get(i);
+      all.user[i] = row.user;
+      all.item[i] = row.item;
+      all.positive[i] = row.positive;
+      all.day[i] = row.day;
+      all.logOdds[i] = row.logOdds;
+      all.variance[i] = row.variance;
+      all.preference[i] = row.preference;
+    }
+    return all;
+  }
 
   public static ScoredRows empty(int rows) {
     return new ScoredRows(

@@ -52,6 +52,14 @@ public record Posterior(
         in.archive().json(PRIORS, ObjectNode.class));
   }
 
+  public Posterior with(SharedErrors other) {
+    return new Posterior(itemErrors, other, linear, visits, priors);
+  }
+
+  public Posterior with(LinearErrors other) {
+    return new Posterior(itemErrors, shared, other, visits, priors);
+  }
+
   public void save(Archive out) {
     shared.save(out);
     linear.save(out);

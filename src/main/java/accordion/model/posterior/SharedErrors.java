@@ -1,6 +1,7 @@
 package accordion.model.posterior;
 
 import accordion.core.Archive;
+import accordion.model.response.LogisticNormal;
 import accordion.model.response.ResponseModel;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TasteTerm;
@@ -24,6 +25,19 @@ public record SharedErrors(float[][] directions, float[] toMean) {
 
   private static final String DIRECTIONS = "posterior/shared-errors.f32";
   private static final String TO_MEAN = "posterior/to-mean.f32";
+
+  public static SharedErrors of(float[][] directions, ItemTerm items, TasteTerm taste) {
+    float[] toMean = new float[items.bias().length];
+    LogisticNormal link = new LogisticNormal();
+    for (int item = 0; item < toMean.length; item++) {
+      // Factors have a variance of one over all users.
+      float[] errors = taste.errors()[item];
+      double variance = Math.pow(items.error()[item], 2) + Loops.dot(errors, errors, taste.rank());
+      toMean[item] =
+          (float) (variance * (0.5 - link.at(items.bias()[item], variance / 2).probability));
+    }
+    return new SharedErrors(directions, toMean);
+  }
 
   static SharedErrors load(CheckedArchive in, int items, int rank) {
 

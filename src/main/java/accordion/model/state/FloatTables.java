@@ -33,4 +33,15 @@ public final class FloatTables {
                     .toArray(float[][]::new)));
     return joined;
   }
+
+  /** Rows become columns. There must be a row. */
+  public static float[][] transposed(float[][] rows) {
+    float[][] columns = new float[rows[0].length][rows.length];
+    for (int row = 0; row < rows.length; row++) {
+      for (int column = 0; column < columns.length; column++) {
+        columns[column][row] = rows[row][column];
+      }
+    }
+    return columns;
+  }
 }

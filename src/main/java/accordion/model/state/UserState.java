@@ -89,6 +89,18 @@ public final class UserState {
     return fresh;
   }
 
+  /** Takes over who the user is, but not what happened to them, from a later state of theirs. */
+  public UserState knownAs(UserState later, List<Column> declared) {
+    declared.stream()
+        .filter(Column::isLasting)
+        .forEach(column -> set(column, later.get(column).clone()));
+    responses.liking = later.responses.liking;
+    visits = later.visits;
+    layouts = later.layouts;
+    fixedRate = later.fixedRate;
+    return this;
+  }
+
   /** Writes all that a simulation changes. */
   public void save(DataOutput out, List<Column> declared) throws IOException {
     out.writeDouble(time);

@@ -321,6 +321,24 @@ public record VisitModel(
         satisfaction);
   }
 
+  public VisitModel with(Clock other) {
+    return new VisitModel(
+        other,
+        base,
+        stateShare,
+        state,
+        fade,
+        habit,
+        decay,
+        boost,
+        channel,
+        ceiling,
+        newcomer,
+        mood,
+        churn,
+        satisfaction);
+  }
+
   public VisitModel with(Satisfaction other) {
     return new VisitModel(
         clock,

@@ -6,6 +6,7 @@ import java.util.Locale;
 /** The commands that run as jobs. */
 public enum JobKind {
   TRAIN("train"),
+  UPDATE("update"),
   EVALUATE("evaluate"),
   SIMULATE("simulate"),
   COMPARE("compare"),
@@ -27,7 +28,7 @@ public enum JobKind {
   }
 
   boolean makesModel() {
-    return this == TRAIN || this == FIT;
+    return this == TRAIN || this == UPDATE || this == FIT;
   }
 
   @JsonValue

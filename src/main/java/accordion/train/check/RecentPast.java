@@ -6,7 +6,6 @@ import accordion.model.parts.Parts;
 import accordion.model.posterior.Priors.Checks;
 import accordion.model.response.Responder;
 import accordion.model.satisfaction.Satisfaction;
-import accordion.model.state.Column;
 import accordion.model.state.Days;
 import accordion.model.state.UserState;
 import accordion.replay.Alignment;
@@ -26,32 +25,21 @@ import java.util.stream.IntStream;
  */
 final class RecentPast {
 
-  private static final int MOST_VISITS = 4000;
-  private static final int MOST_ROWS = 80_000;
-  private static final int RANK = 16;
+  final PlayedPeriod period;
 
-  final double days;
-  final Tally observed;
-
-  /** The model as if its log had ended when the period began, with the sample as its users. */
-  final Parts before;
-
-  /** The users of the sample who make their first visit in the period, at their state's time. */
-  final BitSet arriving = new BitSet();
-
+  private final Tally observed;
   private final Timeline timeline;
   private final Parts parts;
   private final Alignment known;
   private final Replay replay;
   private final double cut;
-  private final float[][] vectors;
 
   /** The model's users are those of the job's log. */
   RecentPast(TrainingContext job, Parts parts, BitSet bots) {
     this.parts = parts;
     timeline = job.timeline();
     Impressions log = timeline.log;
-    days = Math.min(Checks.MOST_DAYS, Checks.MOST_SHARE * (timeline.end - timeline.begin));
+    double days = Math.min(Checks.MOST_DAYS, Checks.MOST_SHARE * (timeline.end - timeline.begin));
     cut = timeline.end - days;
     known =
         Alignment.ofTraining(
@@ -63,38 +51,31 @@ final class RecentPast {
                 : Satisfaction.NONE);
     replay = new Replay(parts.response(), Responder.Hidden.BELIEVED, known);
     int[] people = IntStream.range(0, timeline.users()).filter(user -> !bots.get(user)).toArray();
-    vectors =
+    float[][] vectors =
         new ItemVectors(
                 timeline,
                 people,
                 row -> Days.of(log.time()[row]) < cut,
-                RANK,
+                PlayedPeriod.RANK,
                 Seeds.stream(job.seed("self-check"), 0))
             .vectors;
     int[] late =
         IntStream.range(0, log.visits())
             .filter(v -> timeline.start(v) >= cut && !bots.get(timeline.user[v]))
             .toArray();
-    double share =
-        Math.min(
-            (double) MOST_VISITS / (late.length + 1),
-            MOST_ROWS / (Arrays.stream(late).mapToDouble(log::size).sum() + 1));
-    int[] users = TrainingContext.thin(people, (int) Math.ceil(Math.min(1, share) * people.length));
-    observed = tally();
+    int[] users = PlayedPeriod.sample(people, log, late);
+    observed = new Tally(parts.outcomes().names(), vectors);
+    BitSet arriving = new BitSet();
     List<UserState> states = new ArrayList<>();
     for (int user : users) {
       arriving.set(states.size(), timeline.start(timeline.first(user)) >= cut);
       states.add(follow(user));
     }
-    before =
+    Parts before =
         parts
             .withUsers(Arrays.stream(users).mapToObj(parts.users()::get).toList(), states)
             .with(parts.provenance().endingAt(Days.instant(cut)));
-  }
-
-  /** An empty one. */
-  Tally tally() {
-    return new Tally(parts.outcomes().names(), vectors);
+    period = new PlayedPeriod(before, days, arriving, observed);
   }
 
   /** Returns the user's state at the cut, and counts what they did after it. */
@@ -113,32 +94,15 @@ final class RecentPast {
       filter.waitUntil(cut);
     }
     UserState later = filter.state.copy();
-    float[] outcomes = new float[parts.outcomes().size()];
     for (; visit < timeline.first(user + 1); visit++) {
-      observed.add(
-          user,
-          replay.visit(
-              later,
-              visit,
-              (row, item, responder) -> {
-                known.outcomes(row, outcomes);
-                observed.addOutcomes(outcomes, 0);
-              }));
+      observed.addLogged(user, later, visit, replay, known);
     }
     return filter.state;
   }
 
   /** With the tastes and habits that all of their rows show, since there is no second fit. */
   private UserState atFirstVisit(int user) {
-    UserState end = parts.states().get(user);
-    UserState state = VisitFilter.newcomer(parts, timeline.start(timeline.first(user)));
-    parts.columns().stream()
-        .filter(Column::isLasting)
-        .forEach(column -> state.set(column, end.get(column).clone()));
-    state.responses.liking = end.responses.liking;
-    state.visits = end.visits;
-    state.layouts = end.layouts;
-    state.fixedRate = end.fixedRate;
-    return state;
+    return VisitFilter.newcomer(parts, timeline.start(timeline.first(user)))
+        .knownAs(parts.states().get(user), parts.columns());
   }
 }

@@ -57,15 +57,31 @@ public final class SelfChecks {
     if (!(job.timeline().end > job.timeline().begin)) {
       return new SelfCheck(true, 0, Map.of());
     }
-    RecentPast past = new RecentPast(job, parts, bots);
+    return check(job, new RecentPast(job, parts, bots).period);
+  }
+
+  /**
+   * The same for a log that comes after the model's end.
+   *
+   * @param played whose users stand at its end, or at their first visit
+   * @param reading the same model with all of the log's users and items
+   * @param inLog [users] where each stands in the log, or -1
+   */
+  public static SelfCheck ofLaterRows(
+      TrainingContext job, Parts played, Parts reading, int[] inLog, BitSet bots) {
+    return check(job, LaterPeriod.of(job, played, reading, inLog, bots));
+  }
+
+  private static SelfCheck check(TrainingContext job, PlayedPeriod past) {
     List<Map<String, Double>> simulated;
     try (Engine engine =
-        new Engine(past.before, SimulateOptions.days(past.days).withSeed(job.seed("self-check")))) {
+        new Engine(
+            past.before(), SimulateOptions.days(past.days()).withSeed(job.seed("self-check")))) {
       simulated = job.workers().map(REPLICATES, replicate -> play(engine, past, replicate));
     }
     Map<String, SelfCheck.Statistic> statistics = new LinkedHashMap<>();
-    past.observed
-        .figures(past.before.users().size())
+    past.observed()
+        .figures(past.before().users().size())
         .forEach(
             (name, observed) -> {
               double[] values =
@@ -78,7 +94,9 @@ public final class SelfChecks {
               }
             });
     return new SelfCheck(
-        statistics.values().stream().allMatch(SelfCheck.Statistic::passed), past.days, statistics);
+        statistics.values().stream().allMatch(SelfCheck.Statistic::passed),
+        past.days(),
+        statistics);
   }
 
   private static Rule rule(String name) {
@@ -93,19 +111,19 @@ public final class SelfChecks {
         .collect(Collectors.toSet());
   }
 
-  private static Map<String, Double> play(Engine engine, RecentPast past, int replicate) {
+  private static Map<String, Double> play(Engine engine, PlayedPeriod past, int replicate) {
     Population population = engine.population();
     List<SimulatedUser> people =
         IntStream.range(0, population.size())
             .mapToObj(
                 user ->
-                    past.arriving.get(population.origin(user))
+                    past.arriving().get(population.origin(user))
                         ? population.arriving(user, replicate)
                         : population.person(user, replicate))
             .toList();
     ExploringPolicy logged = engine.prepare(Policies.logged(), Progress.SILENT);
-    Tally tally = past.tally();
-    engine.advance(people, past.before.end() + past.days, user -> logged, tally);
+    Tally tally = past.observed().empty();
+    engine.advance(people, past.before().end() + past.days(), user -> logged, tally);
     return tally.figures(people.size());
   }
 

@@ -2,8 +2,11 @@ package accordion.train.check;
 
 import static java.util.Objects.requireNonNull;
 
+import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.model.visits.VisitPlan;
+import accordion.replay.Alignment;
+import accordion.replay.Replay;
 import accordion.simulate.engine.SimulatedUser;
 import accordion.simulate.engine.VisitLoop;
 import accordion.tensor.Loops;
@@ -50,6 +53,25 @@ final class Tally implements VisitLoop.Listener {
     for (int slot = 0; slot < visit.size; slot++) {
       addOutcomes(visit.outcomes, slot * outcomes.size());
     }
+  }
+
+  /** One of the same kind with nothing in it. */
+  Tally empty() {
+    return new Tally(outcomes, vectors);
+  }
+
+  /** Replays a visit of the log into the user's state, and counts it. */
+  void addLogged(int user, UserState state, int visit, Replay replay, Alignment known) {
+    float[] values = new float[outcomes.size()];
+    add(
+        user,
+        replay.visit(
+            state,
+            visit,
+            (row, item, responder) -> {
+              known.outcomes(row, values);
+              addOutcomes(values, 0);
+            }));
   }
 
   void add(int user, Visit visit) {

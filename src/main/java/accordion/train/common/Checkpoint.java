@@ -34,7 +34,7 @@ public final class Checkpoint {
     this.archive = archive;
   }
 
-  static Checkpoint none() {
+  public static Checkpoint none() {
     return new Checkpoint(null, new Archive(KIND, FORMAT_VERSION));
   }
 

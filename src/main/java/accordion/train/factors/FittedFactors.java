@@ -2,7 +2,6 @@ package accordion.train.factors;
 
 import accordion.model.parts.Imitator;
 import accordion.model.posterior.SharedErrors;
-import accordion.model.response.LogisticNormal;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TasteTerm;
 import accordion.tensor.Loops;
@@ -80,20 +79,13 @@ public final class FittedFactors {
   public SharedErrors sharedErrors(ItemTerm levels) {
     List<float[][]> moves = fit.sharedErrors();
     float[][] directions = new float[moves.size()][levels.bias().length * rank];
-    float[] toMean = new float[levels.bias().length];
-    LogisticNormal link = new LogisticNormal();
-    for (int item = 0; item < toMean.length; item++) {
+    for (int item = 0; item < levels.bias().length; item++) {
       for (int d = 0; d < directions.length; d++) {
         directions[d][item * rank] = moves.get(d)[item][0];
         System.arraycopy(moves.get(d)[item], 2, directions[d], item * rank + 1, rank - 1);
       }
-      // Factors have a variance of one over all users.
-      float[] errors = taste.errors()[item];
-      double variance = Math.pow(levels.error()[item], 2) + Loops.dot(errors, errors, rank);
-      toMean[item] =
-          (float) (variance * (0.5 - link.at(levels.bias()[item], variance / 2).probability));
     }
-    return new SharedErrors(directions, toMean);
+    return SharedErrors.of(directions, levels, taste);
   }
 
   /**

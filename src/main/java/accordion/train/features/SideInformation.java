@@ -37,8 +37,6 @@ public record SideInformation(
       new SideInformation(
           EncodedTable.NONE, EncodedTable.NONE, null, Releases.NONE, UserGroups.NONE);
 
-  private static final String NO_ROW = "unknown";
-
   /**
    * Encodes the tables and the context, and looks for leaks.
    *
@@ -123,7 +121,10 @@ public record SideInformation(
     for (String column : table.segmentColumns()) {
       List<String> byRow = table.segment(column);
       labels.put(
-          column, Arrays.stream(rows).mapToObj(row -> row < 0 ? NO_ROW : byRow.get(row)).toList());
+          column,
+          Arrays.stream(rows)
+              .mapToObj(row -> row < 0 ? UserGroups.NO_ROW : byRow.get(row))
+              .toList());
     }
     return UserGroups.of(labels);
   }
@@ -140,9 +141,7 @@ public record SideInformation(
   /** Gives a state the features of this user of the log. */
   public UserState describe(int user, UserState state) {
     if (users.width() > 0) {
-      // An empty column would mean that nothing is known.
-      state.set(
-          FeatureInputs.USER, users.rows()[user].length == 0 ? new float[2] : users.rows()[user]);
+      state.set(FeatureInputs.USER, FeatureInputs.ofUser(users.rows()[user]));
     }
     return state;
   }

@@ -231,10 +231,15 @@ public final class ImitatorCalibration {
   /** Adds each item's chance in each slot, given the real slate up to there. */
   private void addChances(Slate slate, double ofSeen, float[] sums) {
     weigh(slate, ofSeen);
+    addChances(weights, slate.shown(), sums);
+  }
+
+  /** The same for any weights, which it changes. */
+  public static void addChances(float[] weights, int[] shown, float[] sums) {
     double total = Loops.sum(weights, weights.length);
     double left = total;
     double perWeight = 0;
-    for (int item : slate.shown()) {
+    for (int item : shown) {
       perWeight += 1 / Math.max(LEAST_LEFT * total + LEAST_MASS, left);
       sums[item] += (float) (perWeight * weights[item]);
       left -= weights[item];

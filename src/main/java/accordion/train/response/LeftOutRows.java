@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 
 /** Makes {@link ScoredRows}, by taking each row's own pull out of the posterior. */
 final class LeftOutRows {
-  private static final int MOST_ROWS = 300_000;
+
   private static final float LARGEST = 100;
 
   private LeftOutRows() {}
@@ -32,7 +32,7 @@ final class LeftOutRows {
     }
     float[] sorted = day.clone();
     Arrays.sort(sorted);
-    int dropped = Math.max(0, day.length - MOST_ROWS);
+    int dropped = Math.max(0, day.length - ScoredRows.MOST);
     float earliest = sorted[dropped];
     ScoredRows kept =
         ScoredRows.empty(

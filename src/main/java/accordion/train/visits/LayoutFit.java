@@ -17,7 +17,9 @@ import java.util.stream.Stream;
 
 /** Collects the {@link Layouts} of a log. */
 public final class LayoutFit {
-  private static final int OWN = 16;
+  /** The most layouts that a user keeps. */
+  public static final int OWN = 16;
+
   private static final int POOL = 8192;
 
   /** Each slate is a size for each of its sources. */

@@ -2,6 +2,7 @@ package accordion.model.response.linear;
 
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.Stateful;
+import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import java.util.Map;
@@ -29,6 +30,11 @@ public interface Covariates extends Stateful {
   default void observe(Visit visit, int item, boolean positive) {}
 
   default void endVisit(Visit visit) {}
+
+  /**
+   * Recounts the days that the user's state holds, from an end of training that is so much later.
+   */
+  default void moveEnd(UserState user, double days) {}
 
   /** As in {@link accordion.model.response.ResponseTerm}. */
   default boolean looksAhead() {

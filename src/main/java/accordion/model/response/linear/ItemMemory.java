@@ -127,6 +127,12 @@ final class ItemMemory {
     return (long) (day ^ ((day >> 31) >>> 1)) << 32 | entry;
   }
 
+  static void moveEnd(float[] memory, double days) {
+    for (int entry = 0; entry < entries(memory); entry++) {
+      memory[start(entry) + 1] -= (float) days;
+    }
+  }
+
   /** Without spare room. */
   static float[] trimmed(float[] memory) {
     return memory.length == 0 ? memory : Arrays.copyOf(memory, start(entries(memory)));

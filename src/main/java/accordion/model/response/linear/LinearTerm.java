@@ -68,6 +68,10 @@ public record LinearTerm(
         limit);
   }
 
+  public LinearTerm with(TermContext other) {
+    return new LinearTerm(kind, other, weights, usual, limit);
+  }
+
   public LinearTerm with(GaussianWeights other) {
     return new LinearTerm(kind, context, other, usual, limit);
   }

@@ -57,6 +57,11 @@ public final class RepeatTerm implements Covariates {
   }
 
   @Override
+  public void moveEnd(UserState user, double days) {
+    ItemMemory.moveEnd(user.get(MEMORY), days);
+  }
+
+  @Override
   public void beginVisit(Visit visit) {
     counted = Visit.UNKNOWN;
   }

@@ -28,6 +28,10 @@ public record TermContext(
       double end,
       int remembered,
       int context) {
+    public Shape endingAt(double day) {
+      return new Shape(sources, mainSource, randomSource, start, day, remembered, context);
+    }
+
     public Shape remembering(int items) {
       return new Shape(sources, mainSource, randomSource, start, end, items, context);
     }

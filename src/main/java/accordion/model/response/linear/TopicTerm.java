@@ -79,6 +79,13 @@ public final class TopicTerm implements Covariates {
   }
 
   @Override
+  public void moveEnd(UserState user, double days) {
+    if (user.get(column).length > 0) {
+      user.get(column)[0] -= (float) days;
+    }
+  }
+
+  @Override
   public void beginVisit(Visit visit) {
     float[] stored = visit.user.get(column);
     double days = stored.length == 0 ? 0 : visit.day - context.shape().end() - stored[0];
