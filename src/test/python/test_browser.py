@@ -334,6 +334,7 @@ def test_an_update_outlasts_a_restart_of_the_service(browser, root, tmp_path, mo
         page.locator("#update-form").get_by_label("Upload log").set_input_files(
             root / "data/log.csv.gz"
         )
+        expect(page.locator("#update-form [name=log]")).not_to_have_value("")
         busy = client.submit("simulate", model=model, users=10**9)
         page.get_by_role("button", name="Update the model").click()
         expect(page.locator("#stage")).to_have_text("Waiting in the queue")

@@ -193,7 +193,7 @@ def test_a_verdict_has_guardrails_and_speaks_of_keywords(shop, quality):
     with pytest.warns(UserWarning, match="29 of the log's 30 items"):
         result = shop.simulator.compare(
             treatment=lambda visits: quality[:-1],
-            guardrail=["positive_rate:0.01"],
+            guardrail=["repeat_rate:0.05"],
             detect=0.02,
             **options,
         )
@@ -205,11 +205,11 @@ def test_a_verdict_has_guardrails_and_speaks_of_keywords(shop, quality):
         "epsilon",
         [0, 1],
         metric="seconds",
-        guardrail="positives:0.1",
+        guardrail="repeat_rate:0.05",
         **options,
     )
-    assert sweep["metric"] == "seconds" and sweep.guardrails.state[0.0, "positives"] == "broken"
-    with pytest.raises(accordion.AccordionError, match="^[Tt]he log frame") as caught:
+    assert sweep["metric"] == "seconds" and sweep.guardrails.state[0.0, "repeat_rate"] == "broken"
+    with pytest.raises(accordion.AccordionError, match="of the log frame") as caught:
         accordion.train(shop.log.drop(columns="time"))
     assert "time=" in str(caught.value) and "--" not in str(caught.value)
 

@@ -1,6 +1,6 @@
 """Sets `accordion update` beside training afresh: their times, held-out scores and lifts.
 
-    python src/test/python/update_check.py LOG FIRST SECOND [--treatment SPEC]... [--days N] [FLAG...]
+    python src/test/python/update_check.py LOG FIRST SECOND [--treatment SPEC]... [FLAG...]
 
 One model is trained until FIRST and updated until SECOND, and another is trained until SECOND.
 The rows after SECOND score both, and the one that was never updated. Further flags go to `train`.

@@ -28,6 +28,9 @@ public final class ClusterMixture {
   private final int[] members;
   private final double[] cumulative;
 
+  // For equal steps of each cluster's sum, the first place that reaches the step's start.
+  private final int[] guide;
+
   /**
    * @param cluster [items] numbered from 0
    * @param share [items] of the item's cluster, above zero
@@ -46,6 +49,16 @@ public final class ClusterMixture {
       int place = next[cluster[item]]++;
       members[place] = item;
       cumulative[place] = share[item] + (place == first[cluster[item]] ? 0 : cumulative[place - 1]);
+    }
+    guide = new int[cluster.length];
+    for (int c = 0; c < first.length - 1; c++) {
+      int size = first[c + 1] - first[c];
+      for (int step = 0, place = first[c]; step < size; step++) {
+        while (cumulative[place] < (double) step / size * cumulative[first[c + 1] - 1]) {
+          place++;
+        }
+        guide[first[c] + step] = place;
+      }
     }
   }
 
@@ -140,9 +153,12 @@ public final class ClusterMixture {
       if (left < chance) {
         int c = (int) own[at + 1];
         int last = first[c + 1] - 1;
-        int found =
-            Arrays.binarySearch(cumulative, first[c], last, left / chance * cumulative[last]);
-        return members[found < 0 ? -found - 1 : found];
+        double quantile = left / chance;
+        int place = guide[Math.min(last, first[c] + (int) (quantile * (last + 1 - first[c])))];
+        while (place < last && cumulative[place] < quantile * cumulative[last]) {
+          place++;
+        }
+        return members[place];
       }
       left -= chance;
     }

@@ -4,6 +4,8 @@ import java.util.Arrays;
 
 /** Keeps the best of the scores that it is offered, as {@link Ranking#top} gives them. */
 public final class BestKeys {
+  private static final int FEW = Long.SIZE;
+
   private final int count;
   private long[] keys;
   private int size;
@@ -12,7 +14,7 @@ public final class BestKeys {
   /** Scores below {@code least} are left out, and so is NaN. */
   public BestKeys(int count, float least) {
     this.count = count;
-    keys = new long[64];
+    keys = new long[FEW];
     floor = least;
   }
 
@@ -39,8 +41,31 @@ public final class BestKeys {
     }
   }
 
+  /** A few keys are put in order by counting, which has no branch to mispredict. */
+  private void sort() {
+    if (size > FEW) {
+      Arrays.sort(keys, 0, size);
+      return;
+    }
+    long[] sorted = new long[keys.length];
+    long taken = 0;
+    for (int i = 0; i < size; i++) {
+      long key = keys[i];
+      long place = 0;
+      for (int j = 0; j < size; j++) {
+        // The sign of the difference, mended where that overflows.
+        long gap = keys[j] - key;
+        place += (gap ^ ((keys[j] ^ key) & (gap ^ keys[j]))) >>> 63;
+      }
+      place += Long.numberOfTrailingZeros(~taken >>> place);
+      taken |= 1L << place;
+      sorted[(int) place] = key;
+    }
+    keys = sorted;
+  }
+
   private void prune() {
-    Arrays.sort(keys, 0, size);
+    sort();
     if (size >= count) {
       int end = count;
       while (end < size && Ranks.tie(keys[count - 1], keys[end])) {
