@@ -33,7 +33,7 @@ final class LaterPeriod {
             .toArray();
     int[] users =
         PlayedPeriod.sample(
-            people, timeline.log, Arrays.stream(people).flatMap(visitsOf::apply).toArray());
+            people, timeline.log, Arrays.stream(people).flatMap(visitsOf).toArray());
     // Vectors from the sample's own rows would flatter the observed figure.
     BitSet others = new BitSet();
     others.set(0, timeline.users());
