@@ -23,6 +23,7 @@
     <javacpp.version>1.5.11</javacpp.version>
     <openblas.version>0.3.28-1.5.11</openblas.version>
     <duckdb.version>1.5.6.0</duckdb.version>
+    <onnxruntime.version>1.29.0</onnxruntime.version>
     <arrow.version>19.0.0</arrow.version>
     <jackson.version>2.21.10</jackson.version>
     <hipparchus.version>4.0.3</hipparchus.version>
@@ -229,9 +230,15 @@
       <version>3.54.1.0</version>
     </dependency>
     <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <version>42.7.15</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>com.microsoft.onnxruntime</groupId>
       <artifactId>onnxruntime</artifactId>
-      <version>1.22.0</version>
+      <version>${onnxruntime.version}</version>
     </dependency>
     <!-- Inlined into reports. Its bundle holds all of D3's modules, so they are not fetched. -->
     <dependency>
@@ -446,6 +453,8 @@
       <properties>
         <native.platform>macosx-x86_64</native.platform>
         <duckdb.platform/>
+        <!-- The last one that is built for this platform. -->
+        <onnxruntime.version>1.23.2</onnxruntime.version>
       </properties>
     </profile>
     <profile>

@@ -28,6 +28,9 @@ ENTRYPOINT ["accordion"]
 CMD ["--help"]
 
 FROM java AS cpu
+# ND4J brings its own OpenMP library only on x86-64.
+# hadolint ignore=DL3008
+RUN apt-get update && apt-get install -y --no-install-recommends libgomp1 && rm -rf /var/lib/apt/lists/*
 COPY --from=build-cpu /opt/accordion /opt/accordion
 RUN useradd --uid 1000 --create-home accordion && install -d -o accordion /data
 ENV PATH=/opt/accordion/bin:$PATH

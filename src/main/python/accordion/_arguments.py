@@ -11,15 +11,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import pyarrow.parquet as pq
-
+from accordion import _remote
 from accordion._policy import PolicyLike, policy
 from accordion._results import Result
-from accordion._tables import for_engine, is_frame, is_pandas
+from accordion._tables import is_frame, is_pandas, write_for_engine
 from accordion._visits import Ranker
 from accordion._wording import Wording
 
 _NEXT_SETTING = re.compile(r",\s*[\w.-]+\s*=")
+_OUTPUTS = ("out", "rows", "report", "save")
 _FRAMES = {"file": "scores"}
 
 
@@ -48,10 +48,16 @@ class Arguments:
         if is_frame(value):
             if id(value) not in self._written:
                 path = self._file(f"{key}.parquet")
-                pq.write_table(for_engine(value), path)
+                write_for_engine(value, path)
                 self._frames[str(path)] = f"the {_FRAMES.get(key, key)} frame"
                 self._written[id(value)] = value, path
             return str(self._written[id(value)][1])
+        if _remote.is_remote(value):
+            if key in _OUTPUTS:
+                raise ValueError(f"{key} must be a local path. Object storage is only read.")
+            path = _remote.download(value, Path(tempfile.mkdtemp(dir=self.folder)))
+            self._frames[str(path)] = _remote.public(value)
+            return str(path)
         if isinstance(value, Mapping):
             path = self._file(f"{key}.json")
             path.write_text(json.dumps(dict(value)))

@@ -42,7 +42,7 @@ class _Engine:
             stderr=self._errors,
             env=_launch.environment(),
             # Ctrl-C is Python's to handle.
-            start_new_session=True,
+            **_launch.own_group(),
         )
         self._input = cast("IO[bytes]", self.process.stdin)
         self._output = cast("IO[bytes]", self.process.stdout)

@@ -14,12 +14,12 @@ from typing import IO, TYPE_CHECKING, Any, cast
 from urllib.parse import quote
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from accordion import _remote
 from accordion._http import Http, PathLike, encode
 from accordion._job import Job
 from accordion._stepping import Environment
-from accordion._tables import Table, for_engine
+from accordion._tables import Table, write_for_engine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,10 +68,13 @@ class Client:
 
     def upload_log(self, log: Table, name: str | None = None) -> Stored:
         """Store a file, Arrow table or frame: a log, or another table such as scores."""
+        if _remote.is_remote(log):
+            with tempfile.TemporaryDirectory() as folder:
+                return self._upload_file("logs", _remote.download(str(log), Path(folder)), name)
         if isinstance(log, str | os.PathLike):
             return self._upload_file("logs", Path(log), name)
         with tempfile.TemporaryFile() as file:
-            pq.write_table(for_engine(log), file)
+            write_for_engine(log, file)
             return self._upload("logs", file, name or "table.parquet")
 
     def upload_model(self, path: PathLike, name: str | None = None) -> Stored:

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from accordion._http import AccordionError, PathLike
 
@@ -33,6 +34,13 @@ def command(launcher: PathLike | None = None) -> list[str]:
 def environment() -> dict[str, str]:
     # Work is spread over blocks by Java threads, each with one native thread.
     return {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def own_group() -> dict[str, Any]:
+    """Keywords for `Popen` that keep Ctrl-C from the child. Windows ignores a new session."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _packaged(terminal: bool) -> list[str]:

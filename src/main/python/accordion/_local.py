@@ -49,7 +49,7 @@ def serve(
             stderr=errors,
             env={**_launch.environment(), "ACCORDION_TOKEN": token},
             # Interrupting a notebook's cell must not stop the service.
-            start_new_session=True,
+            **_launch.own_group(),
         )
         owned.callback(_stop, process)
         client = Client(_address(process, errors), token)

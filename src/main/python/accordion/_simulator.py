@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from accordion import _bridge, _policy
+from accordion import _bridge, _policy, _remote
 from accordion._arguments import Arguments
 from accordion._http import PathLike
 from accordion._policy import PolicyLike
@@ -323,11 +323,13 @@ def _run(
 
 def _call(method: str, **options: Any) -> str:
     """The call as a report repeats it."""
-    words = (
-        f"{key}={'<frame>' if is_frame(value) else repr(value)}"
-        for key, value in options.items()
-        if value is not None
-    )
+
+    def shown(value: Any) -> str:
+        if is_frame(value):
+            return "<frame>"
+        return repr(_remote.public(value) if _remote.is_remote(value) else value)
+
+    words = (f"{key}={shown(value)}" for key, value in options.items() if value is not None)
     return f"simulator.{method}({', '.join(words)})"
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import sys
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from accordion._http import PathLike
 
@@ -22,7 +24,7 @@ class _ArrowStream(Protocol):
 
 
 Table: TypeAlias = "pd.DataFrame | _ArrowStream | PathLike"
-"""A pandas frame, a Polars frame or LazyFrame, an Arrow table, or the path of a file or folder."""
+"""A frame, a DuckDB relation, any Arrow table or stream, a path, or an s3, gs or jdbc address."""
 
 
 def is_pandas(value: object) -> bool:
@@ -40,7 +42,9 @@ def _is_lazy(value: object) -> bool:
 def is_frame(value: object) -> bool:
     if _is_lazy(value):
         return True
-    streams = hasattr(value, "__arrow_c_stream__") and hasattr(value, "columns")
+    # A single column is a stream too.
+    is_column = hasattr(type(value), "dtype") or isinstance(value, pa.ChunkedArray)
+    streams = hasattr(type(value), "__arrow_c_stream__") and not is_column
     return streams or is_pandas(value) or isinstance(value, pa.Table | pa.RecordBatchReader)
 
 
@@ -58,9 +62,21 @@ def to_arrow(frame: Any) -> pa.Table:
     return frame.to_arrow() if hasattr(frame, "to_arrow") else pa.table(frame)
 
 
-def for_engine(frame: Any) -> pa.Table:
+def write_for_engine(frame: Any, file: Path | IO[bytes]) -> None:
+    """As Parquet. A stream, such as a DuckDB relation, is never whole in memory."""
+    whole = is_pandas(frame) or isinstance(frame, pa.Table) or "polars" in type(frame).__module__
+    if whole:
+        pq.write_table(_plain(to_arrow(frame)), file)
+        return
+    is_reader = isinstance(frame, pa.RecordBatchReader)
+    stream = frame if is_reader else pa.RecordBatchReader.from_stream(frame)
+    with pq.ParquetWriter(file, _plain(stream.schema.empty_table()).schema) as writer:
+        for batch in stream:
+            writer.write_table(_plain(pa.Table.from_batches([batch])))
+
+
+def _plain(table: pa.Table) -> pa.Table:
     """With text in place of any column that Parquet or the engine has no type for."""
-    table = to_arrow(frame)
     columns = [one if _is_plain(one.type) else _as_text(one.to_pylist()) for one in table.columns]
     return pa.table(columns, names=table.column_names)
 

@@ -1,8 +1,8 @@
 package accordion.cli;
 
 import accordion.experiment.Backtest;
+import accordion.log.TableSource;
 import accordion.report.BacktestReport;
-import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -17,14 +17,14 @@ final class BacktestCommand implements Runnable {
       description =
           "A table of prediction, metric, lift, se and perhaps arm. A prediction names a saved"
               + " result of compare.")
-  Path table;
+  TableSource table;
 
   @Mixin ReportFlag report;
   @Mixin CommonFlags common;
 
   @Override
   public void run() {
-    report.check(table);
+    report.check(SqlFlags.files(table));
     Backtest backtest = common.trackRecord(table, common.progress()).backtest();
     common.print(backtest, () -> new TextTable().rows(BacktestReport.table(backtest)));
     report.write(() -> BacktestReport.of(backtest));

@@ -36,12 +36,13 @@ final class BridgeCommand implements Runnable {
   }
 
   private static ObjectNode answer(JsonNode request, Pipe pipe) {
-    CommandLine line = Main.command(request.path("command").asText());
+    CommandLine line = SqlFlags.addTo(Main.command(request.path("command").asText()));
     StringWriter out = new StringWriter();
     line.setOut(new PrintWriter(out)).setAllowOptionsAsOptionParameters(true);
     try {
       line.parseArgs(
           request.path("arguments").valueStream().map(JsonNode::asText).toArray(String[]::new));
+      SqlFlags.apply(line.getCommandSpec());
       CommonFlags common =
           ServedCommands.mixins(line.getCommandSpec(), CommonFlags.class).findAny().orElseThrow();
       common.json = true;

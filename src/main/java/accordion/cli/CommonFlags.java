@@ -6,10 +6,10 @@ import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.experiment.TrackRecord;
 import accordion.experiment.record.RecordTable;
+import accordion.log.TableSource;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import com.fasterxml.jackson.databind.JsonNode;
-import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -49,7 +49,7 @@ final class CommonFlags {
   /** Finds the predictions of a track record, if they are not files. */
   @Nullable Function<String, JsonNode> results;
 
-  TrackRecord trackRecord(Path table, Progress progress) {
+  TrackRecord trackRecord(TableSource table, Progress progress) {
     return RecordTable.read(table, results == null ? RecordTable.beside(table) : results, progress);
   }
 

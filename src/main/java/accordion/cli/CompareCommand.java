@@ -12,6 +12,7 @@ import accordion.experiment.OffPolicy;
 import accordion.experiment.TreatmentResult;
 import accordion.experiment.live.RealTest;
 import accordion.log.Log;
+import accordion.log.TableSource;
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.state.Days;
@@ -82,7 +83,7 @@ final class CompareCommand implements Runnable {
       description =
           "For rescore: the shown rows of its requests. Otherwise, also show normalised IPS on this"
               + " log, and the measured result if it has a cell column.")
-  @Nullable Path log;
+  @Nullable TableSource log;
 
   @Option(
       names = "--cells",
@@ -97,7 +98,7 @@ final class CompareCommand implements Runnable {
       paramLabel = "FILE",
       description =
           "Past predictions with their live results, as for backtest. They calibrate this one.")
-  @Nullable Path trackRecord;
+  @Nullable TableSource trackRecord;
 
   @Mixin ExperimentFlags flags;
   @Mixin RunFlags run;
@@ -111,9 +112,9 @@ final class CompareCommand implements Runnable {
     require(cells == null || log != null, "--cells needs --log, the log of the real test.");
     String[] specs = Stream.concat(Stream.of(control), treatments.stream()).toArray(String[]::new);
     report.check(RunFlags.inputs(model, specs));
-    report.check(log, flags.heldOut, flags.responses, trackRecord);
+    report.check(SqlFlags.files(log, flags.heldOut, flags.responses, trackRecord));
     save.check(RunFlags.inputs(model, specs));
-    save.check(log, flags.heldOut, flags.responses, trackRecord, report.file);
+    save.check(SqlFlags.files(log, flags.heldOut, flags.responses, trackRecord, report.file));
     Policy first = Rescore.withLog(common.policy(control), log);
     Map<String, Policy> others = byName();
     Readout readout;

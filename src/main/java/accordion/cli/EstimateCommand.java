@@ -4,8 +4,10 @@ import accordion.experiment.OffPolicy;
 import accordion.experiment.OffPolicyEstimate;
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.TableSource;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
+import accordion.policy.spec.PolicySpec;
 import accordion.report.ExperimentReport;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +25,7 @@ import picocli.CommandLine.Parameters;
             + " models/sample.model")
 final class EstimateCommand implements Runnable {
   @Parameters(paramLabel = "LOG", description = "A log. It needs no user column.")
-  Path path;
+  TableSource path;
 
   @Option(
       names = "--policy",
@@ -56,8 +58,8 @@ final class EstimateCommand implements Runnable {
 
   @Override
   public void run() {
-    report.check(RunFlags.inputs(path, policy));
-    report.check(model, flags.transform, flags.responses);
+    report.check(PolicySpec.parse(policy).files().toArray(Path[]::new));
+    report.check(SqlFlags.files(path, model, flags.transform, flags.responses));
     Policy parsed = common.policy(policy);
     OffPolicyEstimate estimate;
     try (ConsoleProgress progress = common.progress()) {

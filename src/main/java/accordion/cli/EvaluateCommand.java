@@ -5,6 +5,7 @@ import static accordion.InputException.require;
 import accordion.evaluate.Evaluation;
 import accordion.evaluate.Evaluator;
 import accordion.log.Log;
+import accordion.log.TableSource;
 import accordion.log.write.TableWriter;
 import accordion.model.Simulator;
 import accordion.report.EvaluationReport;
@@ -31,7 +32,7 @@ final class EvaluateCommand implements Runnable {
       index = "1",
       paramLabel = "LOG",
       description = "A log that goes on after the training period, or sequences.")
-  Path path;
+  TableSource path;
 
   @Option(
       names = "--rows",
@@ -65,8 +66,8 @@ final class EvaluateCommand implements Runnable {
       SequenceCommands.evaluate(model, path, common, report.file);
       return;
     }
-    report.check(model, path, rows, flags.transform, flags.responses);
-    save.check(model, path, rows, flags.transform, flags.responses, report.file);
+    report.check(SqlFlags.files(model, path, rows, flags.transform, flags.responses));
+    save.check(SqlFlags.files(model, path, rows, flags.transform, flags.responses, report.file));
     Evaluation evaluation;
     Simulator simulator;
     try (ConsoleProgress progress = common.progress()) {
@@ -79,7 +80,7 @@ final class EvaluateCommand implements Runnable {
               .withThreads(common.threads)
               .withProgress(progress);
       if (rows != null) {
-        TableWriter.checkWritable(rows, model, path);
+        TableWriter.checkWritable(rows, SqlFlags.files(model, path));
         evaluator = evaluator.withRows(rows);
       }
       evaluation = evaluator.evaluate(Log.read(path, flags.over(simulator.logOptions()), progress));

@@ -6,10 +6,10 @@ import accordion.Progress;
 import accordion.experiment.Experiment;
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.TableSource;
 import accordion.model.Simulator;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.metrics.Metrics;
-import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -44,13 +44,13 @@ final class ExperimentFlags {
       description =
           "Evaluate the model on this log, and decide nothing if it fails. A comparison also"
               + " replays each reranker on its later rows, and corrects the lift by them.")
-  @Nullable Path heldOut;
+  @Nullable TableSource heldOut;
 
   @Option(
       names = "--responses",
       paramLabel = "FILE",
       description = "The held-out log's table of responses, if the model was trained with one.")
-  @Nullable Path responses;
+  @Nullable TableSource responses;
 
   @Option(
       names = "--premium",

@@ -2,6 +2,7 @@ package accordion.cli;
 
 import static accordion.InputException.require;
 
+import accordion.log.TableSource;
 import accordion.report.SequenceReport;
 import accordion.sequence.FitOptions;
 import accordion.sequence.Hawkes;
@@ -25,7 +26,7 @@ final class FitCommand implements Runnable {
   @Parameters(
       paramLabel = "SEQUENCES",
       description = "JSON Lines in the EasyTPP layout, or a table of sequence,time,type.")
-  Path file;
+  TableSource file;
 
   @Option(
       names = "--model",
@@ -44,7 +45,7 @@ final class FitCommand implements Runnable {
       names = "--validation",
       paramLabel = "FILE",
       description = "Held-out sequences to score, and to stop neural training on.")
-  @Nullable Path validation;
+  @Nullable TableSource validation;
 
   @Option(
       names = "--hidden",

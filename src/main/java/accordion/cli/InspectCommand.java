@@ -5,9 +5,9 @@ import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.log.LogSummary;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
 import accordion.report.LogReport;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -22,7 +22,7 @@ final class InspectCommand implements Runnable {
   @Parameters(
       paramLabel = "LOG",
       description = "A CSV, TSV, JSON Lines, Parquet, Arrow or .xlsx file, or a folder of them.")
-  Path path;
+  TableSource path;
 
   @Mixin ReportFlag report;
   @Mixin LogFlags flags;
@@ -31,7 +31,7 @@ final class InspectCommand implements Runnable {
   @Override
   public void run() {
     LogOptions options = flags.over(LogOptions.defaults());
-    report.check(path, flags.transform, flags.responses);
+    report.check(SqlFlags.files(path, flags.transform, flags.responses));
     Log log;
     try (ConsoleProgress progress = common.progress()) {
       log = Log.read(path, options, progress);
@@ -45,7 +45,7 @@ final class InspectCommand implements Runnable {
                 + understanding(summary, log.options())
                 + "\n"
                 + sample(summary));
-    report.write(() -> LogReport.of(String.valueOf(path.getFileName()), log));
+    report.write(() -> LogReport.of(SqlFlags.shortName(path), log));
   }
 
   private static TextTable counts(LogSummary log) {

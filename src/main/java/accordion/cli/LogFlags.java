@@ -6,6 +6,7 @@ import accordion.InputException;
 import accordion.log.LogFormat;
 import accordion.log.LogOptions;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -124,13 +125,26 @@ final class LogFlags {
       names = "--responses",
       paramLabel = "FILE",
       description = "A second table, whose rows are the responses.")
-  @Nullable Path responses;
+  @Nullable TableSource responses;
 
   @Option(
       names = "--attribution",
       paramLabel = "TIME",
       description = "How long after an impression a response still belongs to it (default: 24h).")
   @Nullable String attribution;
+
+  @Option(
+      names = "--early",
+      paramLabel = "TIME",
+      description = "How long before its impression a response may be stamped, as in 5s.")
+  @Nullable String early;
+
+  @Option(
+      names = "--ignore-users",
+      paramLabel = "LIST",
+      split = ",",
+      description = "Ids that stand for no one user.")
+  @Nullable List<String> ignoreUsers;
 
   @Option(names = "--no-join", description = "Every row is an impression.")
   boolean noJoin;
@@ -245,6 +259,8 @@ final class LogFlags {
     options = set(options, responses, LogOptions::withResponses);
     options =
         set(options, attribution, (o, text) -> o.withAttribution(duration("--attribution", text)));
+    options = set(options, early, (o, text) -> o.withEarly(duration("--early", text)));
+    options = set(options, ignoreUsers, LogOptions::withIgnoredUsers);
     options = noJoin ? options.withoutJoin() : options;
     options = set(options, ignoreItems, LogOptions::withIgnoredItems);
     options = dropRepeats ? options.withoutRepeats() : options;
@@ -339,7 +355,13 @@ final class LogFlags {
       return Charset.forName(name);
     } catch (IllegalArgumentException e) {
       throw new InputException(
-          "--encoding '" + name + "' is not known. Write it like windows-1251 or Shift_JIS.", e);
+          "--encoding '"
+              + name
+              + "' is not known. Write it like windows-1251."
+              + (ModuleLayer.boot().findModule("jdk.charsets").isPresent()
+                  ? ""
+                  : " This Java lacks the rarer code pages, so save such a file as UTF-8."),
+          e);
     }
   }
 

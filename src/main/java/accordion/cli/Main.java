@@ -3,6 +3,8 @@ package accordion.cli;
 import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Version;
+import accordion.log.TableSource;
+import accordion.log.sql.JdbcUrl;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -94,7 +96,10 @@ public final class Main {
     for (Class<?> command : COMMANDS) {
       line.addSubcommand(command);
     }
-    line.setOut(out)
+    SqlFlags.addTo(line)
+        .registerConverter(TableSource.class, SqlFlags::parse)
+        .setExecutionStrategy(Main::execute)
+        .setOut(out)
         .setErr(err)
         .setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
@@ -105,7 +110,10 @@ public final class Main {
         line.usage(err);
         return BAD_INPUT;
       }
+      Arrays.stream(args).forEach(JdbcUrl::checkSecrets);
       return line.execute(args);
+    } catch (InputException e) {
+      return failure(e, err);
     } catch (OutOfMemoryError e) {
       err.println("accordion: Out of memory. Give Java more, as in ACCORDION_OPTS=-Xmx16g.");
       return OUR_FAULT;
@@ -113,6 +121,17 @@ public final class Main {
       out.flush();
       err.flush();
     }
+  }
+
+  private static int execute(CommandLine.ParseResult parsed) {
+    for (CommandLine command : parsed.asCommandLineList()) {
+      try {
+        SqlFlags.apply(command.getCommandSpec());
+      } catch (InputException e) {
+        throw new ParameterException(command, String.valueOf(e.getMessage()), e);
+      }
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   /** One command by itself, named as in "train" or "tune run". */
@@ -129,7 +148,9 @@ public final class Main {
       Object part = Objects.requireNonNull(line.getSubcommands().get(word)).getCommand();
       line = new CommandLine(part.getClass());
     }
-    return line.setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
+    return line.registerConverter(TableSource.class, SqlFlags::parse)
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true);
   }
 
   private static int badUsage(ParameterException e, PrintWriter err) {

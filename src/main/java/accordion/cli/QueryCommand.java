@@ -5,6 +5,7 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Figures;
+import accordion.log.TableSource;
 import accordion.log.write.TableWriter;
 import accordion.model.Simulator;
 import accordion.policy.Policy;
@@ -18,6 +19,7 @@ import accordion.report.QueryReport;
 import accordion.sequence.SequenceModel;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -50,7 +52,7 @@ final class QueryCommand implements Runnable {
       names = "--history",
       paramLabel = "FILE",
       description = "The sequence to continue (default: an empty one).")
-  @Nullable Path history;
+  @Nullable TableSource history;
 
   @Option(
       names = {"--user", "--sequence"},
@@ -122,7 +124,8 @@ final class QueryCommand implements Runnable {
     Question question = asked.question();
     PolicySpec spec = PolicySpec.parse(policy == null ? "logged" : policy);
     Path[] inputs =
-        Stream.concat(Stream.of(file, history), spec.files().stream()).toArray(Path[]::new);
+        Stream.concat(Arrays.stream(SqlFlags.files(file, history)), spec.files().stream())
+            .toArray(Path[]::new);
     SequenceCommands.checkOutputs(out, report, inputs);
     boolean sequences = SequenceCommands.isSequenceModel(file);
     require(

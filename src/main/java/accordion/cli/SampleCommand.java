@@ -1,5 +1,6 @@
 package accordion.cli;
 
+import accordion.log.TableSource;
 import accordion.query.QueryOptions;
 import accordion.sequence.EventSequence;
 import accordion.sequence.SequenceModel;
@@ -36,7 +37,7 @@ final class SampleCommand implements Runnable {
   Path out;
 
   @Option(names = "--history", paramLabel = "FILE", description = "A sequence to continue.")
-  @Nullable Path history;
+  @Nullable TableSource history;
 
   @Option(names = "--sequence", paramLabel = "ID", description = "Which, if the file has several.")
   @Nullable String id;

@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.core.AtomicFile;
 import accordion.core.Figures;
+import accordion.log.TableSource;
 import accordion.report.SequenceReport;
 import accordion.sequence.EventSequence;
 import accordion.sequence.SequenceModel;
@@ -11,9 +12,7 @@ import accordion.sequence.SequenceScore;
 import accordion.sequence.SequenceSummary;
 import accordion.sequence.Sequences;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What the commands that take a sequence model share, and its side of evaluate and describe. */
@@ -24,13 +23,14 @@ final class SequenceCommands {
     return SequenceModel.isStoredIn(model);
   }
 
-  static void evaluate(Path model, Path sequences, CommonFlags common, @Nullable Path report) {
+  static void evaluate(
+      Path model, TableSource sequences, CommonFlags common, @Nullable Path report) {
     checkOutputs(null, report, model, sequences);
     SequenceModel loaded = load(model, common);
     SequenceScore score = SequenceScore.of(loaded, read(sequences, common), common.threads);
     common.print(score, () -> table(score));
     if (report != null) {
-      SequenceReport.of(loaded, score, String.valueOf(sequences.getFileName())).write(report);
+      SequenceReport.of(loaded, score, SqlFlags.shortName(sequences)).write(report);
     }
   }
 
@@ -65,13 +65,14 @@ final class SequenceCommands {
     return model;
   }
 
-  static Sequences read(Path file, CommonFlags common) {
+  static Sequences read(TableSource file, CommonFlags common) {
     try (ConsoleProgress progress = common.progress()) {
       return Sequences.read(file, progress);
     }
   }
 
-  static EventSequence history(@Nullable Path file, @Nullable String id, CommonFlags common) {
+  static EventSequence history(
+      @Nullable TableSource file, @Nullable String id, CommonFlags common) {
     if (file == null) {
       require(id == null, "To pick '%s', name the file that holds it with --history.", id);
       return EventSequence.EMPTY;
@@ -87,8 +88,8 @@ final class SequenceCommands {
   }
 
   /** Refuses outputs that would overwrite an input or each other. Absent paths are skipped. */
-  static void checkOutputs(@Nullable Path out, @Nullable Path report, @Nullable Path... inputs) {
-    Path[] given = Arrays.stream(inputs).filter(Objects::nonNull).toArray(Path[]::new);
+  static void checkOutputs(@Nullable Path out, @Nullable Path report, @Nullable Object... inputs) {
+    Path[] given = SqlFlags.files(inputs);
     if (out != null) {
       AtomicFile.checkWritable(out, given);
     }

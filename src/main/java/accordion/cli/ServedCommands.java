@@ -6,6 +6,7 @@ import accordion.InputException;
 import accordion.Internal;
 import accordion.Progress;
 import accordion.core.Json;
+import accordion.log.TableSource;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
 import accordion.service.Commands;
@@ -83,6 +84,7 @@ public final class ServedCommands implements Commands {
   private static Type type(ArgSpec arg) {
     // An output that may be a cluster's address is text, so its label tells.
     if (Arrays.asList(arg.auxiliaryTypes()).contains(Path.class)
+        || arg.type() == TableSource.class
         || arg.paramLabel().matches("FILE.*|PATH|DIR")) {
       return Type.FILE;
     }

@@ -1,5 +1,6 @@
 package accordion.cli;
 
+import accordion.log.TableSource;
 import accordion.policy.Policy;
 import accordion.policy.requests.Rescore;
 import java.nio.file.Path;
@@ -14,7 +15,7 @@ final class ShownRowsFlag {
       names = "--log",
       paramLabel = "LOG",
       description = "For rescore: the shown rows of its requests.")
-  @Nullable Path log;
+  @Nullable TableSource log;
 
   Policy give(Policy policy) {
     return Rescore.withLog(policy, log);
@@ -22,6 +23,7 @@ final class ShownRowsFlag {
 
   /** All that a run reads, which no output may overwrite. */
   Path[] beside(Path[] inputs) {
-    return Stream.concat(Arrays.stream(inputs), Stream.ofNullable(log)).toArray(Path[]::new);
+    return Stream.concat(Arrays.stream(inputs), Arrays.stream(SqlFlags.files(log)))
+        .toArray(Path[]::new);
   }
 }

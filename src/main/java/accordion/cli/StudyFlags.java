@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Progress;
 import accordion.core.AtomicFile;
+import accordion.log.TableSource;
 import accordion.log.write.TableWriter;
 import accordion.report.TuningReport;
 import accordion.tune.Observation;
@@ -29,7 +30,7 @@ final class StudyFlags {
       names = "--observations",
       paramLabel = "CSV",
       description = "Results so far: task, batch, each parameter, metric, mean, sem.")
-  @Nullable Path observations;
+  @Nullable TableSource observations;
 
   @Option(names = "--report", paramLabel = "FILE.html", description = "Write a report.")
   @Nullable Path report;
@@ -49,7 +50,7 @@ final class StudyFlags {
 
   void checkOutputs(@Nullable Path out, @Nullable Path... otherInputs) {
     Path[] inputs =
-        Stream.concat(Stream.of(file, observations), Arrays.stream(otherInputs))
+        Stream.concat(Arrays.stream(SqlFlags.files(file, observations)), Arrays.stream(otherInputs))
             .filter(Objects::nonNull)
             .toArray(Path[]::new);
     if (report != null) {

@@ -67,9 +67,9 @@ final class SweepCommand implements Runnable {
     }
     SimulateOptions options = run.options(common);
     report.check(RunFlags.inputs(model, policy));
-    report.check(flags.heldOut, flags.responses, shown.log);
+    report.check(SqlFlags.files(flags.heldOut, flags.responses, shown.log));
     save.check(RunFlags.inputs(model, policy));
-    save.check(flags.heldOut, flags.responses, shown.log, report.file);
+    save.check(SqlFlags.files(flags.heldOut, flags.responses, shown.log, report.file));
     List<Sweep> sweeps = new ArrayList<>();
     List<String> warned;
     Simulator simulator;

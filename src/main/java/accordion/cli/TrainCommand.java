@@ -3,6 +3,7 @@ package accordion.cli;
 import accordion.core.AtomicFile;
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.TableSource;
 import accordion.model.Simulator;
 import accordion.model.Term;
 import accordion.model.parts.Description;
@@ -11,9 +12,7 @@ import accordion.train.TrainOptions;
 import accordion.train.Trainer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -32,7 +31,7 @@ final class TrainCommand implements Runnable {
   }
 
   @Parameters(paramLabel = "LOG", description = "A log file, or a folder of them.")
-  Path path;
+  TableSource path;
 
   @Option(
       names = "--out",
@@ -93,16 +92,16 @@ final class TrainCommand implements Runnable {
       names = "--past-tests",
       paramLabel = "FILE",
       description = "Live tests against the logged recommender: policy,days,metric,lift,se.")
-  @Nullable Path pastTests;
+  @Nullable TableSource pastTests;
 
   @Option(
       names = "--item-features",
       paramLabel = "FILE",
       description = "A table of items. A column named released says when each can first be shown.")
-  @Nullable Path itemFeatures;
+  @Nullable TableSource itemFeatures;
 
   @Option(names = "--user-features", paramLabel = "FILE", description = "A table of users.")
-  @Nullable Path userFeatures;
+  @Nullable TableSource userFeatures;
 
   @Option(
       names = "--resume",
@@ -120,9 +119,8 @@ final class TrainCommand implements Runnable {
     for (Path output : List.of(out, checkpoint)) {
       AtomicFile.checkWritable(
           output,
-          Stream.of(path, pastTests, itemFeatures, userFeatures, flags.transform, flags.responses)
-              .filter(Objects::nonNull)
-              .toArray(Path[]::new));
+          SqlFlags.files(
+              path, pastTests, itemFeatures, userFeatures, flags.transform, flags.responses));
     }
     Simulator simulator;
     try (ConsoleProgress progress = common.progress()) {

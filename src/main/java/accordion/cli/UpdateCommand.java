@@ -5,6 +5,7 @@ import static accordion.InputException.require;
 import accordion.core.AtomicFile;
 import accordion.core.Figures;
 import accordion.log.Log;
+import accordion.log.TableSource;
 import accordion.model.SelfCheck;
 import accordion.model.Simulator;
 import accordion.model.parts.Description;
@@ -14,8 +15,6 @@ import accordion.train.Updater;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -34,7 +33,7 @@ final class UpdateCommand implements Runnable {
       index = "1",
       paramLabel = "LOG",
       description = "A log that goes on after the model's end. Earlier rows are not needed.")
-  Path path;
+  TableSource path;
 
   @Option(
       names = "--out",
@@ -47,13 +46,13 @@ final class UpdateCommand implements Runnable {
       names = "--item-features",
       paramLabel = "FILE",
       description = "A table with the new items, if training had one.")
-  @Nullable Path itemFeatures;
+  @Nullable TableSource itemFeatures;
 
   @Option(
       names = "--user-features",
       paramLabel = "FILE",
       description = "A table with the new users, if training had one.")
-  @Nullable Path userFeatures;
+  @Nullable TableSource userFeatures;
 
   @Mixin LogFlags flags;
   @Mixin DeviceFlag device;
@@ -62,10 +61,7 @@ final class UpdateCommand implements Runnable {
   @Override
   public void run() {
     AtomicFile.checkWritable(
-        out,
-        Stream.of(path, itemFeatures, userFeatures, flags.transform, flags.responses)
-            .filter(Objects::nonNull)
-            .toArray(Path[]::new));
+        out, SqlFlags.files(path, itemFeatures, userFeatures, flags.transform, flags.responses));
     require(
         !SequenceCommands.isSequenceModel(model),
         "%s is a model of sequences, which cannot be updated. Fit it afresh.",

@@ -6,6 +6,7 @@ import accordion.Internal;
 import accordion.Progress;
 import accordion.experiment.record.Agreements;
 import accordion.experiment.record.RecordTable;
+import accordion.log.TableSource;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -26,6 +27,10 @@ public record TrackRecord(List<PastTest> tests) {
    * table.
    */
   public static TrackRecord read(Path table) {
+    return read(TableSource.of(table));
+  }
+
+  public static TrackRecord read(TableSource table) {
     return RecordTable.read(table, RecordTable.beside(table), Progress.SILENT);
   }
 

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -129,11 +130,38 @@ enum ColumnKind {
     if (areVectors(column, sample, separator)) {
       return VectorEncoder.length(column, separator) > 0 ? VECTOR : RAGGED;
     }
+    if (areQualifiedNames(column, sample, separator)) {
+      return null;
+    }
     Map<String, Long> tags = Levels.count(column, text -> ColumnLists.tags(text, separator));
     long uses = tags.values().stream().mapToLong(Long::longValue).sum();
     long repeated =
         tags.values().stream().filter(rows -> rows > 1).mapToLong(Long::longValue).sum();
     return 2 * repeated > uses && meanWords(tags.keySet()) < WORDS_OF_TEXT ? TAGS : null;
+  }
+
+  /**
+   * In "Paris, France" what comes first is of another kind than what follows, which tags are not.
+   */
+  private static boolean areQualifiedNames(
+      CodedColumn column, List<String> sample, String separator) {
+    if (!separator.equals(",")
+        || isNamed(column, TAG_WORDS)
+        || sample.stream().anyMatch(ColumnLists::isBracketed)) {
+      return false;
+    }
+    List<List<String>> lists =
+        sample.stream()
+            .map(text -> ColumnLists.entries(text, separator))
+            .filter(list -> !list.isEmpty())
+            .toList();
+    Set<String> firsts = lists.stream().map(list -> list.get(0)).collect(Collectors.toSet());
+    return lists.stream()
+        .allMatch(
+            list ->
+                list.stream()
+                    .skip(1)
+                    .noneMatch(later -> firsts.contains(later) && !later.equals(list.get(0))));
   }
 
   /** Whole numbers are tags, unless they are negative or repeat within a list. */

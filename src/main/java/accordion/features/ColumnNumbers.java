@@ -8,6 +8,8 @@ import accordion.log.cell.Numbers;
 import accordion.log.cell.Times;
 import accordion.log.visits.IndexSort;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
@@ -18,6 +20,7 @@ final class ColumnNumbers {
   static final double DAY_MILLIS = 86_400_000;
 
   private static final int SAMPLE = 200_000;
+  private static final int PROBED = 10_000;
   private static final Pattern DECIMAL_COMMA =
       Pattern.compile(
           "[-+\\u2212]?(0,\\d+|[\\d. ]+,(\\d{1,2}|\\d{4,})|(\\d{4,}|\\d+[. ][\\d."
@@ -33,8 +36,19 @@ final class ColumnNumbers {
   static double[] numbers(CodedColumn column) {
     boolean decimalComma =
         column.values().stream().anyMatch(text -> showsDecimalComma(text.strip()));
-    return column.values().stream()
-        .mapToDouble(text -> number(text.strip(), decimalComma))
+    return parsed(column, text -> number(text, decimalComma));
+  }
+
+  /** Where an even sample of very many values holds none that parses, the rest are not tried. */
+  private static double[] parsed(CodedColumn column, ToDoubleFunction<String> parser) {
+    List<String> values = column.values();
+    int step = values.size() / PROBED;
+    boolean hopeless =
+        step > 1
+            && IntStream.range(0, PROBED)
+                .allMatch(i -> Double.isNaN(parser.applyAsDouble(values.get(i * step).strip())));
+    return values.stream()
+        .mapToDouble(text -> hopeless ? Double.NaN : parser.applyAsDouble(text.strip()))
         .toArray();
   }
 
@@ -68,8 +82,7 @@ final class ColumnNumbers {
     LogOptions options = LogOptions.defaults();
     while (true) {
       Times times = new Times(options);
-      double[] days =
-          column.values().stream().mapToDouble(text -> day(text.strip(), times)).toArray();
+      double[] days = parsed(column, text -> day(text, times));
       Boolean order = times.settle("The column " + ColumnNames.quote(column.name()));
       if (!times.misread(order)) {
         return days;

@@ -5,6 +5,7 @@ import accordion.log.cell.ColumnNames;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -22,6 +23,9 @@ final class EncodingFit {
   /** What levels may fill the width up to, not counting vectors. */
   private static final int WIDTH = 256;
 
+  private static final int FEW_NOTES = 5;
+
+  private final Map<String, List<String>> leftOut = new LinkedHashMap<>();
   private final List<NumberEncoder> numbers = new ArrayList<>();
   private final List<VectorEncoder> vectors = new ArrayList<>();
   private final List<Candidate> candidates = new ArrayList<>();
@@ -129,7 +133,8 @@ final class EncodingFit {
             new CategoryEncoder(cells.name(), levels, other, cells.knownRows() < cells.rows()));
       }
     }
-    return new StoredEncoding(StoredEncoding.VERSION, numbers, categories, tags, vectors, notes);
+    return new StoredEncoding(
+        StoredEncoding.VERSION, numbers, categories, tags, vectors, allNotes());
   }
 
   private void noteLetterCase(Candidate column) {
@@ -150,6 +155,33 @@ final class EncodingFit {
   }
 
   private void leaveOut(CodedColumn cells, String reason) {
-    notes.add("The column " + ColumnNames.quote(cells.name()) + " is left out: " + reason + ".");
+    leftOut.computeIfAbsent(reason, absent -> new ArrayList<>()).add(cells.name());
+  }
+
+  /** A few of each kind are given in full. */
+  private List<String> allNotes() {
+    List<String> all = new ArrayList<>(notes.subList(0, Math.min(FEW_NOTES, notes.size())));
+    if (notes.size() > FEW_NOTES) {
+      all.add(Figures.of(notes.size() - FEW_NOTES) + " more columns have such values.");
+    }
+    leftOut.forEach(
+        (reason, names) -> {
+          names.stream()
+              .limit(FEW_NOTES)
+              .forEach(
+                  name ->
+                      all.add(
+                          "The column "
+                              + ColumnNames.quote(name)
+                              + " is left out: "
+                              + reason
+                              + "."));
+          if (names.size() > FEW_NOTES) {
+            all.add(
+                Figures.of(names.size() - FEW_NOTES)
+                    + " more columns are left out for that reason.");
+          }
+        });
+    return all;
   }
 }

@@ -6,10 +6,10 @@ import accordion.InputException;
 import accordion.core.Json;
 import accordion.log.LogSummary;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.Table;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import java.nio.file.Path;
 import java.time.Year;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
@@ -44,18 +44,48 @@ final class FeatureReader {
           "country",
           "group");
 
+  private static final List<String> KEYS =
+      List.of("feature", "feature_name", "key", "attribute", "property", "variable");
+  private static final List<String> VALUES = List.of("value", "feature_value", "val");
+
   private final Table table;
   private final FeatureTable.Kind kind;
   private final List<String> idNames;
   private final List<String> warnings;
 
-  FeatureReader(Path file, FeatureTable.Kind kind) {
+  FeatureReader(TableSource file, FeatureTable.Kind kind) {
     this.kind = kind;
     idNames = idNames(kind);
     table =
-        Table.read(
-            file, Stream.concat(idNames.stream(), COMMON_FEATURES.stream()).toArray(String[]::new));
+        widened(
+            Table.read(
+                file,
+                Stream.of(idNames, COMMON_FEATURES, KEYS, VALUES)
+                    .flatMap(List::stream)
+                    .toArray(String[]::new)));
     warnings = new ArrayList<>(table.warnings());
+  }
+
+  /** A long table, as RecTools takes it, has only an id, a feature's name and its value. */
+  private Table widened(Table read) {
+    int[] columns =
+        Stream.of(idNames, KEYS, VALUES)
+            .mapToInt(names -> read.find(names.toArray(String[]::new)))
+            .toArray();
+    long named =
+        read.header().stream()
+            .map(ColumnNames::key)
+            .filter(key -> !key.isEmpty() && !key.equals("unnamed0"))
+            .count();
+    boolean isLong =
+        named == columns.length
+            && Arrays.stream(columns).allMatch(column -> column >= 0)
+            && IntStream.range(0, read.rows())
+                    .mapToObj(row -> read.text(row, columns[1]))
+                    .distinct()
+                    .count()
+                < read.rows();
+    return isLong ? read.pivoted(columns[0], columns[1], columns[2]) : read;
   }
 
   static List<String> idNames(FeatureTable.Kind kind) {

@@ -5,12 +5,15 @@ import static accordion.InputException.require;
 import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Figures;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
+import accordion.log.cell.Ids;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
@@ -68,7 +71,40 @@ public final class FeatureTable {
 
   /** Reads any file or folder that a log may be. */
   public static FeatureTable read(Path file, Kind kind) {
-    return new FeatureReader(file, kind).read();
+    return read(TableSource.of(file), kind);
+  }
+
+  public static FeatureTable read(TableSource source, Kind kind) {
+    return new FeatureReader(source, kind).read();
+  }
+
+  /** The same rows, with ids such as 7.0 as the log spells them. */
+  @Internal
+  public FeatureTable spelledAs(List<String> logIds) {
+    List<String> spelled = Ids.spelledAs(ids, logIds);
+    if (spelled.equals(ids)) {
+      return this;
+    }
+    int[] order =
+        IntStream.range(0, ids.size())
+            .boxed()
+            .sorted(Comparator.comparing(spelled::get))
+            .mapToInt(Integer::intValue)
+            .toArray();
+    return new FeatureTable(
+        name,
+        kind,
+        Arrays.stream(order).mapToObj(spelled::get).toList(),
+        Arrays.stream(order).mapToLong(row -> released[row]).toArray(),
+        features.stream()
+            .map(
+                one ->
+                    new CodedColumn(
+                        one.name(),
+                        one.values(),
+                        Arrays.stream(order).map(row -> one.code()[row]).toArray()))
+            .toList(),
+        warnings);
   }
 
   /** The names under which such a table may hold its ids, likeliest first. */

@@ -18,7 +18,13 @@ final class SegmentLabels {
 
   static boolean canSplit(CodedColumn column) {
     ColumnKind kind = ColumnKind.of(column);
-    return kind == ColumnKind.CATEGORY || kind == ColumnKind.NUMBER || kind == ColumnKind.DATE;
+    return kind == ColumnKind.CATEGORY
+        || kind == ColumnKind.NUMBER
+        || kind == ColumnKind.DATE
+        // A few values that recur are categories too, whatever their commas mean.
+        || (kind == ColumnKind.TAGS
+            && column.values().size() <= LEVELS
+            && column.values().stream().noneMatch(ColumnLists::isBracketed));
   }
 
   /** [row] */

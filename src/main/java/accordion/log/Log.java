@@ -5,8 +5,8 @@ import static accordion.InputException.require;
 import accordion.Internal;
 import accordion.Progress;
 import accordion.log.ingest.LogReader;
-import accordion.log.table.InputFiles;
 import accordion.log.table.ReaderRecords;
+import accordion.log.table.TablePart;
 import accordion.log.visits.ContentHash;
 import accordion.log.visits.ContextColumn;
 import accordion.log.visits.Impressions;
@@ -53,7 +53,12 @@ public final class Log {
 
   /** As {@link #read(Path, LogOptions)}; {@code progress} also hears each warning. */
   public static Log read(Path path, LogOptions options, Progress progress) {
-    return new LogReader(path.toString(), each -> LogReader.files(path, each), progress)
+    return read(TableSource.of(path), options, progress);
+  }
+
+  /** The same from any source, such as a query. */
+  public static Log read(TableSource source, LogOptions options, Progress progress) {
+    return new LogReader(source.toString(), each -> LogReader.tables(source, each), progress)
         .read(options);
   }
 
@@ -64,7 +69,7 @@ public final class Log {
           private boolean started;
 
           @Override
-          public void read(InputFiles.Reader consumer) throws IOException {
+          public void read(TablePart.Reader consumer) throws IOException {
             if (started) {
               require(
                   reader.resetSupported(),

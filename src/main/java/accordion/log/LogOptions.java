@@ -2,12 +2,8 @@ package accordion.log;
 
 import static accordion.InputException.require;
 
-import accordion.InputException;
 import accordion.Internal;
 import accordion.core.Json;
-import accordion.log.cell.BadValue;
-import accordion.log.cell.Cell;
-import accordion.log.cell.ColumnNames;
 import accordion.log.cell.PositiveRule;
 import accordion.log.cell.Times;
 import accordion.log.ingest.StoredLogOptions;
@@ -79,6 +75,10 @@ public final class LogOptions {
 
   /** A second table, whose rows are the responses. A model does not remember its path. */
   public LogOptions withResponses(Path table) {
+    return withResponses(TableSource.of(table));
+  }
+
+  public LogOptions withResponses(TableSource table) {
     return joining()
         .with(
             v -> {
@@ -93,6 +93,16 @@ public final class LogOptions {
    */
   public LogOptions withAttribution(Duration window) {
     return with(v -> v.attribution = window);
+  }
+
+  /** How long before its impression a response may be stamped, by a clock that runs behind. */
+  public LogOptions withEarly(Duration allowance) {
+    return with(v -> v.early = allowance);
+  }
+
+  /** Leaves out the rows of these ids, such as one that stands for everyone who is unknown. */
+  public LogOptions withIgnoredUsers(List<String> ids) {
+    return with(v -> v.ignoreUsers = ids);
   }
 
   /** Reads every row as an impression. */
@@ -408,7 +418,7 @@ public final class LogOptions {
   }
 
   @Internal
-  public @Nullable Path responses() {
+  public @Nullable TableSource responses() {
     return values.responses;
   }
 
@@ -425,6 +435,16 @@ public final class LogOptions {
   @Internal
   public List<String> ignoredItems() {
     return values.ignoreItems == null ? List.of() : values.ignoreItems;
+  }
+
+  @Internal
+  public List<String> ignoredUsers() {
+    return values.ignoreUsers == null ? List.of() : values.ignoreUsers;
+  }
+
+  @Internal
+  public Duration early() {
+    return values.early == null ? Duration.ZERO : values.early;
   }
 
   @Internal
@@ -446,19 +466,7 @@ public final class LogOptions {
   /** A time that a user typed after {@code flag}, in these options' zone or unit. */
   @Internal
   public Instant instant(String flag, String text) {
-    Times times = new Times(with(v -> v.timeFormat = null));
-    try {
-      long millis = times.millis(Cell.of(text.strip()));
-      require(!times.misread(times.settle(flag)), "Ambiguous");
-      return Instant.ofEpochMilli(millis);
-    } catch (BadValue | InputException e) {
-      throw new InputException(
-          flag
-              + " "
-              + ColumnNames.quote(text)
-              + " is not a date. Write it like 2022-05-05 or 2022-05-05T12:00:00Z.",
-          e);
-    }
+    return Times.typed(flag, text, with(v -> v.timeFormat = null));
   }
 
   @Override

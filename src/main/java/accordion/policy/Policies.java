@@ -1,6 +1,7 @@
 package accordion.policy;
 
 import accordion.Internal;
+import accordion.log.TableSource;
 import accordion.policy.builtin.Bandit;
 import accordion.policy.builtin.Nmf;
 import accordion.policy.builtin.Popular;
@@ -16,6 +17,7 @@ import accordion.policy.trained.VectorRanker;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
+import org.openjdk.jmh.annotations.Scope;
 
 /** The built-in policies, and exploration on top of any policy. */
 public final class Policies {
@@ -69,17 +71,25 @@ public final class Policies {
 
   /** A table of {@code item,score} or {@code user,item,score}. Unlisted items are not shown. */
   public static Policy scores(Path table) {
+    return scores(TableSource.of(table));
+  }
+
+  public static Policy scores(TableSource table) {
     return ScoreTable.read(table);
   }
 
   /** Shows each user's top items, best first, from a table of scores of any sign, or of ranks. */
   public static Policy rank(Path table) {
+    return rank(TableSource.of(table));
+  }
+
+  public static Policy rank(TableSource table) {
     return ScoreTable.readRanking(table);
   }
 
   /** Shows the top items by dot product. Each table has an id and a vector in each row. */
   public static Policy vectors(Path users, Path items) {
-    return VectorRanker.read(users, items);
+    return VectorRanker.read(TableSource.of(users), TableSource.of(items));
   }
 
   /** Shows the top items by an ONNX model's scores. {@link #parse} also takes its tables of ids. */
@@ -96,6 +106,10 @@ public final class Policies {
    * @param by a column, or a blend such as {@code click + 0.3 * watch}
    */
   public static Policy rescore(Path candidates, Path log, String by) {
+    return rescore(TableSource.of(candidates), TableSource.of(log), by);
+  }
+
+  public static Policy rescore(TableSource candidates, TableSource log, String by) {
     return new Rescore(candidates, log, Blend.parse(by, name -> Double.NaN), null, 0).policy();
   }
 

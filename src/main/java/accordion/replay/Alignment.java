@@ -2,15 +2,14 @@ package accordion.replay;
 
 import accordion.features.EncodedRows;
 import accordion.features.Encoding;
+import accordion.log.cell.Ids;
 import accordion.log.visits.Impressions;
 import accordion.log.visits.OutcomeColumn;
 import accordion.model.outcomes.Outcomes;
 import accordion.model.parts.Parts;
 import accordion.model.satisfaction.Satisfaction;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a log's users, items and sources in a model. What the model does not know is -1. */
@@ -59,9 +58,9 @@ public final class Alignment {
     }
     this.log = log;
     modelSources = names.size();
-    users = find(log.users(), userIds);
-    items = find(log.items(), itemIds);
-    sources = find(log.sources(), names);
+    users = Ids.places(log.users(), userIds);
+    items = Ids.places(log.items(), itemIds);
+    sources = Ids.places(log.sources(), names);
   }
 
   /** For the model that is being trained on this log. */
@@ -113,12 +112,6 @@ public final class Alignment {
 
   public Impressions log() {
     return log;
-  }
-
-  private static int[] find(List<String> ids, List<String> known) {
-    Map<String, Integer> index = new HashMap<>();
-    known.forEach(id -> index.put(id, index.size()));
-    return ids.stream().mapToInt(id -> index.getOrDefault(id, -1)).toArray();
   }
 
   public int user(int logUser) {

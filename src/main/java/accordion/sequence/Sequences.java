@@ -4,9 +4,9 @@ import static accordion.InputException.require;
 
 import accordion.Internal;
 import accordion.Progress;
+import accordion.log.TableSource;
 import accordion.sequence.files.SequenceJson;
 import accordion.sequence.files.SequenceTable;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
 import java.util.ArrayList;
@@ -43,10 +43,17 @@ public record Sequences(List<EventSequence> list, List<String> types) {
 
   /** The same; {@code progress} hears of anything that had to be assumed. */
   public static Sequences read(Path file, Progress progress) {
-    require(Files.exists(file), "There is no file %s. Check the path.", file);
+    return read(TableSource.of(file), progress);
+  }
+
+  public static Sequences read(TableSource source, Progress progress) {
     Sequences read =
-        SequenceJson.hasLayout(file) ? SequenceJson.read(file) : SequenceTable.read(file, progress);
-    read.doubts().forEach(doubt -> progress.warn(file + ": " + doubt));
+        source
+            .path()
+            .filter(SequenceJson::hasLayout)
+            .map(SequenceJson::read)
+            .orElseGet(() -> SequenceTable.read(source, progress));
+    read.doubts().forEach(doubt -> progress.warn(source + ": " + doubt));
     return read;
   }
 

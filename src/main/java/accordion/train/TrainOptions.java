@@ -7,6 +7,7 @@ import accordion.core.Json;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.features.FeatureTable;
+import accordion.log.TableSource;
 import accordion.model.Term;
 import accordion.policy.Policy;
 import accordion.policy.spec.PolicySpec;
@@ -55,9 +56,9 @@ public final class TrainOptions {
   private boolean resume;
   private boolean paper;
   private @Nullable String randomSource;
-  private @Nullable Path pastTests;
-  private @Nullable Path itemFeatures;
-  private @Nullable Path userFeatures;
+  private @Nullable TableSource pastTests;
+  private @Nullable TableSource itemFeatures;
+  private @Nullable TableSource userFeatures;
   private @Nullable Function<PolicySpec, Policy> pastPolicies;
 
   private TrainOptions() {}
@@ -144,16 +145,28 @@ public final class TrainOptions {
 
   /** A table of live tests against the logged recommender: policy, days, metric, lift and se. */
   public TrainOptions withPastTests(Path table) {
+    return withPastTests(TableSource.of(table));
+  }
+
+  public TrainOptions withPastTests(TableSource table) {
     return with(copy -> copy.pastTests = table);
   }
 
   /** A table with a row for each item. Those that the log lacks join the catalogue. */
   public TrainOptions withItemFeatures(Path table) {
+    return withItemFeatures(TableSource.of(table));
+  }
+
+  public TrainOptions withItemFeatures(TableSource table) {
     return with(copy -> copy.itemFeatures = table);
   }
 
   /** A table with a row for each user. */
   public TrainOptions withUserFeatures(Path table) {
+    return withUserFeatures(TableSource.of(table));
+  }
+
+  public TrainOptions withUserFeatures(TableSource table) {
     return with(copy -> copy.userFeatures = table);
   }
 
@@ -243,12 +256,16 @@ public final class TrainOptions {
     return pastTests == null ? PastTests.NONE : PastTests.read(pastTests, pastPolicies, metrics);
   }
 
-  @Nullable FeatureTable itemTable() {
-    return itemFeatures == null ? null : FeatureTable.read(itemFeatures, FeatureTable.Kind.ITEM);
+  @Nullable FeatureTable itemTable(List<String> logged) {
+    return itemFeatures == null
+        ? null
+        : FeatureTable.read(itemFeatures, FeatureTable.Kind.ITEM).spelledAs(logged);
   }
 
-  @Nullable FeatureTable userTable() {
-    return userFeatures == null ? null : FeatureTable.read(userFeatures, FeatureTable.Kind.USER);
+  @Nullable FeatureTable userTable(List<String> logged) {
+    return userFeatures == null
+        ? null
+        : FeatureTable.read(userFeatures, FeatureTable.Kind.USER).spelledAs(logged);
   }
 
   /** Whether the model is the paper's, which format 1 holds. */

@@ -3,6 +3,8 @@ package accordion.train;
 import static accordion.InputException.require;
 
 import accordion.Progress;
+import accordion.core.Figures;
+import accordion.core.Heap;
 import accordion.core.Json;
 import accordion.core.Version;
 import accordion.core.Workers;
@@ -25,6 +27,7 @@ import accordion.train.features.SideInformation;
 import accordion.train.outcomes.OutcomeFit;
 import accordion.train.pipeline.PaperPipeline;
 import accordion.train.pipeline.Pipeline;
+import accordion.train.response.RowSample;
 import accordion.train.targeting.PastTests;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
@@ -35,6 +38,11 @@ public final class Trainer {
   private static final long MAX_WEIGHTS = 1L << 28;
   private static final int MAX_SOURCES = 200;
 
+  // Lower bounds: for a row of the log, a row of the response fit, and one item's hidden unit.
+  private static final int BYTES_PER_ROW = 12;
+  private static final int BYTES_PER_FITTED_ROW = 250;
+  private static final int BYTES_PER_UNIT = 16;
+
   private Trainer() {}
 
   public static Simulator fit(Log log, TrainOptions options) {
@@ -43,9 +51,11 @@ public final class Trainer {
 
   public static Simulator fit(Log log, TrainOptions options, Progress progress) {
     Impressions rows = log.impressions();
-    FeatureTable items = options.itemTable();
-    FeatureTable users = options.userTable();
-    check(rows, options, items == null ? 0 : items.match(rows.items()).unmatched());
+    FeatureTable items = options.itemTable(rows.items());
+    FeatureTable users = options.userTable(rows.users());
+    int newItems = items == null ? 0 : items.match(rows.items()).unmatched();
+    check(rows, options, newItems);
+    checkMemory(rows, options, newItems);
     boolean paper = options.isPaperModel();
     require(
         !paper
@@ -127,5 +137,25 @@ public final class Trainer {
             + " --hidden.",
         rows.items().size() + newItems,
         options.hidden());
+  }
+
+  private static void checkMemory(Impressions rows, TrainOptions options, int newItems) {
+    int items = rows.items().size() + newItems;
+    double ofItems = (double) BYTES_PER_UNIT * options.hidden() * items;
+    double ofRows =
+        (double) BYTES_PER_ROW * rows.rows()
+            + (options.isPaperModel()
+                ? 0
+                : (double) BYTES_PER_FITTED_ROW * RowSample.roughSize(rows));
+    Heap.check(
+        ofItems + ofRows,
+        () ->
+            "Training on %s impressions of %s items"
+                .formatted(Figures.of(rows.rows()), Figures.of(items)),
+        ofRows > ofItems
+            ? "Choose a period with --from and --until"
+            : newItems > items / 2
+                ? "Keep in --item-features only the items that can be shown"
+                : "Lower --hidden, leave out rare items with --min-impressions");
   }
 }

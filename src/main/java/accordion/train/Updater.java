@@ -7,6 +7,7 @@ import accordion.core.Figures;
 import accordion.core.Workers;
 import accordion.features.FeatureTable;
 import accordion.log.Log;
+import accordion.log.TableSource;
 import accordion.model.Simulator;
 import accordion.model.parts.ModelFile;
 import accordion.model.parts.Parts;
@@ -15,7 +16,6 @@ import accordion.train.common.TrainingContext;
 import accordion.train.features.SideInformation;
 import accordion.train.update.NewRows;
 import accordion.train.update.UpdatePipeline;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -49,12 +49,12 @@ public final class Updater {
   }
 
   /** A table with the columns of the one in training. Only the rows of new items are read. */
-  public Updater withItemFeatures(Path table) {
+  public Updater withItemFeatures(TableSource table) {
     return new Updater(simulator, options.withItemFeatures(table), progress);
   }
 
   /** The same for new users. */
-  public Updater withUserFeatures(Path table) {
+  public Updater withUserFeatures(TableSource table) {
     return new Updater(simulator, options.withUserFeatures(table), progress);
   }
 
@@ -69,8 +69,8 @@ public final class Updater {
     require(
         !parts.people().anonymous(),
         "This model was exported without its users. Update the one that it came from.");
-    FeatureTable items = options.itemTable();
-    FeatureTable users = options.userTable();
+    FeatureTable items = options.itemTable(log.impressions().items());
+    FeatureTable users = options.userTable(log.impressions().users());
     List<String> notes = new ArrayList<>();
     NewRows rows = NewRows.of(parts, log, options.seed(), notes);
     check(items, "item", rows.log().items().subList(parts.items().size(), rows.timeline().items()));

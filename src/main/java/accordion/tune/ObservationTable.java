@@ -2,6 +2,7 @@ package accordion.tune;
 
 import accordion.InputException;
 import accordion.Progress;
+import accordion.log.TableSource;
 import accordion.log.table.Table;
 import accordion.log.write.TableWriter;
 import accordion.log.write.TableWriter.Field;
@@ -30,7 +31,7 @@ public final class ObservationTable {
   private final Table table;
   private final int[] parameters;
 
-  private ObservationTable(Study study, Path file, Progress progress) {
+  private ObservationTable(Study study, TableSource file, Progress progress) {
     this.study = study;
     List<String> names = study.parameters().stream().map(Parameter::name).toList();
     table =
@@ -47,14 +48,18 @@ public final class ObservationTable {
    * observations.
    */
   public static List<Observation> read(Study study, Path file, Progress progress) {
-    return isEmpty(file)
+    return read(study, TableSource.of(file), progress);
+  }
+
+  public static List<Observation> read(Study study, TableSource source, Progress progress) {
+    return source.path().filter(ObservationTable::isEmpty).isPresent()
         ? List.of()
-        : new ObservationTable(study, file, progress).observations(progress);
+        : new ObservationTable(study, source, progress).observations(progress);
   }
 
   /** Reads a table with one column per parameter. */
   public static List<Map<String, Double>> readSettings(Study study, Path file, Progress progress) {
-    var reader = new ObservationTable(study, file, progress);
+    var reader = new ObservationTable(study, TableSource.of(file), progress);
     return IntStream.range(0, reader.table.rows()).mapToObj(reader::setting).toList();
   }
 

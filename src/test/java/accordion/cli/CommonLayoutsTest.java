@@ -3,6 +3,8 @@ package accordion.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import accordion.features.Encoding;
+import accordion.features.FeatureTable;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -58,6 +60,7 @@ class CommonLayoutsTest {
             + " --positive carts,orders",
         "rl4rs/a.csv --user session_id --shown exposed_items --clicked user_feedback",
         "rl4rs/a.csv --user session_id --shown exposed_items --clicked user_feedback --separator=@",
+        "time-of-day/log.arrow",
         "two-files/log",
         "two-files/log/impressions.csv --responses @two-files/log/clicks.csv",
         "xing/interactions.csv --impression 0 --positive 1",
@@ -76,6 +79,8 @@ class CommonLayoutsTest {
       delimiter = '|',
       value = {
         "count-rows/daily.csv | 3704 | 20 | 103",
+        "early-clicks/events.csv | 240 | 20 | 29",
+        "ids-all-zero/log.csv --ignore-users 00000000-0000-0000-0000-000000000000 | 312 | 20 | 63",
         "count-rows/daily.csv --count impressions | 3704 | 20 | 103",
         "count-rows/daily.csv --count none | 240 | 20 | 78",
         "event-rows/events.csv --positive click --no-join | 283 | 20 | 43",
@@ -95,11 +100,57 @@ class CommonLayoutsTest {
         "finn/slates.parquet --clicked click | '0', '1'. If that is padding",
         "kuairec/big.csv --reward watch_ratio --positive >2 | 60 rows (20.0%) are exact repeats",
         "kuairec/big.csv --reward watch_ratio --positive >2 | disagree, typically by 8 hours",
+        "early-clicks/events.csv | 13 responses come just before an impression of their item, and"
+            + " did not go to it. If their clock runs behind, give --early 1s",
+        "ids-all-zero/log.csv | 000' was read as one user, but looks like a placeholder",
+        "ids-float64/log.csv | '1.5000000000000003e+18' looks rounded",
+        "ids-float64/log.parquet | looks rounded",
         "xing/interactions.csv | 'interaction_type' seems to hold codes ('0', '1', '4')",
         "xing/interactions.csv --positive 1,2,3 | counted twice: give --impression"
       })
   void whatLooksWrongIsSaid(String arguments, String warning) {
     assertThat(run("inspect @" + arguments).succeeds().err()).contains(warning);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "delta-overwrite/log",
+        "early-clicks/events.csv --early 5s",
+        "ebnerd/behaviors.parquet",
+        "numpy-repr/log.csv",
+        "numpy-repr/flags.csv",
+        "posthog/events.parquet --user person_id --item properties.item_id",
+        "session-minus-one/log.csv --visit session_id",
+        "zstd-text/log.jsonl.zst",
+        "zstd-text/log.csv.bz2"
+      })
+  void everyExportOfAnotherLogGivesItsCounts(String arguments) {
+    JsonNode log = run("inspect @" + arguments).json();
+    assertThat(numbers(log, "rows", "users", "items", "visits", "positives"))
+        .containsExactly(240, 12, 20, 60, 40);
+    assertThat(log.at("/sample/0/item").asText()).matches("p?\\d+");
+  }
+
+  @Test
+  void aColumnOfJsonTextIsRefusedWithTheFlagThatReadsIt() {
+    run("inspect @posthog/events.parquet --user person_id --item properties")
+        .isRefused("--item properties.");
+    run("inspect @posthog/events.parquet --user person_id --item properties.itemid")
+        .isRefused("the field 'itemid'");
+  }
+
+  @Test
+  void aLongTableOfFeaturesAndCitiesWithCommasAreRead() {
+    FeatureTable items =
+        FeatureTable.read(Path.of(CASES, "features-long/items.csv"), FeatureTable.Kind.ITEM);
+    assertThat(items.ids()).hasSize(30);
+    assertThat(Encoding.fit(items).names().stream().filter(name -> name.startsWith("genre")))
+        .hasSize(4);
+    assertThat(items.segmentColumns()).containsExactly("length");
+    FeatureTable users =
+        FeatureTable.read(Path.of(CASES, "city-segment/users_city.csv"), FeatureTable.Kind.USER);
+    assertThat(users.segment("city").get(users.row("user-3"))).isEqualTo("Paris, Texas");
   }
 
   @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import accordion.InputException;
+import accordion.log.table.Table;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -193,6 +194,23 @@ class ShapesTest extends LogFiles {
         .filter(at -> bytes.getInt(at) == actual)
         .forEach(at -> bytes.putInt(at, declared));
     return zip;
+  }
+
+  /** From Java 24 on, the parser's own limits count each escaped sign. */
+  @Test
+  void aWorkbookMayHoldManyAmpersands() throws IOException {
+    String cell = "<c t='inlineStr'><is><t>%s</t></is></c>";
+    String rows =
+        "<row>"
+            + cell.formatted("id")
+            + "</row>"
+            + ("<row>" + cell.formatted("&amp;".repeat(1000)) + "</row>").repeat(200);
+    Table table =
+        Table.read(
+            save(
+                "log.xlsx",
+                workbook("<worksheet><sheetData>" + rows + "</sheetData></worksheet>")));
+    assertThat(table.text(199, 0)).isEqualTo("&".repeat(1000));
   }
 
   private void assertWorkbookRefused(byte[] content, String words) {

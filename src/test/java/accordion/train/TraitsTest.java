@@ -15,6 +15,7 @@ import accordion.experiment.Experiment;
 import accordion.experiment.plan.Runner;
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.TableSource;
 import accordion.log.visits.Impressions;
 import accordion.model.Simulator;
 import accordion.model.Term;
@@ -364,7 +365,9 @@ class TraitsTest {
                 + ","
                 + (past.high() - past.estimate()) / Estimate.Z95);
     Parts unsettled = parts;
-    parts = PastTests.read(tests, null, Metrics.ALL).calibrate(parts, 1, 2, Progress.SILENT);
+    parts =
+        PastTests.read(TableSource.of(tests), null, Metrics.ALL)
+            .calibrate(parts, 1, 2, Progress.SILENT);
     assertThat(parts.targeting().evidence()).isEqualTo(TargetingTerm.Evidence.PAST_TEST);
     assertThat(parts.targeting().premium()).isGreaterThan(blind.flipsAt());
     isRightOnlyWith(unsettled, world.better(), POSITIVES);

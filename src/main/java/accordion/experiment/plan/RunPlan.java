@@ -5,6 +5,7 @@ import accordion.model.Simulator;
 import accordion.model.Targeting;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.engine.Population;
+import accordion.simulate.engine.RunResult;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
 import java.util.List;
@@ -31,7 +32,9 @@ public record RunPlan(
 
   /** The chosen number, or else an even one that gives about this many visits in each arm. */
   public int replicates(double visits, int fewest, int most) {
-    double each = new Population(simulator.parts(), options).expectedVisits();
+    Population population = new Population(simulator.parts(), options);
+    RunResult.checkMemory(population.size(), Metrics.of(simulator.parts()).size());
+    double each = population.expectedVisits();
     return chosenReplicates > 0
         ? chosenReplicates
         : (int) Math.max(fewest, Math.min(most, 2 * Math.ceil(visits / each / 2)));

@@ -8,6 +8,7 @@ import accordion.Progress;
 import accordion.experiment.PastTest;
 import accordion.experiment.TrackRecord;
 import accordion.experiment.readout.Bonferroni;
+import accordion.log.TableSource;
 import accordion.log.table.Table;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Files;
@@ -26,7 +27,8 @@ public final class RecordTable {
   private RecordTable() {}
 
   /** Finds a result by its path, or else beside the table. */
-  public static Function<String, JsonNode> beside(Path table) {
+  public static Function<String, JsonNode> beside(TableSource source) {
+    Path table = source.path().orElse(Path.of("table"));
     return name -> {
       try {
         Path own = Path.of(name);
@@ -40,7 +42,8 @@ public final class RecordTable {
     };
   }
 
-  public static TrackRecord read(Path file, Function<String, JsonNode> results, Progress progress) {
+  public static TrackRecord read(
+      TableSource file, Function<String, JsonNode> results, Progress progress) {
     Table table = Table.read(file, "prediction", "metric", "lift", "se");
     table.warnings().forEach(progress::warn);
     int prediction = table.column("prediction");

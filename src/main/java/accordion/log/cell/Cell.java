@@ -2,11 +2,14 @@ package accordion.log.cell;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -98,6 +101,22 @@ public final class Cell {
     outer = null;
   }
 
+  /** A number, or else whatever has a text. Bytes are written in hex. */
+  public void setObject(@Nullable Object value) {
+    if (value instanceof Long || value instanceof Integer) {
+      set(Kind.INTEGER, ((Number) value).longValue());
+    } else if (value instanceof Double || value instanceof Float) {
+      setReal(((Number) value).doubleValue());
+    } else {
+      setText(
+          value instanceof byte[] raw
+              ? HexFormat.of().formatHex(raw)
+              : value instanceof BigDecimal decimal
+                  ? decimal.toPlainString()
+                  : Objects.toString(value, ""));
+    }
+  }
+
   public boolean isEmpty() {
     return kind == Kind.EMPTY;
   }
@@ -157,6 +176,23 @@ public final class Cell {
     }
     // Short texts never reach the top bit, and mixing is one to one.
     return mix(hash | Long.MIN_VALUE);
+  }
+
+  /** The same for an id, whichever of its {@link Ids#plain spellings} the cell has. */
+  public long idHash() {
+    boolean decorated =
+        kind == Kind.TEXT
+            && length > 2
+            && (bytes[length - 1] == ')' || (bytes[length - 1] == '0' && endsInPoint()));
+    return decorated ? of(Ids.plain(text())).hash() : hash();
+  }
+
+  private boolean endsInPoint() {
+    int at = length - 1;
+    while (at > 0 && bytes[at] == '0') {
+      at--;
+    }
+    return bytes[at] == '.';
   }
 
   /** The finaliser of SplitMix64. */

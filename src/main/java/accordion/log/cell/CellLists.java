@@ -6,12 +6,17 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Lists inside one cell: {@code ["a", "b"]}, {@code [1 2]}, {@code {a,b}}, {@code a|b}. */
 public final class CellLists {
   private static final String OPENERS = "[({";
   private static final String CLOSERS = "])}";
   private static final char[] SEPARATORS = {'|', ';', ','};
+
+  private static final Pattern NUMPY_ARRAY =
+      Pattern.compile("(?s)array\\((\\[.*])(,\\s*(dtype|shape)=[^\\]]*)?\\)");
 
   private CellLists() {}
 
@@ -20,7 +25,16 @@ public final class CellLists {
       return cell.list;
     }
     String text = cell.text().strip();
-    return split(isBracketed(text) ? text.substring(1, text.length() - 1) : text);
+    Matcher array = text.startsWith("array(") ? NUMPY_ARRAY.matcher(text) : null;
+    text = array != null && array.matches() ? array.group(1) : text;
+    List<String> entries = split(isBracketed(text) ? text.substring(1, text.length() - 1) : text);
+    if (isBracketed(text) && entries.size() > 2 && entries.get(entries.size() / 2).equals("...")) {
+      throw new BadValue(
+          text,
+          "is a list that NumPy has shortened to print it. Save it with tolist(), or as Parquet.");
+    }
+    entries.replaceAll(Ids::withoutNumPy);
+    return entries;
   }
 
   public static boolean isBracketed(String text) {

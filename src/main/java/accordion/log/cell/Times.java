@@ -2,6 +2,7 @@ package accordion.log.cell;
 
 import static accordion.InputException.require;
 
+import accordion.InputException;
 import accordion.log.LogOptions;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -71,6 +72,23 @@ public final class Times {
     pattern = pattern(format);
     knownOrder = isOrder(format) ? Boolean.valueOf(format.equals(DAY_FIRST)) : options.dayFirst();
     spellings = new DateSpellings(zone, knownOrder == null || knownOrder);
+  }
+
+  /** A time that a user typed after {@code flag}. */
+  public static Instant typed(String flag, String text, LogOptions options) {
+    Times times = new Times(options);
+    try {
+      long millis = times.millis(Cell.of(text.strip()));
+      require(!times.misread(times.settle(flag)), "Ambiguous");
+      return Instant.ofEpochMilli(millis);
+    } catch (BadValue | InputException e) {
+      throw new InputException(
+          flag
+              + " "
+              + ColumnNames.quote(text)
+              + " is not a date. Write it like 2022-05-05 or 2022-05-05T12:00:00Z.",
+          e);
+    }
   }
 
   private static boolean isOrder(String format) {

@@ -36,6 +36,17 @@ final class ColumnFinder {
         .filter(c -> c >= 0);
   }
 
+  /** The columns whose names have a word of each kind. */
+  IntStream withWords(Set<String> one, Set<String> other) {
+    return IntStream.range(0, header.size())
+        .filter(
+            c -> {
+              List<String> words = ColumnNames.words(header.get(c));
+              return words.stream().anyMatch(one::contains)
+                  && words.stream().anyMatch(other::contains);
+            });
+  }
+
   boolean holdsObjects(int column) {
     return column >= 0 && holders.get(column);
   }

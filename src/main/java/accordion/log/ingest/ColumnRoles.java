@@ -59,6 +59,12 @@ final class ColumnRoles {
   private static final List<String> VAGUE_COUNTS =
       List.of("views", "view_count", "n_views", "num_views", "count");
 
+  private static final Set<String> PLURALS =
+      Set.of("ids", "items", "articles", "products", "videos", "list");
+  private static final Set<String> SHOWN_WORDS =
+      Set.of("inview", "shown", "displayed", "exposed", "impressed", "recommended", "served");
+  private static final Set<String> CLICKED_WORDS = Set.of("clicked", "click");
+
   private final ColumnFinder finder;
   private final List<String> header;
   private final String file;
@@ -155,7 +161,32 @@ final class ColumnRoles {
     columns[role.ordinal()] = column;
   }
 
+  /**
+   * Beside lists of shown and of clicked ids, a single id is that of the page which showed them.
+   */
+  private void guessSlateBesideItem() {
+    boolean open =
+        !options.isFirstVersion()
+            && content == Content.LOG
+            && Stream.of(Role.ITEM, Role.SHOWN, Role.REWARD, Role.CLICKED)
+                .allMatch(role -> options.column(role) == null)
+            && free(Role.REWARD.commonNames()).findAny().isEmpty()
+            && free(Role.EVENT.commonNames()).findAny().isEmpty();
+    if (open && idLists(SHOWN_WORDS).count() == 1 && idLists(CLICKED_WORDS).count() == 1) {
+      take(Role.SHOWN, idLists(SHOWN_WORDS));
+      take(Role.CLICKED, idLists(CLICKED_WORDS));
+    }
+  }
+
+  private IntStream idLists(Set<String> telling) {
+    return finder.withWords(telling, PLURALS).filter(c -> !isTaken(c));
+  }
+
   private void guessItems() {
+    guessSlateBesideItem();
+    if (options.column(Role.ITEM) == null && options.column(Role.SHOWN) != null) {
+      guess(Role.SHOWN);
+    }
     if (!has(Role.SHOWN)) {
       guess(Role.ITEM);
     }

@@ -13,6 +13,7 @@ import accordion.log.table.InputFile;
 import accordion.log.table.InputFiles;
 import accordion.log.table.ReadHints;
 import accordion.log.table.Records;
+import accordion.log.table.TablePart;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -103,8 +104,7 @@ final class ContentWise implements LogReader.Input {
   }
 
   private static void eachRow(InputFile part, List<String> names, Consumer<Cell[]> action) {
-    InputFiles.read(
-        part,
+    part.read(
         HINTS,
         records -> {
           int[] columns = select(records, names);
@@ -127,11 +127,11 @@ final class ContentWise implements LogReader.Input {
   }
 
   @Override
-  public void read(InputFiles.Reader reader) throws IOException {
+  public void read(TablePart.Reader reader) throws IOException {
     reader.read(new Linked());
     HashCounter repeats = new HashCounter();
     for (InputFile part : unlinked) {
-      InputFiles.read(part, HINTS, records -> reader.read(new Unlinked(records, repeats)));
+      part.read(HINTS, records -> reader.read(new Unlinked(records, repeats)));
     }
   }
 

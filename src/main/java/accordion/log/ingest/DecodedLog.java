@@ -50,6 +50,8 @@ final class DecodedLog implements AutoCloseable {
   final RowCounter noVisit = new RowCounter("no visit id, split into visits by silence");
   final RowCounter notShown =
       new RowCounter("a clicked item that was not shown, added to the end of the slate");
+  final RowCounter roundedId =
+      new RowCounter("a visit or request id that was rounded through a float, which merges ids");
   private final RowCounter unreadable = new RowCounter("a value that cannot be read");
 
   /** Rows left out on request, other than by the period. */
@@ -219,9 +221,10 @@ final class DecodedLog implements AutoCloseable {
         name);
     require(
         rows().rows() + outsidePeriod > 0,
-        "%s has no row with a user, a time and an item. Check the columns %s.",
+        "%s has no row with a user, a time and an item. Check the columns %s.%s",
         name,
-        ColumnNames.list(layout().names().values()));
+        ColumnNames.list(layout().names().values()),
+        warnings.stream().limit(1).map(warning -> " " + warning).findAny().orElse(""));
     require(
         rows().rows() > 0,
         "%s has no rows in the period asked for. Check --from and --until against `accordion"
@@ -290,7 +293,7 @@ final class DecodedLog implements AutoCloseable {
     if (!firstFault.isEmpty()) {
       all.add(firstFault);
     }
-    Stream.of(noReward, noVisit, notShown)
+    Stream.of(noReward, noVisit, notShown, roundedId)
         .filter(counter -> counter.rows() > 0)
         .forEach(counter -> all.add("Kept " + counter.summary() + "."));
     List<String> unmatched = rewards.unmatched(joined);

@@ -2,6 +2,7 @@ package accordion.log.ingest;
 
 import static accordion.InputException.require;
 
+import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Figures;
 import accordion.log.Log;
@@ -9,6 +10,7 @@ import accordion.log.LogFormat;
 import accordion.log.LogOptions;
 import accordion.log.LogSummary;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.ingest.ColumnRoles.Content;
 import accordion.log.join.FileRoles;
 import accordion.log.join.JoinPlan;
@@ -17,6 +19,7 @@ import accordion.log.table.InputFiles;
 import accordion.log.table.InputLimits;
 import accordion.log.table.ReadHints;
 import accordion.log.table.Records;
+import accordion.log.table.TablePart;
 import accordion.log.table.TransformedRecords;
 import accordion.log.visits.IdDictionary;
 import accordion.log.visits.Impressions;
@@ -25,7 +28,6 @@ import accordion.log.visits.TimeRange;
 import accordion.log.visits.UnsortedRows;
 import accordion.log.visits.VisitSorter;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,7 +51,7 @@ public final class LogReader {
     }
 
     /** Hands each table, apart from those of responses, to {@code reader}. May be called again. */
-    void read(InputFiles.Reader reader) throws IOException;
+    void read(TablePart.Reader reader) throws IOException;
 
     default FileRoles roles() {
       return new FileRoles(List.of(), List.of(), false, List.of());
@@ -71,10 +73,16 @@ public final class LogReader {
     this.progress = progress;
   }
 
-  public static Input files(Path path, LogOptions options) {
+  public static Input tables(TableSource source, LogOptions options) {
     return options.format() == LogFormat.CONTENTWISE
-        ? new ContentWise(path, options)
-        : new LogTables(path, options);
+        ? new ContentWise(
+            source
+                .path()
+                .orElseThrow(
+                    () ->
+                        new InputException("--format contentwise needs the folder of its tables.")),
+            options)
+        : new LogTables(source, options);
   }
 
   public Log read(LogOptions options) {
@@ -122,12 +130,13 @@ public final class LogReader {
         });
     ReadHints hints = ReadHints.forLog(log.options);
     for (FileRoles.Responses table : responses) {
-      InputFiles.read(
-          table.file(),
-          hints.preferringHeaderOf(table.file()),
-          records ->
-              log.read(
-                  records, Content.RESPONSES, table.type(), () -> report(input, log, records)));
+      table
+          .file()
+          .read(
+              hints.preferringHeaderOf(table.file()),
+              records ->
+                  log.read(
+                      records, Content.RESPONSES, table.type(), () -> report(input, log, records)));
       tablesRead++;
     }
   }

@@ -2,13 +2,12 @@ package accordion.log.ingest;
 
 import accordion.log.LogOptions;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
 import accordion.log.ingest.ColumnRoles.Content;
 import accordion.log.join.FileRoles;
-import accordion.log.table.InputFile;
-import accordion.log.table.InputFiles;
 import accordion.log.table.ReadHints;
-import java.nio.file.Path;
+import accordion.log.table.TablePart;
 import java.util.stream.Stream;
 
 /** The files of a log, in their roles. */
@@ -16,15 +15,14 @@ final class LogTables implements LogReader.Input {
   private final ReadHints hints;
   private final FileRoles roles;
 
-  LogTables(Path path, LogOptions options) {
+  LogTables(TableSource source, LogOptions options) {
     hints = ReadHints.forLog(options);
-    roles = FileRoles.of(path, options, hints, file -> hasReward(file, options));
+    roles = FileRoles.of(source, options, hints, file -> hasReward(file, options));
   }
 
-  private boolean hasReward(InputFile file, LogOptions options) {
+  private boolean hasReward(TablePart file, LogOptions options) {
     boolean[] found = {false};
-    InputFiles.read(
-        file,
+    file.read(
         hints,
         records -> {
           // A column that was named may be one of the responses alone.
@@ -47,8 +45,8 @@ final class LogTables implements LogReader.Input {
   }
 
   @Override
-  public void read(InputFiles.Reader reader) {
-    roles.impressions().forEach(file -> InputFiles.read(file, hints, reader));
+  public void read(TablePart.Reader reader) {
+    roles.impressions().forEach(file -> file.read(hints, reader));
   }
 
   @Override

@@ -8,6 +8,7 @@ import accordion.log.Role;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.ColumnNames;
+import accordion.log.cell.Ids;
 import accordion.log.cell.Numbers;
 import accordion.log.cell.PositiveRule;
 import accordion.log.ingest.ColumnRoles.Content;
@@ -38,6 +39,7 @@ final class RowDecoder {
   private final SlateRow slate;
   private final ExtraDecoder extras;
   private final Set<String> ignored;
+  private final Set<String> ignoredUsers;
   private final boolean responses;
   private final String tableType;
   private final Cell tableTypeCell;
@@ -69,6 +71,11 @@ final class RowDecoder {
     extras = new ExtraDecoder(log.extras, positions, records, slate, layout.content);
     tableTypeCell = Cell.of(tableType);
     ignored = Set.copyOf(options.ignoredItems());
+    ignoredUsers = Set.copyOf(options.ignoredUsers());
+    if (!options.isFirstVersion()) {
+      rows.users.beginTable();
+      rows.items.beginTable();
+    }
     responses = layout.content == Content.RESPONSES;
     nameHashes =
         records.header().stream()
@@ -82,6 +89,10 @@ final class RowDecoder {
   void decode() {
     Records.checkRow(records);
     Cell user = rows.has(Role.USER) ? cell(Role.USER) : absent;
+    if (!ignoredUsers.isEmpty() && ignoredUsers.contains(user.text())) {
+      log.filtered++;
+      return;
+    }
     Cell time = timeCell();
     Role items = cell(Role.ITEM).isEmpty() && layout.has(Role.SHOWN) ? Role.SHOWN : Role.ITEM;
     Cell item = cell(items);
@@ -129,6 +140,14 @@ final class RowDecoder {
         : cell;
   }
 
+  /**
+   * Of a visit or a request. Taken as an id, a placeholder would tie together all rows that have
+   * none.
+   */
+  private boolean isNone(Cell id) {
+    return id.isEmpty() || (!options.isFirstVersion() && Ids.isPlaceholder(id));
+  }
+
   private static boolean isList(Cell cell) {
     return cell.kind == Cell.Kind.LIST || (cell.kind == Cell.Kind.TEXT && cell.bytes[0] == '[');
   }
@@ -150,8 +169,8 @@ final class RowDecoder {
             || (layout.has(Role.EVENT)
                 && cell(Role.EVENT).kind != Cell.Kind.LIST
                 && rewards.isPositiveType(cell(Role.EVENT)));
-    boolean request = rows.has(Role.REQUEST) && !cell(Role.REQUEST).isEmpty();
-    boolean visit = rows.has(Role.VISIT) && !cell(Role.VISIT).isEmpty();
+    boolean request = rows.has(Role.REQUEST) && !isNone(cell(Role.REQUEST));
+    boolean visit = rows.has(Role.VISIT) && !isNone(cell(Role.VISIT));
     return response
         && (request || (!item.isEmpty() && (visit || (!layout.has(Role.TIME) && !user.isEmpty()))));
   }
@@ -323,9 +342,9 @@ final class RowDecoder {
 
   private void decodeDetails(Row row, Cell item, int index) {
     Cell visit = rows.has(Role.VISIT) ? id(Role.VISIT, index) : absent;
-    row.visit = visit.isEmpty() ? UnsortedRows.NO_VISIT : visit.hash() | 1;
+    row.visit = isNone(visit) ? UnsortedRows.NO_VISIT : visit.idHash() | 1;
     Cell request = rows.has(Role.REQUEST) ? id(Role.REQUEST, index) : absent;
-    row.request = request.isEmpty() ? 0 : request.hash() | 1;
+    row.request = isNone(request) ? 0 : request.idHash() | 1;
     if (layout.has(Role.POSITION)) {
       Cell whole = cell(Role.POSITION);
       Cell own = index == SCALAR ? whole : slate.entry(whole, index);
@@ -365,8 +384,11 @@ final class RowDecoder {
     int unnamed = rows.has(Role.USER) ? IncompleteResponses.UNKNOWN : 0;
     int code = user.isEmpty() ? unnamed : rows.users.code(user);
     long content = contentHash();
-    if (complete && !responses && layout.has(Role.VISIT) && cell(Role.VISIT).isEmpty()) {
+    if (complete && !responses && layout.has(Role.VISIT) && isNone(cell(Role.VISIT))) {
       log.noVisit.add(records);
+    }
+    if (IdWarnings.isRounded(cell(Role.VISIT)) || IdWarnings.isRounded(cell(Role.REQUEST))) {
+      log.roundedId.add(records);
     }
     for (int i = 0; i < pendingRows; i++) {
       Row row = pending.get(i);

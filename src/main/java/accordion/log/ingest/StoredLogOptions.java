@@ -6,11 +6,11 @@ import static java.util.Objects.requireNonNull;
 import accordion.log.LogFormat;
 import accordion.log.LogOptions;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.Dialect;
 import accordion.log.table.InputLimits;
 import com.fasterxml.jackson.annotation.JsonIgnore;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -64,6 +64,8 @@ public final class StoredLogOptions implements Cloneable {
   public boolean userOptional;
   public @Nullable List<String> impression;
   public @Nullable Duration attribution;
+  public @Nullable Duration early;
+  public @Nullable List<String> ignoreUsers;
   public @Nullable Boolean noJoin;
   public @Nullable List<String> ignoreItems;
   public @Nullable Boolean dropRepeats;
@@ -80,7 +82,7 @@ public final class StoredLogOptions implements Cloneable {
   public @Nullable List<String> eventOutcomes;
 
   /** Not stored: a model from a stranger must not name a file of whoever loads it. */
-  @JsonIgnore public @Nullable Path responses;
+  @JsonIgnore public @Nullable TableSource responses;
 
   /** Whether the responses came from a table of their own. */
   public @Nullable Boolean responsesApart;
@@ -128,6 +130,11 @@ public final class StoredLogOptions implements Cloneable {
         "--separator takes one character other than a quote or a line break, or tab, space or"
             + " blank, not %s.",
         ColumnNames.quote(String.valueOf(separator)));
+    require(
+        early == null || (!early.isNegative() && early.compareTo(MAX_GAP) <= 0),
+        "--early must be from 0 to 100 years, not %s.",
+        early);
+    ignoreUsers = entries(ignoreUsers, "--ignore-users");
     impression = entries(impression, "--impression");
     ignoreItems = entries(ignoreItems, "--ignore-items");
     outcomes = columnNames(outcomes, "--outcomes");

@@ -4,14 +4,12 @@ import static accordion.InputException.require;
 
 import accordion.InputException;
 import accordion.log.LogOptions;
-import accordion.log.table.InputFile;
-import accordion.log.table.InputFiles;
+import accordion.log.TableSource;
 import accordion.log.table.ReadHints;
-import java.nio.file.Path;
+import accordion.log.table.TablePart;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -25,7 +23,7 @@ import java.util.stream.Stream;
  * @param warnings about files that may have different roles, but were not parted
  */
 public record FileRoles(
-    List<InputFile> impressions,
+    List<TablePart> impressions,
     List<Responses> responses,
     boolean certain,
     List<String> warnings) {
@@ -33,21 +31,21 @@ public record FileRoles(
   private static final Pattern SLASH = Pattern.compile("[/\\\\]");
 
   /** {@code type} is that of the file's rows if it has no column for it. */
-  public record Responses(InputFile file, String type) {}
+  public record Responses(TablePart file, String type) {}
 
   /** {@code hasReward} tells whether a file has rewards of its own, and so needs no join. */
   public static FileRoles of(
-      Path path, LogOptions options, ReadHints hints, Predicate<InputFile> hasReward) {
-    List<InputFile> files = InputFiles.of(path, hints);
-    Path given = options.responses();
+      TableSource source, LogOptions options, ReadHints hints, Predicate<TablePart> hasReward) {
+    List<TablePart> files = source.parts(hints);
+    TableSource given = options.responses();
     if (given != null) {
-      return given(path, files, given, hints);
+      return given(source, files, given, hints);
     }
-    Map<InputFile, String> words = new LinkedHashMap<>();
-    files.forEach(file -> words.put(file, word(path, file)));
-    Predicate<InputFile> isShown = file -> EventWords.of(words.getOrDefault(file, "")).isShown();
-    Predicate<InputFile> isUnnamed = file -> words.getOrDefault(file, "").isEmpty();
-    List<InputFile> shown = files.stream().filter(isShown.or(isUnnamed)).toList();
+    Map<TablePart, String> words = new LinkedHashMap<>();
+    files.forEach(file -> words.put(file, word(source, file)));
+    Predicate<TablePart> isShown = file -> EventWords.of(words.getOrDefault(file, "")).isShown();
+    Predicate<TablePart> isUnnamed = file -> words.getOrDefault(file, "").isEmpty();
+    List<TablePart> shown = files.stream().filter(isShown.or(isUnnamed)).toList();
     boolean alike = words.values().stream().map(EventWords::of).distinct().count() == 1;
     if (!options.joins()
         || files.size() == 1
@@ -56,10 +54,10 @@ public record FileRoles(
       return new FileRoles(files, List.of(), false, List.of());
     }
     boolean certain = shown.stream().anyMatch(isShown);
-    InputFile stray = certain ? shown.stream().filter(isUnnamed).findFirst().orElse(null) : null;
+    TablePart stray = certain ? shown.stream().filter(isUnnamed).findFirst().orElse(null) : null;
     if (stray != null) {
       throw new InputException(
-          path
+          source
               + " holds impressions, and "
               + stray.name()
               + ", whose role its name does not tell. If it holds the responses, give it as"
@@ -72,7 +70,7 @@ public record FileRoles(
           false,
           List.of(
               "The files of "
-                  + path
+                  + source
                   + " have different names and no reward column, and were read as one table. If one"
                   + " holds the responses to another, give it as --responses."));
     }
@@ -84,15 +82,16 @@ public record FileRoles(
     return new FileRoles(shown, responses, certain, List.of());
   }
 
-  private static FileRoles given(Path path, List<InputFile> files, Path given, ReadHints hints) {
-    List<InputFile> responses = InputFiles.of(given, hints);
-    Set<Path> own = responses.stream().map(FileRoles::location).collect(Collectors.toSet());
-    List<InputFile> impressions =
-        files.stream().filter(file -> !own.contains(location(file))).toList();
+  private static FileRoles given(
+      TableSource source, List<TablePart> files, TableSource given, ReadHints hints) {
+    List<TablePart> responses = given.parts(hints);
+    Set<Object> own = responses.stream().map(TablePart::identity).collect(Collectors.toSet());
+    List<TablePart> impressions =
+        files.stream().filter(file -> !own.contains(file.identity())).toList();
     require(
         !impressions.isEmpty(),
         "--responses names %s, which is the log itself. For one table of events, give --event.",
-        path);
+        source);
     return new FileRoles(
         impressions,
         responses.stream().map(file -> new Responses(file, "")).toList(),
@@ -100,12 +99,8 @@ public record FileRoles(
         List.of());
   }
 
-  private static Path location(InputFile file) {
-    return file.file().toAbsolutePath().normalize();
-  }
-
   /** How many names the files have, apart from numbers, and from the ids that Spark adds. */
-  private static long stems(List<InputFile> files) {
+  private static long stems(List<TablePart> files) {
     return files.stream()
         .map(file -> file.name().replaceFirst("(?s).*[/\\\\]", "").replaceFirst("[\\d.].*", ""))
         .distinct()
@@ -113,8 +108,8 @@ public record FileRoles(
   }
 
   /** The last word for an event in the file's path below {@code root}; empty if it has none. */
-  private static String word(Path root, InputFile file) {
-    String below = root.relativize(file.file()) + "/" + Objects.toString(file.entry(), "");
+  private static String word(TableSource root, TablePart file) {
+    String below = file.name().substring(root.toString().length());
     return SLASH
         .splitAsStream(below)
         .filter(name -> !name.contains("="))

@@ -10,6 +10,7 @@ import accordion.log.visits.TimeRange;
 import accordion.log.visits.UnsortedRows;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +41,7 @@ public final class ResponseJoin {
     long lost = incomplete.complete(rows, plan, period);
     UnsortedRows joined = tables.get();
     var outcomes = new ResponseOutcomes(rows, plan);
-    var matcher = new ResponseMatcher(rows, plan, outcomes, period, options.attribution(), true);
+    var matcher = new ResponseMatcher(rows, plan, outcomes, period, options, true);
     matcher.run(joined::add);
     if (matcher.matched == 0
         && matcher.unmatched >= FEW
@@ -49,7 +50,7 @@ public final class ResponseJoin {
         && options.chosen(Role.REQUEST) == null) {
       joined.close();
       joined = tables.get();
-      matcher = new ResponseMatcher(rows, plan, outcomes, period, options.attribution(), false);
+      matcher = new ResponseMatcher(rows, plan, outcomes, period, options, false);
       matcher.run(joined::add);
       if (matcher.matched > 0) {
         warnings.add(
@@ -60,6 +61,7 @@ public final class ResponseJoin {
       joined.close();
       warnings.clear();
       warnings.add(rejection(matcher, lost));
+      early(matcher).ifPresent(warnings::add);
       return null;
     }
     require(
@@ -68,6 +70,7 @@ public final class ResponseJoin {
             + " with --user, --request or --visit.");
     summary = new LogSummary.Join(rule(matcher), matcher.matched, matcher.unmatched + lost);
     warn(matcher, lost);
+    early(matcher).ifPresent(warnings::add);
     warnings.addAll(outcomes.warnings());
     return joined;
   }
@@ -115,13 +118,20 @@ public final class ResponseJoin {
         + String.join(", else ", ways);
   }
 
+  private static Optional<String> early(ResponseMatcher matcher) {
+    return Optional.of(
+            "%s responses come just before an impression of their item, and did not go to it. If their clock runs behind, give --early %ss."
+                .formatted(Figures.of(matcher.justBefore), (matcher.longestLead + 999) / 1000))
+        .filter(text -> matcher.justBefore > 0);
+  }
+
   private void warn(ResponseMatcher matcher, long lost) {
     long unmatched = matcher.unmatched + lost;
     if (unmatched > 0) {
       String example =
           matcher.firstUnmatched.isEmpty() ? "" : ", such as that " + matcher.firstUnmatched;
       String advice =
-          4 * unmatched > matcher.matched
+          4 * (unmatched - matcher.justBefore) > matcher.matched
               ? " Check --attribution, --request, the times and that ids are spelt alike, or give"
                   + " --no-join if every row is an impression."
               : "";

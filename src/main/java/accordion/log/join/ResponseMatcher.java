@@ -1,5 +1,6 @@
 package accordion.log.join;
 
+import accordion.log.LogOptions;
 import accordion.log.Role;
 import accordion.log.cell.ColumnNames;
 import accordion.log.visits.IndexSort;
@@ -13,7 +14,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One pass over a log's rows that gives each response to an impression of the same user and item:
@@ -23,12 +23,17 @@ final class ResponseMatcher {
   private static final int NONE = -1;
   private static final Duration DEFAULT_WINDOW = Duration.ofHours(24);
 
+  // A response up to this long before an impression is pointed out.
+  private static final long SOON = 10_000;
+
   private final UnsortedRows in;
   private final JoinPlan plan;
   private final ResponseOutcomes outcomes;
   private final TimeRange period;
   private final boolean byRequest;
   private final long window;
+  private final long early;
+  private final long gap;
 
   /** The window of a response that names its request or visit. */
   private final long namedWindow;
@@ -46,6 +51,11 @@ final class ResponseMatcher {
   long matchedByRequest;
   long matchedByVisit;
   String firstUnmatched = "";
+
+  /** Responses that {@code --early} would give to the next impression, and their longest lead. */
+  long justBefore;
+
+  long longestLead;
 
   /** The latest impressions so far of one user and item. */
   private final class Latest {
@@ -74,8 +84,11 @@ final class ResponseMatcher {
       JoinPlan plan,
       ResponseOutcomes outcomes,
       TimeRange period,
-      @Nullable Duration attribution,
+      LogOptions options,
       boolean byRequest) {
+    Duration attribution = options.attribution();
+    early = options.early().toMillis();
+    gap = options.visitGap().toMillis();
     this.in = in;
     this.plan = plan;
     this.outcomes = outcomes;
@@ -148,15 +161,22 @@ final class ResponseMatcher {
     }
     Latest all = new Latest();
     Latest withoutRequest = new Latest();
+    int next = from;
     for (int i = from; i < to; i++) {
       int row = order[i];
       long request = request(row);
       if (isResponse(row)) {
         Integer own = ofRequest.get(request);
+        while (next < to && (next <= i || isResponse(order[next]))) {
+          next++;
+        }
         record(
             row,
             own == null
-                ? (request == 0 ? all : withoutRequest).impressionOf(row)
+                ? orNext(
+                    (request == 0 ? all : withoutRequest).impressionOf(row),
+                    row,
+                    next < to ? order[next] : NONE)
                 : within(own, row, namedWindow));
       } else {
         all.add(row);
@@ -167,6 +187,27 @@ final class ResponseMatcher {
         }
       }
     }
+  }
+
+  /**
+   * The impression just after a response takes it, unless an earlier one of the same visit does.
+   */
+  private int orNext(int earlier, int response, int next) {
+    if (next == NONE || (request(response) != 0 && request(next) != 0)) {
+      return earlier;
+    }
+    long visit = in.visit(response);
+    boolean named = visit != UnsortedRows.NO_VISIT && in.visit(next) != UnsortedRows.NO_VISIT;
+    boolean fits =
+        named
+            ? in.visit(next) == visit && (earlier == NONE || in.visit(earlier) != visit)
+            : within(earlier, response, gap) == NONE;
+    long lead = in.time(next) - in.time(response);
+    if (fits && lead > early && lead <= SOON && period.contains(in.time(response))) {
+      justBefore++;
+      longestLead = Math.max(longestLead, lead);
+    }
+    return fits && lead <= early ? next : earlier;
   }
 
   private int within(int impression, int response, long millis) {

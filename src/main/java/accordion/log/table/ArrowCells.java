@@ -4,6 +4,8 @@ import accordion.log.cell.Cell;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
@@ -85,10 +87,22 @@ final class ArrowCells {
     if (vector instanceof DateMilliVector days) {
       return (index, cell) -> cell.set(Cell.Kind.LOCAL_TIME, days.get(index));
     }
+    if (vector.getField().getType() instanceof ArrowType.Time time) {
+      return (index, cell) -> cell.setText(timeOfDay(vector.getObject(index), time).toString());
+    }
     if (vector instanceof UInt8Vector unsigned) {
       return (index, cell) -> cell.setText(Long.toUnsignedString(unsigned.get(index)));
     }
     return (index, cell) -> setObject(vector.getObject(index), cell);
+  }
+
+  private static LocalTime timeOfDay(Object value, ArrowType.Time type) {
+    return switch (type.getUnit()) {
+      case SECOND -> LocalTime.ofSecondOfDay((Integer) value);
+      case MILLISECOND -> ((LocalDateTime) value).toLocalTime();
+      case MICROSECOND -> LocalTime.ofNanoOfDay(1000 * (Long) value);
+      case NANOSECOND -> LocalTime.ofNanoOfDay((Long) value);
+    };
   }
 
   /** Bounds-checked like an ArrowBuf, without its check of the reference count at each value. */

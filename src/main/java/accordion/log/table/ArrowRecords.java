@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.arrow.compression.CommonsCompressionFactory;
 import org.apache.arrow.memory.BufferAllocator;
@@ -22,7 +23,7 @@ import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
 /** Rows that arrive in Arrow batches: an Arrow file or stream, or the result of a query. */
-final class ArrowRecords implements Records {
+public final class ArrowRecords implements Records {
   /** Where the batches come from. */
   interface Batches extends Closeable {
     List<String> header() throws IOException;
@@ -49,6 +50,7 @@ final class ArrowRecords implements Records {
 
   private final String name;
   private final Batches batches;
+  private final Function<Throwable, InputException> failure;
   private final List<String> header;
   private final List<ArrowColumn> columns;
   private final int roots;
@@ -62,6 +64,13 @@ final class ArrowRecords implements Records {
   private long row;
 
   ArrowRecords(String name, Batches batches, ReadHints hints) throws IOException {
+    this(name, batches, hints, cause -> damage(name, cause));
+  }
+
+  private ArrowRecords(
+      String name, Batches batches, ReadHints hints, Function<Throwable, InputException> failure)
+      throws IOException {
+    this.failure = failure;
     this.name = name;
     this.batches = batches;
     try {
@@ -88,6 +97,13 @@ final class ArrowRecords implements Records {
     for (int leaf = 0; leaves.size() == own.length && leaf < own.length; leaf++) {
       utc.set(own[leaf], leaves.get(leaf));
     }
+  }
+
+  /** The result of a query, which words its own failures. */
+  public static Records ofResult(
+      String name, ArrowReader result, ReadHints hints, Function<Throwable, InputException> failure)
+      throws IOException {
+    return new ArrowRecords(name, of(result), hints, failure);
   }
 
   static Batches ofFile(Path file) throws IOException {
@@ -197,11 +213,12 @@ final class ArrowRecords implements Records {
     }
   }
 
-  /** Arrow trusts the sizes in a file, so damage shows as almost any exception. */
   private InputException damaged(Throwable cause) {
-    if (cause instanceof InputException known) {
-      return known;
-    }
+    return cause instanceof InputException known ? known : failure.apply(cause);
+  }
+
+  /** Arrow trusts the sizes in a file, so damage shows as almost any exception. */
+  private static InputException damage(String name, Throwable cause) {
     String detail =
         String.valueOf(cause.getMessage())
             .lines()

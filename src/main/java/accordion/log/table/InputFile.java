@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import accordion.InputException;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,6 +18,11 @@ import java.util.zip.CheckedInputStream;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.apache.commons.compress.compressors.lz4.FramedLZ4CompressorInputStream;
+import org.apache.commons.compress.compressors.xz.XZUtils;
+import org.apache.commons.compress.compressors.zstandard.ZstdCompressorInputStream;
+import org.apache.commons.compress.compressors.zstandard.ZstdUtils;
 import org.apache.commons.io.input.BoundedInputStream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,18 +35,36 @@ import org.jspecify.annotations.Nullable;
  * @param sheet null unless {@code file} is a workbook
  */
 public record InputFile(
-    Path file, @Nullable String entry, List<String> partitions, @Nullable SheetChoice sheet) {
+    Path file, @Nullable String entry, List<String> partitions, @Nullable SheetChoice sheet)
+    implements TablePart {
   /** A sheet to read, and what to say about those of its workbook that are not. */
   public record SheetChoice(Workbook.Sheet sheet, List<String> warnings) {}
 
   private static final byte[] GZIP = {0x1f, (byte) 0x8b};
   private static final byte[] ARROW_STREAM = {-1, -1, -1, -1};
   private static final byte[] OLD_EXCEL = {(byte) 0xd0, (byte) 0xcf, 0x11, (byte) 0xe0};
+  private static final Pattern BZIP2 = Pattern.compile("BZh[1-9]1AY&SY");
+  private static final int SIGNATURE = 10;
   private static final int BUFFER = 1 << 16;
   private static final int SAMPLE = 1 << 20;
   private static final Pattern JSON =
       Pattern.compile("(?:\\s|(?:#|//).*+)*+(?:\\[\\s*+)?\\{\\s*+[\"}]");
 
+  @Override
+  public Object identity() {
+    return file.toAbsolutePath().normalize();
+  }
+
+  @Override
+  public void read(ReadHints hints, Reader reader) {
+    try (Records records = JsonTextRecords.around(records(hints), hints)) {
+      reader.read(records);
+    } catch (IOException e) {
+      throw InputFiles.failure(name(), e);
+    }
+  }
+
+  @Override
   public String name() {
     return entry == null ? file.toString() : file + "/" + entry.replaceAll("\\p{Cc}", "?");
   }
@@ -57,10 +81,24 @@ public record InputFile(
   private static InputStream unpack(InputStream raw) throws IOException {
     InputStream in = new BufferedInputStream(raw, BUFFER);
     try {
-      in.mark(GZIP.length);
-      boolean packed = startsWith(in.readNBytes(GZIP.length), GZIP);
+      in.mark(SIGNATURE);
+      byte[] start = in.readNBytes(SIGNATURE);
       in.reset();
-      return packed ? new GZIPInputStream(in, BUFFER) : in;
+      if (ZstdUtils.matches(start, start.length)) {
+        return new BufferedInputStream(new ZstdCompressorInputStream(in), BUFFER);
+      }
+      if (BZIP2.matcher(new String(start, ISO_8859_1)).matches()) {
+        return new BZip2CompressorInputStream(in, true);
+      }
+      if (FramedLZ4CompressorInputStream.matches(start, start.length)) {
+        return new FramedLZ4CompressorInputStream(in, true);
+      }
+      if (XZUtils.matches(start, start.length)) {
+        throw new InputException(
+            "The table is compressed with xz, which is not read. Unpack it, or use gzip, Zstandard"
+                + " or bzip2.");
+      }
+      return startsWith(start, GZIP) ? new GZIPInputStream(in, BUFFER) : in;
     } catch (IOException e) {
       in.close();
       throw e;
@@ -92,7 +130,7 @@ public record InputFile(
     };
   }
 
-  Records records(ReadHints hints) throws IOException {
+  private Records records(ReadHints hints) throws IOException {
     Records own = byContent(hints);
     return partitions.isEmpty() ? own : new PartitionedRecords(own, partitions);
   }
@@ -134,7 +172,7 @@ public record InputFile(
                 .count()
             <= 2 + start.length() / 50,
         "%s is not a table that Accordion reads. Give CSV, TSV, JSON Lines, Parquet or Arrow, plain"
-            + " or in gzip or zip.",
+            + " or in gzip, Zstandard, bzip2 or zip.",
         name());
     if (JSON.matcher(start).lookingAt()) {
       return new JsonRecords(this, hints);
@@ -161,7 +199,7 @@ public record InputFile(
     try (InputStream raw = Files.newInputStream(file)) {
       require(
           startsWith(raw.readNBytes(start.length), start),
-          "%s is a Parquet or Arrow file inside gzip or zip. Unpack it first.",
+          "%s is a Parquet or Arrow file inside gzip, zip or the like. Unpack it first.",
           name());
     }
     return file;

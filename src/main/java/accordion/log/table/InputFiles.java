@@ -14,12 +14,16 @@ import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileVisitOption;
+import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 
@@ -31,11 +35,6 @@ public final class InputFiles {
       Pattern.compile(
           "(?i)[._].*|~\\$.*|(readme|license|licence|notice)(\\..*)?|thumbs\\.db|desktop\\.ini|.*\\.(crc|md|html|pdf)");
 
-  /** Does something with the rows of one file. */
-  public interface Reader {
-    void read(Records records) throws IOException;
-  }
-
   private InputFiles() {}
 
   /** The file itself, or the data files of a folder or zip archive in the order of their names. */
@@ -43,16 +42,16 @@ public final class InputFiles {
     require(Files.exists(path), "There is no file %s. Check the path.", path);
     List<InputFile> parts = new ArrayList<>();
     try {
-      for (Path file : Files.isDirectory(path) ? filesUnder(path) : List.of(path)) {
+      LakeTables.checkNotInside(path);
+      for (InputFile file :
+          Files.isDirectory(path)
+              ? filesUnder(path)
+              : List.of(new InputFile(path, null, List.of(), null))) {
         require(
-            Files.isRegularFile(file),
+            Files.isRegularFile(file.file()),
             "%s is not a regular file. Save the data to a file first.",
-            file);
-        parts.addAll(
-            isZip(file)
-                ? entries(file, hints)
-                : List.of(
-                    new InputFile(file, null, partitions(path.relativize(file).toString()), null)));
+            file.file());
+        parts.addAll(isZip(file.file()) ? entries(file.file(), hints) : List.of(file));
         require(
             parts.size() <= InputLimits.FILES,
             "%s holds more than %s files, which is the limit. Merge them.",
@@ -68,24 +67,41 @@ public final class InputFiles {
     return parts;
   }
 
-  public static void read(InputFile part, ReadHints hints, Reader reader) {
-    try (Records records = part.records(hints)) {
-      reader.read(records);
-    } catch (IOException e) {
-      throw failure(part.name(), e);
-    }
-  }
+  private static List<InputFile> filesUnder(Path root) throws IOException {
+    List<InputFile> found = new ArrayList<>();
+    Files.walkFileTree(
+        root,
+        Set.of(FileVisitOption.FOLLOW_LINKS),
+        Integer.MAX_VALUE,
+        new SimpleFileVisitor<>() {
+          @Override
+          public FileVisitResult preVisitDirectory(Path folder, BasicFileAttributes attributes)
+              throws IOException {
+            if (!isData(root.relativize(folder).toString())) {
+              return FileVisitResult.SKIP_SUBTREE;
+            }
+            LakeTables.checkReadable(folder);
+            if (!DeltaLog.isTable(folder)) {
+              return FileVisitResult.CONTINUE;
+            }
+            found.addAll(DeltaLog.currentFiles(folder));
+            return FileVisitResult.SKIP_SUBTREE;
+          }
 
-  private static List<Path> filesUnder(Path folder) throws IOException {
-    try (Stream<Path> files = Files.walk(folder, FileVisitOption.FOLLOW_LINKS)) {
-      // Jobs that write in parallel leave empty files behind.
-      return files
-          .filter(file -> !Files.isDirectory(file) && isData(folder.relativize(file).toString()))
-          .filter(file -> !Files.isRegularFile(file) || file.toFile().length() > 0)
-          .limit(InputLimits.FILES + 1)
-          .sorted()
-          .toList();
-    }
+          @Override
+          public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+            String below = root.relativize(file).toString();
+            // Jobs that write in parallel leave empty files behind.
+            if (isData(below) && (!attributes.isRegularFile() || attributes.size() > 0)) {
+              found.add(new InputFile(file, null, partitions(below), null));
+            }
+            return found.size() > InputLimits.FILES
+                ? FileVisitResult.TERMINATE
+                : FileVisitResult.CONTINUE;
+          }
+        });
+    found.sort(Comparator.comparing(InputFile::file));
+    return found;
   }
 
   private static boolean isData(String relativePath) {
@@ -123,6 +139,7 @@ public final class InputFiles {
           "%s is a spreadsheet workbook of a kind that is not read. Save it as .xlsx, or the sheet"
               + " as CSV.",
           file);
+      zip.stream().forEach(entry -> LakeTables.checkEntry(file, entry.getName()));
       return zip.stream()
           .filter(entry -> !entry.isDirectory() && entry.getSize() != 0 && isData(entry.getName()))
           .map(ZipEntry::getName)

@@ -48,7 +48,7 @@ public final class InputLimits {
 
   private InputLimits() {}
 
-  static void checkColumns(int count, String where) {
+  public static void checkColumns(int count, String where) {
     if (count > COLUMNS) {
       throw tooManyColumns(where);
     }

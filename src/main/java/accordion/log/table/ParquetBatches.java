@@ -45,6 +45,21 @@ final class ParquetBatches implements ArrowRecords.Batches {
     }
   }
 
+  /** Each row of a small file as a JSON object. */
+  static List<String> rowsAsJson(Path file) throws IOException {
+    List<String> rows = new ArrayList<>();
+    try (var batches = new ParquetBatches(file);
+        PreparedStatement query = batches.prepare("SELECT to_json(own)::VARCHAR" + FROM + " own");
+        ResultSet result = query.executeQuery()) {
+      while (result.next()) {
+        rows.add(result.getString(1));
+      }
+    } catch (SQLException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+    return rows;
+  }
+
   @Override
   public List<String> header() throws IOException {
     List<String> names = new ArrayList<>();

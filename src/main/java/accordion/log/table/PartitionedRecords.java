@@ -35,7 +35,7 @@ final class PartitionedRecords implements Records {
     }
   }
 
-  private static String unescape(String value) {
+  static String unescape(String value) {
     try {
       return URLDecoder.decode(value.replace("+", "%2B"), UTF_8);
     } catch (IllegalArgumentException notEscaped) {

@@ -9,7 +9,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,13 +24,15 @@ import org.jspecify.annotations.Nullable;
  * @param separator as --separator gives it; null to detect it
  * @param firstVersion whether to read as release 0.1.0 did: nested values as text, INT96 as a time
  *     with no zone
+ * @param fields the names that were asked for, which may be those of fields in JSON text
  */
 public record ReadHints(
     @Nullable Charset encoding,
     List<String> columns,
     Set<String> expected,
     @Nullable String separator,
-    boolean firstVersion) {
+    boolean firstVersion,
+    Set<String> fields) {
 
   /** For a table that is likely to have some of these columns. */
   public static ReadHints expecting(String... names) {
@@ -37,17 +41,18 @@ public record ReadHints(
         List.of(),
         Arrays.stream(names).map(ColumnNames::key).collect(Collectors.toSet()),
         null,
-        false);
+        false,
+        Set.of());
   }
 
   /** These hints, but without names for the columns if the file has a header of its own. */
-  public ReadHints preferringHeaderOf(InputFile file) {
+  public ReadHints preferringHeaderOf(TablePart file) {
     if (columns.isEmpty()) {
       return this;
     }
-    var own = new ReadHints(encoding, List.of(), expected, separator, firstVersion);
+    var own = new ReadHints(encoding, List.of(), expected, separator, firstVersion, fields);
     long[] names = {0};
-    InputFiles.read(file, own, records -> names[0] = namesIn(records.header()));
+    file.read(own, records -> names[0] = namesIn(records.header()));
     return names[0] >= 2 ? own : this;
   }
 
@@ -79,6 +84,14 @@ public record ReadHints(
         options.header(),
         expected,
         options.separator(),
-        options.isFirstVersion());
+        options.isFirstVersion(),
+        Stream.of(
+                Arrays.stream(Role.values()).map(options::column),
+                options.outcomes().stream(),
+                options.context().stream(),
+                options.scoreColumns().stream())
+            .flatMap(names -> names)
+            .filter(Objects::nonNull)
+            .collect(Collectors.toCollection(TreeSet::new)));
   }
 }

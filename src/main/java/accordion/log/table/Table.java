@@ -4,8 +4,10 @@ import static accordion.InputException.require;
 
 import accordion.InputException;
 import accordion.core.Figures;
+import accordion.core.Heap;
 import accordion.log.LogOptions;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.CellLists;
@@ -18,8 +20,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -29,6 +35,11 @@ import java.util.stream.IntStream;
  * or folder that a log may be. Rows and columns count from 0; errors name the file and the line.
  */
 public final class Table {
+  private static final int CELLS_PER_CHECK = 1 << 16;
+
+  // A lower bound for a narrow table, with each cell's share of its row.
+  private static final int BYTES_PER_CELL = 24;
+
   private static final int ALL = Integer.MAX_VALUE;
 
   private static final Pattern DECIMAL_COMMA = Pattern.compile("[-+\\d.]+,\\d+");
@@ -51,19 +62,87 @@ public final class Table {
   public static Table head(Path path, int rows) {
     Table table = new Table(path.toString());
     ReadHints hints = ReadHints.forLog(LogOptions.defaults());
-    InputFiles.read(
-        InputFiles.of(path, hints).get(0), hints, records -> table.append(records, rows));
+    InputFiles.of(path, hints).get(0).read(hints, records -> table.append(records, rows));
     return table;
   }
 
   /** {@code expected} are likely column names, which help to find a header under a title. */
-  public static Table read(Path path, String... expected) {
-    Table table = new Table(path.toString());
+  public static Table read(TableSource source, String... expected) {
+    Table table = new Table(source.toString());
     ReadHints hints = ReadHints.expecting(expected);
-    for (InputFile part : InputFiles.of(path, hints)) {
-      InputFiles.read(part, hints, records -> table.append(records, ALL));
+    for (TablePart part : source.parts(hints)) {
+      part.read(hints, records -> table.append(records, ALL));
     }
     return table;
+  }
+
+  public static Table read(Path path, String... expected) {
+    return read(TableSource.of(path), expected);
+  }
+
+  /**
+   * A table of ids, keys and values, with a row for each id and a column for each key. Several
+   * values make a list.
+   */
+  public Table pivoted(int id, int key, int value) {
+    Map<String, Integer> firstRows = new LinkedHashMap<>();
+    Map<String, Map<String, Set<String>>> byKey = new TreeMap<>();
+    for (int row = 0; row < rows(); row++) {
+      firstRows.putIfAbsent(text(row, id), row);
+      if (text(row, key).isBlank()) {
+        throw error(row, "the " + header.get(key) + " has no name. Fill it in, or remove the row.");
+      }
+      byKey
+          .computeIfAbsent(text(row, key).strip(), absent -> new HashMap<>())
+          .computeIfAbsent(text(row, id), absent -> new TreeSet<>())
+          .addAll(
+              isList(row, value)
+                  ? list(row, value)
+                  : isMissing(row, value) ? List.of() : List.of(text(row, value)));
+    }
+    InputLimits.checkColumns(byKey.size() + 1, name);
+    checkCells((long) firstRows.size() * (byKey.size() + 1));
+    Table wide = new Table(name);
+    wide.header.add(header.get(id));
+    wide.header.addAll(byKey.keySet());
+    wide.warnings.addAll(warnings);
+    firstRows.forEach(
+        (own, row) ->
+            wide.rows.add(
+                new Row(
+                    rows.get(row).file,
+                    line(row),
+                    rows.get(row).decimalComma,
+                    new Object[wide.header.size()])));
+    List<String> ids = List.copyOf(firstRows.keySet());
+    IntStream.range(0, ids.size()).forEach(row -> wide.rows.get(row).values[0] = ids.get(row));
+    int column = 1;
+    for (Map<String, Set<String>> values : byKey.values()) {
+      boolean lists = values.values().stream().anyMatch(own -> own.size() > 1);
+      for (int row = 0; row < ids.size(); row++) {
+        Set<String> own = values.getOrDefault(ids.get(row), Set.of());
+        wide.rows.get(row).values[column] =
+            lists ? own.toArray(String[]::new) : String.join("", own);
+      }
+      column++;
+    }
+    return wide;
+  }
+
+  private void checkCells(long cells) {
+    if (cells % CELLS_PER_CHECK < header.size()) {
+      Heap.check(
+          (double) BYTES_PER_CELL * cells,
+          () -> "Reading " + name,
+          "Keep only the rows and columns that are needed");
+    }
+    if (cells > InputLimits.TABLE_CELLS) {
+      throw new InputException(
+          name
+              + " has more than "
+              + Figures.of(InputLimits.TABLE_CELLS)
+              + " cells, which is the limit. Keep only the rows and columns that are needed.");
+    }
   }
 
   private void append(Records records, int limit) throws IOException {
@@ -89,13 +168,7 @@ public final class Table {
         throw new InputException(
             records.name() + ", line " + records.line() + ": " + records.fault());
       }
-      if ((rows.size() + 1L) * columns.length > InputLimits.TABLE_CELLS) {
-        throw new InputException(
-            name
-                + " has more than "
-                + Figures.of(InputLimits.TABLE_CELLS)
-                + " cells, which is the limit. Keep only the rows and columns that are needed.");
-      }
+      checkCells((rows.size() + 1L) * columns.length);
       Object[] values = new Object[columns.length];
       boolean decimalComma = false;
       for (int c = 0; c < columns.length; c++) {

@@ -52,6 +52,10 @@ final class WorkbookXml implements Closeable {
       XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
       factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
       factory.setProperty(XMLInputFactory.IS_SUPPORTING_EXTERNAL_ENTITIES, false);
+      // Java 24 counts each &amp; against these. With no DTD nothing expands, and the size is
+      // bounded.
+      factory.setProperty("jdk.xml.maxGeneralEntitySizeLimit", 0);
+      factory.setProperty("jdk.xml.totalEntitySizeLimit", 0);
       xml =
           factory.createXMLStreamReader(
               new InputStreamReader(

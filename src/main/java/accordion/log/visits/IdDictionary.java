@@ -6,6 +6,7 @@ import accordion.InputException;
 import accordion.core.Figures;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
+import accordion.log.cell.Ids;
 import accordion.log.table.InputLimits;
 import java.util.Arrays;
 import java.util.List;
@@ -23,13 +24,20 @@ public final class IdDictionary {
   private byte[][] keys = new byte[32][];
   private long[] hashes = new long[32];
   private int size;
+  private int earlier;
 
   public IdDictionary(String plural, int limit) {
     this.plural = plural;
     this.limit = limit;
   }
 
-  public int code(Cell cell) {
+  /** From here on, 7.0 gets the code of an earlier table's 7, and the other way round. */
+  public void beginTable() {
+    earlier = size;
+  }
+
+  /** That of the id, or else the empty one where it belongs. */
+  private int slot(Cell cell) {
     long hash = cell.hash();
     int mask = slots.length - 1;
     int slot = (int) hash & mask;
@@ -38,8 +46,25 @@ public final class IdDictionary {
       if (hashes[code] == hash
           && (cell.length <= Cell.SHORT
               || Arrays.equals(keys[code], 0, keys[code].length, cell.bytes, 0, cell.length))) {
-        return code;
+        break;
       }
+    }
+    return slot;
+  }
+
+  /** Of an id that only an earlier table has, in its other spelling; else -1. */
+  private int respelled(String id) {
+    String plain = Ids.plain(id);
+    String other = plain.equals(id) ? id + ".0" : plain;
+    int code = Ids.plain(other).equals(plain) ? slots[slot(Cell.of(other))] - 1 : -1;
+    return code < earlier ? code : -1;
+  }
+
+  public int code(Cell cell) {
+    int slot = slot(cell);
+    int known = slots[slot] > 0 || earlier == 0 ? slots[slot] - 1 : respelled(cell.text());
+    if (known >= 0) {
+      return known;
     }
     if (cell.length > InputLimits.ID_BYTES) {
       throw new BadValue(
@@ -58,7 +83,7 @@ public final class IdDictionary {
               + " log.");
     }
     keys[size] = Arrays.copyOf(cell.bytes, cell.length);
-    hashes[size] = hash;
+    hashes[size] = cell.hash();
     slots[slot] = ++size;
     if (size == keys.length) {
       grow();

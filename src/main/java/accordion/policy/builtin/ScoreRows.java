@@ -4,10 +4,10 @@ import static accordion.InputException.require;
 
 import accordion.InputException;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.CellLists;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.Table;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -75,10 +75,10 @@ record ScoreRows(Table table, List<Entry> entries, boolean perUser) {
   /** {@code user} is empty for everyone, and {@code row} is the table's. Scores have any sign. */
   record Entry(String user, String item, double score, int row) {}
 
-  static ScoreRows read(Path path) {
+  static ScoreRows read(TableSource source) {
     Table table =
         Table.read(
-            path,
+            source,
             Stream.of(
                     Role.USER.commonNames(),
                     Role.ITEM.commonNames(),
@@ -91,7 +91,7 @@ record ScoreRows(Table table, List<Entry> entries, boolean perUser) {
                     RATINGS)
                 .flatMap(List::stream)
                 .toArray(String[]::new));
-    require(table.rows() > 0, "%s has no scores.", path);
+    require(table.rows() > 0, "%s has no scores.", source);
     int user = find(table, "", Role.USER.commonNames(), USERS);
     int item = find(table, "", Role.ITEM.commonNames(), ITEMS);
     int list = item < 0 ? find(table, "", Role.SHOWN.commonNames(), LISTS) : -1;

@@ -4,6 +4,8 @@ import static accordion.InputException.require;
 import static java.util.Objects.requireNonNull;
 
 import accordion.core.Figures;
+import accordion.log.TableSource;
+import accordion.log.cell.Ids;
 import accordion.log.table.Table;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
@@ -14,7 +16,6 @@ import accordion.policy.slate.PartialPolicy;
 import accordion.policy.slate.Ranker;
 import accordion.policy.slate.Ranking;
 import accordion.policy.slate.SparsePolicy;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -26,6 +27,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Scope;
 
 /** Scores from an outside model: one list for everyone, or one for each user. */
 public final class ScoreTable implements PartialPolicy {
@@ -59,13 +61,13 @@ public final class ScoreTable implements PartialPolicy {
     this.index = index;
   }
 
-  public static ScoreTable read(Path path) {
-    return read(path, false);
+  public static ScoreTable read(TableSource source) {
+    return read(source, false);
   }
 
   /** The same table as an order. */
-  public static Ranker readRanking(Path path) {
-    return new Order(read(path, true), new ConcurrentHashMap<>());
+  public static Ranker readRanking(TableSource source) {
+    return new Order(read(source, true), new ConcurrentHashMap<>());
   }
 
   private record Order(ScoreTable table, Map<Listing, Ranking> rankings)
@@ -95,8 +97,8 @@ public final class ScoreTable implements PartialPolicy {
     }
   }
 
-  private static ScoreTable read(Path path, boolean ranked) {
-    ScoreRows rows = ScoreRows.read(path);
+  private static ScoreTable read(TableSource source, boolean ranked) {
+    ScoreRows rows = ScoreRows.read(source);
     Table table = rows.table();
     Map<String, Integer> places = new LinkedHashMap<>();
     Map<String, List<ScoreRows.Entry>> entriesOf = new HashMap<>();
@@ -161,10 +163,10 @@ public final class ScoreTable implements PartialPolicy {
   @Override
   public ScoreTable prepare(Catalog catalog) {
     warnings.forEach(catalog::warn);
-    Map<String, Integer> known = new HashMap<>();
-    catalog.items().forEach(id -> known.put(id, known.size()));
-    int[] found = items.stream().mapToInt(id -> known.getOrDefault(id, -1)).toArray();
-    List<String> unknown = items.stream().filter(id -> !known.containsKey(id)).toList();
+    int[] found = Ids.places(items, catalog.items());
+    List<String> unknown =
+        IntStream.range(0, found.length).filter(i -> found[i] < 0).mapToObj(items::get).toList();
+    Map<String, Listing> ofUsers = Ids.spelledAs(listings, catalog.users());
     require(
         listings.values().stream()
             .anyMatch(
@@ -185,7 +187,7 @@ public final class ScoreTable implements PartialPolicy {
     if (!listings.containsKey(EVERYONE)) {
       require(
           !catalog.users().isEmpty(), "%s scores each user, but the log has no user column.", file);
-      long unlisted = catalog.users().stream().filter(id -> !listings.containsKey(id)).count();
+      long unlisted = catalog.users().stream().filter(id -> !ofUsers.containsKey(id)).count();
       require(
           unlisted < catalog.users().size(),
           "%s has scores for none of the users. Check their ids.",
@@ -196,7 +198,7 @@ public final class ScoreTable implements PartialPolicy {
                 .formatted(file, Figures.of(unlisted)));
       }
     }
-    return new ScoreTable(file, items, listings, warnings, found, ranked);
+    return new ScoreTable(file, items, ofUsers, warnings, found, ranked);
   }
 
   @Override

@@ -4,9 +4,10 @@ import static accordion.InputException.require;
 
 import accordion.core.Figures;
 import accordion.log.Role;
+import accordion.log.TableSource;
+import accordion.log.cell.Ids;
 import accordion.log.table.Table;
 import accordion.policy.Catalog;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -37,19 +38,19 @@ final class SignalTable {
   }
 
   /** {@code builtIn} are the other signals in use, which a column must not be mistaken for. */
-  static SignalTable read(Path path, List<String> columns, List<String> builtIn) {
-    Table table = Table.read(path, "user", "item");
+  static SignalTable read(TableSource source, List<String> columns, List<String> builtIn) {
+    Table table = Table.read(source, "user", "item");
     for (String signal : builtIn) {
       require(
           table.find(signal) < 0,
           "%s is both a built-in signal and a column of %s. Rename the column.",
           signal,
-          path);
+          source);
     }
     require(
         !columns.isEmpty(),
         "No column of %s has a weight. Add one, as in value:file=F,score=1.",
-        path);
+        source);
     int user = table.find(Role.USER);
     int item = table.find(Role.ITEM) >= 0 ? table.find(Role.ITEM) : table.column("item");
     int[] places = columns.stream().mapToInt(table::column).toArray();
@@ -80,12 +81,16 @@ final class SignalTable {
   /** The rows of the catalogue's items and users. */
   SignalTable over(Catalog catalog) {
     warnings.forEach(catalog::warn);
-    Map<String, Integer> items = new HashMap<>();
-    catalog.items().forEach(id -> items.put(id, items.size()));
+    Map<String, Integer> places = new HashMap<>();
+    catalog.items().forEach(id -> places.put(id, places.size()));
+    Map<String, Integer> items =
+        Ids.spelledAs(
+            places,
+            byUser.values().stream().flatMap(List::stream).map(Entry::id).distinct().toList());
     Set<String> users = new HashSet<>(catalog.users());
     var known = new SignalTable(file, columns, warnings);
     long unknown = 0;
-    for (var listing : byUser.entrySet()) {
+    for (var listing : Ids.spelledAs(byUser, catalog.users()).entrySet()) {
       String user = listing.getKey();
       for (Entry entry : listing.getValue()) {
         Integer item = items.get(entry.id);

@@ -2,6 +2,7 @@ package accordion.policy.builtin;
 
 import static accordion.InputException.require;
 
+import accordion.log.TableSource;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
@@ -9,12 +10,12 @@ import accordion.policy.spec.PolicySettings;
 import accordion.policy.spec.PolicySpec;
 import accordion.policy.spec.PolicyVariant;
 import accordion.tensor.Loops;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Scope;
 
 /**
  * Ranks by a weighted sum of signals, and scores exp(sum). The built-in signals are logs, so their
@@ -62,7 +63,7 @@ public final class ValueModel implements Policy {
   public static ValueModel of(PolicySpec spec, PolicySettings given, PolicySpec.Access access) {
     SignalTable table = null;
     if (given.text("file") != null) {
-      Path file = access.file(given.required("file"));
+      TableSource file = given.table("file", access);
       List<String> columns = new ArrayList<>(spec.settings().keySet());
       columns.removeAll(BUILT_IN);
       columns.removeAll(PolicyVariant.EXPLORATION);

@@ -3,10 +3,10 @@ package accordion.policy.requests;
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import accordion.log.TableSource;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.policy.slate.ExploringPolicy;
-import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param temperature of a softmax on the blend's own scale; 0 takes the top
  */
 public record Rescore(
-    @Nullable Path candidates,
-    @Nullable Path log,
+    @Nullable TableSource candidates,
+    @Nullable TableSource log,
     Blend by,
     @Nullable String production,
     double temperature)
@@ -37,7 +37,7 @@ public record Rescore(
   }
 
   /** Any policy, with these shown rows if it needs some and names none. */
-  public static Policy withLog(Policy policy, @Nullable Path shown) {
+  public static Policy withLog(Policy policy, @Nullable TableSource shown) {
     ExploringPolicy settings = ExploringPolicy.of(policy);
     return settings.base() instanceof Rescore own && own.log == null
         ? settings.around(

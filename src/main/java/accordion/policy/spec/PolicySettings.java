@@ -3,6 +3,9 @@ package accordion.policy.spec;
 import static accordion.InputException.require;
 
 import accordion.InputException;
+import accordion.log.TableSource;
+import accordion.log.sql.JdbcUrl;
+import accordion.log.sql.SqlSource;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.OffsetDateTime;
@@ -36,6 +39,21 @@ public final class PolicySettings {
           "The policy %s needs %s, as in %s:%s=...".formatted(policy, key, policy, key));
     }
     return value;
+  }
+
+  /**
+   * A file, or a JDBC URL. Its query is the setting sql, or users-sql and the like for other keys.
+   */
+  public TableSource table(String key, PolicySpec.Access access) {
+    String name = required(key);
+    if (!JdbcUrl.isOne(name) || !access.allowsCode()) {
+      return TableSource.of(access.file(name));
+    }
+    String driver = text("driver");
+    return SqlSource.typed(
+        name,
+        required(key.equals("file") ? "sql" : key + "-sql"),
+        driver == null ? null : access.file(driver));
   }
 
   public double number(String key, double otherwise) {

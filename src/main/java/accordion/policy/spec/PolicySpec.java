@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 import static java.util.Objects.requireNonNull;
 
 import accordion.InputException;
+import accordion.log.sql.JdbcUrl;
 import accordion.policy.Policies;
 import accordion.policy.Policy;
 import accordion.policy.builtin.ValueModel;
@@ -12,6 +13,7 @@ import accordion.policy.requests.Blend;
 import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.trained.OnnxRanker;
+import accordion.policy.trained.VectorRanker;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -27,7 +29,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
   public interface Access {
     Path file(String name);
 
-    /** Whether a policy may be loaded from a jar. */
+    /** Whether a policy may be loaded from a jar, or read a database. */
     boolean allowsCode();
 
     /** What a report calls a file. */
@@ -58,6 +60,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
   private static final int DEFAULT_RANK = 10;
 
   public static PolicySpec parse(String text) {
+    JdbcUrl.checkSecrets(text);
     int colon = text.indexOf(':');
     String name = (colon < 0 ? text : text.substring(0, colon)).strip().toLowerCase(Locale.ROOT);
     Map<String, String> settings = new LinkedHashMap<>();
@@ -104,7 +107,7 @@ public record PolicySpec(String name, Map<String, String> settings) {
     // A value model's other keys are its table's columns.
     return FILE_KEYS.stream()
         .limit(name.equals("value") ? 1 : FILE_KEYS.size())
-        .filter(settings::containsKey)
+        .filter(key -> settings.containsKey(key) && !JdbcUrl.isOne(settings.getOrDefault(key, "")))
         .toList();
   }
 
@@ -150,11 +153,10 @@ public record PolicySpec(String name, Map<String, String> settings) {
           case "nmf" -> Policies.nmf(given.whole("rank", DEFAULT_RANK));
           case "ucb" -> Policies.ucb(given.number("bonus", 1));
           case "thompson" -> Policies.thompson();
-          case "scores" -> Policies.scores(access.file(given.required("file")));
-          case "rank" -> Policies.rank(access.file(given.required("file")));
+          case "scores" -> Policies.scores(given.table("file", access));
+          case "rank" -> Policies.rank(given.table("file", access));
           case "vectors" ->
-              Policies.vectors(
-                  access.file(given.required("users")), access.file(given.required("items")));
+              VectorRanker.read(given.table("users", access), given.table("items", access));
           case "onnx" ->
               OnnxRanker.open(
                   access.file(given.required("file")),
@@ -181,8 +183,8 @@ public record PolicySpec(String name, Map<String, String> settings) {
         "Give temperature or inverse-temperature, but not both.");
     // A setting of any other name is a weight of the blend, which lets a sweep vary it.
     return new Rescore(
-            given.text("file") == null ? null : access.file(given.required("file")),
-            given.text("log") == null ? null : access.file(given.required("log")),
+            given.text("file") == null ? null : given.table("file", access),
+            given.text("log") == null ? null : given.table("log", access),
             Blend.parse(
                 given.required("by"),
                 weight -> settings.containsKey(weight) ? given.number(weight, 0) : Double.NaN),

@@ -20,11 +20,16 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** One model in ONNX Runtime. Many threads may run it at once, each on its own core. */
 final class OnnxModel {
   private static final Cleaner CLEANER = Cleaner.create();
+
+  private static final Pattern TOO_NEW =
+      Pattern.compile("Unsupported model IR version: (\\d+), max supported IR version: (\\d+)");
 
   final Path file;
   final Map<String, TensorInfo> inputs = new LinkedHashMap<>();
@@ -61,7 +66,7 @@ final class OnnxModel {
 
   static OnnxModel open(Path file, boolean trusted) {
     require(Files.isRegularFile(file), "There is no file %s. Check the path.", file);
-    OrtEnvironment runtime = OrtEnvironment.getEnvironment();
+    OrtEnvironment runtime = runtime();
     try (var options = new OrtSession.SessionOptions()) {
       options.setIntraOpNumThreads(1);
       options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
@@ -74,7 +79,28 @@ final class OnnxModel {
       OnnxGuard.check(bytes, file);
       return new OnnxModel(file, runtime.createSession(bytes, options));
     } catch (OrtException | IOException e) {
-      throw new InputException("ONNX Runtime cannot open " + file + ": " + e.getMessage(), e);
+      Matcher tooNew = TOO_NEW.matcher(String.valueOf(e.getMessage()));
+      throw new InputException(
+          tooNew.find()
+              ? "%s is of ONNX's IR version %s, which is too new for ONNX Runtime %s. Save it with model.ir_version = %s."
+                  .formatted(file, tooNew.group(1), runtime.getVersion(), tooNew.group(2))
+              : "ONNX Runtime cannot open " + file + ": " + e.getMessage(),
+          e);
+    }
+  }
+
+  private static OrtEnvironment runtime() {
+    try {
+      return OrtEnvironment.getEnvironment();
+    } catch (LinkageError e) {
+      throw new InputException(
+          "ONNX Runtime cannot start here: "
+              + e.getMessage()
+              + (System.getProperty("os.name", "").startsWith("Windows")
+                  ? ". It needs Microsoft's Visual C++ runtime 14.40 or later. Install that, and"
+                      + " use a Java whose bin folder has no older msvcp140.dll."
+                  : "."),
+          e);
     }
   }
 

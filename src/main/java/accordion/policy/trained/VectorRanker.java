@@ -3,6 +3,7 @@ package accordion.policy.trained;
 import static accordion.InputException.require;
 
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
@@ -10,10 +11,10 @@ import accordion.policy.slate.KeptRanking;
 import accordion.policy.slate.Ranker;
 import accordion.policy.slate.Ranking;
 import accordion.policy.slate.SparsePolicy;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.openjdk.jmh.annotations.Scope;
 
 /** Ranks by the dot product of a user's vector and each item's. */
 public final class VectorRanker implements Ranker, SparsePolicy {
@@ -32,7 +33,7 @@ public final class VectorRanker implements Ranker, SparsePolicy {
     this.scope = scope;
   }
 
-  public static VectorRanker read(Path userFile, Path itemFile) {
+  public static VectorRanker read(TableSource userFile, TableSource itemFile) {
     VectorTable users = VectorTable.read(userFile, Role.USER);
     VectorTable items = VectorTable.read(itemFile, Role.ITEM);
     require(

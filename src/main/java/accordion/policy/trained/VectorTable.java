@@ -4,16 +4,15 @@ import static accordion.InputException.require;
 
 import accordion.InputException;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.CellLists;
 import accordion.log.cell.ColumnNames;
 import accordion.log.cell.Numbers;
-import accordion.log.table.InputFiles;
 import accordion.log.table.ReadHints;
 import accordion.log.table.Records;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -41,21 +40,21 @@ final class VectorTable {
   private boolean decimalComma;
   private @Nullable String maybeGrouped;
 
-  private VectorTable(Path path, Role role) {
-    file = path.toString();
+  private VectorTable(TableSource source, Role role) {
+    file = source.toString();
     this.role = role;
   }
 
-  static VectorTable read(Path path, Role role) {
-    VectorTable table = new VectorTable(path, role);
+  static VectorTable read(TableSource source, Role role) {
+    VectorTable table = new VectorTable(source, role);
     ReadHints hints = IdRows.hints(role);
-    InputFiles.of(path, hints).forEach(part -> InputFiles.read(part, hints, table::append));
-    require(!table.vectors.isEmpty(), "%s has no rows.", path);
+    source.parts(hints).forEach(part -> part.read(hints, table::append));
+    require(!table.vectors.isEmpty(), "%s has no rows.", source);
     require(
         !table.decimalComma || table.maybeGrouped == null,
         "%s has numbers with a decimal comma, so the point in '%s' may group thousands. Save them"
             + " without grouping.",
-        path,
+        source,
         String.valueOf(table.maybeGrouped));
     return table;
   }

@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.Progress;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
 import accordion.log.table.Table;
 import accordion.log.write.TableWriter;
@@ -51,8 +52,8 @@ public final class SequenceTable {
     ends = values(table.find("end"));
   }
 
-  public static Sequences read(Path file, Progress progress) {
-    Table table = Table.read(file, "sequence", "time", "type");
+  public static Sequences read(TableSource source, Progress progress) {
+    Table table = Table.read(source, "sequence", "time", "type");
     table.warnings().forEach(progress::warn);
     int named = table.find("sequence", "sequence_id", "seq_idx", "seq_id", "seq");
     int found = named >= 0 ? named : table.find(Role.USER);

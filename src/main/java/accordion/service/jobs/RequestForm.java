@@ -7,6 +7,7 @@ import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Json;
 import accordion.experiment.record.SavedResult;
+import accordion.log.sql.JdbcUrl;
 import accordion.policy.spec.PolicySpec;
 import accordion.service.Commands;
 import accordion.service.http.Schemas;
@@ -235,6 +236,9 @@ public final class RequestForm {
   /** The command checks this too, but a job should be refused before it waits in the queue. */
   private void checkReach(PolicySpec policy) {
     require(!policy.name().equals("jar"), "A policy from a jar is not allowed here.");
+    require(
+        policy.settings().values().stream().noneMatch(JdbcUrl::isOne),
+        "A policy may not read a database here. Upload its table.");
     policy.fileKeys().forEach(key -> resources.file(requireNonNull(policy.settings().get(key))));
   }
 

@@ -1,6 +1,8 @@
 package accordion.simulate.engine;
 
 import accordion.Progress;
+import accordion.core.Figures;
+import accordion.core.Heap;
 import accordion.core.Seeds;
 import accordion.core.Workers;
 import accordion.log.visits.Rows;
@@ -37,6 +39,9 @@ import org.jspecify.annotations.Nullable;
  * when a policy retrains. Several runs may use one engine at once.
  */
 public final class Engine implements AutoCloseable {
+  // A lower bound.
+  private static final int BYTES_PER_PAUSED_USER = 400;
+
   /** Gives each user their own variant of the run's policy. */
   public interface Variants {
     /** Called once per user and stage, with the prepared or retrained policy. */
@@ -169,6 +174,10 @@ public final class Engine implements AutoCloseable {
       policy =
           policy.base() instanceof RowLearner shared ? policy.around(shared.beginRun()) : policy;
       double[] ends = options.stageEnds(policy.learns());
+      Heap.check(
+          ends.length > 1 ? (double) BYTES_PER_PAUSED_USER * population.size() : 0,
+          () -> "Retraining a policy on " + Figures.of(population.size()) + " users",
+          "Lower --users");
       Map<Integer, List<SimulatedUser>> paused = new ConcurrentHashMap<>();
       AtomicLong done = new AtomicLong();
       for (int stage = 0; stage < ends.length; stage++) {

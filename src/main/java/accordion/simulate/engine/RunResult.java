@@ -1,6 +1,7 @@
 package accordion.simulate.engine;
 
 import accordion.core.Figures;
+import accordion.core.Heap;
 import accordion.model.parts.Parts;
 import accordion.model.state.Visit;
 import accordion.policy.Feedback;
@@ -64,6 +65,7 @@ public final class RunResult implements Serializable {
     totals = new double[Metrics.ALL.size() + outcomes.length];
     this.firstUser = firstUser;
     this.users = users;
+    checkMemory(keepUsers ? users : 0, totals.length);
     values = new float[totals.length][keepUsers ? users : 0];
     expected = new float[totals.length][keepUsers ? users : 0];
     weights = new float[totals.length][keepUsers ? users : 0];
@@ -71,6 +73,14 @@ public final class RunResult implements Serializable {
     liked = new long[items];
     dailyVisits = new long[(int) Math.ceil(days)];
     weekly = new WeeklySums(days, totals.length);
+  }
+
+  /** For keeping these users' metrics. */
+  public static void checkMemory(int users, int metrics) {
+    Heap.check(
+        3.0 * Float.BYTES * metrics * users,
+        () -> "Measuring " + Figures.of(users) + " users",
+        "Lower --users");
   }
 
   void add(SimulatedUser user, Visit visit, boolean keepPairs) {

@@ -6,16 +6,15 @@ import accordion.InputException;
 import accordion.Progress;
 import accordion.log.LogOptions;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.log.cell.BadValue;
 import accordion.log.cell.Cell;
 import accordion.log.cell.CellLists;
 import accordion.log.cell.ColumnNames;
 import accordion.log.cell.Numbers;
-import accordion.log.table.InputFile;
-import accordion.log.table.InputFiles;
 import accordion.log.table.ReadHints;
 import accordion.log.table.Records;
-import java.nio.file.Path;
+import accordion.log.table.TablePart;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -77,7 +76,11 @@ final class CandidateReader {
    * them.
    */
   static void read(
-      Path path, LogOptions log, List<String> columns, CandidateSample sample, Progress progress) {
+      TableSource source,
+      LogOptions log,
+      List<String> columns,
+      CandidateSample sample,
+      Progress progress) {
     ReadHints hints =
         ReadHints.expecting(
             Stream.of(
@@ -87,25 +90,26 @@ final class CandidateReader {
                     LISTS.stream())
                 .flatMap(names -> names)
                 .toArray(String[]::new));
-    List<InputFile> files = InputFiles.of(path, hints);
+    List<TablePart> files = source.parts(hints);
     for (int part = 0; part < files.size(); part++) {
       int done = part;
-      InputFiles.read(
-          files.get(part),
-          hints,
-          records -> {
-            CandidateReader reader = new CandidateReader(sample, records, log, columns);
-            for (long row = 1; records.next(); row++) {
-              reader.readRow();
-              if (row % ROWS_PER_UPDATE == 0) {
-                progress.update(
-                    "Reading the candidates",
-                    (long) (STEPS * (done + records.progress()) / files.size()),
-                    STEPS);
-              }
-            }
-            records.warnings().forEach(progress::warn);
-          });
+      files
+          .get(part)
+          .read(
+              hints,
+              records -> {
+                CandidateReader reader = new CandidateReader(sample, records, log, columns);
+                for (long row = 1; records.next(); row++) {
+                  reader.readRow();
+                  if (row % ROWS_PER_UPDATE == 0) {
+                    progress.update(
+                        "Reading the candidates",
+                        (long) (STEPS * (done + records.progress()) / files.size()),
+                        STEPS);
+                  }
+                }
+                records.warnings().forEach(progress::warn);
+              });
     }
   }
 
@@ -132,8 +136,8 @@ final class CandidateReader {
   private void readRow() {
     try {
       Records.checkRow(records);
-      long id = records.cell(request).hash();
-      long ofUser = records.cell(user).hash();
+      long id = records.cell(request).idHash();
+      long ofUser = records.cell(user).idHash();
       if (id != latestId || ofUser != latestUser) {
         latest = sample.index.find(id, ofUser);
         latestId = id;
@@ -193,6 +197,6 @@ final class CandidateReader {
     if (id.isEmpty()) {
       throw new BadValue("the item is missing. Fill it in, or remove the row.");
     }
-    sample.add(latest, id.hash(), values);
+    sample.add(latest, id.idHash(), values);
   }
 }

@@ -18,7 +18,7 @@ final class RequestIndex {
   /** [requests] */
   final int[] user;
 
-  /** [items of the log] as {@link Cell#hash}. */
+  /** [items of the log] as {@link Cell#idHash}. */
   final long[] itemHash;
 
   /** Whether users share ids, so that only both together name a request. */
@@ -53,7 +53,7 @@ final class RequestIndex {
   }
 
   private static long[] hashes(List<String> ids) {
-    return ids.stream().mapToLong(id -> Cell.of(id).hash()).toArray();
+    return ids.stream().mapToLong(id -> Cell.of(id).idHash()).toArray();
   }
 
   /** Returns whether two users have the same id. */

@@ -156,7 +156,8 @@ final class RequestJoin {
   private Requests.Candidates candidates(
       Parts parts, List<String> columns, int[] first, int[] place, int[] row) {
     Map<Long, Integer> inModel = new HashMap<>();
-    parts.items().forEach(id -> inModel.put(Cell.of(id).hash(), inModel.size()));
+    IntStream.range(0, parts.items().size())
+        .forEach(item -> inModel.putIfAbsent(Cell.of(parts.items().get(item)).idHash(), item));
     IntToLongFunction hash =
         c -> place[c] < 0 ? index.itemHash[log.item()[row[c]]] : sample.item[place[c]];
     int[] key = IntStream.range(0, size).map(c -> Long.hashCode(hash.applyAsLong(c))).toArray();

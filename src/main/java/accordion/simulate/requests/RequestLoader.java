@@ -7,6 +7,7 @@ import accordion.Progress;
 import accordion.core.Figures;
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.TableSource;
 import accordion.log.cell.ColumnNames;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
@@ -15,7 +16,6 @@ import accordion.policy.Policy;
 import accordion.policy.requests.Rescore;
 import accordion.policy.slate.ExploringPolicy;
 import accordion.policy.slate.Shortlist;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -39,7 +39,8 @@ public final class RequestLoader {
   private @Nullable RequestPool pool;
 
   /** What all arms must share. */
-  private record Origin(@Nullable Path candidates, Path log, String production, long from) {}
+  private record Origin(
+      @Nullable TableSource candidates, TableSource log, String production, long from) {}
 
   public RequestLoader(Parts parts) {
     this(parts, MOST_CANDIDATES);
@@ -126,7 +127,7 @@ public final class RequestLoader {
   }
 
   private Requests read(Origin from, LogOptions options, List<String> columns, Progress progress) {
-    Path table = from.candidates;
+    TableSource table = from.candidates;
     Log log =
         Log.read(
             from.log,

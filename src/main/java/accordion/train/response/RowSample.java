@@ -1,5 +1,6 @@
 package accordion.train.response;
 
+import accordion.log.visits.Impressions;
 import accordion.model.state.UserState;
 import accordion.replay.Replay;
 import accordion.replay.Timeline;
@@ -25,7 +26,7 @@ public record RowSample(Timeline timeline, int[] users, int[] firstVisit, int[] 
   /** No user has more than {@code cap} rows in it. */
   public static RowSample of(Timeline timeline, int cap) {
     int[] firstRow = timeline.log.firstRow();
-    int each = Math.min(cap, Math.max(ENOUGH_ROWS_OF_A_USER, MOST_ROWS / timeline.users()));
+    int each = Math.min(cap, mostOfAUser(timeline.users()));
     IntUnaryOperator size =
         u -> Math.min(each, firstRow[timeline.first(u + 1)] - firstRow[timeline.first(u)]);
     int[] all = IntStream.range(0, timeline.users()).toArray();
@@ -40,6 +41,25 @@ public record RowSample(Timeline timeline, int[] users, int[] firstVisit, int[] 
       firstVisit[i] = found >= 0 ? found : -found - 2;
     }
     return new RowSample(timeline, users, firstVisit, first);
+  }
+
+  /** About its size for this log, before it is drawn. */
+  public static long roughSize(Impressions log) {
+    int each = mostOfAUser(log.users().size());
+    return Math.min(
+        MOST_ROWS,
+        IntStream.range(0, log.users().size())
+            .mapToLong(
+                u ->
+                    Math.min(
+                        each,
+                        log.firstRow()[log.firstVisit()[u + 1]]
+                            - log.firstRow()[log.firstVisit()[u]]))
+            .sum());
+  }
+
+  private static int mostOfAUser(int users) {
+    return Math.max(ENOUGH_ROWS_OF_A_USER, MOST_ROWS / users);
   }
 
   public int size() {

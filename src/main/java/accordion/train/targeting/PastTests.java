@@ -11,6 +11,7 @@ import accordion.experiment.inference.PremiumCurve;
 import accordion.experiment.plan.RunPlan;
 import accordion.experiment.plan.Runner;
 import accordion.experiment.readout.Breakdown;
+import accordion.log.TableSource;
 import accordion.log.table.Table;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
@@ -48,7 +49,7 @@ public final class PastTests {
 
   /** Without {@code build}, a policy's file is also looked for beside the table. */
   public static PastTests read(
-      Path file, @Nullable Function<PolicySpec, Policy> build, List<Metric> metrics) {
+      TableSource file, @Nullable Function<PolicySpec, Policy> build, List<Metric> metrics) {
     Table table = Table.read(file, "policy", "days", "metric", "lift", "se");
     require(
         table.rows() >= 1 && table.rows() <= MOST_TESTS,
@@ -86,12 +87,13 @@ public final class PastTests {
     return new PastTests(tests);
   }
 
-  private static PolicySpec beside(Path table, PolicySpec spec) {
+  private static PolicySpec beside(TableSource table, PolicySpec spec) {
     PolicySpec found = spec;
     for (String key : spec.fileKeys()) {
       Path file = PolicySpec.LOCAL.file(requireNonNull(spec.settings().get(key)));
-      if (!Files.exists(file) && Files.exists(table.resolveSibling(file))) {
-        found = found.with(key, table.resolveSibling(file).toString());
+      Path near = table.path().map(own -> own.resolveSibling(file)).orElse(file);
+      if (!Files.exists(file) && Files.exists(near)) {
+        found = found.with(key, near.toString());
       }
     }
     return found;

@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.core.Figures;
 import accordion.log.Log;
+import accordion.log.cell.Ids;
 import accordion.log.visits.Impressions;
 import accordion.log.visits.OutcomeColumn;
 import accordion.model.Provenance;
@@ -16,9 +17,7 @@ import accordion.train.common.ClickBots;
 import accordion.train.common.SlateExamples;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -72,27 +71,26 @@ public record NewRows(
     }
     Timeline timeline = new Timeline(renumbered(parts, rows));
     List<String> users =
-        Stream.concat(parts.users().stream(), rows.users().stream()).distinct().toList();
+        Stream.concat(parts.users().stream(), Ids.spelledAs(rows.users(), parts.users()).stream())
+            .distinct()
+            .toList();
     return new NewRows(
         timeline,
         new SlateExamples(timeline),
         users,
-        places(users, rows.users()),
+        Ids.places(users, rows.users()),
         rows.sources().stream().filter(name -> !parts.sources().contains(name)).toList());
   }
 
-  /** Where each of the ids stands among the others, or -1. */
-  private static int[] places(List<String> ids, List<String> among) {
-    Map<String, Integer> index = new HashMap<>();
-    among.forEach(id -> index.put(id, index.size()));
-    return ids.stream().mapToInt(id -> index.getOrDefault(id, -1)).toArray();
-  }
-
   private static Impressions renumbered(Parts parts, Impressions log) {
-    Stream<String> shown = Arrays.stream(log.item()).distinct().sorted().mapToObj(log.items()::get);
+    Stream<String> shown =
+        Arrays.stream(log.item())
+            .distinct()
+            .sorted()
+            .mapToObj(Ids.spelledAs(log.items(), parts.items())::get);
     List<String> items = Stream.concat(parts.items().stream(), shown).distinct().toList();
-    int[] item = places(log.items(), items);
-    int[] place = places(log.sources(), parts.sources());
+    int[] item = Ids.places(log.items(), items);
+    int[] place = Ids.places(log.sources(), parts.sources());
     short[] source = new short[log.rows()];
     for (int row = 0; place.length > 0 && row < source.length; row++) {
       source[row] = (short) Math.max(0, place[log.sourceOf(row)]);

@@ -3,6 +3,7 @@ package accordion.policy.builtin;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import accordion.log.TableSource;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +16,7 @@ class ScoreRowsTest {
   @TempDir Path folder;
 
   private ScoreRows read(String text) throws IOException {
-    return ScoreRows.read(Files.writeString(folder.resolve("scores"), text));
+    return ScoreRows.read(TableSource.of(Files.writeString(folder.resolve("scores"), text)));
   }
 
   /** Each gives b the score 1, and a one half. */
@@ -46,7 +47,7 @@ class ScoreRowsTest {
     assertThatThrownBy(() -> read("user,items,scores\nu,a|b,1"))
         .hasMessageContaining("1 numbers for 2 items");
     Path file = Files.writeString(folder.resolve("who.csv"), "who,item,score\nu,a,1\nv,a,1");
-    assertThatThrownBy(() -> ScoreTable.read(file))
+    assertThatThrownBy(() -> ScoreTable.read(TableSource.of(file)))
         .hasMessageContainingAll("'who'", "name it user");
   }
 }

@@ -8,6 +8,7 @@ import accordion.InputException;
 import accordion.Progress;
 import accordion.core.Workers;
 import accordion.log.Role;
+import accordion.log.TableSource;
 import accordion.model.Models;
 import accordion.model.Simulator;
 import accordion.model.visits.Clock;
@@ -232,14 +233,17 @@ class TrainedRankersTest {
   @Test
   void aVectorMayBeOneList() throws IOException {
     Path file = write("list.jsonl", "{\"embedding\": [1.5, -2], \"user_id\": \"u0\"}\n");
-    assertThat(VectorTable.read(file, Role.USER).vectors.get(0)).containsExactly(1.5f, -2);
+    assertThat(VectorTable.read(TableSource.of(file), Role.USER).vectors.get(0))
+        .containsExactly(1.5f, -2);
   }
 
   @Test
   void columnsOfTheSameNamesAreMatchedInAnyOrder() throws IOException {
     VectorTable shuffled =
-        VectorTable.read(write("shuffled.csv", "c,item,a,b\n3,i0,1,2\n"), Role.ITEM);
-    shuffled.alignWith(VectorTable.read(table("user", users, row -> "u" + row), Role.USER));
+        VectorTable.read(
+            TableSource.of(write("shuffled.csv", "c,item,a,b\n3,i0,1,2\n")), Role.ITEM);
+    shuffled.alignWith(
+        VectorTable.read(TableSource.of(table("user", users, row -> "u" + row)), Role.USER));
     assertThat(shuffled.vectors.get(0)).containsExactly(1, 2, 3);
   }
 

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import accordion.log.Log;
 import accordion.log.LogOptions;
+import accordion.log.TableSource;
 import accordion.model.Provenance;
 import accordion.model.Simulator;
 import accordion.model.parts.Parts;
@@ -203,8 +204,8 @@ class UpdaterTest {
     Parts parts =
         reloaded(
                 Updater.of(described)
-                    .withItemFeatures(items)
-                    .withUserFeatures(users)
+                    .withItemFeatures(TableSource.of(items))
+                    .withUserFeatures(TableSource.of(users))
                     .update(log)
                     .simulator())
             .parts();
@@ -214,7 +215,7 @@ class UpdaterTest {
     IntFunction<String> region = parts.features().groups().by("region");
     assertThat(Stream.of("u1", "u300", "u301").map(id -> region.apply(parts.users().indexOf(id))))
         .containsExactly("south", "north", "unknown");
-    assertThatThrownBy(() -> Updater.of(old).withItemFeatures(items).update(log))
+    assertThatThrownBy(() -> Updater.of(old).withItemFeatures(TableSource.of(items)).update(log))
         .hasMessageContaining("without --item-features");
   }
 }
