@@ -126,7 +126,7 @@ final class QueryCommand implements Runnable {
     Path[] inputs =
         Stream.concat(Arrays.stream(SqlFlags.files(file, history)), spec.files().stream())
             .toArray(Path[]::new);
-    SequenceCommands.checkOutputs(out, report, inputs);
+    SequenceCommands.checkOutputs(out, report, (Object[]) inputs);
     boolean sequences = SequenceCommands.isSequenceModel(file);
     require(
         !sequences || policy == null, "--policy is for simulators; %s is a sequence model.", file);

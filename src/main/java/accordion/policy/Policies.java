@@ -17,7 +17,6 @@ import accordion.policy.trained.VectorRanker;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
-import org.openjdk.jmh.annotations.Scope;
 
 /** The built-in policies, and exploration on top of any policy. */
 public final class Policies {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -81,6 +82,22 @@ class KillTest {
         "--out",
         out,
         "--resume");
+  }
+
+  @Test
+  void anUpdateLeavesTheOldModelOrTheWholeNewOne() throws IOException, InterruptedException {
+    Path model = folder.resolve("updated.model");
+    Path old = Path.of("models/sample.model");
+    Object[] command = {
+      "update", Files.copy(old, model), "data/log.csv.gz", "--until", "2025-04-30", "--out", model
+    };
+    long duration = run(600_000, command);
+    Path whole = Files.move(model, folder.resolve("whole.model"));
+    for (double share : new double[] {0.6, 0.9}) {
+      Files.copy(old, model, StandardCopyOption.REPLACE_EXISTING);
+      run((long) (share * duration), command);
+      assertThat(List.of(Files.mismatch(model, old), Files.mismatch(model, whole))).contains(-1L);
+    }
   }
 
   @Test

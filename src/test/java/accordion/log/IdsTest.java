@@ -92,7 +92,7 @@ class IdsTest {
 
   @Test
   void numPysNotationIsReadAndItsShortenedListsRefused() {
-    assertThat(CellLists.of(Cell.of("[np.str_('a'), np.float64(0.5), np.True_]")))
+    assertThat(CellLists.of(Cell.of("[np.str_('a'), np.float64(0.5),\u00a0np.True_]")))
         .containsExactly("a", "0.5", "True");
     assertThat(CellLists.of(Cell.of("array([1, 2], dtype=int32)"))).containsExactly("1", "2");
     assertThatThrownBy(() -> CellLists.of(Cell.of("[1 2 3 ... 7 8 9]")))

@@ -161,7 +161,8 @@ class ServiceTest {
             trained,
             log);
     assertThat(job.at("/result/visits/observed").asInt()).isPositive();
-    assertThat(job.get("files").toString()).isEqualTo("[\"report.html\",\"rows.arrow\"]");
+    assertThat(job.get("files").toString())
+        .isEqualTo("[\"report.html\",\"result.json\",\"rows.arrow\"]");
   }
 
   @Test

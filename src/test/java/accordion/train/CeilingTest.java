@@ -9,6 +9,7 @@ import accordion.experiment.Experiment;
 import accordion.log.Log;
 import accordion.log.LogOptions;
 import accordion.model.Simulator;
+import accordion.model.satisfaction.Satisfaction;
 import accordion.policy.Policies;
 import accordion.simulate.SimulateOptions;
 import java.nio.file.Path;
@@ -30,6 +31,8 @@ class CeilingTest {
         Trainer.fit(
             Log.read(folder.resolve("log.csv"), LogOptions.defaults()),
             TrainOptions.defaults().withHidden(4).withEpochs(1));
+    // Satisfaction has a doubt of its own, which would hide this one.
+    model = new Simulator(model.parts().withVisits(model.parts().visits().with(Satisfaction.NONE)));
     Comparison found =
         Experiment.on(model, SimulateOptions.days(28))
             .withReplicates(12)

@@ -59,7 +59,7 @@ public final class CellLists {
     int at = 0;
     while (at < text.length()) {
       char first = text.charAt(at);
-      if (Character.isWhitespace(first) || separator.test(first)) {
+      if (Character.isWhitespace(first) || Character.isSpaceChar(first) || separator.test(first)) {
         at++;
         continue;
       }

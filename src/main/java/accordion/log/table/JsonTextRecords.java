@@ -57,7 +57,10 @@ public final class JsonTextRecords implements Records {
     for (String name : hints.fields()) {
       int column =
           IntStream.range(0, header.size())
-              .filter(c -> name.startsWith(header.get(c) + "."))
+              .filter(
+                  c ->
+                      name.regionMatches(
+                          true, 0, header.get(c) + ".", 0, header.get(c).length() + 1))
               .findFirst()
               .orElse(-1);
       // A column that has fields of its own is no text.

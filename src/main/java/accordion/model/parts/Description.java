@@ -127,7 +127,7 @@ public record Description(
     if (parts.visits().churn().exists()) {
       traits.add("churn");
     }
-    if (parts.visits().satisfaction().isInForce()) {
+    if (parts.visits().satisfaction().followsSlates()) {
       traits.add("satisfaction");
     }
     return traits;

@@ -98,6 +98,16 @@ public record Satisfaction(
     return Arrays.stream(weights.mean()).anyMatch(weight -> weight != 0) || hasItemEffects();
   }
 
+  /**
+   * Whether the log shows that a policy can move it. Surprises only reshape the excitation, and a
+   * signal that never varies keeps its prior.
+   */
+  public boolean followsSlates() {
+    return hasItemEffects()
+        || IntStream.range(0, weights.size())
+            .anyMatch(i -> !isSurprise(i) && Math.abs(weights.mean()[i]) > weights.error(i));
+  }
+
   /** Takes a visit that has ended into its user's state. */
   public void update(Visit visit) {
     SignalSums sums = visit.signals;

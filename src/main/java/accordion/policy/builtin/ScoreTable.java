@@ -27,7 +27,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.openjdk.jmh.annotations.Scope;
 
 /** Scores from an outside model: one list for everyone, or one for each user. */
 public final class ScoreTable implements PartialPolicy {

@@ -15,7 +15,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import org.openjdk.jmh.annotations.Scope;
 
 /**
  * Ranks by a weighted sum of signals, and scores exp(sum). The built-in signals are logs, so their

@@ -14,7 +14,6 @@ import accordion.policy.slate.SparsePolicy;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.openjdk.jmh.annotations.Scope;
 
 /** Ranks by the dot product of a user's vector and each item's. */
 public final class VectorRanker implements Ranker, SparsePolicy {

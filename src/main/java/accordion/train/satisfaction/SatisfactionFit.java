@@ -109,8 +109,7 @@ public final class SatisfactionFit {
     users = visits.users();
     fittedVisits = signals.visitsOf(users);
     cells = new CellSignals(test, signals, fittedVisits);
-    regression =
-        new SignalRegression(job, users, signals, cells, signals.brought(outcomes, fittedVisits));
+    regression = new SignalRegression(job, users, signals, cells, outcomes);
     itemEffect = new float[timeline.items()];
     itemVariance = new float[timeline.items()];
   }

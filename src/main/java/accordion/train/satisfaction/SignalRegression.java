@@ -1,5 +1,6 @@
 package accordion.train.satisfaction;
 
+import accordion.model.outcomes.Outcomes;
 import accordion.model.posterior.Priors;
 import accordion.model.posterior.Priors.Returning;
 import accordion.model.satisfaction.Satisfaction;
@@ -43,6 +44,7 @@ final class SignalRegression {
   private final int controls;
   private final int direct;
   private final double[] units;
+  private final double[] directEffects;
   private float[] brought;
   private boolean broughtIsSettled;
 
@@ -53,13 +55,15 @@ final class SignalRegression {
     }
   }
 
-  /**
-   * {@code brought} is the direct effect of the outcomes, whose size is left open until {@link
-   * #settle}.
-   */
+  /** The size of the outcomes' direct effect is left open until {@link #settle}. */
   SignalRegression(
-      TrainingContext job, int[] users, LoggedSignals signals, CellSignals cells, float[] brought) {
-    this.brought = brought;
+      TrainingContext job,
+      int[] users,
+      LoggedSignals signals,
+      CellSignals cells,
+      Outcomes outcomes) {
+    directEffects = outcomes.returning().mean();
+    brought = signals.brought(outcomes, signals.visitsOf(users));
     this.job = job;
     this.users = users;
     this.signals = signals;
@@ -165,11 +169,26 @@ final class SignalRegression {
         shrinkage.learn(new Shrinkage.Group(i, i + 1, 1), Returning.CONFOUNDING_ABSENT);
       }
       learn(shrinkage, 0, 1, Returning.EXPECTED_ABSENT);
+      leaveOutCancelling(shrinkage, likelihood);
       if (scores.byLeaving().length > 0) {
         learn(shrinkage, inputs, Returning.OF_LEAVING, Returning.FURTHER_ABSENT);
       }
     }
     return shrinkage;
+  }
+
+  /**
+   * An outcome's surprise may add to its direct effect, but not oppose it. The two would grow
+   * together and cancel only to first order, since one scales the rate and the other adds to it.
+   */
+  private void leaveOutCancelling(Shrinkage shrinkage, Quadratic likelihood) {
+    double[] weights = likelihood.optimum(shrinkage.deviations());
+    for (int k = 0; k < directEffects.length; k++) {
+      int surprise = Satisfaction.ofOutcome(k) + Satisfaction.SURPRISE;
+      if (weights[surprise] * directEffects[k] < 0) {
+        shrinkage.fix(new Shrinkage.Group(surprise, surprise + 1, 1), 0);
+      }
+    }
   }
 
   private void learn(Shrinkage shrinkage, int at, double unit, double absent) {
