@@ -78,8 +78,8 @@ final class IdWarnings {
   }
 
   private static boolean isHeavy(Impressions log, int user) {
-    long rows = log.firstRow()[log.firstVisit()[user + 1]] - log.firstRow()[log.firstVisit()[user]];
-    return rows * (log.users().size() - 1) > HEAVY * (log.rows() - rows);
+    int rows = log.firstRow()[log.firstVisit()[user + 1]] - log.firstRow()[log.firstVisit()[user]];
+    return (long) rows * (log.users().size() - 1) > (long) HEAVY * (log.rows() - rows);
   }
 
   private static Optional<String> pointZero(List<String> ids, Role role) {
