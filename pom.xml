@@ -23,7 +23,8 @@
     <javacpp.version>1.5.11</javacpp.version>
     <openblas.version>0.3.28-1.5.11</openblas.version>
     <duckdb.version>1.5.6.0</duckdb.version>
-    <onnxruntime.version>1.29.0</onnxruntime.version>
+    <!-- 1.29 brings telemetry to Linux, and crashed in the tests. -->
+    <onnxruntime.version>1.28.0</onnxruntime.version>
     <arrow.version>19.0.0</arrow.version>
     <jackson.version>2.21.10</jackson.version>
     <hipparchus.version>4.0.3</hipparchus.version>

@@ -35,6 +35,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -84,6 +85,27 @@ class RerankerTest {
         .hasSizeGreaterThan(10_000)
         .isEqualTo(
             rows(simulator, Policies.exclude(Policies.rerank(whole(), candidates), "liked")));
+  }
+
+  @Test
+  void soDoATableAndVectorsThatAreAskedAboutTheCandidatesAlone() throws IOException {
+    Simulator simulator = Simulator.load(Path.of("models/sample.model"));
+    List<String> items = simulator.items();
+    String scores =
+        IntStream.range(0, items.size())
+            .mapToObj(item -> items.get(item) + "," + score(item) + "\n")
+            .collect(Collectors.joining());
+    Path table = Files.writeString(folder.resolve("items.csv"), "item,score\n" + scores);
+    Path users =
+        Files.writeString(
+            folder.resolve("users.csv"),
+            "user,score\n" + String.join(",1\n", simulator.users()) + ",1\n");
+    UnaryOperator<Policy> served = policy -> Policies.exclude(Policies.rerank(policy, 12), "liked");
+    assertThat(
+            List.of(
+                rows(simulator, served.apply(Policies.rank(table))),
+                rows(simulator, served.apply(Policies.vectors(users, table)))))
+        .containsOnly(rows(simulator, served.apply(whole())));
   }
 
   @Test

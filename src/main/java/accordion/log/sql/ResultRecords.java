@@ -60,6 +60,8 @@ final class ResultRecords implements Records {
     selected = IntStream.range(0, getters.length).toArray();
   }
 
+  // Only these getters take a zone in every driver.
+  @SuppressWarnings("JavaUtilDate")
   private Getter getter(int type, String typeName) {
     return switch (type) {
       case Types.TINYINT, Types.SMALLINT, Types.INTEGER, Types.BIGINT ->

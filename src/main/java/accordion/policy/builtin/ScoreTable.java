@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -66,14 +67,16 @@ public final class ScoreTable implements PartialPolicy {
 
   /** The same table as an order. */
   public static Ranker readRanking(TableSource source) {
-    return new Order(read(source, true), new ConcurrentHashMap<>());
+    return new Order(read(source, true), new ConcurrentHashMap<>(), new ConcurrentHashMap<>());
   }
 
-  private record Order(ScoreTable table, Map<Listing, Ranking> rankings)
+  private record Order(
+      ScoreTable table, Map<Listing, Ranking> rankings, Map<Listing, Listing> byItem)
       implements Ranker, SparsePolicy {
     @Override
     public Policy prepare(Catalog catalog) {
-      return new Order(table.prepare(catalog), new ConcurrentHashMap<>());
+      return new Order(
+          table.prepare(catalog), new ConcurrentHashMap<>(), new ConcurrentHashMap<>());
     }
 
     @Override
@@ -83,6 +86,18 @@ public final class ScoreTable implements PartialPolicy {
           ? Ranking.EMPTY
           : rankings.computeIfAbsent(
               listing, absent -> new KeptRanking(count -> table.top(listing, count)));
+    }
+
+    @Override
+    public @Nullable IntToDoubleFunction scoreOfItem(Visitor visitor) {
+      Listing listing = table.listingOf(visitor);
+      Listing known = listing == null ? null : byItem.computeIfAbsent(listing, table::inCatalogue);
+      return known == null || known.items.length == 0
+          ? null
+          : item -> {
+            int place = Arrays.binarySearch(known.items, item);
+            return place < 0 ? Float.NaN : known.scores[place];
+          };
     }
 
     @Override
@@ -217,6 +232,22 @@ public final class ScoreTable implements PartialPolicy {
 
   private @Nullable Listing listingOf(Visitor visitor) {
     return listings.getOrDefault(visitor.user(), listings.get(EVERYONE));
+  }
+
+  /** The entries that the catalogue has, by its own numbers and in their order. */
+  private Listing inCatalogue(Listing listing) {
+    long[] entries =
+        IntStream.range(0, listing.items.length)
+            .filter(i -> index[listing.items[i]] >= 0)
+            .mapToLong(i -> (long) index[listing.items[i]] << Integer.SIZE | i)
+            .sorted()
+            .toArray();
+    Listing known = new Listing(new int[entries.length], new float[entries.length]);
+    for (int i = 0; i < entries.length; i++) {
+      known.items[i] = (int) (entries[i] >> Integer.SIZE);
+      known.scores[i] = listing.scores[(int) entries[i]];
+    }
+    return known;
   }
 
   private long[] top(Listing listing, int count) {

@@ -43,16 +43,22 @@ public final class ShortlistDraw {
       excluded.fill(kept, hidden);
       return kept;
     }
-    Candidates known = visitor instanceof KnownVisitor own ? own.drawn() : null;
-    latest = known == null ? draw(list, visitor, visitor.random()) : known;
+    int[] candidates = candidates(list, visitor);
     Arrays.fill(kept, hidden);
-    for (int item : latest.items()) {
+    for (int item : candidates) {
       kept[item] = scores[item];
     }
     return kept;
   }
 
-  /** As {@link Candidates#loggedShare}, for the latest {@link #narrow}. */
+  /** Those that the policy has asked for, or else a new draw. */
+  int[] candidates(Shortlist list, Visitor visitor) {
+    Candidates known = visitor instanceof KnownVisitor own ? own.drawn() : null;
+    latest = known == null ? draw(list, visitor, visitor.random()) : known;
+    return latest.items();
+  }
+
+  /** As {@link Candidates#loggedShare}, for the latest {@link #candidates}. */
   double loggedShare(int slate) {
     return latest == null ? 0 : latest.loggedShare(slate);
   }

@@ -11,6 +11,7 @@ import accordion.tensor.LazyWeights;
 import accordion.tensor.Loops;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.jspecify.annotations.Nullable;
 
@@ -110,6 +111,31 @@ public final class SlateSampler {
     begin(policy, visitor);
     greedy = true;
     top.fill(ranking, item -> !excluded.contains(item) && releases.isOut(item, date));
+    return true;
+  }
+
+  /** The same for a ranker with {@code rerank}, which is asked about its candidates alone. */
+  public boolean startOnCandidates(ExploringPolicy policy, KnownVisitor visitor) {
+    IntToDoubleFunction score =
+        policy.shortlist().rerank() > 0
+                && policy.isGreedy()
+                && policy.base() instanceof SparsePolicy sparse
+            ? sparse.scoreOfItem(visitor)
+            : null;
+    if (score == null) {
+      return false;
+    }
+    shortlist = shortlist == null ? new ShortlistDraw(items) : shortlist;
+    int[] candidates = shortlist.candidates(policy.shortlist(), visitor);
+    BestKeys best = new BestKeys(candidates.length + 1, -Float.MAX_VALUE);
+    for (int item : candidates) {
+      best.offer((float) score.applyAsDouble(item), item);
+    }
+    long[] keys = best.sorted();
+    begin(policy, visitor);
+    power = policy.inverseTemperature();
+    greedy = true;
+    top.fill(count -> keys, item -> releases.isOut(item, date));
     return true;
   }
 

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import accordion.InputException;
 import accordion.core.Json;
 import accordion.log.Role;
+import accordion.log.cell.Ids;
 import accordion.log.table.Table;
 import accordion.model.state.UserState;
 import accordion.policy.Catalog;
@@ -115,12 +116,16 @@ public final class OnnxRanker implements BatchRanker {
 
   @Override
   public Policy prepare(Catalog catalog) {
-    Map<String, Integer> itemRows = items == null ? asNumbers(catalog.items(), "items") : items;
+    Map<String, Integer> itemRows =
+        items == null ? asNumbers(catalog.items(), "items") : Ids.spelledAs(items, catalog.items());
     IdRows.check(catalog, Role.ITEM, itemRows, model.file.toString());
     TensorInfo input = model.inputs.get(USER);
     Map<String, Integer> userRows = null;
     if (input != null && input.type != OnnxJavaType.STRING) {
-      userRows = users == null ? asNumbers(catalog.users(), "users") : users;
+      userRows =
+          users == null
+              ? asNumbers(catalog.users(), "users")
+              : Ids.spelledAs(users, catalog.users());
       IdRows.check(catalog, Role.USER, userRows, model.file.toString());
     }
     return new OnnxRanker(

@@ -17,12 +17,14 @@ final class VectorIndex {
   private static final double ROUNDING = 1.001;
 
   private final int[] items;
+  private final float[][] vectors;
   // [blocks, rank, items of the block]
   private final float[][][] factors;
   private final double[] longest;
 
   /** {@code vectors} is [items], and empty for an item that has none. */
   VectorIndex(float[][] vectors, int rank) {
+    this.vectors = vectors;
     double[] lengths = Arrays.stream(vectors).mapToDouble(VectorIndex::length).toArray();
     items =
         IntStream.range(0, vectors.length)
@@ -48,6 +50,11 @@ final class VectorIndex {
       square += (double) value * value;
     }
     return Math.sqrt(square);
+  }
+
+  /** NaN for an item with no vector. */
+  float score(float[] user, int item) {
+    return vectors[item].length == 0 ? Float.NaN : Loops.dot(user, vectors[item], user.length);
   }
 
   /** Writes every product, and NaN for an item with no vector. */

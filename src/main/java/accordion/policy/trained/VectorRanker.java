@@ -4,6 +4,7 @@ import static accordion.InputException.require;
 
 import accordion.log.Role;
 import accordion.log.TableSource;
+import accordion.log.cell.Ids;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
@@ -14,18 +15,27 @@ import accordion.policy.slate.SparsePolicy;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /** Ranks by the dot product of a user's vector and each item's. */
 public final class VectorRanker implements Ranker, SparsePolicy {
 
   private final VectorTable users;
   private final VectorTable items;
+  private final Map<String, Integer> rowOfUser;
   private final VectorIndex index;
   // By row of the users. One search serves all of their visits, in every replicate.
   private final Map<Integer, Ranking> rankings = new ConcurrentHashMap<>();
   private final Scope scope;
 
-  private VectorRanker(VectorTable users, VectorTable items, VectorIndex index, Scope scope) {
+  private VectorRanker(
+      VectorTable users,
+      VectorTable items,
+      Map<String, Integer> rowOfUser,
+      VectorIndex index,
+      Scope scope) {
+    this.rowOfUser = rowOfUser;
     this.users = users;
     this.items = items;
     this.index = index;
@@ -43,32 +53,36 @@ public final class VectorRanker implements Ranker, SparsePolicy {
         itemFile,
         items.rank());
     items.alignWith(users);
-    return new VectorRanker(users, items, new VectorIndex(new float[0][], 0), Scope.HISTORY);
+    return new VectorRanker(
+        users, items, users.rows, new VectorIndex(new float[0][], 0), Scope.HISTORY);
   }
 
   @Override
   public Policy prepare(Catalog catalog) {
     users.warnings.forEach(catalog::warn);
     items.warnings.forEach(catalog::warn);
-    IdRows.check(catalog, Role.USER, users.rows, users.file);
-    IdRows.check(catalog, Role.ITEM, items.rows, items.file);
+    Map<String, Integer> userRows = Ids.spelledAs(users.rows, catalog.users());
+    Map<String, Integer> itemRows = Ids.spelledAs(items.rows, catalog.items());
+    IdRows.check(catalog, Role.USER, userRows, users.file);
+    IdRows.check(catalog, Role.ITEM, itemRows, items.file);
     float[][] vectors =
         catalog.items().stream()
-            .map(items.rows::get)
+            .map(itemRows::get)
             .map(row -> row == null ? new float[0] : items.vectors.get(row))
             .toArray(float[][]::new);
     // The logged recommender, which serves the others, follows their history.
-    boolean everyUser = users.rows.keySet().containsAll(catalog.users());
+    boolean everyUser = userRows.keySet().containsAll(catalog.users());
     return new VectorRanker(
         users,
         items,
+        userRows,
         new VectorIndex(vectors, items.rank()),
         everyUser ? Scope.USER : Scope.HISTORY);
   }
 
   @Override
   public void rank(Visitor visitor, float[] scores) {
-    Integer row = users.rows.get(visitor.user());
+    Integer row = rowOfUser.get(visitor.user());
     if (row == null) {
       Arrays.fill(scores, Float.NaN);
       return;
@@ -78,11 +92,17 @@ public final class VectorRanker implements Ranker, SparsePolicy {
 
   @Override
   public Ranking ranking(Visitor visitor) {
-    Integer row = users.rows.get(visitor.user());
+    Integer row = rowOfUser.get(visitor.user());
     return row == null
         ? Ranking.EMPTY
         : rankings.computeIfAbsent(
             row, absent -> new KeptRanking(count -> index.top(users.vectors.get(row), count)));
+  }
+
+  @Override
+  public @Nullable IntToDoubleFunction scoreOfItem(Visitor visitor) {
+    Integer row = rowOfUser.get(visitor.user());
+    return row == null ? null : item -> index.score(users.vectors.get(row), item);
   }
 
   @Override

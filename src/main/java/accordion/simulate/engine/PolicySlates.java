@@ -250,6 +250,8 @@ final class PolicySlates implements SlateSource {
       double kept;
       if (wanted.knowledge() == null && sampler.startSparse(wanted, view)) {
         kept = view.usedSource() ? 1 : 0;
+      } else if (wanted.knowledge() == null && sampler.startOnCandidates(wanted, view)) {
+        kept = sampler.shortlistedShare(slateSize);
       } else {
         kept = scoreAll(wanted, visitor.state());
       }
