@@ -116,7 +116,7 @@ public final class Signals {
     }
   }
 
-  /** Completes the slot. An {@link OutcomeResponder} adds the outcomes' surprises. */
+  /** Completes the slot. An {@code OutcomeResponder} adds the outcomes' surprises. */
   public void observe(boolean positive, double probability) {
     sums.values[Satisfaction.SURPRISE] += (positive ? 1 : 0) - probability;
     sums.slots++;
