@@ -108,6 +108,15 @@ public final class Archive {
 
   /** The same content always gives the same bytes. */
   public void write(Path file) {
+    write(file, true);
+  }
+
+  /** Larger and sooner done, for a file that will not last. */
+  public void writeUncompressed(Path file) {
+    write(file, false);
+  }
+
+  private void write(Path file, boolean compress) {
     AtomicFile.write(
         file,
         partial -> {
@@ -118,7 +127,7 @@ public final class Archive {
               header.setTimeLocal(LocalDateTime.of(2000, 1, 1, 0, 0));
               // Trained weights do not compress, and trying is slow.
               boolean weights = entry.getKey().endsWith(".f32");
-              zip.setLevel(weights ? Deflater.NO_COMPRESSION : Deflater.BEST_SPEED);
+              zip.setLevel(weights || !compress ? Deflater.NO_COMPRESSION : Deflater.BEST_SPEED);
               zip.putNextEntry(header);
               zip.write(entry.getValue());
             }

@@ -39,20 +39,37 @@ public final class Lbfgs {
   /** The same, where {@code scale} guesses the diagonal of the inverse Hessian. */
   public static Point minimize(
       Objective objective, double[] start, double[] scale, int iterations, double tolerance) {
-    return minimize(objective, start, vector -> times(scale, vector), iterations, tolerance);
+    return minimize(objective, start, vector -> times(scale, vector), iterations, tolerance, false);
   }
 
-  /** The same, where {@code scale} multiplies by a guess of the whole inverse Hessian. */
+  /**
+   * The same, where {@code scale} multiplies by a guess of the whole inverse Hessian. With so good
+   * a guess, it also stops after one such step if the next promises no more.
+   */
   public static Point minimize(
       Objective objective,
       double[] start,
       UnaryOperator<double[]> scale,
       int iterations,
       double tolerance) {
+    return minimize(objective, start, scale, iterations, tolerance, true);
+  }
+
+  private static Point minimize(
+      Objective objective,
+      double[] start,
+      UnaryOperator<double[]> scale,
+      int iterations,
+      double tolerance,
+      boolean trustsScale) {
     Point point = at(objective, start.clone());
     List<Curvature> memory = new ArrayList<>();
     for (int i = 0, quiet = 0; i < iterations && quiet < QUIET_STEPS; i++) {
-      Point next = search(objective, point, direction(point.gradient, scale, memory));
+      double[] direction = direction(point.gradient, scale, memory);
+      if (trustsScale && quiet > 0 && -dot(point.gradient, direction) < tolerance) {
+        break;
+      }
+      Point next = search(objective, point, direction);
       if (!(next.value < point.value)) {
         if (memory.isEmpty()) {
           break;

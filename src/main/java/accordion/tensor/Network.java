@@ -22,6 +22,9 @@ import org.nd4j.linalg.learning.config.Adam;
  * batch does, whatever the number of items.
  */
 public final class Network implements AutoCloseable {
+  /** With more items, Adam steps on only the rows that a batch touched. */
+  static final int LARGEST_DENSE = 16_384;
+
   private static final int CPU_ROWS = 256;
   private static final int GPU_ROWS = 1024;
   private static final int EXAMPLES_FOR_FOUR_REPLICAS = 500_000;
@@ -53,7 +56,7 @@ public final class Network implements AutoCloseable {
     parameters = new Matrix(inputs + outputs, start.hidden());
     mean = new Matrix(inputs + outputs, start.hidden());
     square = new Matrix(inputs + outputs, start.hidden());
-    if (Math.max(inputs - 1, outputs) > SoftmaxLayer.LARGEST_EXACT) {
+    if (Math.max(inputs - 1, outputs) > LARGEST_DENSE) {
       lazy.add(new LazyAdam(parameters, mean, square, 0, inputs));
       lazy.add(new LazyAdam(parameters, mean, square, inputs, outputs));
     }

@@ -109,6 +109,52 @@ class PlainLoops {
     }
   }
 
+  /** Each product has eight running sums, as in the lanes of a vector. */
+  void dots(float[] vector, RowTable table, int[] rows, int from, int count, float[] results) {
+    float[] cells = table.cells;
+    for (int i = 0; i < count; i++) {
+      int at = rows[from + i] * table.stride;
+      results[i] =
+          fourOfRow(vector, cells, at, 0, table.stride)
+              + fourOfRow(vector, cells, at, 4, table.stride);
+    }
+  }
+
+  private static float fourOfRow(float[] vector, float[] cells, int at, int first, int stride) {
+    float lane0 = 0;
+    float lane1 = 0;
+    float lane2 = 0;
+    float lane3 = 0;
+    for (int k = first; k < stride; k += 8) {
+      lane0 += vector[k] * cells[at + k];
+      lane1 += vector[k + 1] * cells[at + k + 1];
+      lane2 += vector[k + 2] * cells[at + k + 2];
+      lane3 += vector[k + 3] * cells[at + k + 3];
+    }
+    return (lane0 + lane1) + (lane2 + lane3);
+  }
+
+  /**
+   * Four rows at a time. The last row stands in for any that are missing, with a factor of zero.
+   */
+  void addRows(float[] sum, RowTable table, int[] rows, int from, int count, float[] factors) {
+    float[] cells = table.cells;
+    for (int i = 0; i < count; i += 4) {
+      int a = rows[from + i] * table.stride;
+      int b = rows[from + Math.min(i + 1, count - 1)] * table.stride;
+      int c = rows[from + Math.min(i + 2, count - 1)] * table.stride;
+      int d = rows[from + Math.min(i + 3, count - 1)] * table.stride;
+      float ofA = factors[i];
+      float ofB = i + 1 < count ? factors[i + 1] : 0;
+      float ofC = i + 2 < count ? factors[i + 2] : 0;
+      float ofD = i + 3 < count ? factors[i + 3] : 0;
+      for (int k = 0; k < table.width; k++) {
+        sum[k] +=
+            (cells[a + k] * ofA + cells[b + k] * ofB) + (cells[c + k] * ofC + cells[d + k] * ofD);
+      }
+    }
+  }
+
   /** Each half of a block of 64 is summed as floats, down four lanes and then across them. */
   double sum(float[] values, int length) {
     double sum = 0;

@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class SoftmaxLayer extends TableLayer.Head {
   private static final long serialVersionUID = 1;
-  static final int LARGEST_EXACT = 16_384;
-  private static final int SAMPLED = 2048;
+  static final int LARGEST_EXACT = 4096;
+  private static final int MOST_SAMPLED = 2048;
+  private static final int SAMPLED_ONE_IN = 6;
 
   private final transient Batch.Slates slates;
   private final transient Matrix logits = new Matrix(1, 1);
@@ -35,7 +36,8 @@ final class SoftmaxLayer extends TableLayer.Head {
     Matrix table = table();
     IndexLists targets = batch.outputs;
     int[] columns = {};
-    if (sparse != null) {
+    boolean sampled = sparse != null || table.rows() > LARGEST_EXACT;
+    if (sampled) {
       columns = sampleColumns(batch, offsets);
       kernels.gather(table, columns, sample.shape(columns.length, table.columns()));
       table = sample;
@@ -52,12 +54,14 @@ final class SoftmaxLayer extends TableLayer.Head {
     if (hiddenGradient != null) {
       kernels.scaleAndAdd(logits, factors, targets, picked);
       kernels.product(logits, false, table, false, hiddenGradient);
-      kernels.product(
-          logits,
-          true,
-          hidden,
-          false,
-          sparse == null ? tableGradient() : sparse.shape(columns, table.columns()));
+      if (sparse != null) {
+        kernels.product(logits, true, hidden, false, sparse.shape(columns, table.columns()));
+      } else if (sampled) {
+        kernels.product(logits, true, hidden, false, sample);
+        kernels.scatterAdd(sample, columns, tableGradient());
+      } else {
+        kernels.product(logits, true, hidden, false, tableGradient());
+      }
     }
     return loss;
   }
@@ -107,7 +111,7 @@ final class SoftmaxLayer extends TableLayer.Head {
     Arrays.stream(batch.outputs.distinct()).forEach(own::set);
     BitSet chosen = (BitSet) own.clone();
     int others = items - own.cardinality();
-    int wanted = Math.min(SAMPLED, others);
+    int wanted = Math.min(Math.min(MOST_SAMPLED, items / SAMPLED_ONE_IN), others);
     UniformRandomProvider random = Seeds.stream(batch.seed, "columns");
     for (int found = 0; found < wanted; ) {
       int item = random.nextInt(items);

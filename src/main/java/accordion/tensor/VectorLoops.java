@@ -1,6 +1,7 @@
 package accordion.tensor;
 
 import static accordion.tensor.Loops.EXPONENT_LIMIT;
+import static jdk.incubator.vector.FloatVector.fromArray;
 
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorOperators;
@@ -22,10 +23,6 @@ final class VectorLoops extends PlainLoops {
   private static final VectorShuffle<Float> SWAP_ONES = VectorShuffle.fromOp(SPECIES, i -> i ^ 1);
   private static final VectorShuffle<Float> SWAP_TWOS = VectorShuffle.fromOp(SPECIES, i -> i ^ 2);
 
-  private static FloatVector load(float[] values, int at) {
-    return FloatVector.fromArray(SPECIES, values, at);
-  }
-
   @Override
   int vectorBits() {
     return SPECIES.vectorBitSize();
@@ -35,7 +32,7 @@ final class VectorLoops extends PlainLoops {
   void add(float[] sum, float[] term, int length) {
     int i = 0;
     for (int whole = length & -LANES; i < whole; i += LANES) {
-      load(sum, i).add(load(term, i)).intoArray(sum, i);
+      fromArray(SPECIES, sum, i).add(fromArray(SPECIES, term, i)).intoArray(sum, i);
     }
     for (; i < length; i++) {
       sum[i] += term[i];
@@ -46,7 +43,7 @@ final class VectorLoops extends PlainLoops {
   void add(float[] sum, float factor, float[] term, int length) {
     int i = 0;
     for (int whole = length & -LANES; i < whole; i += LANES) {
-      load(sum, i).add(load(term, i).mul(factor)).intoArray(sum, i);
+      fromArray(SPECIES, sum, i).add(fromArray(SPECIES, term, i).mul(factor)).intoArray(sum, i);
     }
     for (; i < length; i++) {
       sum[i] += factor * term[i];
@@ -57,8 +54,11 @@ final class VectorLoops extends PlainLoops {
   void add(float[] sum, float factor, float[] a, float[] b, float[] c, float[] d, int length) {
     int i = 0;
     for (int whole = length & -LANES; i < whole; i += LANES) {
-      FloatVector terms = load(a, i).add(load(b, i)).add(load(c, i).add(load(d, i)));
-      load(sum, i).add(terms.mul(factor)).intoArray(sum, i);
+      FloatVector terms =
+          fromArray(SPECIES, a, i)
+              .add(fromArray(SPECIES, b, i))
+              .add(fromArray(SPECIES, c, i).add(fromArray(SPECIES, d, i)));
+      fromArray(SPECIES, sum, i).add(terms.mul(factor)).intoArray(sum, i);
     }
     for (; i < length; i++) {
       sum[i] += factor * ((a[i] + b[i]) + (c[i] + d[i]));
@@ -70,7 +70,7 @@ final class VectorLoops extends PlainLoops {
     int width = parts[0].length;
     int whole = Math.max(0, count - 7 * width) & -LANES;
     for (int i = 0; i < whole; i += LANES) {
-      FloatVector first = load(entries, i);
+      FloatVector first = fromArray(SPECIES, entries, i);
       first.intoArray(parts[0], i);
       first.intoArray(sums, i);
     }
@@ -91,9 +91,9 @@ final class VectorLoops extends PlainLoops {
 
   private static void copyAndAdd(float[] entries, int from, float[] part, float[] sums, int whole) {
     for (int i = 0; i < whole; i += LANES) {
-      FloatVector entry = load(entries, from + i);
+      FloatVector entry = fromArray(SPECIES, entries, from + i);
       entry.intoArray(part, i);
-      load(sums, i).add(entry).intoArray(sums, i);
+      fromArray(SPECIES, sums, i).add(entry).intoArray(sums, i);
     }
   }
 
@@ -101,7 +101,7 @@ final class VectorLoops extends PlainLoops {
   void scale(float[] values, float factor, int length) {
     int i = 0;
     for (int whole = length & -LANES; i < whole; i += LANES) {
-      load(values, i).mul(factor).intoArray(values, i);
+      fromArray(SPECIES, values, i).mul(factor).intoArray(values, i);
     }
     for (; i < length; i++) {
       values[i] *= factor;
@@ -115,9 +115,14 @@ final class VectorLoops extends PlainLoops {
     for (int first = 0; first < 8 && whole > 0; first += LANES) {
       FloatVector lanes = FloatVector.zero(SPECIES);
       for (int i = first; i < whole; i += 32) {
-        FloatVector low = load(a, i).mul(load(b, i)).add(load(a, i + 8).mul(load(b, i + 8)));
+        FloatVector low =
+            fromArray(SPECIES, a, i)
+                .mul(fromArray(SPECIES, b, i))
+                .add(fromArray(SPECIES, a, i + 8).mul(fromArray(SPECIES, b, i + 8)));
         FloatVector high =
-            load(a, i + 16).mul(load(b, i + 16)).add(load(a, i + 24).mul(load(b, i + 24)));
+            fromArray(SPECIES, a, i + 16)
+                .mul(fromArray(SPECIES, b, i + 16))
+                .add(fromArray(SPECIES, a, i + 24).mul(fromArray(SPECIES, b, i + 24)));
         lanes = lanes.add(low.add(high));
       }
       lanes = lanes.add(lanes.rearrange(SWAP_ONES));
@@ -131,16 +136,87 @@ final class VectorLoops extends PlainLoops {
   void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
     for (int i = 0; i < count * 8; i += LANES) {
       int at = (first + (i >> 3)) * (input.length + 1) * 8 + (i & 7);
-      FloatVector sum = load(table, at);
+      FloatVector sum = fromArray(SPECIES, table, at);
       for (int k = 0; k < input.length; k += 4) {
         int row = at + 8 + 8 * k;
         FloatVector low =
-            load(table, row).mul(input[k]).add(load(table, row + 8).mul(input[k + 1]));
+            fromArray(SPECIES, table, row)
+                .mul(input[k])
+                .add(fromArray(SPECIES, table, row + 8).mul(input[k + 1]));
         FloatVector high =
-            load(table, row + 16).mul(input[k + 2]).add(load(table, row + 24).mul(input[k + 3]));
+            fromArray(SPECIES, table, row + 16)
+                .mul(input[k + 2])
+                .add(fromArray(SPECIES, table, row + 24).mul(input[k + 3]));
         sum = sum.add(low.add(high));
       }
       sum.intoArray(logits, i);
+    }
+  }
+
+  @Override
+  void dots(float[] vector, RowTable table, int[] rows, int from, int count, float[] results) {
+    for (int first = 0; first < 8; first += LANES) {
+      laneSums(vector, table, rows, from, count, results, first);
+    }
+    for (int i = 0; i < count; i++) {
+      int at = 8 * i;
+      results[i] =
+          ((results[at] + results[at + 1]) + (results[at + 2] + results[at + 3]))
+              + ((results[at + 4] + results[at + 5]) + (results[at + 6] + results[at + 7]));
+    }
+  }
+
+  private static void laneSums(
+      float[] vector, RowTable table, int[] rows, int from, int count, float[] sums, int first) {
+    float[] cells = table.cells;
+    int stride = table.stride;
+    for (int i = 0; i < count; i += 4) {
+      int a = rows[from + i] * stride;
+      int b = rows[from + Math.min(i + 1, count - 1)] * stride;
+      int c = rows[from + Math.min(i + 2, count - 1)] * stride;
+      int d = rows[from + Math.min(i + 3, count - 1)] * stride;
+      FloatVector ofA = FloatVector.zero(SPECIES);
+      FloatVector ofB = ofA;
+      FloatVector ofC = ofA;
+      FloatVector ofD = ofA;
+      for (int k = first; k < stride; k += 8) {
+        FloatVector own = fromArray(SPECIES, vector, k);
+        ofA = ofA.add(own.mul(fromArray(SPECIES, cells, a + k)));
+        ofB = ofB.add(own.mul(fromArray(SPECIES, cells, b + k)));
+        ofC = ofC.add(own.mul(fromArray(SPECIES, cells, c + k)));
+        ofD = ofD.add(own.mul(fromArray(SPECIES, cells, d + k)));
+      }
+      ofA.intoArray(sums, 8 * i + first);
+      ofB.intoArray(sums, 8 * i + first + 8);
+      ofC.intoArray(sums, 8 * i + first + 16);
+      ofD.intoArray(sums, 8 * i + first + 24);
+    }
+  }
+
+  @Override
+  void addRows(float[] sum, RowTable table, int[] rows, int from, int count, float[] factors) {
+    float[] cells = table.cells;
+    int stride = table.stride;
+    for (int i = 0; i < count; i += 4) {
+      int a = rows[from + i] * stride;
+      int b = rows[from + Math.min(i + 1, count - 1)] * stride;
+      int c = rows[from + Math.min(i + 2, count - 1)] * stride;
+      int d = rows[from + Math.min(i + 3, count - 1)] * stride;
+      FloatVector ofA = FloatVector.broadcast(SPECIES, factors[i]);
+      FloatVector ofB = FloatVector.broadcast(SPECIES, i + 1 < count ? factors[i + 1] : 0);
+      FloatVector ofC = FloatVector.broadcast(SPECIES, i + 2 < count ? factors[i + 2] : 0);
+      FloatVector ofD = FloatVector.broadcast(SPECIES, i + 3 < count ? factors[i + 3] : 0);
+      for (int k = 0; k < stride; k += LANES) {
+        FloatVector low =
+            fromArray(SPECIES, cells, a + k)
+                .mul(ofA)
+                .add(fromArray(SPECIES, cells, b + k).mul(ofB));
+        FloatVector high =
+            fromArray(SPECIES, cells, c + k)
+                .mul(ofC)
+                .add(fromArray(SPECIES, cells, d + k).mul(ofD));
+        fromArray(SPECIES, sum, k).add(low.add(high)).intoArray(sum, k);
+      }
     }
   }
 
@@ -151,10 +227,11 @@ final class VectorLoops extends PlainLoops {
     for (int block = 0; block < whole; block += 64) {
       for (int first = 0; first < 8; first += LANES) {
         int i = block + first;
-        FloatVector low = load(values, i).add(load(values, i + 8));
-        low = low.add(load(values, i + 16).add(load(values, i + 24)));
-        FloatVector high = load(values, i + 32).add(load(values, i + 40));
-        high = high.add(load(values, i + 48).add(load(values, i + 56)));
+        FloatVector low = fromArray(SPECIES, values, i).add(fromArray(SPECIES, values, i + 8));
+        low = low.add(fromArray(SPECIES, values, i + 16).add(fromArray(SPECIES, values, i + 24)));
+        FloatVector high =
+            fromArray(SPECIES, values, i + 32).add(fromArray(SPECIES, values, i + 40));
+        high = high.add(fromArray(SPECIES, values, i + 48).add(fromArray(SPECIES, values, i + 56)));
         FloatVector lanes = low.add(high);
         lanes = lanes.add(lanes.rearrange(SWAP_ONES));
         lanes = lanes.add(lanes.rearrange(SWAP_TWOS));
@@ -173,7 +250,7 @@ final class VectorLoops extends PlainLoops {
     int i = 0;
     for (int whole = length & -LANES; i < whole; i += LANES) {
       // A comparison passes over NaN, as the plain loop does.
-      FloatVector next = load(values, i);
+      FloatVector next = fromArray(SPECIES, values, i);
       most = most.blend(next, next.compare(VectorOperators.GT, most));
     }
     float max = most.reduceLanes(VectorOperators.MAX);
@@ -189,7 +266,7 @@ final class VectorLoops extends PlainLoops {
   void softsign(float[] values, int length) {
     int i = 0;
     for (int whole = length & -LANES; i < whole; i += LANES) {
-      FloatVector x = load(values, i);
+      FloatVector x = fromArray(SPECIES, values, i);
       x.div(x.abs().add(1)).intoArray(values, i);
     }
     for (; i < length; i++) {
@@ -210,7 +287,7 @@ final class VectorLoops extends PlainLoops {
   /** exp(-(value - shift) / 64). */
   private static void series(float[] values, float shift, int whole) {
     for (int i = 0; i < whole; i += LANES) {
-      FloatVector x = load(values, i).sub(shift);
+      FloatVector x = fromArray(SPECIES, values, i).sub(shift);
       x = x.sub(EXPONENT_LIMIT).abs().sub(x.add(EXPONENT_LIMIT).abs()).mul(1f / 128);
       FloatVector tail = x.mul(1f / 5040).add(1f / 720).mul(x).add(1f / 120).mul(x).add(1f / 24);
       tail.mul(x).add(1f / 6).mul(x).add(0.5f).mul(x).add(1f).mul(x).add(1f).intoArray(values, i);
@@ -220,7 +297,7 @@ final class VectorLoops extends PlainLoops {
   /** The power -64. */
   private static void power(float[] values, int whole) {
     for (int i = 0; i < whole; i += LANES) {
-      FloatVector y = load(values, i);
+      FloatVector y = fromArray(SPECIES, values, i);
       y = y.mul(y);
       y = y.mul(y);
       y = y.mul(y);

@@ -94,6 +94,8 @@ final class VectorProvider {
     float[] terms = new float[values.length];
     float[][] parts = new float[8][values.length / 8];
     float[] input = new float[4];
+    RowTable table = new RowTable(1, 56);
+    int[] rows = new int[8];
     long start = System.nanoTime();
     for (int length = 1; length <= values.length; length++) {
       Arrays.fill(values, 1);
@@ -101,6 +103,8 @@ final class VectorProvider {
       loops.add(values, loops.dot(values, terms, length), terms, length);
       loops.add(values, (float) loops.sum(values, length), terms, terms, terms, terms, length);
       loops.blockProducts(input, terms, 0, 1 + length % 3, values);
+      loops.dots(terms, table, rows, 0, 1 + length % 8, values);
+      loops.addRows(values, table, rows, 0, 1 + length % 8, terms);
       loops.scale(values, 2, length);
       loops.softsign(values, length);
       values[length - 1] = length % 2;

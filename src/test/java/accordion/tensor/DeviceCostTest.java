@@ -149,7 +149,7 @@ class DeviceCostTest {
         assertThat(cost.operations).isEqualTo(smallest);
         // In place of Adam on whole tables, lazy Adam gathers a row four times, and scatters it
         // thrice.
-        long updated = items > SoftmaxLayer.LARGEST_EXACT ? entries + drawn : 0;
+        long updated = items > Network.LARGEST_DENSE ? entries + drawn : 0;
         assertThat(cost.bytes)
             .isBetween(8 * entries, 32 * entries + 12 * drawn + 4 * offsets + 52 * updated);
         assertThat(cost.scatterSteps)

@@ -50,6 +50,7 @@ class VectorLoopsTest {
       float[] logits = noise(random, 16);
       loops.blockProducts(input, noise(random, 24 * (input.length + 1)), 1, 2, logits);
       results.add("block products " + Arrays.toString(logits));
+      results.add("rows " + ofRows(loops, random, length));
       loops.softsign(b, length);
       results.add("softsign " + Arrays.toString(b));
       loops.exp(c, 1.5f, length);
@@ -64,6 +65,18 @@ class VectorLoopsTest {
       results.add("max of zeros " + loops.max(a, length));
     }
     return results;
+  }
+
+  private static String ofRows(PlainLoops loops, Random random, int width) {
+    RowTable table = new RowTable(5, width);
+    IntStream.range(0, 5).forEach(row -> table.set(row, noise(random, width)));
+    int count = 1 + width % 11;
+    int[] rows = random.ints(count + 2, 0, 5).toArray();
+    float[] sum = table.newRow();
+    loops.addRows(sum, table, rows, 2, count, noise(random, count));
+    float[] dots = RowTable.newResults(count);
+    loops.dots(sum, table, rows, 2, count, dots);
+    return Arrays.toString(sum) + Arrays.toString(Arrays.copyOf(dots, count));
   }
 
   /** Prints the width that is available, and whether it gives the plain loops' bits. */
@@ -126,6 +139,33 @@ class VectorLoopsTest {
       double[] products = IntStream.range(0, length).mapToDouble(i -> terms[i] * b[i]).toArray();
       assertSumOf(terms, Loops.sum(a, length));
       assertSumOf(products, Loops.dot(a, b, length));
+    }
+  }
+
+  @Test
+  void aTablesRowsAgreeWithDoublePrecision() {
+    var random = new Random(3);
+    for (int width : LENGTHS) {
+      float[][] values = new float[6][];
+      Arrays.setAll(values, row -> Arrays.copyOf(noise(random, width), width));
+      RowTable table = RowTable.of(values);
+      int count = 1 + width % 9;
+      int[] rows = random.ints(count + 1, 0, values.length).toArray();
+      float[] factors = noise(random, count);
+      float[] sum = table.newRow();
+      table.addRows(sum, rows, 1, count, factors);
+      float[] dots = RowTable.newResults(count);
+      table.dots(sum, rows, 1, count, dots);
+      assertSumOf(
+          IntStream.range(0, count)
+              .mapToDouble(i -> (double) factors[i] * values[rows[1 + i]][width - 1])
+              .toArray(),
+          sum[width - 1]);
+      assertSumOf(
+          IntStream.range(0, width)
+              .mapToDouble(k -> (double) sum[k] * values[rows[count]][k])
+              .toArray(),
+          dots[count - 1]);
     }
   }
 

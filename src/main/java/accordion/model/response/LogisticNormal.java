@@ -1,5 +1,6 @@
 package accordion.model.response;
 
+import accordion.core.FastExp;
 import java.util.Arrays;
 
 /** Means of the logistic function, and of its slope, when its argument is normal. From a table. */
@@ -17,7 +18,7 @@ public final class LogisticNormal {
   public double slope;
 
   public static double sigmoid(double logit) {
-    return 1 / (1 + Math.exp(-logit));
+    return 1 / (1 + FastExp.of(-logit));
   }
 
   public static double logit(double probability) {
@@ -30,22 +31,38 @@ public final class LogisticNormal {
       slope = probability * (1 - probability);
       return this;
     }
-    double x = Math.min(-LOWEST_MEAN, Math.abs(mean)) * STEPS_PER_UNIT;
-    double y = Math.min(WIDEST, Math.sqrt(variance)) * STEPS_PER_UNIT;
+    return interpolated((float) mean, (float) variance);
+  }
+
+  /** Replaces each mean by its probability, and each variance by its slope. */
+  public void at(float[] means, float[] variances, int count) {
+    for (int i = 0; i < count; i++) {
+      interpolated(means[i], Math.abs(variances[i]));
+      means[i] = (float) probability;
+      variances[i] = (float) slope;
+    }
+  }
+
+  /** No branch depends on the mean's sign, which could not be predicted. */
+  private LogisticNormal interpolated(float mean, float variance) {
+    float far = Math.abs(mean);
+    float spread = (float) Math.sqrt(variance);
+    float x = (far > -LOWEST_MEAN ? -LOWEST_MEAN : far) * STEPS_PER_UNIT;
+    float y = (spread > WIDEST ? WIDEST : spread) * STEPS_PER_UNIT;
     int row = (int) y;
     int column = (int) x;
     int cell = 2 * (row * MEANS + column);
-    double alongMean = x - column;
-    double alongSpread = y - row;
-    double tail = between(cell, alongMean, alongSpread);
-    probability = mean > 0 ? 1 - tail : tail;
+    float alongMean = x - (float) column;
+    float alongSpread = y - (float) row;
+    double above = ~Float.floatToRawIntBits(mean) >>> 31;
+    probability = above + (1 - 2 * above) * between(cell, alongMean, alongSpread);
     slope = between(cell + 1, alongMean, alongSpread);
     return this;
   }
 
-  private static double between(int cell, double x, double y) {
+  private static float between(int cell, float x, float y) {
     float[] table = Values.TABLE;
-    double near = table[cell] + x * (table[cell + 2] - table[cell]);
+    float near = table[cell] + x * (table[cell + 2] - table[cell]);
     int next = cell + 2 * MEANS;
     return near + y * (table[next] + x * (table[next + 2] - table[next]) - near);
   }

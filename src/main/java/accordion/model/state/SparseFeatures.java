@@ -14,15 +14,15 @@ public final class SparseFeatures {
   }
 
   public void add(int feature, double amount) {
-    if (amount == 0) {
-      return;
-    }
     if (size == index.length) {
       index = Arrays.copyOf(index, 2 * size);
       value = Arrays.copyOf(value, 2 * size);
     }
     index[size] = feature;
-    value[size++] = amount;
+    value[size] = amount;
+    // Without a branch, which could not be predicted.
+    long bits = Double.doubleToRawLongBits(amount) << 1;
+    size += (int) ((bits | -bits) >>> 63);
   }
 
   public double dot(double[] weights) {

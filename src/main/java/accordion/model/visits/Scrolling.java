@@ -1,6 +1,7 @@
 package accordion.model.visits;
 
 import accordion.core.Archive;
+import accordion.core.CountLogs;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Column;
 import accordion.model.state.FloatTables;
@@ -69,7 +70,7 @@ public record Scrolling(Hazard slate, Hazard visit, int mostSlots, float[][] pau
     public static SparseFeatures features(Visit visit, int step, int latest, SparseFeatures out) {
       out.clear();
       out.add(0, Math.min(1, latest));
-      out.add(1, Math.log1p(visit.positives - Math.min(1, latest)));
+      out.add(1, CountLogs.log1p(visit.positives - Math.min(1, latest)));
       out.add(LIKING, visit.user.responses.liking);
       out.add(CONSTANT, 1);
       out.add(FIRST_STEP + Math.min(step, STEPS - 1), 1);

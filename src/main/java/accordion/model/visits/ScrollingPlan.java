@@ -1,5 +1,6 @@
 package accordion.model.visits;
 
+import accordion.core.FastExp;
 import accordion.model.state.Days;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.Visit;
@@ -96,7 +97,7 @@ final class ScrollingPlan implements VisitPlan {
     }
     double logOdds =
         own + Scrolling.Hazard.features(visit, step, latest, features).dot(hazard.weights().mean());
-    return random.nextDouble() * (1 + Math.exp(-logOdds)) < 1;
+    return random.nextDouble() * (1 + FastExp.of(-logOdds)) < 1;
   }
 
   @Override

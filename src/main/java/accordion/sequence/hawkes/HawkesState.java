@@ -1,9 +1,9 @@
 package accordion.sequence.hawkes;
 
+import accordion.core.FastExp;
 import accordion.sequence.Hawkes;
 import accordion.sequence.PointProcess.Bound;
 import accordion.sequence.PointProcess.State;
-import accordion.sequence.numeric.FastExp;
 import java.util.Arrays;
 
 /** The excitation that is left between each pair of types of a {@link Hawkes} process. */

@@ -1,6 +1,6 @@
 package accordion.sequence.neural;
 
-import accordion.sequence.numeric.FastExp;
+import accordion.core.FastExp;
 
 /**
  * The weights and equations of a continuous-time LSTM, which training and inference share.

@@ -8,7 +8,7 @@ import static accordion.sequence.neural.Lstm.OUTPUT;
 import static accordion.sequence.neural.Lstm.TARGET_FORGET;
 import static accordion.sequence.neural.Lstm.TARGET_INPUT;
 
-import accordion.sequence.numeric.FastExp;
+import accordion.core.FastExp;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,9 +1,9 @@
 package accordion.sequence.neural;
 
+import accordion.core.FastExp;
 import accordion.sequence.NeuralHawkes;
 import accordion.sequence.PointProcess.Bound;
 import accordion.sequence.PointProcess.State;
-import accordion.sequence.numeric.FastExp;
 import accordion.sequence.numeric.Quadrature;
 import java.util.Arrays;
 

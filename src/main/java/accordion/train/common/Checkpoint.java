@@ -124,7 +124,7 @@ public final class Checkpoint {
     archive.put(step + ".f32", weights);
     long now = System.nanoTime();
     if (now - nextWrite >= 0) {
-      archive.write(file);
+      archive.writeUncompressed(file);
       nextWrite = now + PATIENCE * (System.nanoTime() - now);
     }
   }

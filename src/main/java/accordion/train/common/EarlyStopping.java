@@ -28,6 +28,9 @@ public record EarlyStopping(
   private static final int DEFAULT_ROUNDS_OF_A_BIG_LOG = 12;
   private static final int SETBACKS = 2;
 
+  // A round must also add this share to what the earlier ones have gained.
+  private static final double SHARE_OF_GAIN = 0.005;
+
   /**
    * Returns {@link Weights#none} if nothing beats a network that says nothing.
    *
@@ -74,7 +77,10 @@ public record EarlyStopping(
             done -> job.progress().update(stage, Math.max(settled, before + done), rounds * size));
         double loss = network.loss(validation);
         state[0]++;
-        state[1] += loss < state[2] - Networks.WORTHWHILE * Math.abs(state[2]) ? 0 : 1;
+        double worthwhile =
+            Math.max(
+                Networks.WORTHWHILE * Math.abs(state[2]), SHARE_OF_GAIN * (state[3] - state[2]));
+        state[1] += loss < state[2] - worthwhile ? 0 : 1;
         if (loss < state[2] && Double.isFinite(loss)) {
           state[2] = loss;
           best = network.weights();

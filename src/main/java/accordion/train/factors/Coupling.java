@@ -7,7 +7,9 @@ import accordion.model.posterior.Priors.Knowledge;
 import accordion.model.posterior.Priors.Tastes;
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
+import accordion.tensor.RowTable;
 import accordion.train.common.TrainingContext;
+import java.util.Arrays;
 
 /**
  * The multiple of an item's exposure loadings toward which those of its responses are shrunk: how
@@ -28,6 +30,7 @@ record Coupling(double estimate, double error) {
         guidance[item][k] = (float) items.guidance(item, k);
       }
     }
+    RowTable guides = RowTable.of(guidance);
     float[] favour = new float[size];
     float[] weight = new float[size];
     float[] working = new float[size];
@@ -39,6 +42,7 @@ record Coupling(double estimate, double error) {
                   LogisticNormal link = new LogisticNormal();
                   double sum = 0;
                   for (int user = from; user < to; user++) {
+                    favour(users, user, table, guides, favour);
                     for (int row = table.rows.first[user];
                         row < table.rows.first[user + 1];
                         row++) {
@@ -47,13 +51,13 @@ record Coupling(double estimate, double error) {
                           table.rows.mean[row]
                               - items.mean[table.item[row]][0]
                               - users.mean[user][1];
-                      favour[row] =
-                          Loops.dot(users.mean[user], guidance[table.item[row]], users.size);
+
                       weight[row] = (float) link.slope;
                       working[row] = (float) (residual + link.slope * taste);
                     }
                     sum +=
-                        ownPull(users.covariance[user], table, user, items.mean, guidance, weight);
+                        ownPull(
+                            users.covariance[user], table, user, items, guidance, guides, weight);
                   }
                   return sum;
                 })
@@ -80,27 +84,45 @@ record Coupling(double estimate, double error) {
         effect.median(), effect.error() * Math.sqrt(1 - Math.pow(effect.sd() / scale, 2)));
   }
 
+  /** Writes the product of the user's factors with the guidance, for each of their rows. */
+  private static void favour(
+      FactorSide users, int user, PairRows table, RowTable guides, float[] favour) {
+    int from = table.rows.first[user];
+    int count = table.rows.first[user + 1] - from;
+    float[] own = guides.newRow();
+    users.means.get(user, own);
+    float[] results = RowTable.newResults(count);
+    guides.dots(own, table.item, from, count, results);
+    System.arraycopy(results, 0, favour, from, count);
+  }
+
   /** What a user's rows add to the score by having moved that user's own factors. */
   private static double ownPull(
       float[] covariance,
       PairRows table,
       int user,
-      float[][] loadings,
+      FactorSide items,
       float[][] guidance,
+      RowTable guides,
       float[] weight) {
-    int size = loadings[0].length;
-    float[] meanGuidance = new float[size];
-    float[] sumOfLoadings = new float[size];
-    float[][] products = new float[size][size];
-    double total = Double.MIN_NORMAL;
-    for (int row = table.rows.first[user]; row < table.rows.first[user + 1]; row++) {
-      int item = table.item[row];
-      total += weight[row];
-      Loops.add(meanGuidance, weight[row], guidance[item], size);
-      Loops.add(sumOfLoadings, weight[row], loadings[item], size);
+    int size = items.size;
+    int from = table.rows.first[user];
+    float[] own = Arrays.copyOfRange(weight, from, table.rows.first[user + 1]);
+    double total = Double.MIN_NORMAL + Loops.sum(own, own.length);
+    float[] meanGuidance = guides.newRow();
+    float[] sumOfLoadings = guides.newRow();
+    guides.addRows(meanGuidance, table.item, from, own.length, own);
+    items.means.addRows(sumOfLoadings, table.item, from, own.length, own);
+    float[][] factors = new float[size][own.length];
+    for (int i = 0; i < own.length; i++) {
+      float[] ofItem = guidance[table.item[from + i]];
       for (int k = FIRST_FACTOR; k < size; k++) {
-        Loops.add(products[k], weight[row] * guidance[item][k], loadings[item], size);
+        factors[k][i] = own[i] * ofItem[k];
       }
+    }
+    float[][] products = new float[size][meanGuidance.length];
+    for (int k = FIRST_FACTOR; k < size; k++) {
+      items.means.addRows(products[k], table.item, from, own.length, factors[k]);
     }
     double sum = 0;
     for (int k = FIRST_FACTOR; k < size; k++) {
@@ -121,8 +143,9 @@ record Coupling(double estimate, double error) {
       sums[group[row]] += weight[row] * values[row];
       totals[group[row]] += weight[row];
     }
+    Arrays.setAll(sums, own -> sums[own] / (totals[own] + Double.MIN_NORMAL));
     for (int row = 0; row < values.length; row++) {
-      values[row] -= (float) (sums[group[row]] / (totals[group[row]] + Double.MIN_NORMAL));
+      values[row] -= (float) sums[group[row]];
     }
   }
 }

@@ -1,6 +1,7 @@
 package accordion.train.factors;
 
 import accordion.model.posterior.Priors.Tastes;
+import accordion.tensor.RowTable;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.FeatureRegression;
 import java.util.Arrays;
@@ -32,7 +33,10 @@ final class FactorSide {
    * The lower triangle of the second moments, with those off the diagonal times the root of two.
    * The product of two such is the mean square of the product of their vectors.
    */
-  final float[][] moments;
+  RowTable moments;
+
+  /** The means again, as of the latest {@link #pack}. */
+  RowTable means;
 
   final double[] logCount;
   final PartnerLevels partners;
@@ -65,7 +69,7 @@ final class FactorSide {
     partners = new PartnerLevels(counts.length);
     mean = new float[counts.length][size];
     covariance = new float[counts.length][size * size];
-    moments = new float[counts.length][];
+    makeTables();
     priorLevel = new double[size];
     priorSlope = new double[size];
     priorVariance = new double[] {0.25, 0.25};
@@ -90,15 +94,19 @@ final class FactorSide {
     return mean.length;
   }
 
+  private void makeTables() {
+    means = new RowTable(entities(), size);
+    moments = new RowTable(entities(), size * (size + 1) / 2);
+  }
+
   void pack(int entity) {
-    if (moments[entity] == null || moments[entity].length != size * (size + 1) / 2) {
-      moments[entity] = new float[size * (size + 1) / 2];
-    }
     float[] m = mean[entity];
+    float[] own = covariance[entity];
+    means.set(entity, m);
     for (int i = 0, at = 0; i < size; i++) {
       for (int j = 0; j <= i; j++) {
-        moments[entity][at++] =
-            (float) ((m[i] * m[j] + covariance[entity][i * size + j]) * (i == j ? 1 : ROOT_TWO));
+        moments.set(
+            entity, at++, (float) ((m[i] * m[j] + own[i * size + j]) * (i == j ? 1 : ROOT_TWO)));
       }
     }
   }
@@ -228,29 +236,56 @@ final class FactorSide {
   void transform(DMatrixRMaj map, TrainingContext job) {
     int before = size;
     size = map.numRows;
+    makeTables();
     priorLevel = times(map, priorLevel);
     priorSlope = times(map, priorSlope);
     priorVariance = times(CommonOps_DDRM.elementMult(map, map, null), priorVariance);
     Arrays.setAll(
         priorVariance, i -> i == constant ? 0 : Math.max(Tastes.LEAST_VARIANCE, priorVariance[i]));
+    RowTable columns =
+        RowTable.of(
+            IntStream.range(0, before)
+                .mapToObj(j -> floats(CommonOps_DDRM.extractColumn(map, j, null).data))
+                .toArray(float[][]::new));
+    int[] all = IntStream.range(0, before).toArray();
     job.inRanges(
         entities(),
         (from, to) -> {
-          DMatrixRMaj half = new DMatrixRMaj(size, before);
-          DMatrixRMaj whole = new DMatrixRMaj(size, size);
-          for (int entity = from; entity < to; entity++) {
-            CommonOps_DDRM.mult(
-                map, DMatrixRMaj.wrap(before, before, doubles(covariance[entity])), half);
-            CommonOps_DDRM.multTransB(half, map, whole);
-            covariance[entity] = floats(whole.data);
-            mean[entity] = floats(times(map, doubles(mean[entity])));
-            if (byFeatures.length > 0) {
-              byFeatures[entity] = floats(times(map, doubles(byFeatures[entity])));
-            }
-            pack(entity);
-          }
+          IntStream.range(from, to).forEach(entity -> transform(entity, columns, all));
           return from;
         });
+  }
+
+  /** The table has the map's columns, which {@code all} lists. */
+  private void transform(int entity, RowTable columns, int[] all) {
+    int before = all.length;
+    float[][] half = new float[before][];
+    Arrays.setAll(
+        half,
+        i ->
+            mapped(
+                Arrays.copyOfRange(covariance[entity], i * before, (i + 1) * before),
+                columns,
+                all));
+    covariance[entity] = new float[size * size];
+    float[] line = new float[before];
+    for (int j = 0; j < size; j++) {
+      for (int i = 0; i < before; i++) {
+        line[i] = half[i][j];
+      }
+      System.arraycopy(mapped(line, columns, all), 0, covariance[entity], j * size, size);
+    }
+    mean[entity] = Arrays.copyOf(mapped(mean[entity], columns, all), size);
+    if (byFeatures.length > 0) {
+      byFeatures[entity] = Arrays.copyOf(mapped(byFeatures[entity], columns, all), size);
+    }
+    pack(entity);
+  }
+
+  private static float[] mapped(float[] vector, RowTable columns, int[] all) {
+    float[] sum = columns.newRow();
+    columns.addRows(sum, all, 0, all.length, vector);
+    return sum;
   }
 
   static double[] times(DMatrixRMaj map, double[] vector) {
@@ -288,6 +323,7 @@ final class FactorSide {
 
   void restore(DoubleSupplier in, int storedSize) {
     size = storedSize;
+    makeTables();
     coupling = in.getAsDouble();
     partners.restore(in);
     priorLevel = next(in, size);

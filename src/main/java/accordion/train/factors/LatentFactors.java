@@ -6,6 +6,7 @@ import accordion.core.Seeds;
 import accordion.model.posterior.Priors.Tastes;
 import accordion.model.response.LogisticNormal;
 import accordion.tensor.Loops;
+import accordion.tensor.RowTable;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.BinaryRows;
@@ -35,7 +36,6 @@ public final class LatentFactors implements Checkpoint.Resumable {
   // A factor needs this many users and items, and must move the log-odds with this variance.
   private static final int ENTITIES_PER_FACTOR = 2;
 
-  private static final int PREFETCHED = 256;
   private static final int LONG_RUN_ROWS = 50_000;
 
   final FactorSide users;
@@ -106,7 +106,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     predictExposures();
     float[][] start =
         StartingFactors.of(
-            List.of(responses, exposures), rank, Seeds.stream(job.seed("factors"), 0));
+            job, List.of(responses, exposures), rank, Seeds.stream(job.seed("factors"), 0));
     DMatrixRMaj widening = CommonOps_DDRM.identity(FIRST_FACTOR + rank, FIRST_FACTOR);
     for (FactorSide side : List.of(users, responseItems, exposureItems)) {
       side.transform(widening, job);
@@ -121,6 +121,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
       }
       users.pack(user);
     }
+    gatherOffsets();
     // With no loadings to hold them, the users' next step would take them back to their prior.
     stepItems(responseItems, responses);
     stepItems(exposureItems, exposures);
@@ -135,6 +136,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
       users.regress(ofUsers);
     }
     if (ofItems != null) {
+      gatherOffsets();
       if (exposureMatters) {
         stepItems(exposureItems, exposures);
         exposureItems.regress(ofItems);
@@ -172,8 +174,22 @@ public final class LatentFactors implements Checkpoint.Resumable {
             : Coupling.NONE;
   }
 
-  /** Updates every item and its priors, and then every user. */
-  public void sweep() {
+  private void gatherOffsets() {
+    responses.gather(job);
+    if (exposureMatters) {
+      exposures.gather(job);
+    }
+  }
+
+  /** Each sweep updates every item and its priors, and then every user. */
+  public void sweep(int count) {
+    gatherOffsets();
+    for (int sweep = 0; sweep < count; sweep++) {
+      sweep();
+    }
+  }
+
+  private void sweep() {
     new PriorFit(responseItems, stepItems(responseItems, responses), coupling).step();
     if (exposureMatters) {
       new PriorFit(exposureItems, stepItems(exposureItems, exposures), Coupling.NONE).step();
@@ -186,6 +202,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   /** As {@link PriorFit#errors}, for the responses' items. */
   List<float[][]> sharedErrors() {
+    responses.gather(job);
     double[][] scores = new double[responseItems.entities()][responseItems.size];
     PriorEvidence evidence =
         readItems(
@@ -214,19 +231,8 @@ public final class LatentFactors implements Checkpoint.Resumable {
             items.entities(),
             (from, to) -> {
               NewtonStep step = new NewtonStep(items);
-              // Read in a loop of their own, the scattered rows wait for memory all at once.
-              int start = table.firstOfItem[from];
-              BinaryRows own = table.rows.gathered(table.byItem, start, table.firstOfItem[to]);
               for (int item = from; item < to; item++) {
-                for (int i = table.firstOfItem[item]; i < table.firstOfItem[item + 1]; i++) {
-                  step.add(
-                      item,
-                      users,
-                      table.userByItem[i],
-                      own.offset[i - start],
-                      own.offsetVariance[i - start],
-                      own.positive[i - start]);
-                }
+                step.add(item, table.ofItems, users, table.userByItem);
                 then.accept(step, item);
               }
               return step.evidence;
@@ -244,28 +250,14 @@ public final class LatentFactors implements Checkpoint.Resumable {
             (from, to) -> {
               NewtonStep step = new NewtonStep(users);
               for (int user = from; user < to; user++) {
-                addRows(step, user, responseItems, responses);
+                step.add(user, responses.rows, responseItems, responses.item);
                 if (exposureMatters) {
-                  addRows(step, user, exposureItems, exposures);
+                  step.add(user, exposures.rows, exposureItems, exposures.item);
                 }
                 step.finish(user);
               }
               return step.evidence;
             }));
-  }
-
-  private static void addRows(NewtonStep step, int user, FactorSide items, PairRows table) {
-    BinaryRows rows = table.rows;
-    step.prefetch(items, table.item, rows.first[user], rows.first[user + 1]);
-    for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
-      step.add(
-          user,
-          items,
-          table.item[row],
-          rows.offset[row],
-          rows.offsetVariance[row],
-          rows.positive[row]);
-    }
   }
 
   /** Leaves exposure out from here on, if no factor explains any of it. */
@@ -306,23 +298,19 @@ public final class LatentFactors implements Checkpoint.Resumable {
   }
 
   private void predict(PairRows table, FactorSide items) {
+    BinaryRows rows = table.rows;
     job.inRanges(
-        table.item.length,
+        users.entities(),
         (from, to) -> {
-          NewtonStep reader = new NewtonStep(items);
-          for (int row = from; row < to; row++) {
-            if ((row - from) % PREFETCHED == 0) {
-              reader.prefetch(items, table.item, row, Math.min(to, row + PREFETCHED));
+          PairMoments pairs = new PairMoments(users);
+          for (int user = from; user < to; user++) {
+            pairs.of(user);
+            for (int row = rows.first[user]; row < rows.first[user + 1]; row += RowTable.BATCH) {
+              int count = Math.min(RowTable.BATCH, rows.first[user + 1] - row);
+              pairs.with(items, table.item, row, count);
+              System.arraycopy(pairs.mean, 0, rows.mean, row, count);
+              System.arraycopy(pairs.variance, 0, rows.variance, row, count);
             }
-            float[] moments = users.moments[table.user[row]];
-            float mean =
-                Loops.dot(users.mean[table.user[row]], items.mean[table.item[row]], users.size);
-            table.rows.mean[row] = mean;
-            table.rows.variance[row] =
-                Math.max(
-                    0,
-                    Loops.dot(moments, items.moments[table.item[row]], moments.length)
-                        - mean * mean);
           }
           return from;
         });

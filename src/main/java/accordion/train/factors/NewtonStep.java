@@ -1,7 +1,8 @@
 package accordion.train.factors;
 
 import accordion.model.response.LogisticNormal;
-import accordion.tensor.Loops;
+import accordion.tensor.RowTable;
+import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
@@ -12,8 +13,6 @@ final class NewtonStep {
   private static final double DAMPING = 0.85;
   private static final double LONGEST_STEP = 1.5;
   private static final double LARGEST_MEAN = 40;
-  private static final int CACHED_ENTITIES = 2000;
-  private static final int FLOATS_PER_LINE = 16;
 
   /** What the finished entities say about their prior. */
   final PriorEvidence evidence;
@@ -33,15 +32,16 @@ final class NewtonStep {
   private final DMatrixRMaj inverse;
   private final LinearSolverDense<DMatrixRMaj> solver;
 
-  // Only keeps the compiler from dropping the reads of prefetch.
-  int touched;
+  private final PairMoments pairs;
+  private final float[] factors = new float[RowTable.BATCH];
 
   NewtonStep(FactorSide own) {
     this.own = own;
     size = own.size;
     constant = own.constant;
-    information = new float[size * (size + 1) / 2];
-    pull = new float[size];
+    information = own.moments.newRow();
+    pull = own.means.newRow();
+    pairs = new PairMoments(own);
     evidence = new PriorEvidence(own);
     score = new double[size];
     step = new double[size];
@@ -51,33 +51,30 @@ final class NewtonStep {
     solver = LinearSolverFactory_DDRM.chol(size);
   }
 
-  /** Read in a loop of their own, scattered entities wait for memory all at once. */
-  void prefetch(FactorSide side, int[] entities, int from, int to) {
-    for (int i = from; i < to && side.entities() > CACHED_ENTITIES; i++) {
-      float[] row = side.moments[entities[i]];
-      int bits =
-          Float.floatToRawIntBits(side.mean[entities[i]][size - 1])
-              | Float.floatToRawIntBits(row[information.length - 1]);
-      for (int at = 0; at < information.length; at += FLOATS_PER_LINE) {
-        bits |= Float.floatToRawIntBits(row[at]);
-      }
-      touched |= bits;
+  /** Takes in the entity's rows, whose partners on the other side are these. */
+  void add(int entity, BinaryRows rows, FactorSide side, int[] partners) {
+    pairs.of(entity);
+    for (int from = rows.first[entity]; from < rows.first[entity + 1]; from += RowTable.BATCH) {
+      int count = Math.min(RowTable.BATCH, rows.first[entity + 1] - from);
+      pairs.with(side, partners, from, count);
+      weigh(rows, from, count);
+      side.moments.addRows(information, partners, from, count, pairs.variance);
+      side.means.addRows(pull, partners, from, count, factors);
     }
   }
 
-  void add(
-      int entity,
-      FactorSide side,
-      int other,
-      float offset,
-      float offsetVariance,
-      boolean positive) {
-    float product = Loops.dot(own.mean[entity], side.mean[other], size);
-    float square = Loops.dot(own.moments[entity], side.moments[other], information.length);
-    link.at(product + offset, square - product * product + offsetVariance);
-    double residual = (positive ? 1 : 0) - link.probability;
-    Loops.add(information, (float) link.slope, side.moments[other], information.length);
-    Loops.add(pull, (float) (residual + link.slope * product), side.mean[other], size);
+  /** Leaves each row's information in place of its variance, and its pull in the factors. */
+  private void weigh(BinaryRows rows, int from, int count) {
+    float[] mean = pairs.mean;
+    float[] slope = pairs.variance;
+    for (int i = 0; i < count; i++) {
+      factors[i] = mean[i] + rows.offset[from + i];
+      slope[i] += rows.offsetVariance[from + i];
+    }
+    link.at(factors, slope, count);
+    for (int i = 0; i < count; i++) {
+      factors[i] = (float) (rows.positive[from + i] ? 1 : 0) - factors[i] + slope[i] * mean[i];
+    }
   }
 
   void finish(int entity) {

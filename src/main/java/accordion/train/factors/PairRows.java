@@ -1,5 +1,6 @@
 package accordion.train.factors;
 
+import accordion.train.common.TrainingContext;
 import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
 
@@ -18,6 +19,10 @@ public final class PairRows {
   /** The users of the same rows. */
   final int[] userByItem;
 
+  /** The same rows with each item in the place of a user, as of the latest {@link #gather}. */
+  final BinaryRows ofItems;
+
+  /** The rows must have their responses. */
   public PairRows(BinaryRows rows, int[] item, int items) {
     this.rows = rows;
     this.item = item;
@@ -34,6 +39,23 @@ public final class PairRows {
       byItem[next[item[row]]++] = row;
     }
     userByItem = Arrays.stream(byItem).map(row -> user[row]).toArray();
+    ofItems = new BinaryRows(firstOfItem);
+    for (int i = 0; i < byItem.length; i++) {
+      ofItems.positive[i] = rows.positive[byItem[i]];
+    }
+  }
+
+  /** Brings the offsets of {@link #ofItems} up to date. */
+  void gather(TrainingContext job) {
+    job.inRanges(
+        byItem.length,
+        (from, to) -> {
+          for (int i = from; i < to; i++) {
+            ofItems.offset[i] = rows.offset[byItem[i]];
+            ofItems.offsetVariance[i] = rows.offsetVariance[byItem[i]];
+          }
+          return from;
+        });
   }
 
   int count(int ofItem) {

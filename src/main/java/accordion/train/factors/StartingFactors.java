@@ -1,7 +1,7 @@
 package accordion.train.factors;
 
 import accordion.model.response.LogisticNormal;
-import accordion.tensor.Loops;
+import accordion.train.common.TrainingContext;
 import accordion.train.regression.Subspace;
 import java.util.List;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -19,22 +19,26 @@ final class StartingFactors {
   private StartingFactors() {}
 
   /** [users, rank] with a mean square of one. The rows' means and variances must be current. */
-  static float[][] of(List<PairRows> tables, int rank, UniformRandomProvider random) {
+  static float[][] of(
+      TrainingContext job, List<PairRows> tables, int rank, UniformRandomProvider random) {
     int users = tables.get(0).rows.users();
-    List<float[]> residuals = tables.stream().map(StartingFactors::standardised).toList();
+    List<float[]> residuals = job.workers().map(tables.size(), t -> standardised(tables.get(t)));
     float[][] factors = Subspace.start(users, rank, random);
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
       float[][] next = new float[users][rank];
       for (int t = 0; t < tables.size(); t++) {
         PairRows table = tables.get(t);
         float[] residual = residuals.get(t);
-        float[][] loadings = new float[table.firstOfItem.length][rank];
-        for (int row = 0; row < residual.length; row++) {
-          Loops.add(loadings[table.item[row]], residual[row], factors[table.user[row]], rank);
-        }
-        for (int row = 0; row < residual.length; row++) {
-          Loops.add(next[table.user[row]], residual[row], loadings[table.item[row]], rank);
-        }
+        float[][] loadings = new float[table.ofItems.users()][rank];
+        Subspace.addProduct(
+            job,
+            table.firstOfItem,
+            table.userByItem,
+            i -> residual[table.byItem[i]],
+            factors,
+            loadings);
+        Subspace.addProduct(
+            job, table.rows.first, table.item, row -> residual[row], loadings, next);
       }
       Subspace.orthonormalise(next, factors);
     }

@@ -21,6 +21,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +47,7 @@ public final class ClusterMixtureFit {
   private final Parts parts;
   private final List<UserState> states;
   private final Map<Boolean, ItemVectors> vectors = new HashMap<>();
-  private final Map<List<Object>, int[]> clusterings = new HashMap<>();
+  private final Map<List<Object>, int[]> clusterings = new ConcurrentHashMap<>();
 
   private ClusterMixtureFit(TrainingContext job, Parts parts) {
     this.job = job;
@@ -75,35 +76,48 @@ public final class ClusterMixtureFit {
     if (cases.size() < 2 || vectors(false).vectors[0].length == 0) {
       return null;
     }
-    Choice best = null;
-    int bestSize = 0;
-    MixtureLikelihood chosen = null;
-    for (int size : SIZES) {
-      if (size * LEAST_ITEMS_PER_CLUSTER <= timeline.items()) {
-        ClusterShares tried = new ClusterShares(log, source, clusters(size, false), logShares);
-        var likelihood = new MixtureLikelihood(tried, cases, parts.imitators().get(source).again());
-        Choice choice = likelihood.best();
-        if (choice.gain()
-            > Math.max(
-                Showing.CLUSTERS_SIGNIFICANT * choice.error(), best == null ? 0 : best.gain())) {
-          best = choice;
-          bestSize = size;
-          chosen = likelihood;
-        }
+    int[] sizes =
+        Arrays.stream(SIZES)
+            .filter(size -> size * LEAST_ITEMS_PER_CLUSTER <= timeline.items())
+            .toArray();
+    double again = parts.imitators().get(source).again();
+    // The largest takes as long as all others, so it starts first.
+    List<Trial> trials =
+        job.workers()
+            .map(
+                sizes.length,
+                i -> trial(source, sizes[sizes.length - 1 - i], logShares, cases, again));
+    Trial best = null;
+    for (int i = trials.size() - 1; i >= 0; i--) {
+      Choice choice = trials.get(i).choice;
+      if (choice.gain()
+          > Math.max(
+              Showing.CLUSTERS_SIGNIFICANT * choice.error(),
+              best == null ? 0 : best.choice.gain())) {
+        best = trials.get(i);
       }
     }
-    if (best == null || chosen == null) {
+    if (best == null) {
       return null;
     }
-    Smoothing smoothing = chosen.refined(best).smoothing();
+    Smoothing smoothing = best.likelihood.refined(best.choice, job.workers()).smoothing();
 
-    ClusterShares shares = new ClusterShares(log, source, clusters(bestSize, true), logShares);
+    ClusterShares shares = new ClusterShares(log, source, clusters(best.size, true), logShares);
     for (int user = 0; user < timeline.users(); user++) {
       Counts counts = shares.count(firstRow(user), firstRow(user + 1));
       states.set(
           user, extended(states.get(user), source, counts, shares.chances(counts, smoothing)));
     }
     return new ClusterMixture(source, shares.cluster, shares.within);
+  }
+
+  private record Trial(int size, MixtureLikelihood likelihood, Choice choice) {}
+
+  private Trial trial(int source, int size, float[] logShares, List<Case> cases, double again) {
+    var likelihood =
+        new MixtureLikelihood(
+            new ClusterShares(log, source, clusters(size, false), logShares), cases, again);
+    return new Trial(size, likelihood, likelihood.best());
   }
 
   private static UserState extended(UserState user, int source, Counts counts, double[] chances) {
@@ -138,10 +152,14 @@ public final class ClusterMixtureFit {
   }
 
   private int[] clusters(int size, boolean ofAll) {
-    return clusterings.computeIfAbsent(
-        List.of(size, ofAll),
-        absent ->
-            SphericalMeans.cluster(vectors(ofAll), size, Seeds.stream(job.seed("clusters"), size)));
+    // No two threads ask for the same one, and none should wait for another's.
+    int[] found = clusterings.get(List.of(size, ofAll));
+    if (found == null) {
+      found =
+          SphericalMeans.cluster(vectors(ofAll), size, Seeds.stream(job.seed("clusters"), size));
+      clusterings.put(List.of(size, ofAll), found);
+    }
+    return found;
   }
 
   /**

@@ -35,6 +35,8 @@ public final class ItemVectors {
     Impressions log = timeline.log;
     int most =
         (int) Math.min(MOST_USERS, Math.ceil((double) MOST_ROWS / log.rows() * timeline.users()));
+    int[] lastUser = new int[timeline.items()];
+    Arrays.fill(lastUser, -1);
     int[][] seen =
         Arrays.stream(TrainingContext.thin(users, most))
             .mapToObj(
@@ -44,7 +46,7 @@ public final class ItemVectors {
                             log.firstRow()[timeline.first(user + 1)])
                         .filter(counts)
                         .map(row -> log.item()[row])
-                        .distinct()
+                        .filter(item -> isNew(lastUser, item, user))
                         .toArray())
             .filter(items -> items.length > 0)
             .toArray(int[][]::new);
@@ -68,6 +70,12 @@ public final class ItemVectors {
     }
     averageAudiences(seen, ofUsers);
     Arrays.stream(vectors).forEach(ItemVectors::normalise);
+  }
+
+  private static boolean isNew(int[] lastUser, int item, int user) {
+    boolean isNew = lastUser[item] != user;
+    lastUser[item] = user;
+    return isNew;
   }
 
   /** Less the mean over all pairs, which is the singular vector that says nothing. */

@@ -1,8 +1,10 @@
 package accordion.train.imitator;
 
+import accordion.core.Workers;
 import accordion.model.posterior.Priors.Showing;
 import accordion.train.imitator.ClusterShares.Counts;
 import accordion.train.imitator.ClusterShares.Smoothing;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -103,17 +105,15 @@ final class MixtureLikelihood {
   /**
    * Tries every smoothing, since its three numbers stand in for each other and ascent can stall.
    */
-  Choice refined(Choice from) {
-    Choice best = from;
+  Choice refined(Choice from, Workers workers) {
+    List<Smoothing> all = new ArrayList<>();
     for (double discount : Showing.DISCOUNTS) {
       for (double rows : Showing.PRIOR_ROWS) {
-        for (double boost : Showing.CLUSTER_FACTORS) {
-          Choice choice = tried(new Smoothing(discount, rows, boost), from.again);
-          best = choice.gain() > best.gain() ? choice : best;
-        }
+        Showing.CLUSTER_FACTORS.forEach(boost -> all.add(new Smoothing(discount, rows, boost)));
       }
     }
-    return best;
+    return workers.map(all.size(), i -> tried(all.get(i), from.again)).stream()
+        .reduce(from, (best, next) -> next.gain() > best.gain() ? next : best);
   }
 
   private static Choice improved(
@@ -156,10 +156,17 @@ final class MixtureLikelihood {
     double sum = 0;
     for (int[] slate : one.slates) {
       double left = total;
+      double floor = LEAST_LEFT * total;
+      double product = 1;
       for (int place : slate) {
-        sum += Math.log(weights[place] / Math.max(LEAST_LEFT * total, left));
+        product *= weights[place] / (left > floor ? left : floor);
         left -= weights[place];
+        if (product < 1e-200) {
+          sum += Math.log(product);
+          product = 1;
+        }
       }
+      sum += Math.log(product);
     }
     return sum;
   }

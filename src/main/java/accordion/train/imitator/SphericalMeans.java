@@ -1,8 +1,10 @@
 package accordion.train.imitator;
 
 import accordion.tensor.Loops;
+import accordion.tensor.RowTable;
 import accordion.tensor.WeightedSampler;
 import java.util.Arrays;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
 
@@ -25,16 +27,20 @@ final class SphericalMeans {
     float[][] centres = start(points, clusters, random);
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
       float[][] sums = new float[clusters][points[0].length];
+      ToIntFunction<float[]> nearest = nearest(centres);
       for (float[] point : points) {
-        Loops.add(sums[nearest(centres, point)], point, point.length);
+        Loops.add(sums[nearest.applyAsInt(point)], point, point.length);
       }
       Arrays.stream(sums).forEach(ItemVectors::normalise);
       System.arraycopy(sums, 0, centres, 0, clusters);
     }
+    ToIntFunction<float[]> nearest = nearest(centres);
     return IntStream.range(0, items.vectors.length)
         .map(
             item ->
-                items.audience[item] == 0 ? item % clusters : nearest(centres, items.vectors[item]))
+                items.audience[item] == 0
+                    ? item % clusters
+                    : nearest.applyAsInt(items.vectors[item]))
         .toArray();
   }
 
@@ -54,16 +60,20 @@ final class SphericalMeans {
     return centres;
   }
 
-  private static int nearest(float[][] centres, float[] point) {
-    int best = 0;
-    float most = Float.NEGATIVE_INFINITY;
-    for (int c = 0; c < centres.length; c++) {
-      float cosine = Loops.dot(centres[c], point, point.length);
-      if (cosine > most) {
-        most = cosine;
-        best = c;
+  /** Finds the nearest of some centres. */
+  private static ToIntFunction<float[]> nearest(float[][] centres) {
+    RowTable table = RowTable.of(centres);
+    int[] all = IntStream.range(0, centres.length).toArray();
+    float[] padded = table.newRow();
+    float[] cosines = RowTable.newResults(all.length);
+    return point -> {
+      System.arraycopy(point, 0, padded, 0, point.length);
+      table.dots(padded, all, 0, all.length, cosines);
+      int best = 0;
+      for (int c = 1; c < all.length; c++) {
+        best = cosines[c] > cosines[best] ? c : best;
       }
-    }
-    return best;
+      return best;
+    };
   }
 }

@@ -42,15 +42,4 @@ public final class BinaryRows {
     link.at(offset[row] + mean[row], offsetVariance[row] + variance[row]);
     return (positive[row] ? 1 : 0) - link.probability;
   }
-
-  /** The rows {@code order[from]} to {@code order[to - 1]}, as those of one user. */
-  public BinaryRows gathered(int[] order, int from, int to) {
-    BinaryRows some = new BinaryRows(new int[] {0, to - from});
-    for (int i = from; i < to; i++) {
-      some.positive[i - from] = positive[order[i]];
-      some.offset[i - from] = offset[order[i]];
-      some.offsetVariance[i - from] = offsetVariance[order[i]];
-    }
-    return some;
-  }
 }

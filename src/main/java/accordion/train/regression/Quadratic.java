@@ -67,9 +67,12 @@ public final class Quadratic {
    */
   void profileOut(double[] shared, double information) {
     for (int i = 0; i < shared.length; i++) {
-      double factor = shared[i] / (2 * information);
-      for (int j = 0; factor != 0 && j < shared.length; j++) {
-        half[i][j] -= factor * shared[j];
+      if (shared[i] != 0) {
+        double factor = shared[i] / (2 * information);
+        double[] line = half[i];
+        for (int j = 0; j < shared.length; j++) {
+          line[j] -= factor * shared[j];
+        }
       }
     }
   }

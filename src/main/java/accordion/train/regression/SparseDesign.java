@@ -6,11 +6,14 @@ import accordion.model.state.SparseFeatures;
 import accordion.tensor.IndexLists;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The covariates of {@link BinaryRows}, in blocks of whole users. */
 public record SparseDesign(List<Block> blocks, int features) {
   // A value that fewer rows than this pass is one that the log hardly holds.
   private static final int FEW_ROWS = 100;
+  private static final int SAMPLED_ROWS = 1000;
+  private static final int COMMON_ONE_IN = 8;
 
   /** The rows of the users {@code from} to {@code to - 1}, added in order. */
   public static final class Block {
@@ -46,19 +49,64 @@ public record SparseDesign(List<Block> blocks, int features) {
     public int rows() {
       return index.count();
     }
+
+    /** Those that many of the rows have, judged by a sample. */
+    private int[] commonFeatures(int features) {
+      int[] counts = new int[features];
+      int step = 1 + rows() / SAMPLED_ROWS;
+      for (int row = 0; row < rows(); row += step) {
+        for (int entry = index.first(row); entry < index.first(row + 1); entry++) {
+          counts[index.get(entry)] += step;
+        }
+      }
+      return IntStream.range(0, features)
+          .filter(feature -> counts[feature] > rows() / COMMON_ONE_IN)
+          .toArray();
+    }
   }
 
   /** Adds each row's weighted sum to its offset. */
-  public void addScores(double[] weights, BinaryRows rows) {
-    for (Block block : blocks) {
-      for (int i = 0; i < block.rows(); i++) {
-        double sum = 0;
-        for (int entry = block.index.first(i); entry < block.index.first(i + 1); entry++) {
-          sum += weights[block.index.get(entry)] * block.value[entry];
-        }
-        rows.offset[rows.first[block.from] + i] += (float) sum;
+  public void addScores(double[] weights, BinaryRows rows, Workers workers) {
+    workers.run(blocks.size(), b -> addScores(blocks.get(b), weights, rows));
+  }
+
+  private static void addScores(Block block, double[] weights, BinaryRows rows) {
+    for (int i = 0; i < block.rows(); i++) {
+      double sum = 0;
+      for (int entry = block.index.first(i); entry < block.index.first(i + 1); entry++) {
+        sum += weights[block.index.get(entry)] * block.value[entry];
+      }
+      rows.offset[rows.first[block.from] + i] += (float) sum;
+    }
+  }
+
+  /** [2, features] the gradient of the log-likelihood, and each weight's own information. */
+  double[][] slopes(BinaryRows rows, Workers workers) {
+    double[][] total = new double[2][features];
+    workers.stream(
+        blocks.size(),
+        b -> slopes(blocks.get(b), rows),
+        part -> {
+          Arrays.setAll(total[0], i -> total[0][i] + part[0][i]);
+          Arrays.setAll(total[1], i -> total[1][i] + part[1][i]);
+        });
+    return total;
+  }
+
+  private double[][] slopes(Block block, BinaryRows rows) {
+    double[] gradient = new double[features];
+    double[] information = new double[features];
+    LogisticNormal link = new LogisticNormal();
+    for (int i = 0; i < block.rows(); i++) {
+      double residual = rows.residual(rows.first[block.from] + i, link);
+      for (int entry = block.index.first(i); entry < block.index.first(i + 1); entry++) {
+        int feature = block.index.get(entry);
+        double value = block.value[entry];
+        gradient[feature] += residual * value;
+        information[feature] += link.slope * value * value;
       }
     }
+    return new double[][] {gradient, information};
   }
 
   /**
@@ -76,31 +124,19 @@ public record SparseDesign(List<Block> blocks, int features) {
   }
 
   private Quadratic expand(Block block, double[] weights, BinaryRows rows, double precision) {
-    Quadratic sum = new Quadratic(weights);
     LogisticNormal link = new LogisticNormal();
-    double[] shared = new double[features];
-    for (int user = block.from, i = 0; user < block.to; user++) {
-      double information = precision;
-      for (int row = rows.first[user]; row < rows.first[user + 1]; row++, i++) {
-        double residual = rows.residual(row, link);
-        information += link.slope;
-        int start = block.index.first(i);
-        for (int a = start; a < block.index.first(i + 1); a++) {
-          int feature = block.index.get(a);
-          double weighted = link.slope * block.value[a];
-          sum.gradient[feature] += residual * block.value[a];
-          shared[feature] += weighted;
-          double[] line = sum.half[feature];
-          for (int b = start; b < a; b++) {
-            line[block.index.get(b)] += weighted * block.value[b];
-          }
-          line[feature] += weighted * block.value[a] / 2;
+    try (RowSums sums = new RowSums(weights, block.commonFeatures(features))) {
+      for (int user = block.from, i = 0; user < block.to; user++) {
+        double information = precision;
+        for (int row = rows.first[user]; row < rows.first[user + 1]; row++, i++) {
+          double residual = rows.residual(row, link);
+          information += link.slope;
+          sums.add(block.index, block.value, i, residual, link.slope);
         }
+        sums.endUser(information);
       }
-      sum.profileOut(shared, information);
-      Arrays.fill(shared, 0);
+      return sums.total();
     }
-    return sum;
   }
 
   /** For each feature, the magnitude that few rows pass, and then the largest. */

@@ -184,10 +184,24 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
    * network that reads tastes off the bag would take the credit for what the recommender knew.
    */
   void improve(boolean scaleIsFree) {
-    LogisticNormal link = new LogisticNormal();
     double gradient = Tastes.NETWORK_WEIGHT_PRECISION * (1 - networkScale);
     double information = Tastes.NETWORK_WEIGHT_PRECISION;
-    for (int user = 0; user < rows.users(); user++) {
+    for (double[] part : job.inRanges(rows.users(), this::improveConstants)) {
+      gradient += part[0];
+      information += part[1];
+    }
+    if (scaleIsFree) {
+      networkScale = Math.max(0, Math.min(2, networkScale + gradient / information));
+    }
+    setOffsets();
+  }
+
+  /** Returns these users' gradient and information in the network's scale. */
+  private double[] improveConstants(int from, int to) {
+    LogisticNormal link = new LogisticNormal();
+    double gradient = 0;
+    double information = 0;
+    for (int user = from; user < to; user++) {
       double own = -Tastes.EXPOSURE_CONSTANT_PRECISION * constant[user];
       double ownInformation = Tastes.EXPOSURE_CONSTANT_PRECISION;
       for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
@@ -199,10 +213,7 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
       }
       constant[user] += Math.max(-1, Math.min(1, own / ownInformation));
     }
-    if (scaleIsFree) {
-      networkScale = Math.max(0, Math.min(2, networkScale + gradient / information));
-    }
-    setOffsets();
+    return new double[] {gradient, information};
   }
 
   private void setOffsets() {

@@ -18,6 +18,7 @@ import accordion.replay.Replay;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.BinaryRows;
+import accordion.train.regression.Expansions;
 import accordion.train.regression.Quadratic;
 import accordion.train.regression.ScalePosterior;
 import accordion.train.regression.Shrinkage;
@@ -78,6 +79,7 @@ final class LinearFit implements Checkpoint.Resumable {
   private final double[] prior;
   private Map<Block, String> described = Map.of();
   private SparseDesign design = new SparseDesign(List.of(), 0);
+  private Expansions expansions = new Expansions(design);
   private double[] sums = new double[0];
   private boolean hasRandomRows;
 
@@ -144,6 +146,7 @@ final class LinearFit implements Checkpoint.Resumable {
     Alignment known = job.alignment();
     // The old rows are freed before the new ones are made.
     design = new SparseDesign(List.of(), 0);
+    expansions = new Expansions(design);
     design =
         new SparseDesign(
             job.inRanges(
@@ -161,6 +164,7 @@ final class LinearFit implements Checkpoint.Resumable {
                   return some;
                 }),
             weights.length);
+    expansions = new Expansions(design);
     sums = design.sums();
   }
 
@@ -178,12 +182,12 @@ final class LinearFit implements Checkpoint.Resumable {
   }
 
   void addScores() {
-    design.addScores(weights, rows);
+    design.addScores(weights, rows, job.workers());
   }
 
   /** One Newton step. The rows must be predicted, and their offsets hold the present scores. */
   void improve(double levelVariance, Direction direction) {
-    Quadratic likelihood = design.expand(weights, rows, levelVariance, job.workers());
+    Quadratic likelihood = expansions.at(weights, rows, levelVariance, job.workers());
     System.arraycopy(shrinkage(likelihood, direction).deviations(), 0, prior, 0, prior.length);
     double[] next = likelihood.step(prior);
     System.arraycopy(next, 0, weights, 0, next.length);

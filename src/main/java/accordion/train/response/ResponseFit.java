@@ -202,10 +202,16 @@ public final class ResponseFit implements Checkpoint.Resumable {
                 factors.addFactors();
               }
               takeTurns(TURNS_TO_JUDGE_EXPOSURE, true);
+              Settling settling = new Settling(job, rows);
               for (int turn = TURNS_TO_JUDGE_EXPOSURE; turn < TURNS_FOR_TASTES; turn++) {
                 factors.dropIdleExposure();
-                takeTurns(1, true);
+                factors.predictResponses();
+                if (settling.isOver()) {
+                  break;
+                }
+                takeTurn(true);
               }
+              turns = TURNS_WITHOUT_FACTORS + TURNS_FOR_TASTES;
             });
     return model(null, true).response;
   }
@@ -274,21 +280,24 @@ public final class ResponseFit implements Checkpoint.Resumable {
 
   private void takeTurns(int count, boolean beforeMood) {
     for (int turn = 0; turn < count; turn++) {
-      job.progress().update(STAGE, turns++, TURNS);
       factors.predictResponses();
-      factors.updatePartners();
-      factors.updateCoupling();
-      linear.improve(factors.levelVariance(), direction(beforeMood));
-      setOffsets();
-      if (factors.exposureMatters()) {
-        factors.predictExposures();
-        exposure.improve(turns > TURNS_WITHOUT_NETWORK);
-      }
-      factors.updateUsers();
-      for (int sweep = 0; sweep < SWEEPS_PER_TURN; sweep++) {
-        factors.sweep();
-      }
+      takeTurn(beforeMood);
     }
+  }
+
+  /** The responses must be predicted. */
+  private void takeTurn(boolean beforeMood) {
+    job.progress().update(STAGE, turns++, TURNS);
+    factors.updatePartners();
+    factors.updateCoupling();
+    linear.improve(factors.levelVariance(), direction(beforeMood));
+    setOffsets();
+    if (factors.exposureMatters()) {
+      factors.predictExposures();
+      exposure.improve(turns > TURNS_WITHOUT_NETWORK);
+    }
+    factors.updateUsers();
+    factors.sweep(SWEEPS_PER_TURN);
   }
 
   private LinearFit.Direction direction(boolean beforeMood) {

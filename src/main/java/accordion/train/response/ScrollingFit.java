@@ -22,6 +22,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -112,6 +113,9 @@ public final class ScrollingFit {
     };
   }
 
+  /** The rows of a range of users, and those of them at which they stopped. */
+  private record Steps(int firstUser, SparseDesign.Block block, BitSet stops) {}
+
   private interface StepAction {
     void on(Visit visit, int step, int latest, boolean stopped);
   }
@@ -163,42 +167,68 @@ public final class ScrollingFit {
       }
     }
 
-    Scrolling.Hazard fit() {
-      Replay replay =
-          new Replay(ResponseModel.of(), Responder.Hidden.BELIEVED, Alignment.ofTraining(log));
+    private Replay replay() {
+      return new Replay(ResponseModel.of(), Responder.Hidden.BELIEVED, Alignment.ofTraining(log));
+    }
+
+    /** Counts the steps of the longest run, and the slots of the longest visit. */
+    private void measure() {
       for (int i = 0; i < mean.length; i++) {
-        forEachStep(
-            i,
-            replay,
-            (played, step, latest, stopped) -> {
-              mostSteps = Math.max(mostSteps, step + 1);
-              mostSlots = Math.max(mostSlots, played.size);
-            });
+        for (int v = sample.firstVisit()[i]; v < job.timeline().first(sample.users()[i] + 1); v++) {
+          int first = log.firstRow()[v];
+          int end = first + Math.min(Layouts.MAX_SIZE, log.size(v));
+          mostSlots = Math.max(mostSlots, end - first);
+          for (int from = first, slates = 1; from < end; slates++) {
+            int next = log.slateStart().nextSetBit(from + 1);
+            int to = next < 0 ? end : Math.min(end, next);
+            mostSteps = Math.max(mostSteps, ofVisits ? slates : to - from);
+            from = to;
+          }
+        }
       }
-      int[] first = new int[mean.length + 1];
-      BitSet stops = new BitSet();
-      var block = new SparseDesign.Block(0, mean.length);
+    }
+
+    /** Writes each user's number of rows in the place after theirs. */
+    private Steps describe(int from, int to, int[] counts) {
+      Replay replay = replay();
+      var steps = new Steps(from, new SparseDesign.Block(from, to), new BitSet());
       SparseFeatures scratch = new SparseFeatures();
-      for (int i = 0; i < mean.length; i++) {
+      for (int i = from; i < to; i++) {
+        int before = steps.block.rows();
         forEachStep(
             i,
             replay,
             (played, step, latest, stopped) -> {
               // The last possible step always stops, and says nothing.
               if (step + 1 < mostSteps) {
-                stops.set(block.rows(), stopped);
-                block.add(Scrolling.Hazard.features(played, step, latest, scratch), 0);
-                block.endRow();
+                steps.stops.set(steps.block.rows(), stopped);
+                steps.block.add(Scrolling.Hazard.features(played, step, latest, scratch), 0);
+                steps.block.endRow();
               }
             });
-        first[i + 1] = block.rows();
+        counts[i + 1] = steps.block.rows() - before;
       }
-      BinaryRows rows = new BinaryRows(first);
-      stops.stream().forEach(row -> rows.positive[row] = true);
-      if (stops.isEmpty()) {
+      return steps;
+    }
+
+    Scrolling.Hazard fit() {
+      measure();
+      int[] first = new int[mean.length + 1];
+      List<Steps> parts =
+          mostSteps == 1
+              ? List.of()
+              : job.inRanges(mean.length, (from, to) -> describe(from, to, first));
+      if (parts.stream().allMatch(part -> part.stops.isEmpty())) {
         return new Scrolling.Hazard(Scrolling.Hazard.never(features), 0, mostSteps);
       }
-      GaussianWeights weights = regress(new SparseDesign(List.of(block), features), rows);
+      Arrays.parallelPrefix(first, Integer::sum);
+      BinaryRows rows = new BinaryRows(first);
+      parts.forEach(
+          part ->
+              part.stops.stream()
+                  .forEach(row -> rows.positive[first[part.firstUser] + row] = true));
+      GaussianWeights weights =
+          regress(new SparseDesign(parts.stream().map(Steps::block).toList(), features), rows);
       return new Scrolling.Hazard(weights, Math.sqrt(spread), mostSteps);
     }
 
@@ -220,7 +250,7 @@ public final class ScrollingFit {
                 || (responds && Math.abs(weights[0]) > Terms.HAZARD_SD);
         weights = likelihood.step(responds ? prior : without);
         Arrays.fill(rows.offset, 0);
-        design.addScores(weights, rows);
+        design.addScores(weights, rows, job.workers());
         improveUsers(rows);
         likelihood = design.expand(weights, rows, spread, job.workers());
       }
@@ -228,21 +258,30 @@ public final class ScrollingFit {
       return Quadratic.block(weights, likelihood.covariance(prior), 0, features);
     }
 
+    private void improveUser(int user, BinaryRows rows, LogisticNormal link) {
+      double gradient = -mean[user] / spread;
+      double information = 1 / spread;
+      for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
+        gradient += rows.residual(row, link);
+        information += link.slope;
+      }
+      mean[user] += (float) Math.max(-1, Math.min(1, gradient / information));
+      variance[user] = (float) (1 / information);
+      Arrays.fill(rows.mean, rows.first[user], rows.first[user + 1], mean[user]);
+      Arrays.fill(rows.variance, rows.first[user], rows.first[user + 1], variance[user]);
+    }
+
     private void improveUsers(BinaryRows rows) {
-      LogisticNormal link = new LogisticNormal();
+      job.inRanges(
+          mean.length,
+          (from, to) -> {
+            LogisticNormal link = new LogisticNormal();
+            IntStream.range(from, to).forEach(user -> improveUser(user, rows, link));
+            return from;
+          });
       double square = spread;
       double determined = 1;
       for (int user = 0; user < mean.length; user++) {
-        double gradient = -mean[user] / spread;
-        double information = 1 / spread;
-        for (int row = rows.first[user]; row < rows.first[user + 1]; row++) {
-          gradient += rows.residual(row, link);
-          information += link.slope;
-        }
-        mean[user] += (float) Math.max(-1, Math.min(1, gradient / information));
-        variance[user] = (float) (1 / information);
-        Arrays.fill(rows.mean, rows.first[user], rows.first[user + 1], mean[user]);
-        Arrays.fill(rows.variance, rows.first[user], rows.first[user + 1], variance[user]);
         square += mean[user] * mean[user];
         determined += 1 - variance[user] / spread;
       }

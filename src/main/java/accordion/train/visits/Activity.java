@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.core.FastExp;
 import accordion.model.posterior.Priors;
 import java.util.Arrays;
 import org.hipparchus.special.Gamma;
@@ -14,6 +15,7 @@ import org.hipparchus.special.Gamma;
  */
 final class Activity implements UserEvidence.Integral {
   private static final int NODES = 24;
+  private static final int FEW_POSITIVES = 64;
   private static final double STEP = 0.5;
   private static final double[] OFFSET = new double[NODES];
   private static final double[] LOG_WIDTH = new double[NODES];
@@ -37,6 +39,8 @@ final class Activity implements UserEvidence.Integral {
   private final double[] logSpread = new double[NODES];
   private final double[] weight = new double[NODES];
   private final double[] product = new double[NODES];
+  // [2, positives] the log-gamma function of the tilt's shape plus those, and its slope.
+  private final double[][] ofCounts = new double[2][FEW_POSITIVES];
   private int nodes = 1;
 
   private double mean = 1;
@@ -50,6 +54,12 @@ final class Activity implements UserEvidence.Integral {
     digammaTilt = Gamma.digamma(tiltShape);
     z[0] = 1;
     weight[0] = 1;
+    ofCounts[0][0] = Gamma.logGamma(tiltShape);
+    ofCounts[1][0] = digammaTilt;
+    for (int n = 1; n < FEW_POSITIVES; n++) {
+      ofCounts[0][n] = ofCounts[0][n - 1] + Math.log(tiltShape + n - 1);
+      ofCounts[1][n] = ofCounts[1][n - 1] + 1 / (tiltShape + n - 1);
+    }
   }
 
   @Override
@@ -78,14 +88,17 @@ final class Activity implements UserEvidence.Integral {
     double[] x = values.x();
     for (int j = 0; j < NODES; j++) {
       double logLiking = values.tiltLevel(user.suited) + x[VisitParameters.TILT_SLOPE] * logZ[j];
-      liking[j] = user.expectedPositives * Math.exp(logLiking);
+      liking[j] = user.expectedPositives * FastExp.of(logLiking);
       logSpread[j] = Math.log(tiltShape + liking[j]);
       weight[j] = LOG_WIDTH[j] + shape * logZ[j] - (rate + user.exposure) * z[j];
       weight[j] += user.positives * logLiking - (tiltShape + user.positives) * logSpread[j];
     }
     double sum = normalise(user) + logWidth + constant + shape * Math.log(rate);
     addScore(user, rate, score);
-    return sum + Gamma.logGamma(tiltShape + user.positives);
+    return sum
+        + (user.positives < FEW_POSITIVES
+            ? ofCounts[0][(int) user.positives]
+            : Gamma.logGamma(tiltShape + user.positives));
   }
 
   /** Finds the mode by Newton's method, and returns the log of the grid's scale. */
@@ -93,7 +106,7 @@ final class Activity implements UserEvidence.Integral {
     double shape = values.shape();
     double mode = (shape + user.returns / 2.0) / rate;
     double curvature = shape;
-    for (int step = 0; step < 5; step++) {
+    for (int step = 0; step < (user.returns == 0 ? 0 : 5); step++) {
       double own = shape;
       curvature = shape;
       for (int k = 0; k < user.returns; k++) {
@@ -101,13 +114,14 @@ final class Activity implements UserEvidence.Integral {
         own += share;
         curvature += share * share;
       }
-      mode *= Math.exp(Math.max(-2, Math.min(2, Math.log(own / (rate * mode)) * own / curvature)));
+      double move = Math.max(-2, Math.min(2, Math.log(own / (rate * mode)) * own / curvature));
+      mode *= FastExp.of(move);
     }
     double width = 1 / Math.sqrt(curvature);
     double centre = Math.log(mode);
     for (int j = 0; j < NODES; j++) {
       logZ[j] = centre + width * OFFSET[j];
-      z[j] = Math.exp(logZ[j]);
+      z[j] = FastExp.of(logZ[j]);
     }
     return Math.log(width);
   }
@@ -124,7 +138,7 @@ final class Activity implements UserEvidence.Integral {
         product[j] *= z[j] * base + excited;
       }
       // The first node has the smallest product and the last the largest.
-      if (product[0] < 1e-150 || product[NODES - 1] > 1e150) {
+      if (product[0] < 1e-100 || product[NODES - 1] > 1e100) {
         for (int j = 0; j < NODES; j++) {
           weight[j] += Math.log(product[j]);
           product[j] = 1;
@@ -133,12 +147,11 @@ final class Activity implements UserEvidence.Integral {
     }
     double top = Double.NEGATIVE_INFINITY;
     for (int j = 0; j < NODES; j++) {
-      weight[j] += user.returns == 0 ? 0 : Math.log(product[j]);
-      top = Math.max(top, weight[j]);
+      top = weight[j] > top ? weight[j] : top;
     }
     double sum = 0;
     for (int j = 0; j < NODES; j++) {
-      weight[j] = Math.exp(weight[j] - top);
+      weight[j] = product[j] * FastExp.of(weight[j] - top);
       sum += weight[j];
     }
     mean = 0;
@@ -153,7 +166,9 @@ final class Activity implements UserEvidence.Integral {
     double shape = values.shape();
     double counts = tiltShape + user.positives;
     double byShape = Math.log(rate) + shape / rate - digammaShape - mean;
-    double byTiltShape = Gamma.digamma(counts) - digammaTilt + Math.log(tiltShape) + 1;
+    double digamma =
+        user.positives < FEW_POSITIVES ? ofCounts[1][(int) user.positives] : Gamma.digamma(counts);
+    double byTiltShape = digamma - digammaTilt + Math.log(tiltShape) + 1;
     user.variance = 0;
     for (int j = 0; j < NODES; j++) {
       double byLiking = weight[j] * (user.positives - counts * liking[j] / (tiltShape + liking[j]));

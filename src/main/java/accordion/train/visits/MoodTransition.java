@@ -57,11 +57,13 @@ final class MoodTransition {
   }
 
   /**
-   * Differentiates the log of (before * matrix * after), with the scale, where that product is one.
+   * Differentiates a weighted sum of logs of (before matrix after), with the scale, where each such
+   * product is one.
    *
-   * @param from where the chances of the levels before the wait start in {@code f}
+   * @param p [from, to] the same sum of (before after)
+   * @param weight the sum of the weights
    */
-  void differentiate(double[] f, int from, double[] after) {
+  void differentiate(double[] p, double weight) {
     double a = one.staysHigh;
     double b = one.staysLow;
     double c = one.switches;
@@ -69,24 +71,18 @@ final class MoodTransition {
     double byB;
     double byC;
     if (parts == 1) {
-      byA = f[from] * after[0];
-      byB = f[from + 1] * after[1];
-      byC = f[from] * after[1] + f[from + 1] * after[0];
+      byA = p[0];
+      byB = p[3];
+      byC = p[1] + p[2];
     } else {
-      double fromHigh = 2 * f[from];
-      double fromLow = 2 * f[from + 2];
-      double middle = f[from + 1];
-      byA = fromHigh * (a * after[0] + c * after[1]) + middle * (c * after[0] + b * after[1]);
-      byB = fromLow * (b * after[2] + c * after[1]) + middle * (c * after[2] + a * after[1]);
-      byC =
-          fromHigh * (a * after[1] + c * after[2])
-              + fromLow * (b * after[1] + c * after[0])
-              + middle * (a * after[0] + 2 * c * after[1] + b * after[2]);
+      byA = 2 * (a * p[0] + c * p[1]) + c * p[3] + b * p[4];
+      byB = 2 * (b * p[8] + c * p[7]) + c * p[5] + a * p[4];
+      byC = 2 * (a * p[1] + c * (p[2] + p[4] + p[6]) + b * p[7]) + a * p[3] + b * p[5];
     }
     double square = lean * lean + mixing * mixing;
     double curvature = square < 1e-6 ? one.cosh / 3 : (one.cosh - one.sinh) / square;
     double common = one.sinh * (byA + byB) + curvature * (lean * (byB - byA) + mixing * byC);
     byLean = (lean * common + one.sinh * (byB - byA)) / parts;
-    bySwitching = mixing * (mixing * common + one.sinh * byC - parts);
+    bySwitching = mixing * (mixing * common + one.sinh * byC - parts * weight);
   }
 }

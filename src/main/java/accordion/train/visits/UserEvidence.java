@@ -1,8 +1,5 @@
 package accordion.train.visits;
 
-import java.util.Arrays;
-import java.util.List;
-
 /**
  * What is known of one user, and what integrating out their hidden states makes of it. The rate at
  * the end of wait k is activity * base[k] + excited[k]. Reusable, by one thread.
@@ -73,8 +70,12 @@ final class UserEvidence {
     returns = visits - 1;
     exposure = 0;
     lastExcitation = 0;
-    for (double[] values : List.of(excited, inverseRate, areaWeight, high, byLeaving)) {
-      Arrays.fill(values, 0, visits, 0);
+    for (int k = 0; k < visits; k++) {
+      excited[k] = 0;
+      inverseRate[k] = 0;
+      areaWeight[k] = 0;
+      high[k] = 0;
+      byLeaving[k] = 0;
     }
   }
 

@@ -355,10 +355,8 @@ public final class VisitFit {
             VisitParameters.TILT_TASTE,
             start.length,
             () -> {
-              RealMatrix information = likelihood.information(start);
-              double[] scale = new double[start.length];
-              Arrays.setAll(scale, i -> 1 / information.getEntry(i, i));
-              return Lbfgs.minimize(reporting(likelihood), start, scale, steps, 0.01).x();
+              RealMatrix scale = VisitLikelihood.inverse(likelihood.information(start));
+              return Lbfgs.minimize(reporting(likelihood), start, scale::operate, steps, 0.01).x();
             });
     best = new Optimum(likelihood, x, Double.NaN);
   }

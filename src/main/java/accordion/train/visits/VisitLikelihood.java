@@ -180,8 +180,11 @@ final class VisitLikelihood {
             (user, likelihood, sum) -> {
               likelihood.of(user, null);
               double weight = data.weight(user);
-              for (int i = 0; i < n * n; i++) {
-                sum[i] += weight * likelihood.score[i / n] * likelihood.score[i % n];
+              for (int i = 0; i < n; i++) {
+                double weighted = weight * likelihood.score[i];
+                for (int j = 0; weighted != 0 && j < n; j++) {
+                  sum[i * n + j] += weighted * likelihood.score[j];
+                }
               }
             });
     RealMatrix information = MatrixUtils.createRealMatrix(n, n);

@@ -1,5 +1,6 @@
 package accordion.train.visits;
 
+import accordion.core.FastExp;
 import accordion.core.Seeds;
 import accordion.model.visits.Clock;
 import accordion.replay.Timeline;
@@ -74,7 +75,7 @@ final class Waits {
 
     Decay over(int visit, double decay) {
       double x = decay * length[visit];
-      left = x > 200 ? 0 : Math.exp(-x);
+      left = x > 200 ? 0 : FastExp.of(-x);
       if (firstProbe != null) {
         area = 0;
         moment = 0;

@@ -149,10 +149,13 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
   private double[] spread(float[] belief, int item) {
     int rank = rank();
     double[] spread = new double[rank];
-    for (int i = 0; i < rank; i++) {
-      for (int j = 0; j < rank; j++) {
-        spread[j] += loadings[item][i] * belief[rank * (i + 1) + j];
+    float[] own = loadings[item];
+    for (int j = 0; j < rank; j++) {
+      double sum = 0;
+      for (int i = 0; i < rank; i++) {
+        sum += own[i] * belief[rank * (i + 1) + j];
       }
+      spread[j] = sum;
     }
     return spread;
   }

@@ -1,5 +1,6 @@
 package accordion.model.response.linear;
 
+import accordion.core.FastExp;
 import java.util.Arrays;
 
 /**
@@ -62,7 +63,7 @@ final class ItemMemory {
   static void read(float[] memory, int entry, double day, float[] counts) {
     int at = start(entry);
     System.arraycopy(memory, at + 2, counts, 0, COUNTS);
-    double left = Math.exp(-SLOWEST_DECAY * Math.max(0, day - memory[at + 1]));
+    double left = FastExp.of(-SLOWEST_DECAY * Math.max(0, day - memory[at + 1]));
     for (int life = HALF_LIVES - 1; life >= 0; life--) {
       // What is this small only slows the arithmetic.
       counts[life] = left < 1e-9 ? 0 : (float) (counts[life] * left);
@@ -107,10 +108,19 @@ final class ItemMemory {
    */
   private static void forgetStalest(float[] memory) {
     int entries = entries(memory);
-    long[] order = new long[entries];
-    Arrays.setAll(order, entry -> recency(memory, entry));
-    Arrays.sort(order);
-    long lastDropped = order[(entries - 1) / 8];
+    long[] stalest = new long[(entries - 1) / 8 + 1];
+    Arrays.fill(stalest, Long.MAX_VALUE);
+    for (int entry = 0; entry < entries; entry++) {
+      long own = recency(memory, entry);
+      int place = stalest.length - 1;
+      if (own < stalest[place]) {
+        for (; place > 0 && own < stalest[place - 1]; place--) {
+          stalest[place] = stalest[place - 1];
+        }
+        stalest[place] = own;
+      }
+    }
+    long lastDropped = stalest[stalest.length - 1];
     int kept = 0;
     for (int entry = 0; entry < entries; entry++) {
       if (recency(memory, entry) > lastDropped) {

@@ -1,5 +1,6 @@
 package accordion.model.response.linear;
 
+import accordion.core.CountLogs;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
@@ -28,7 +29,7 @@ record SlateTerm(TermContext context) implements Covariates {
     int earlier = visit.slatePositives();
     if (earlier > 0) {
       features.add(0, 1);
-      features.add(1, earlier == 1 ? 0 : Math.log(earlier));
+      features.add(1, CountLogs.log1p(earlier - 1));
       features.add(2, justBefore(visit));
     }
   }

@@ -1,5 +1,6 @@
 package accordion.model.response.linear;
 
+import accordion.core.CountLogs;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
@@ -29,7 +30,7 @@ record SlotTerm(TermContext context) implements Covariates {
     }
     if (visit.slateStart > 0) {
       features.add(PLACES - 1, 1);
-      features.add(PLACES, Math.log1p(visit.slateStart));
+      features.add(PLACES, CountLogs.log1p(visit.slateStart));
     }
   }
 

@@ -104,20 +104,50 @@ public final class TopicTerm implements Covariates {
 
   @Override
   public void addTo(SparseFeatures features, Visit visit, int item) {
-    for (int sum = 0; sum < SUMS; sum++) {
-      double similar = Loops.dot(sums[sum], context.directions()[item], width);
-      // Without fading the two sums of a kind are equal, so one is scaled by its length instead.
-      similar /= fades || sum % 2 == 0 ? 1 : Math.sqrt(1 + Loops.dot(sums[sum], sums[sum], width));
-      features.add(sum, similar);
-      features.add(SUMS + sum, similar > 0 ? similar * similar : 0);
+    float[] direction = context.directions()[item];
+    float[] shownByVisit = sums[0];
+    float[] shownByDay = sums[1];
+    float[] likedByVisit = sums[2];
+    float[] likedByDay = sums[3];
+    float a = 0;
+    float b = 0;
+    float c = 0;
+    float d = 0;
+    for (int k = 0; k < width; k++) {
+      a += shownByVisit[k] * direction[k];
+      b += shownByDay[k] * direction[k];
+      c += likedByVisit[k] * direction[k];
+      d += likedByDay[k] * direction[k];
     }
+    // Without fading the two sums of a kind are equal, so one is scaled by its length instead.
+    add(features, 0, a);
+    add(features, 1, fades ? b : b / length(shownByDay));
+    add(features, 2, c);
+    add(features, 3, fades ? d : d / length(likedByDay));
+  }
+
+  private double length(float[] sum) {
+    return Math.sqrt(1 + Loops.dot(sum, sum, width));
+  }
+
+  private static void add(SparseFeatures features, int sum, double similar) {
+    double above = (similar + Math.abs(similar)) / 2;
+    features.add(sum, similar);
+    features.add(SUMS + sum, above * above);
   }
 
   @Override
   public void observe(Visit visit, int item, boolean positive) {
-    for (int sum = 0; sum < (positive ? SUMS : SUMS / 2); sum++) {
-      Loops.add(
-          sums[sum], sum < SUMS / 2 ? IMPRESSION : POSITIVE, context.directions()[item], width);
+    addToBoth(sums[0], sums[1], IMPRESSION, context.directions()[item]);
+    if (positive) {
+      addToBoth(sums[2], sums[3], POSITIVE, context.directions()[item]);
+    }
+  }
+
+  private static void addToBoth(float[] byVisit, float[] byDay, float factor, float[] direction) {
+    for (int k = 0; k < direction.length; k++) {
+      byVisit[k] += factor * direction[k];
+      byDay[k] += factor * direction[k];
     }
   }
 

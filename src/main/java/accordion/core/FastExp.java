@@ -1,10 +1,10 @@
-package accordion.sequence.numeric;
+package accordion.core;
 
 import java.util.stream.IntStream;
 
 /**
- * The exponential function, to a relative error of 1e-13 or better. Sampling spends most of its
- * time here, and unlike {@link Math#exp} this is inlined, so that a loop's calls overlap.
+ * The exponential function, to a relative error of 1e-13 or better. Unlike {@link Math#exp} this is
+ * inlined, so that a loop's calls overlap.
  */
 public final class FastExp {
   private static final int BITS = 8;

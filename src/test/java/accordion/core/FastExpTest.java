@@ -1,4 +1,4 @@
-package accordion.sequence.numeric;
+package accordion.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

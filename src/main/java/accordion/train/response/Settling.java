@@ -1,0 +1,41 @@
+package accordion.train.response;
+
+import accordion.model.response.LogisticNormal;
+import accordion.train.common.TrainingContext;
+import accordion.train.regression.BinaryRows;
+
+/** Watches a fit's log-odds from turn to turn, to tell when further turns would change nothing. */
+final class Settling {
+  // The mean square change, with each row weighed by its information.
+  private static final double QUIET = 2e-5;
+  private static final int QUIET_TURNS = 2;
+
+  private final TrainingContext job;
+  private final BinaryRows rows;
+  private final float[] before;
+  private int quiet = -1;
+
+  Settling(TrainingContext job, BinaryRows rows) {
+    this.job = job;
+    this.rows = rows;
+    before = new float[rows.size()];
+  }
+
+  /** Call it once in each turn, with the rows predicted. */
+  boolean isOver() {
+    double moved = job.inRanges(rows.size(), this::moved).stream().mapToDouble(sum -> sum).sum();
+    quiet = quiet >= 0 && moved < QUIET * rows.size() ? quiet + 1 : 0;
+    return quiet >= QUIET_TURNS;
+  }
+
+  private double moved(int from, int to) {
+    LogisticNormal link = new LogisticNormal();
+    double sum = 0;
+    for (int row = from; row < to; row++) {
+      float now = rows.offset[row] + rows.mean[row];
+      sum += link.at(now, rows.variance[row]).slope * (now - before[row]) * (now - before[row]);
+      before[row] = now;
+    }
+    return sum;
+  }
+}
