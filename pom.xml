@@ -367,7 +367,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.3</version>
         <configuration>
-          <argLine>--add-opens=java.base/java.nio=ALL-UNNAMED --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -Xmx3g -XX:+UseParallelGC</argLine>
+          <argLine>--add-opens=java.base/java.nio=ALL-UNNAMED --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -Xmx3g -XX:+UseParallelGC -XX:InlineSmallCode=500</argLine>
           <forkCount>2</forkCount>
           <excludedGroups>${skipped.tags}</excludedGroups>
           <environmentVariables>

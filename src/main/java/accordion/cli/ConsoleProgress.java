@@ -53,18 +53,18 @@ final class ConsoleProgress implements Progress, AutoCloseable {
   public synchronized void update(String name, long done, long total) {
     double now = clock.getAsDouble();
     double next = Math.min(1, (double) done / (double) Math.max(1, total));
-    if (!name.equals(stage)) {
+    if (!name.equals(stage) && !terminal && listener == null) {
+      err.println(name + "...");
+    }
+    if (!withoutNews(name).equals(withoutNews(stage))) {
       finish(now);
-      stage = name;
       left = new TimeLeft(now);
-      if (!terminal && listener == null) {
-        err.println(name + "...");
-      }
     } else if (next < share / 2 || done == 0) {
       // The stage has begun again, for more runs, or has only now got past its preparations.
 
       left = new TimeLeft(now);
     }
+    stage = name;
     share = next;
     left.update(now, done, total);
     if (!warnedOfLength && left.spent(now) >= SECONDS_TO_JUDGE && left.seconds() > LONG_SECONDS) {
@@ -72,7 +72,7 @@ final class ConsoleProgress implements Progress, AutoCloseable {
       ofLength =
           "%s: at this pace it takes up to %s more.%s"
               .formatted(
-                  name,
+                  withoutNews(name),
                   TimeLeft.words(left.seconds()),
                   name.startsWith("Simulating")
                       ? " Fewer --users, --days or --replicates would be quicker."
@@ -94,6 +94,12 @@ final class ConsoleProgress implements Progress, AutoCloseable {
                       ? ""
                       : " up to " + TimeLeft.words(left.seconds()) + " left"));
     }
+  }
+
+  /** What follows a semicolon changes within a stage, as an estimate so far does. */
+  private static String withoutNews(String name) {
+    int end = name.indexOf(';');
+    return end < 0 ? name : name.substring(0, end);
   }
 
   private void draw(String state) {

@@ -13,10 +13,12 @@ import accordion.simulate.SimulateOptions;
 import accordion.simulate.Totals;
 import accordion.simulate.engine.RunResult;
 import accordion.simulate.engine.Scenario;
+import accordion.tune.Task;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.function.Consumer;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.jspecify.annotations.Nullable;
@@ -86,7 +88,17 @@ final class SparkBackend implements ExecutionBackend, AutoCloseable {
   @Override
   public Runner runner(Simulator simulator, SimulateOptions options, Progress progress) {
     Driver driver = new Driver(spark(), simulator, options, specs, progress);
-    return (tasks, sink) -> driver.play(tasks, true, null, sink);
+    return new Runner() {
+      @Override
+      public void run(List<Task> tasks, Consumer<RunResult> sink) {
+        driver.play(tasks, true, null, sink);
+      }
+
+      @Override
+      public Runner sampling(int users) {
+        return runner(simulator, options.withUsers(users), progress);
+      }
+    };
   }
 
   @Override

@@ -8,9 +8,22 @@ public interface LazyWeights {
   int FEWEST_ITEMS = 2048;
 
   int REJECTED = -1;
+  int MOST_PROPOSALS = TreeWalk.MOST_DRAWS;
 
   /** An item in proportion to its weight, or {@link #REJECTED}, which asks for another try. */
   int propose(UniformRandomProvider random);
+
+  /** The next {@code count} of those, which is at most {@link #MOST_PROPOSALS}. */
+  default void propose(UniformRandomProvider random, int count, int[] proposals) {
+    for (int i = 0; i < count; i++) {
+      proposals[i] = propose(random);
+    }
+  }
+
+  /** The weight that proposals are spread over, that of the rejected ones included. */
+  default double proposed() {
+    return total();
+  }
 
   double weight(int item);
 

@@ -28,6 +28,14 @@ public final class Loops {
     }
   }
 
+  /**
+   * The same for work that will surely take many seconds, so that the move does not wait to see.
+   */
+  public static void startLongRun() {
+    expectLongRun();
+    VectorProvider.hurry();
+  }
+
   private static synchronized void askForVectors() {
     if (!asked) {
       asked = true;
@@ -72,11 +80,11 @@ public final class Loops {
   }
 
   /**
-   * The logits of {@code count} blocks of a {@link SoftmaxTree}'s table, from block {@code first}.
-   * The input's length is a multiple of four.
+   * The logits of {@code count} blocks of a {@link SoftmaxTree}'s table. The input's length is a
+   * multiple of four.
    */
-  static void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
-    loops.blockProducts(input, table, first, count, logits);
+  static void blockProducts(float[] input, float[] table, int[] blocks, int count, float[] logits) {
+    loops.blockProducts(input, table, blocks, count, logits);
   }
 
   public static double sum(float[] values, int length) {

@@ -90,9 +90,9 @@ class PlainLoops {
   }
 
   /** Each logit has one running sum, to which four products are added at a time. */
-  void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
+  void blockProducts(float[] input, float[] table, int[] blocks, int count, float[] logits) {
     for (int block = 0; block < count; block++) {
-      int at = (first + block) * (input.length + 1) * 8;
+      int at = blocks[block] * (input.length + 1) * 8;
       System.arraycopy(table, at, logits, block * 8, 8);
       for (int k = 0; k < input.length; k += 4) {
         float a = input[k];

@@ -10,6 +10,7 @@ public final class RunningBag {
   private final Weights weights;
   private final float[] sum;
   private int[] bag = new int[0];
+  private int held;
   private long additions;
 
   public RunningBag(Weights weights) {
@@ -32,14 +33,16 @@ public final class RunningBag {
       return;
     }
     int kept = (int) Math.max(0, size - (added - additions));
-    if (kept > bag.length || 2 * kept <= bag.length) {
+    if (kept > held || 2 * kept <= held) {
       Arrays.fill(sum, 0);
       kept = 0;
     } else {
-      weights.addRows(bag, 0, bag.length - kept, -1, sum);
+      weights.addRows(bag, 0, held - kept, -1, sum);
     }
     weights.addRows(items, kept, size, 1, sum);
-    bag = Arrays.copyOf(items, size);
+    bag = bag.length < size ? new int[size] : bag;
+    System.arraycopy(items, 0, bag, 0, size);
+    held = size;
     additions = added;
     weights.startFromBias(hidden);
     Loops.add(hidden, Kernels.bagWeight(size), sum, sum.length);

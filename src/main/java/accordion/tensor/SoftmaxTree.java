@@ -1,6 +1,7 @@
 package accordion.tensor;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * A hierarchical softmax: an item's probability is the product of small softmaxes on its path from
@@ -21,8 +22,13 @@ public final class SoftmaxTree {
   final float[] table;
   final int[] entryOfItem;
   final int[] entryOfBlock;
+  final int[] everyBlock;
   private final float[] centre;
   private final float[][] projection;
+
+  // The projection transposed.
+  private final RowTable byHidden;
+  private final int[] everyUnit;
 
   /**
    * @param root how many entries the root has: a power of two, and at least {@link #FAN}
@@ -45,6 +51,14 @@ public final class SoftmaxTree {
     check(Arrays.stream(projection).allMatch(row -> row.length == centre.length));
     entryOfItem = new int[items];
     entryOfBlock = new int[children.length / FAN];
+    everyBlock = IntStream.range(0, entryOfBlock.length).toArray();
+    everyUnit = IntStream.range(0, centre.length).toArray();
+    byHidden = new RowTable(centre.length, projection.length);
+    for (int k = 0; k < projection.length; k++) {
+      for (int unit : everyUnit) {
+        byHidden.set(unit, k, projection[k][unit]);
+      }
+    }
     link();
   }
 
@@ -101,11 +115,15 @@ public final class SoftmaxTree {
     return projection;
   }
 
+  /** Room for {@link #project}. */
+  float[] newInput() {
+    return byHidden.newRow();
+  }
+
   /** Writes the softmaxes' input. It changes {@code hidden}. */
   void project(float[] hidden, float[] input) {
     Loops.add(hidden, -1, centre, centre.length);
-    for (int k = 0; k < projection.length; k++) {
-      input[k] = Loops.dot(projection[k], hidden, centre.length);
-    }
+    Arrays.fill(input, 0);
+    byHidden.addRows(input, everyUnit, 0, centre.length, hidden);
   }
 }

@@ -10,6 +10,9 @@ import java.util.Arrays;
  * computed when a draw or a question first reaches it, and then kept. For one thread.
  */
 public final class TreeWalk {
+  /** The most draws that {@link #findAll} takes. */
+  public static final int MOST_DRAWS = 64;
+
   private static final double BELOW_ONE = 1 - 1e-12;
 
   private final SoftmaxTree tree;
@@ -28,16 +31,21 @@ public final class TreeWalk {
   private int size;
   // Where the latest reach found its entry.
   private int reached;
-  // The latest item found, or -1, and its probability.
-  private int found = -1;
-  private double foundProbability;
+  // The blocks of the latest entries, which have their places and are not yet computed.
+  private final int[] pending = new int[MOST_DRAWS];
+  private int pendingCount;
+
+  // For each draw that is still on its way: its number, and its node's block and first place.
+  private final int[] walking = new int[MOST_DRAWS];
+  private final int[] blockOf = new int[MOST_DRAWS];
+  private final int[] startOf = new int[MOST_DRAWS];
 
   public TreeWalk(SoftmaxTree tree) {
     this.tree = tree;
     input = new float[tree.rank()];
-    next = new float[tree.rank()];
-    logits = new float[tree.root];
-    weights = new float[2 * tree.root];
+    next = tree.newInput();
+    logits = new float[Math.max(tree.root, MOST_DRAWS * FAN)];
+    weights = new float[2 * logits.length];
     sums = new long[weights.length];
     below = new int[weights.length];
     Loops.expectLongRun();
@@ -46,77 +54,120 @@ public final class TreeWalk {
   /** Moves on to this hidden layer, which it changes. If it is as before, the nodes stay open. */
   public void start(float[] hidden) {
     tree.project(hidden, next);
-    if (!Arrays.equals(next, input)) {
+    if (!Arrays.equals(next, 0, input.length, input, 0, input.length)) {
       System.arraycopy(next, 0, input, 0, input.length);
       size = 0;
-      found = -1;
     }
   }
 
-  private int open(int block, int width) {
-    if (size + width > weights.length) {
-      weights = Arrays.copyOf(weights, 2 * size);
-      sums = Arrays.copyOf(sums, 2 * size);
-      below = Arrays.copyOf(below, 2 * size);
+  private void openRoot() {
+    if (size == 0) {
+      weigh(tree.everyBlock, tree.root / FAN, logits);
+      store(0, 0, 0, tree.root);
+      size = tree.root;
     }
-    weigh(block, width, logits);
-    int start = size;
-    double sum = 0;
-    for (int i = 0; i < width; i++) {
-      float weight = tree.children[block * FAN + i] == EMPTY ? 0 : logits[i];
-      sum += weight;
-      weights[start + i] = weight;
-      sums[start + i] = Double.doubleToRawLongBits(sum);
-      below[start + i] = 0;
-    }
-    size += width;
-    return start;
   }
 
-  /** The biases are log shares, so the logits are in range without a search for their maximum. */
-  private void weigh(int block, int width, float[] into) {
-    Loops.blockProducts(input, tree.table, block, width / FAN, into);
-    Loops.exp(into, 0, width);
-  }
-
-  private int childOf(int place, int block) {
+  /** Gives a place to the child of the entry at this one, unless it has one, and returns it. */
+  private int reserve(int place, int block) {
     if (below[place] == 0) {
-      int start = open(block, FAN);
-      below[place] = start;
+      below[place] = size + FAN * pendingCount;
+      pending[pendingCount++] = block;
     }
     return below[place];
   }
 
-  /** The item that a uniform number in [0, 1) falls on. */
-  public int find(double uniform) {
-    if (size == 0) {
-      open(0, tree.root);
+  private void openPending() {
+    if (pendingCount == 0) {
+      return;
     }
-    double rest = uniform;
-    double probability = 1;
-    int start = 0;
-    int block = 0;
-    for (int width = tree.root; ; width = FAN) {
-      double total = sum(start + width - 1);
-      double target = Math.min(rest, BELOW_ONE) * total;
-      long bits = Double.doubleToRawLongBits(target);
-      int place = start;
-      // Sign bits stand in for branches, which could not be predicted.
-      for (int step = width >> 1; step >= FAN; step >>= 1) {
-        place += step & ~(int) ((bits - sums[place + step - 1]) >> 63);
-      }
-      place += passed(place, bits);
-      int child = tree.children[block * FAN + place - start];
-      probability = probability * weights[place] / total;
-      if (child >= 0) {
-        found = child;
-        foundProbability = probability;
-        return child;
-      }
-      rest = Math.max(0, 1 - (sum(place) - target) / weights[place]);
-      block = -child;
-      start = childOf(place, block);
+    if (size + FAN * pendingCount > weights.length) {
+      weights = Arrays.copyOf(weights, 2 * weights.length);
+      sums = Arrays.copyOf(sums, weights.length);
+      below = Arrays.copyOf(below, weights.length);
     }
+    weigh(pending, pendingCount, logits);
+    for (int i = 0; i < pendingCount; i++, size += FAN) {
+      store(FAN * i, pending[i] * FAN, size, FAN);
+    }
+    pendingCount = 0;
+  }
+
+  /** Copies one node's weights from the logits to their places. */
+  private void store(int from, int entry, int start, int width) {
+    double before = 0;
+    for (int first = 0; first < width; first += FAN) {
+      before = storeBlock(from + first, entry + first, start + first, before);
+    }
+    Arrays.fill(below, start, start + width, 0);
+  }
+
+  /** Its own sums start from zero, so that the root's blocks need not wait for each other. */
+  private double storeBlock(int from, int entry, int start, double before) {
+    int[] children = tree.children;
+    double sum = 0;
+    for (int i = 0; i < FAN; i++) {
+      // All ones unless the child is EMPTY, the one int that is negative both ways.
+      int kept = ~((children[entry + i] & -children[entry + i]) >> 31);
+      float weight = Float.intBitsToFloat(Float.floatToRawIntBits(logits[from + i]) & kept);
+      sum += weight;
+      weights[start + i] = weight;
+      sums[start + i] = Double.doubleToRawLongBits(before + sum);
+    }
+    return before + sum;
+  }
+
+  /** The biases are log shares, so the logits are in range without a search for their maximum. */
+  private void weigh(int[] blocks, int count, float[] into) {
+    Loops.blockProducts(input, tree.table, blocks, count, into);
+    Loops.exp(into, 0, count * FAN);
+  }
+
+  /**
+   * Writes the items that the first {@code count} uniform numbers in [0, 1) fall on, and changes
+   * those. The draws go down together, level by level, so that no node waits for another's.
+   */
+  public void findAll(double[] uniforms, int count, int[] items) {
+    openRoot();
+    for (int i = 0; i < count; i++) {
+      walking[i] = i;
+      blockOf[i] = 0;
+      startOf[i] = 0;
+    }
+    for (int left = count, width = tree.root; left > 0; width = FAN) {
+      for (int i = 0; i < left; i++) {
+        int place = descend(uniforms, walking[i], startOf[i], width);
+        items[walking[i]] = tree.children[blockOf[i] * FAN + place - startOf[i]];
+        startOf[i] = place;
+      }
+      int still = 0;
+      for (int i = 0; i < left; i++) {
+        int child = items[walking[i]];
+        if (child < 0) {
+          startOf[still] = reserve(startOf[i], -child);
+          blockOf[still] = -child;
+          walking[still++] = walking[i];
+        }
+      }
+      openPending();
+      left = still;
+    }
+  }
+
+  /** Returns the place in a node that a number falls on, and makes it uniform within that entry. */
+  private int descend(double[] uniforms, int draw, int start, int width) {
+    double target =
+        (uniforms[draw] < BELOW_ONE ? uniforms[draw] : BELOW_ONE) * sum(start + width - 1);
+    long bits = Double.doubleToRawLongBits(target);
+    int place = start;
+    // Sign bits stand in for branches, which could not be predicted.
+    for (int step = width >> 1; step >= FAN; step >>= 1) {
+      place += step & ~(int) ((bits - sums[place + step - 1]) >> 63);
+    }
+    place += passed(place, bits);
+    double rest = 1 - (sum(place) - target) / weights[place];
+    uniforms[draw] = rest > 0 ? rest : 0;
+    return place;
   }
 
   /** How many of a block's sums are at most the target. No comparison waits for another. */
@@ -133,10 +184,8 @@ public final class TreeWalk {
   }
 
   public double probability(int item) {
-    if (size == 0) {
-      open(0, tree.root);
-    }
-    return item == found ? foundProbability : reach(tree.entryOfItem[item]);
+    openRoot();
+    return reach(tree.entryOfItem[item]);
   }
 
   private double reach(int entry) {
@@ -145,7 +194,8 @@ public final class TreeWalk {
       return weights[entry] / sum(tree.root - 1);
     }
     double parent = reach(tree.entryOfBlock[entry / FAN]);
-    int start = childOf(reached, entry / FAN);
+    int start = reserve(reached, entry / FAN);
+    openPending();
     reached = start + entry % FAN;
     return parent * weights[reached] / sum(start + FAN - 1);
   }
@@ -158,7 +208,7 @@ public final class TreeWalk {
       blockShares = new double[children.length / FAN];
       blockShares[0] = 1;
     }
-    weigh(0, children.length, everyWeight);
+    weigh(tree.everyBlock, children.length / FAN, everyWeight);
     for (int from = 0, to = tree.root; from < children.length; from = to, to += FAN) {
       int end = from;
       double sum = 0;

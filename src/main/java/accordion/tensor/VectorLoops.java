@@ -133,23 +133,27 @@ final class VectorLoops extends PlainLoops {
   }
 
   @Override
-  void blockProducts(float[] input, float[] table, int first, int count, float[] logits) {
+  void blockProducts(float[] input, float[] table, int[] blocks, int count, float[] logits) {
+    int stride = (input.length + 1) * 8;
     for (int i = 0; i < count * 8; i += LANES) {
-      int at = (first + (i >> 3)) * (input.length + 1) * 8 + (i & 7);
-      FloatVector sum = fromArray(SPECIES, table, at);
-      for (int k = 0; k < input.length; k += 4) {
-        int row = at + 8 + 8 * k;
+      fromArray(SPECIES, table, blocks[i >> 3] * stride + (i & 7)).intoArray(logits, i);
+    }
+    // The blocks are the inner loop, so that their loads wait for memory together.
+    for (int k = 0; k < input.length; k += 4) {
+      FloatVector a = FloatVector.broadcast(SPECIES, input[k]);
+      FloatVector b = FloatVector.broadcast(SPECIES, input[k + 1]);
+      FloatVector c = FloatVector.broadcast(SPECIES, input[k + 2]);
+      FloatVector d = FloatVector.broadcast(SPECIES, input[k + 3]);
+      for (int i = 0; i < count * 8; i += LANES) {
+        int row = blocks[i >> 3] * stride + (i & 7) + 8 + 8 * k;
         FloatVector low =
-            fromArray(SPECIES, table, row)
-                .mul(input[k])
-                .add(fromArray(SPECIES, table, row + 8).mul(input[k + 1]));
+            fromArray(SPECIES, table, row).mul(a).add(fromArray(SPECIES, table, row + 8).mul(b));
         FloatVector high =
             fromArray(SPECIES, table, row + 16)
-                .mul(input[k + 2])
-                .add(fromArray(SPECIES, table, row + 24).mul(input[k + 3]));
-        sum = sum.add(low.add(high));
+                .mul(c)
+                .add(fromArray(SPECIES, table, row + 24).mul(d));
+        fromArray(SPECIES, logits, i).add(low.add(high)).intoArray(logits, i);
       }
-      sum.intoArray(logits, i);
     }
   }
 

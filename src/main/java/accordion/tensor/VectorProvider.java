@@ -2,6 +2,8 @@ package accordion.tensor;
 
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 /**
@@ -19,7 +21,14 @@ final class VectorProvider {
   private static final int FEWEST_ROUNDS = 20;
   private static final int MOST_ROUNDS = 2000;
 
+  private static final CountDownLatch HURRIED = new CountDownLatch(1);
+
   private VectorProvider() {}
+
+  /** Ends the wait before {@link #whenFaster} begins. */
+  static void hurry() {
+    HURRIED.countDown();
+  }
 
   private static boolean isResolved() {
     return ModuleLayer.boot().findModule(MODULE).isPresent();
@@ -62,7 +71,7 @@ final class VectorProvider {
 
   private static void warmUp(Consumer<PlainLoops> use) {
     try {
-      Thread.sleep(DELAY_MILLIS);
+      HURRIED.await(DELAY_MILLIS, TimeUnit.MILLISECONDS);
       Optional<PlainLoops> vector = load();
       if (vector.isPresent() && overtakes(vector.get(), new PlainLoops())) {
         use.accept(vector.get());
@@ -93,7 +102,7 @@ final class VectorProvider {
     float[] values = new float[128];
     float[] terms = new float[values.length];
     float[][] parts = new float[8][values.length / 8];
-    float[] input = new float[4];
+    float[] input = new float[12];
     RowTable table = new RowTable(1, 56);
     int[] rows = new int[8];
     long start = System.nanoTime();
@@ -102,7 +111,7 @@ final class VectorProvider {
       loops.add(values, terms, length);
       loops.add(values, loops.dot(values, terms, length), terms, length);
       loops.add(values, (float) loops.sum(values, length), terms, terms, terms, terms, length);
-      loops.blockProducts(input, terms, 0, 1 + length % 3, values);
+      loops.blockProducts(input, terms, rows, 1 + length % 8, values);
       loops.dots(terms, table, rows, 0, 1 + length % 8, values);
       loops.addRows(values, table, rows, 0, 1 + length % 8, terms);
       loops.scale(values, 2, length);

@@ -19,6 +19,7 @@ import accordion.model.state.Days;
 import accordion.replay.LogAdjustments;
 import accordion.replay.Timeline;
 import accordion.simulate.metrics.Metrics;
+import accordion.tensor.Loops;
 import accordion.train.common.Checkpoint;
 import accordion.train.common.ClickBots;
 import accordion.train.common.NumberedSteps;
@@ -37,6 +38,7 @@ import java.util.List;
 public final class Trainer {
   private static final long MAX_WEIGHTS = 1L << 28;
   private static final int MAX_SOURCES = 200;
+  private static final int LONG_RUN_ROWS = 100_000;
 
   // Lower bounds: for a row of the log, a row of the response fit, and one item's hidden unit.
   private static final int BYTES_PER_ROW = 12;
@@ -71,6 +73,9 @@ public final class Trainer {
         !paper || (tests.isEmpty() && options.randomSource() == null),
         "The paper's model has no targeting premium. Leave out --past-tests and --random-source, or"
             + " --paper and --selection softmax.");
+    if (rows.rows() > LONG_RUN_ROWS) {
+      Loops.startLongRun();
+    }
     List<String> assumptions = new ArrayList<>();
     if (options.heldOutUsers() > 0) {
       rows = LogAdjustments.withoutHeldOut(rows, options.heldOutUsers(), options.seed());

@@ -48,7 +48,8 @@ class VectorLoopsTest {
       results.add("add and scale " + Arrays.toString(a));
       float[] input = Arrays.copyOf(a, length / 4 * 4);
       float[] logits = noise(random, 16);
-      loops.blockProducts(input, noise(random, 24 * (input.length + 1)), 1, 2, logits);
+      loops.blockProducts(
+          input, noise(random, 24 * (input.length + 1)), new int[] {2, 1}, 2, logits);
       results.add("block products " + Arrays.toString(logits));
       results.add("rows " + ofRows(loops, random, length));
       loops.softsign(b, length);

@@ -3,6 +3,8 @@ package accordion.experiment.inference;
 import accordion.Estimate;
 import accordion.simulate.engine.Scenario;
 import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.hipparchus.distribution.continuous.TDistribution;
@@ -16,6 +18,8 @@ import org.hipparchus.stat.StatUtils;
  * @param values [replicates, groups] by rows
  */
 public record Cells(double[] values, int groups) {
+  private static final Map<Integer, Double> WIDENINGS = new ConcurrentHashMap<>();
+
   double mean() {
     return StatUtils.mean(values);
   }
@@ -106,7 +110,7 @@ public record Cells(double[] values, int groups) {
    * The mean square, over the sets of parameters, of what a set adds to every cell. A set's two
    * halves have independent noise, so that leaves their product's mean alone.
    */
-  double setVariance(Scenario drawn) {
+  SetVariance setVariance(Scenario drawn) {
     double[][] sums = new double[Scenario.SETS][2];
     int[][] counts = new int[Scenario.SETS][2];
     for (int cell = 0; cell < values.length; cell++) {
@@ -127,13 +131,18 @@ public record Cells(double[] values, int groups) {
     // Noise can hide it, so it is taken as at least about half of its own standard error.
     double mean = StatUtils.mean(products);
     double byNoise = StatUtils.mean(gaps) / Math.sqrt(products.length);
-    return (mean + Math.hypot(mean, byNoise)) / 2 * widening(products.length);
+    return new SetVariance(
+        (mean + Math.hypot(mean, byNoise)) / 2 * widening(products.length), byNoise);
   }
 
+  /** {@code byNoise} is the standard error that the cells' noise gives the estimate. */
+  record SetVariance(double estimate, double byNoise) {}
+
   private static double widening(int freedom) {
-    return Math.pow(
-        new TDistribution(Math.max(1, freedom)).inverseCumulativeProbability(0.975) / Estimate.Z95,
-        2);
+    return WIDENINGS.computeIfAbsent(
+        Math.max(1, freedom),
+        own ->
+            Math.pow(new TDistribution(own).inverseCumulativeProbability(0.975) / Estimate.Z95, 2));
   }
 
   /** The mean of independent values, with Student's interval. */

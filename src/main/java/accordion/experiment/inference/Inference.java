@@ -33,11 +33,27 @@ public final class Inference {
 
   /** Plays the policies, of which the first is the control. */
   public static Inference of(RunPlan plan, List<Policy> policies, Breakdown breakdown) {
-    return new Inference(new Arms(plan, policies, breakdown));
+    return of(plan, policies, breakdown, List.of(Metrics.POSITIVES));
   }
 
-  public Inference(Arms arms) {
-    this(arms, Map.of());
+  /**
+   * The same for a decision on these metrics, the main one first. It plays until their noise is
+   * small.
+   */
+  public static Inference of(
+      RunPlan plan, List<Policy> policies, Breakdown breakdown, List<Metric> judged) {
+    return refined(new Arms(plan, policies, breakdown).start(true, judged.get(0)), judged);
+  }
+
+  /** Plays every replicate of every arm, as comparisons between any two of them need. */
+  public static Inference ofAll(Arms arms, Metric judged) {
+    return refined(arms.start(false, judged), List.of(judged));
+  }
+
+  private static Inference refined(Arms arms, List<Metric> judged) {
+    Inference inference = new Inference(arms, Map.of());
+    new Refinement(inference, judged).run();
+    return inference;
   }
 
   private Inference(Arms arms, Map<Integer, Map<Metric, Correction>> corrections) {
@@ -117,7 +133,8 @@ public final class Inference {
         new LiftError(
             lifts.noiseVariance() / square,
             lifts.userVariance() / square,
-            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()) / square,
+            arms.changesByDraws(arm, control, metric, slice).setVariance(arms.drawn()).estimate()
+                / square,
             modelError.variance(
                     distance(arm, control).logOdds() * sensitivity.slope(metric),
                     Sensitivity.logRatio(lifts.mean()) - (metric instanceof Positives ? rate : 0))

@@ -2,7 +2,6 @@ package accordion.experiment.inference;
 
 import accordion.Estimate;
 import accordion.experiment.Range;
-import accordion.experiment.readout.Breakdown;
 import accordion.model.Targeting;
 import accordion.model.posterior.Priors.Discrepancy;
 import accordion.model.response.latent.TargetingTerm;
@@ -32,23 +31,15 @@ public final class Sensitivity {
     return Math.log1p(Math.max(lift, 1e-9 - 1));
   }
 
-  private void play(List<Scenario> scenarios, List<Integer> which) {
-    arms.play(
-        scenarios.stream()
-            .flatMap(
-                one -> which.stream().map(arm -> new Arms.Runs(one, arm, arms.fewReplicates()))));
-  }
-
   /** The log of an arm's metric under a scenario, over the same replicates' without it. */
   private double logChange(Scenario scenario, int arm, Metric metric) {
-    double was = arms.arm(arm).cells(metric, Breakdown.WHOLE, arms.fewReplicates()).mean();
-    return was == 0 ? 0 : logRatio(arms.under(scenario, arm).mean(metric) / was - 1);
+    return logRatio(arms.change(scenario, arm, metric));
   }
 
   /** Of the log of the control's metric, by the log-odds of every positive. */
   double slope(Metric metric) {
     Scenario lower = arms.fitted().shifted(SHIFT);
-    play(List.of(lower), List.of(Arms.CONTROL));
+    arms.probe(List.of(lower), List.of(Arms.CONTROL));
     return logChange(lower, Arms.CONTROL, metric) / SHIFT;
   }
 
@@ -80,7 +71,7 @@ public final class Sensitivity {
     // The premium changes nothing for an arm that a logged recommender serves alone.
     List<Integer> affected =
         Stream.of(arm, control).filter(one -> arms.arm(one).termUse().loggedShare() < 1).toList();
-    play(steps, affected);
+    arms.probe(steps, affected);
     double[] logLifts = new double[1 + steps.size()];
     Arrays.fill(logLifts, logLift);
     for (int step = 0; step < steps.size(); step++) {

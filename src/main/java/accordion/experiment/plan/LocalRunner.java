@@ -19,11 +19,14 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** Plays small runs side by side, and large ones one after another on all threads. */
 final class LocalRunner implements Runner {
+  static final String STAGE = "Simulating";
+
   private static final int LARGE_RUN_VISITS = 1_000_000;
   private static final long STEPS_PER_RUN = 100_000;
 
@@ -31,12 +34,30 @@ final class LocalRunner implements Runner {
   private final SimulateOptions options;
   private final Progress progress;
   // An experiment may come back for more runs, and must not warn or test a policy again.
-  private final IdentityHashMap<Policy, ExploringPolicy> prepared = new IdentityHashMap<>();
+  private final IdentityHashMap<Policy, ExploringPolicy> prepared;
+  private final AtomicReference<String> stage;
 
-  LocalRunner(Parts parts, SimulateOptions options, Progress progress) {
+  LocalRunner(
+      Parts parts,
+      SimulateOptions options,
+      Progress progress,
+      IdentityHashMap<Policy, ExploringPolicy> prepared,
+      AtomicReference<String> stage) {
+    this.prepared = prepared;
+    this.stage = stage;
     this.parts = parts;
     this.options = options;
     this.progress = progress;
+  }
+
+  @Override
+  public Runner sampling(int users) {
+    return new LocalRunner(parts, options.withUsers(users), progress, prepared, stage);
+  }
+
+  @Override
+  public void show(String estimate) {
+    stage.set(STAGE + "; " + estimate);
   }
 
   @Override
@@ -48,9 +69,9 @@ final class LocalRunner implements Runner {
       AtomicLong done = new AtomicLong();
       // Telling the listener from inside a run lets it cancel a long one.
       Progress within =
-          (stage, step, steps) ->
+          (name, step, steps) ->
               progress.update(
-                  stage,
+                  stage.get(),
                   done.addAndGet(STEPS_PER_RUN * step / steps - STEPS_PER_RUN * (step - 1) / steps),
                   STEPS_PER_RUN * tasks.size());
       boolean large = false;

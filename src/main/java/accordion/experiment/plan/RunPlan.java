@@ -31,17 +31,20 @@ public record RunPlan(
   }
 
   /** The chosen number, or else an even one that gives about this many visits in each arm. */
-  public int replicates(double visits, int fewest, int most) {
-    Population population = new Population(simulator.parts(), options);
-    RunResult.checkMemory(population.size(), Metrics.of(simulator.parts()).size());
+  public int replicates(Population population, double visits, int fewest, int most) {
+    RunResult.checkMemory(population.size(), metrics().size());
     double each = population.expectedVisits();
     return chosenReplicates > 0
         ? chosenReplicates
         : (int) Math.max(fewest, Math.min(most, 2 * Math.ceil(visits / each / 2)));
   }
 
+  public Population population() {
+    return new Population(simulator.parts(), options);
+  }
+
   public int users() {
-    return new Population(simulator.parts(), options).size();
+    return population().size();
   }
 
   public List<Metric> metrics() {

@@ -31,7 +31,6 @@ import accordion.experiment.readout.Variety;
 import accordion.experiment.record.Calibration;
 import accordion.model.parts.Parts;
 import accordion.policy.Policy;
-import accordion.simulate.engine.Population;
 import accordion.simulate.engine.WeeklySums;
 import accordion.simulate.metrics.Metric;
 import accordion.simulate.metrics.Metrics;
@@ -94,12 +93,16 @@ public final class AbTest {
     Breakdown breakdown =
         new Breakdown(
             WeeklySums.weeks(plan.options().days()),
-            segment == null
-                ? Segments.NONE
-                : Segments.of(segment, parts, new Population(parts, plan.options())));
+            segment == null ? Segments.NONE : Segments.of(segment, parts, plan.population()));
     List<Policy> policies =
         Stream.concat(Stream.of(control), treatments.values().stream()).toList();
-    Inference inference = Inference.of(plan, policies, breakdown);
+    Inference inference =
+        Inference.of(
+            plan,
+            policies,
+            breakdown,
+            Stream.concat(Stream.of(metric), criteria.guardrails().stream().map(Bound::metric))
+                .toList());
     Map<Integer, HeldOutReplay.Result> replays = new HashMap<>();
     HeldOutCheck heldOut = plan.heldOut();
     if (heldOut != null) {

@@ -76,7 +76,7 @@ public final class Sweeps {
   public static Sweep run(
       RunPlan experiment, String parameter, Map<?, Policy> policies, Criteria criteria) {
     Metric by = criteria.metric();
-    Inference inference = play(experiment, List.copyOf(policies.values()));
+    Inference inference = play(experiment, List.copyOf(policies.values()), by);
     List<?> values = List.copyOf(policies.keySet());
     List<Sweep.Arm> levels =
         IntStream.rangeClosed(1, values.size())
@@ -191,15 +191,15 @@ public final class Sweeps {
   }
 
   /** The control is the logged recommender, from which the levels' errors are measured. */
-  private static Inference play(RunPlan experiment, List<Policy> policies) {
+  private static Inference play(RunPlan experiment, List<Policy> policies, Metric judged) {
     List<Policy> all = Stream.concat(Stream.of(Policies.logged()), policies.stream()).toList();
-    return new Inference(
-        new Arms(experiment, all, Breakdown.NONE, VISITS_PER_ARM, MOST_REPLICATES));
+    return Inference.ofAll(
+        new Arms(experiment, all, Breakdown.NONE, VISITS_PER_ARM, MOST_REPLICATES), judged);
   }
 
   /** One policy's metrics, with the intervals that a sweep would give them. */
   public static Map<String, Estimate> levels(RunPlan experiment, Policy policy) {
-    Inference inference = play(experiment, List.of(policy));
+    Inference inference = play(experiment, List.of(policy), Metrics.POSITIVES);
     return Metrics.each(experiment.metrics(), metric -> inference.level(1, metric));
   }
 }

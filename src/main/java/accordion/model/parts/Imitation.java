@@ -22,6 +22,19 @@ public final class Imitation implements LazyWeights {
   private final boolean hasFactors;
   private final double largestFactor;
   private final @Nullable ClusterMixture clusters;
+  private final double[] uniforms = new double[MOST_PROPOSALS];
+  private final double[] thresholds = new double[MOST_PROPOSALS];
+  private final int[] places = new int[MOST_PROPOSALS];
+  private final int[] found = new int[MOST_PROPOSALS];
+
+  /**
+   * What the hidden layer was last computed from, for a caller who can then skip {@link #moveTo}.
+   */
+  @Nullable Object origin;
+
+  /** Room for the caller to compute a hidden layer in. */
+  final float[] hidden;
+
   private float[] own = new float[0];
   private double rest = 1;
   private double date;
@@ -30,6 +43,7 @@ public final class Imitation implements LazyWeights {
     this.imitator = imitator;
     this.releases = releases;
     walk = new TreeWalk(tree);
+    hidden = new float[tree.centre().length];
     clusters = imitator.clusters();
     seen = new ItemSet(imitator.offsets().length);
     hasFactors = imitator.again() != 1 || imitator.pickup().length > 0;
@@ -40,8 +54,12 @@ public final class Imitation implements LazyWeights {
     largestFactor = pickup * Math.max(1, imitator.again());
   }
 
-  void start(float[] hidden, UserState user) {
-    walk.start(hidden);
+  void moveTo(float[] layer) {
+    walk.start(layer);
+  }
+
+  /** Takes the user's time, clusters and history. */
+  void start(UserState user) {
     date = user.time;
     own = user.get(ClusterMixture.OWN);
     rest = clusters == null ? 1 : clusters.rest(own);
@@ -61,9 +79,36 @@ public final class Imitation implements LazyWeights {
 
   @Override
   public int propose(UniformRandomProvider random) {
-    int item = clusters == null ? -1 : clusters.find(own, random.nextDouble());
-    item = item < 0 ? walk.find(random.nextDouble()) : item;
-    return !hasFactors || random.nextDouble() * largestFactor < factor(item) ? item : REJECTED;
+    int[] one = new int[1];
+    propose(random, 1, one);
+    return one[0];
+  }
+
+  @Override
+  public void propose(UniformRandomProvider random, int count, int[] proposals) {
+    int fromTree = 0;
+    for (int i = 0; i < count; i++) {
+      proposals[i] = clusters == null ? -1 : clusters.find(own, random.nextDouble());
+      if (proposals[i] < 0) {
+        places[fromTree] = i;
+        uniforms[fromTree++] = random.nextDouble();
+      }
+      thresholds[i] = hasFactors ? random.nextDouble() * largestFactor : 0;
+    }
+    if (fromTree > 0) {
+      walk.findAll(uniforms, fromTree, found);
+    }
+    for (int i = 0; i < fromTree; i++) {
+      proposals[places[i]] = found[i];
+    }
+    for (int i = 0; i < count && hasFactors; i++) {
+      proposals[i] = thresholds[i] < factor(proposals[i]) ? proposals[i] : REJECTED;
+    }
+  }
+
+  @Override
+  public double proposed() {
+    return largestFactor;
   }
 
   @Override

@@ -120,6 +120,7 @@ public final class ImitatorBatch implements AutoCloseable {
   }
 
   /** As {@link #weights}, valid until {@code reused} is next passed. Null if it has no tree. */
+  @SuppressWarnings("ReferenceEquality")
   public @Nullable LazyWeights lazyWeights(int row, int source, UserState now, Imitations reused) {
     Imitator imitator = imitators.get(source);
     SoftmaxTree tree = imitator.tree();
@@ -128,9 +129,12 @@ public final class ImitatorBatch implements AutoCloseable {
     }
     Imitation imitation =
         reused.made.computeIfAbsent(imitator, absent -> new Imitation(imitator, tree, releases));
-    float[] hidden = new float[tree.centre().length];
-    activate(rows.get(row), source, hidden);
-    imitation.start(hidden, now);
+    if (imitation.origin != rows.get(row)) {
+      activate(rows.get(row), source, imitation.hidden);
+      imitation.moveTo(imitation.hidden);
+      imitation.origin = rows.get(row);
+    }
+    imitation.start(now);
     return imitation;
   }
 

@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /**
  * The one step: score a slot, take its response, update the state. A replay feeds it logged
@@ -28,9 +29,19 @@ public final class Responder {
   private final Visit visit = new Visit();
   private final Hidden hidden;
   private final TermScorer[] scorers;
+  // The terms whose score is fixed for a visit, the others, and those that observe slots.
+  private final int[] fixed;
+  private final int[] varying;
+  private final TermScorer[] observers;
   private final double[] scores;
   private final LogisticNormal link = new LogisticNormal();
+  // NaN until a slot of the visit is scored.
+  private double ofVisit;
   private double logOdds;
+
+  // Only keeps the compiler from dropping the reads of prefetch.
+  float touched;
+
   private double variance;
 
   public Responder(ResponseModel model, Hidden hidden) {
@@ -52,6 +63,15 @@ public final class Responder {
     this.hidden = hidden;
     visit.drawn = hidden == Hidden.DRAWN;
     scorers = model.terms().stream().map(scorer).toArray(TermScorer[]::new);
+    fixed =
+        IntStream.range(0, scorers.length)
+            .filter(term -> scorers[term].isFixedForVisit())
+            .toArray();
+    varying =
+        IntStream.range(0, scorers.length)
+            .filter(term -> !scorers[term].isFixedForVisit())
+            .toArray();
+    observers = Arrays.stream(scorers).filter(TermScorer::observes).toArray(TermScorer[]::new);
     scores = new double[scorers.length];
   }
 
@@ -71,8 +91,21 @@ public final class Responder {
   /** This changes nothing in the user's state, so it also serves to ask about a first slot. */
   public void beginVisit(UserState user, double day) {
     visit.begin(user, day);
+    ofVisit = Double.NaN;
     for (TermScorer scorer : scorers) {
       scorer.beginVisit(visit);
+    }
+  }
+
+  /**
+   * Has the terms wait for these items' numbers all at once, where slot by slot they would wait in
+   * turn. An item below zero is passed over.
+   */
+  public void prefetch(int[] items) {
+    for (int term : varying) {
+      for (int item : items) {
+        touched += item < 0 ? 0 : scorers[term].prefetch(item);
+      }
     }
   }
 
@@ -83,14 +116,27 @@ public final class Responder {
 
   /** The same, with log-odds added that come from outside the model. */
   public double probability(int item, double offset) {
-    logOdds = offset;
+    if (Double.isNaN(ofVisit)) {
+      ofVisit = sum(fixed, item);
+    }
+    logOdds = offset + ofVisit + sum(varying, item);
+    if (visit.drawn) {
+      return LogisticNormal.sigmoid(logOdds);
+    }
     variance = 0;
-    for (int term = 0; term < scorers.length; term++) {
-      scores[term] = scorers[term].score(visit, item);
-      logOdds += scores[term];
-      variance += visit.drawn ? 0 : scorers[term].variance(visit, item);
+    for (int term : varying) {
+      variance += scorers[term].variance(visit, item);
     }
     return link.at(logOdds, variance).probability;
+  }
+
+  private double sum(int[] terms, int item) {
+    double sum = 0;
+    for (int term : terms) {
+      scores[term] = scorers[term].score(visit, item);
+      sum += scores[term];
+    }
+    return sum;
   }
 
   /** The mean log-odds behind the latest {@link #probability}. */
@@ -120,7 +166,7 @@ public final class Responder {
       if (hidden == Hidden.LEARNED) {
         learn(item, positive);
       }
-      for (TermScorer scorer : scorers) {
+      for (TermScorer scorer : observers) {
         scorer.observe(visit, item, positive);
       }
       visit.repeats += !visit.user.skipsHistory && History.add(visit.user, item, positive) ? 1 : 0;
@@ -144,6 +190,7 @@ public final class Responder {
     for (TermScorer scorer : scorers) {
       scorer.endVisit(visit);
     }
+    ofVisit = Double.NaN;
     UserState user = visit.user;
     for (int slot = 0; slot < visit.size; slot++) {
       if (visit.items[slot] != Visit.UNKNOWN) {

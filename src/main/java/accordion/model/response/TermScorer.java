@@ -11,6 +11,21 @@ public interface TermScorer {
   /** The term's log-odds for this item in the next slot. */
   double score(Visit visit, int item);
 
+  /** Whether the score is the same for every item and slot of a visit, with no variance. */
+  default boolean isFixedForVisit() {
+    return false;
+  }
+
+  /** False spares it the calls of {@link #observe}. */
+  default boolean observes() {
+    return true;
+  }
+
+  /** Reads what scoring this item will, and returns any of it. */
+  default float prefetch(int item) {
+    return 0;
+  }
+
   /** Whether the latest {@link #score} was for a case that the log hardly holds. */
   default boolean extrapolated() {
     return false;

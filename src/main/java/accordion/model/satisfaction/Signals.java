@@ -36,6 +36,9 @@ public final class Signals {
   private final SignalSums sums;
   private final int[] terms;
 
+  // Only keeps the compiler from dropping the reads of prefetch.
+  float touched;
+
   /** An outcome's mean over that of what production showed, given the reward. */
   public interface Factors {
     double of(int outcome, boolean positive);
@@ -65,6 +68,13 @@ public final class Signals {
               : model.shares()[r] * outcomes.itemEffect()[r][item];
     }
     return sum;
+  }
+
+  /** As {@link Responder#prefetch}. */
+  public void prefetch(int[] items) {
+    for (int item : items) {
+      touched += item < 0 ? 0 : model.itemEffect()[item];
+    }
   }
 
   /** By the model, for the item that the responder has just scored with this offset. */
@@ -108,7 +118,9 @@ public final class Signals {
 
   private void expect(double appeal, int item, int usualItem) {
     sums.values[Satisfaction.APPEAL] +=
-        Math.max(-Priors.Returning.MOST_APPEAL, Math.min(Priors.Returning.MOST_APPEAL, appeal));
+        Math.abs(appeal) > Priors.Returning.MOST_APPEAL
+            ? Math.copySign(Priors.Returning.MOST_APPEAL, appeal)
+            : appeal;
     sums.onRate += model.itemEffect()[item];
     for (int k = 0; k < outcomes.size(); k++) {
       int signal = Satisfaction.ofOutcome(k);

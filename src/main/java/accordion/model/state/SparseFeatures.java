@@ -3,7 +3,7 @@ package accordion.model.state;
 import java.util.Arrays;
 
 /** The features of one row that are not zero. Reusable, by one thread. */
-public final class SparseFeatures {
+public final class SparseFeatures implements FeatureSink {
   public int size;
   public int[] index = new int[16];
   public double[] value = new double[16];
@@ -13,6 +13,7 @@ public final class SparseFeatures {
     return this;
   }
 
+  @Override
   public void add(int feature, double amount) {
     if (size == index.length) {
       index = Arrays.copyOf(index, 2 * size);

@@ -4,9 +4,9 @@ import accordion.core.Archive;
 import accordion.core.CountLogs;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Column;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.FloatTables;
 import accordion.model.state.GaussianWeights;
-import accordion.model.state.SparseFeatures;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
@@ -62,20 +62,18 @@ public record Scrolling(Hazard slate, Hazard visit, int mostSlots, float[][] pau
     }
 
     /**
-     * Fills {@code out} with what is known after a step.
+     * Gives {@code out} what is known after a step.
      *
      * @param step counted from 0
      * @param latest the positives in that step
      */
-    public static SparseFeatures features(Visit visit, int step, int latest, SparseFeatures out) {
-      out.clear();
+    public static void describe(Visit visit, int step, int latest, FeatureSink out) {
       out.add(0, Math.min(1, latest));
       out.add(1, CountLogs.log1p(visit.positives - Math.min(1, latest)));
       out.add(LIKING, visit.user.responses.liking);
       out.add(CONSTANT, 1);
       out.add(FIRST_STEP + Math.min(step, STEPS - 1), 1);
       out.add(FIRST_STEP + STEPS + visit.source, 1);
-      return out;
     }
 
     /** Weights under which only the limit on the steps stops anyone. */

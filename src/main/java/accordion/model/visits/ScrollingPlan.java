@@ -2,7 +2,7 @@ package accordion.model.visits;
 
 import accordion.core.FastExp;
 import accordion.model.state.Days;
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import java.util.Arrays;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -11,12 +11,14 @@ import org.apache.commons.rng.UniformRandomProvider;
  * A visit whose length comes from {@link Scrolling}. One of the {@link Layouts} gives the order of
  * its sources, over again if the visit outlasts it.
  */
-final class ScrollingPlan implements VisitPlan {
+final class ScrollingPlan implements VisitPlan, FeatureSink {
   private final Scrolling scrolling;
   private final Layouts layouts;
   private final int layout;
   private final UniformRandomProvider random;
-  private final SparseFeatures features = new SparseFeatures();
+  // Of the hazard that is being worked out.
+  private double[] weights;
+  private double logOdds;
   // The place in the layout.
   private int part;
   private int filled;
@@ -26,13 +28,14 @@ final class ScrollingPlan implements VisitPlan {
   private boolean left;
   private boolean copies;
   // [slots] days since the first.
-  private double[] elapsed = new double[8];
+  private double[] elapsed = new double[4];
 
   ScrollingPlan(Scrolling scrolling, Layouts layouts, int layout, UniformRandomProvider random) {
     this.scrolling = scrolling;
     this.layouts = layouts;
     this.layout = layout;
     this.random = random;
+    weights = scrolling.slate().weights().mean();
     part = layouts.first()[layout];
   }
 
@@ -78,7 +81,7 @@ final class ScrollingPlan implements VisitPlan {
                 && stops(scrolling.visit(), own[2], visit, slates++, visit.slatePositives()));
     partEnded = left || opensSlate || source() != visit.source;
     if (visit.size == elapsed.length) {
-      elapsed = Arrays.copyOf(elapsed, 2 * visit.size);
+      elapsed = Arrays.copyOf(elapsed, 6 * visit.size);
     }
     copies = !partEnded && scrolling.copies() > 0 && random.nextDouble() < scrolling.copies();
     float[] pauses = scrolling.pauses()[Scrolling.pause(latest == 1, opensSlate)];
@@ -95,9 +98,15 @@ final class ScrollingPlan implements VisitPlan {
     if (step + 1 >= hazard.mostSteps()) {
       return true;
     }
-    double logOdds =
-        own + Scrolling.Hazard.features(visit, step, latest, features).dot(hazard.weights().mean());
+    weights = hazard.weights().mean();
+    logOdds = own;
+    Scrolling.Hazard.describe(visit, step, latest, this);
     return random.nextDouble() * (1 + FastExp.of(-logOdds)) < 1;
+  }
+
+  @Override
+  public void add(int feature, double amount) {
+    logOdds += weights[feature] * amount;
   }
 
   @Override

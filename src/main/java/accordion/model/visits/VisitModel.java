@@ -1,5 +1,6 @@
 package accordion.model.visits;
 
+import accordion.core.FastExp;
 import accordion.model.satisfaction.Satisfaction;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
@@ -131,10 +132,10 @@ public record VisitModel(
 
   /** Lets {@code age} pass without a visit. The caller sets the user's time. */
   public void age(UserState user, double age) {
-    user.visiting.presence *= Math.exp(-fade * age);
+    user.visiting.presence *= FastExp.of(-fade * age);
     for (int c = 0; c < CHANNELS; c++) {
       if (user.visiting.excitation[c] != 0) {
-        user.visiting.excitation[c] *= Math.exp(-decay[c] * age);
+        user.visiting.excitation[c] *= FastExp.of(-decay[c] * age);
       }
     }
   }

@@ -12,9 +12,11 @@ import accordion.policy.Policy;
 import accordion.policy.Visitor;
 import accordion.policy.slate.BestKeys;
 import accordion.policy.slate.KeptRanking;
+import accordion.policy.slate.KnownVisitor;
 import accordion.policy.slate.PartialPolicy;
 import accordion.policy.slate.Ranker;
 import accordion.policy.slate.Ranking;
+import accordion.policy.slate.Ranks;
 import accordion.policy.slate.SparsePolicy;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -30,7 +32,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Scores from an outside model: one list for everyone, or one for each user. */
-public final class ScoreTable implements PartialPolicy {
+public final class ScoreTable implements PartialPolicy, SparsePolicy {
   private static final String EVERYONE = "";
 
   /** Items are places in {@code items}. */
@@ -46,13 +48,19 @@ public final class ScoreTable implements PartialPolicy {
   // Whether the scores are a ranker's, of any sign.
   private final boolean ranked;
 
+  private final int catalogue;
+  private final Map<Listing, ItemValues> scoresByItem = new ConcurrentHashMap<>();
+  private final Map<Listing, ItemValues> logWeightsByItem = new ConcurrentHashMap<>();
+
   private ScoreTable(
       String file,
       List<String> items,
       Map<String, Listing> listings,
       List<String> warnings,
       int[] index,
+      int catalogue,
       boolean ranked) {
+    this.catalogue = catalogue;
     this.ranked = ranked;
     this.file = file;
     this.items = items;
@@ -67,16 +75,14 @@ public final class ScoreTable implements PartialPolicy {
 
   /** The same table as an order. */
   public static Ranker readRanking(TableSource source) {
-    return new Order(read(source, true), new ConcurrentHashMap<>(), new ConcurrentHashMap<>());
+    return new Order(read(source, true), new ConcurrentHashMap<>());
   }
 
-  private record Order(
-      ScoreTable table, Map<Listing, Ranking> rankings, Map<Listing, Listing> byItem)
+  private record Order(ScoreTable table, Map<Listing, Ranking> rankings)
       implements Ranker, SparsePolicy {
     @Override
     public Policy prepare(Catalog catalog) {
-      return new Order(
-          table.prepare(catalog), new ConcurrentHashMap<>(), new ConcurrentHashMap<>());
+      return new Order(table.prepare(catalog), new ConcurrentHashMap<>());
     }
 
     @Override
@@ -91,13 +97,14 @@ public final class ScoreTable implements PartialPolicy {
     @Override
     public @Nullable IntToDoubleFunction scoreOfItem(Visitor visitor) {
       Listing listing = table.listingOf(visitor);
-      Listing known = listing == null ? null : byItem.computeIfAbsent(listing, table::inCatalogue);
-      return known == null || known.items.length == 0
+      return listing == null
           ? null
-          : item -> {
-            int place = Arrays.binarySearch(known.items, item);
-            return place < 0 ? Float.NaN : known.scores[place];
-          };
+          : table.scoresByItem.computeIfAbsent(listing, own -> table.lookUp(own, false)).orNull();
+    }
+
+    @Override
+    public @Nullable IntToDoubleFunction logWeightOfItem(KnownVisitor visitor) {
+      return table.logWeightOfItem(visitor);
     }
 
     @Override
@@ -140,7 +147,7 @@ public final class ScoreTable implements PartialPolicy {
     Map<String, Listing> listings = new HashMap<>();
     entriesOf.forEach((id, entries) -> listings.put(id, listing(rows, entries, places, ranked)));
     return new ScoreTable(
-        table.name(), List.copyOf(places.keySet()), listings, warnings, new int[0], ranked);
+        table.name(), List.copyOf(places.keySet()), listings, warnings, new int[0], 0, ranked);
   }
 
   private static Listing listing(
@@ -212,7 +219,7 @@ public final class ScoreTable implements PartialPolicy {
                 .formatted(file, Figures.of(unlisted)));
       }
     }
-    return new ScoreTable(file, items, ofUsers, warnings, found, ranked);
+    return new ScoreTable(file, items, ofUsers, warnings, found, catalog.items().size(), ranked);
   }
 
   @Override
@@ -234,20 +241,30 @@ public final class ScoreTable implements PartialPolicy {
     return listings.getOrDefault(visitor.user(), listings.get(EVERYONE));
   }
 
-  /** The entries that the catalogue has, by its own numbers and in their order. */
-  private Listing inCatalogue(Listing listing) {
-    long[] entries =
+  @Override
+  public @Nullable IntToDoubleFunction logWeightOfItem(KnownVisitor visitor) {
+    Listing listing = listingOf(visitor);
+    return listing == null
+        ? null
+        : logWeightsByItem.computeIfAbsent(listing, own -> lookUp(own, true)).orNull();
+  }
+
+  /** The entries that the catalogue has. */
+  private ItemValues lookUp(Listing listing, boolean logWeights) {
+    int[] places =
         IntStream.range(0, listing.items.length)
             .filter(i -> index[listing.items[i]] >= 0)
-            .mapToLong(i -> (long) index[listing.items[i]] << Integer.SIZE | i)
-            .sorted()
             .toArray();
-    Listing known = new Listing(new int[entries.length], new float[entries.length]);
-    for (int i = 0; i < entries.length; i++) {
-      known.items[i] = (int) (entries[i] >> Integer.SIZE);
-      known.scores[i] = listing.scores[(int) entries[i]];
+    float[] values = new float[places.length];
+    IntStream.range(0, places.length).forEach(i -> values[i] = listing.scores[places[i]]);
+    if (logWeights && ranked) {
+      Ranks.toWeights(values, catalogue, values);
     }
-    return known;
+    for (int i = 0; i < values.length && logWeights; i++) {
+      values[i] = (float) Math.log(values[i]);
+    }
+    return ItemValues.of(
+        Arrays.stream(places).map(i -> index[listing.items[i]]).toArray(), values, catalogue);
   }
 
   private long[] top(Listing listing, int count) {

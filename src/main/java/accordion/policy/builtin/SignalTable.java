@@ -8,12 +8,16 @@ import accordion.log.TableSource;
 import accordion.log.cell.Ids;
 import accordion.log.table.Table;
 import accordion.policy.Catalog;
+import accordion.tensor.Loops;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntToDoubleFunction;
 
 /** Columns of outside scores for a {@link ValueModel}, by item or by user and item. */
 final class SignalTable {
@@ -25,6 +29,8 @@ final class SignalTable {
   /** {@code item} is the index in the catalogue, once there is one. */
   @SuppressWarnings("ArrayRecordComponent")
   private record Entry(String id, int item, float[] values) {}
+
+  private static final Comparator<Entry> BY_ITEM = Comparator.comparingInt(Entry::item);
 
   private final String file;
   private final List<String> columns;
@@ -101,6 +107,7 @@ final class SignalTable {
         }
       }
     }
+    known.byUser.values().forEach(entries -> entries.sort(BY_ITEM));
     require(
         !known.byUser.isEmpty(),
         "No row of %s matches the log, whose item ids look like '%s'. Check the ids.",
@@ -122,9 +129,22 @@ final class SignalTable {
     return !byUser.keySet().equals(Set.of(EVERYONE));
   }
 
+  private List<Entry> listed(String user) {
+    return byUser.getOrDefault(user, byUser.getOrDefault(EVERYONE, List.of()));
+  }
+
+  /** What {@link #add} adds, item by item. */
+  IntToDoubleFunction sumOfItem(String user, float[] weights) {
+    List<Entry> entries = listed(user);
+    return item -> {
+      int place = Collections.binarySearch(entries, new Entry("", item, weights), BY_ITEM);
+      return place < 0 ? 0 : Loops.dot(weights, entries.get(place).values, weights.length);
+    };
+  }
+
   /** Adds the weighted columns to {@code sum}. An unlisted item gains nothing. */
   void add(String user, float[] weights, float[] sum) {
-    for (Entry entry : byUser.getOrDefault(user, byUser.getOrDefault(EVERYONE, List.of()))) {
+    for (Entry entry : listed(user)) {
       for (int c = 0; c < weights.length; c++) {
         sum[entry.item] += weights[c] * entry.values[c];
       }

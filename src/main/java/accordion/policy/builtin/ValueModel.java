@@ -6,6 +6,8 @@ import accordion.log.TableSource;
 import accordion.policy.Catalog;
 import accordion.policy.Policy;
 import accordion.policy.Visitor;
+import accordion.policy.slate.KnownVisitor;
+import accordion.policy.slate.SparsePolicy;
 import accordion.policy.spec.PolicySettings;
 import accordion.policy.spec.PolicySpec;
 import accordion.policy.spec.PolicyVariant;
@@ -14,13 +16,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.IntToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Ranks by a weighted sum of signals, and scores exp(sum). The built-in signals are logs, so their
  * weights act as powers: popularity=1,novelty=1 scores each item's positive rate in the log.
  */
-public final class ValueModel implements Policy {
+public final class ValueModel implements SparsePolicy {
   private static final List<String> BUILT_IN = List.of("reward", "logged", "popularity", "novelty");
 
   private static final double MAX_WEIGHT = 1e6;
@@ -112,6 +115,27 @@ public final class ValueModel implements Policy {
     Loops.exp(scores, Loops.max(scores, items), items);
   }
 
+  @Override
+  public @Nullable IntToDoubleFunction logWeightOfItem(KnownVisitor visitor) {
+    IntToDoubleFunction ofLogged = logged == 0 ? item -> 1 : visitor.loggedScoreOfItem();
+    if (ofLogged == null) {
+      return null;
+    }
+    IntToDoubleFunction ofReward = reward == 0 ? item -> 1 : visitor.rewardOfItem();
+    IntToDoubleFunction ofTable =
+        signals.table == null ? item -> 0 : signals.table.sumOfItem(visitor.user(), columnWeights);
+    return item ->
+        (double) popularity * signals.popularity[item]
+            + (double) novelty * signals.novelty[item]
+            + reward * log(ofReward.applyAsDouble(item))
+            + logged * log(ofLogged.applyAsDouble(item))
+            + ofTable.applyAsDouble(item);
+  }
+
+  private static double log(double signal) {
+    return Math.log(Math.max(Float.MIN_NORMAL, signal));
+  }
+
   private static void addLog(float[] sum, float weight, Consumer<float[]> signal) {
     if (weight == 0) {
       return;
@@ -119,7 +143,7 @@ public final class ValueModel implements Policy {
     float[] values = new float[sum.length];
     signal.accept(values);
     for (int item = 0; item < sum.length; item++) {
-      sum[item] += weight * (float) Math.log(Math.max(Float.MIN_NORMAL, values[item]));
+      sum[item] += weight * (float) log(values[item]);
     }
   }
 

@@ -11,7 +11,12 @@ import org.jspecify.annotations.Nullable;
  * @param leak why the scores earn nothing, if they seem to have seen the rows that tested them
  */
 public record CandidateKnowledge(
-    ScoreLines lines, float[] itemNews, Credit ofItems, Credit personal, @Nullable String leak) {
+    ScoreLines lines,
+    float[] itemNews,
+    Credit ofItems,
+    Credit personal,
+    @Nullable String leak,
+    KeptScores kept) {
   /**
    * The log-odds for each unit of one part, beyond its mean on the logged rows.
    *

@@ -1,10 +1,13 @@
 package accordion.policy.slate;
 
+import accordion.core.FastExp;
+
 /**
  * What the logged recommender drew for a reranker, in the order of the draws.
  *
- * @param weights its own for each
- * @param arrival of each, as if they raced with their weights as rates: when it is expected in
+ * @param weights its own for each, or that of one drawn just before
+ * @param arrival of each, as if they raced with their weights as rates: when it comes in, or is
+ *     expected to
  * @param all whether it had no other item to offer
  */
 @SuppressWarnings("ArrayRecordComponent")
@@ -27,8 +30,11 @@ public record Candidates(int[] items, double[] weights, double[] arrival, boolea
   private double elasticity(int count) {
     double sum = Double.MIN_NORMAL;
     for (int i = 0; i < count; i++) {
-      double rate = Math.max(1e-9, Math.min(50, weights[i] * arrival[count - 1]));
-      sum += rate / Math.expm1(rate);
+      double rate = weights[i] * arrival[count - 1];
+      sum +=
+          rate < 0.05
+              ? 1 - rate / 2 + rate * rate / 12
+              : rate < 50 ? rate / (FastExp.of(rate) - 1) : 0;
     }
     return sum / count;
   }

@@ -133,6 +133,11 @@ public record ExploringPolicy(
     return inverseTemperature == GREEDY;
   }
 
+  /** Whether it does so by a ranker's own scores, with no weights. */
+  public boolean takesBest() {
+    return isGreedy() && base instanceof Ranker;
+  }
+
   /** The chance that this policy serves a slate that {@code source} served in the log. */
   public double shareOf(String source) {
     return replace == null || replace.equals(source) ? share : 0;

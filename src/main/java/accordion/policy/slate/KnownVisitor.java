@@ -5,6 +5,7 @@ import accordion.model.parts.ImitatorBatch;
 import accordion.policy.Visitor;
 import accordion.tensor.LazyWeights;
 import java.util.function.IntConsumer;
+import java.util.function.IntToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A visitor whose whole history is known. */
@@ -20,6 +21,12 @@ public interface KnownVisitor extends Visitor {
 
   /** {@link #loggedScores}, as {@link ImitatorBatch#lazyWeights} gives them. */
   @Nullable LazyWeights loggedWeights(ImitatorBatch.Imitations reused);
+
+  /** {@link #loggedScores} item by item, or null if it would cost as much as all of them. */
+  @Nullable IntToDoubleFunction loggedScoreOfItem();
+
+  /** {@link #predictedRewards} item by item. */
+  IntToDoubleFunction rewardOfItem();
 
   /** The number of the source that served this slate in the log. */
   int sourceNumber();

@@ -9,11 +9,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param loggedShare how far the logged recommender chose, by drawing the candidates
  * @param readLoggedScores a ranker that did may keep their premium
- * @param whole where {@code fitted-until} needs them, the scores of every item; else empty
+ * @param shortlisted whether it was asked about the candidates of {@code rerank}
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record ListedRanker(
-    int[] items, float[] scores, double loggedShare, boolean readLoggedScores, float[] whole)
+    int[] items, float[] scores, double loggedShare, boolean readLoggedScores, boolean shortlisted)
     implements Ranker, SparsePolicy {
   static void scatter(int[] items, float[] scores, float[] all) {
     for (int i = 0; i < items.length; i++) {
@@ -44,12 +44,5 @@ public record ListedRanker(
               }
               return best.sorted();
             });
-  }
-
-  /** {@link #whole}, as {@link PolicyScores#weights} gives them. */
-  public float[] wholeWeights() {
-    float[] weights = new float[whole.length];
-    Ranks.toWeights(whole, weights);
-    return weights;
   }
 }

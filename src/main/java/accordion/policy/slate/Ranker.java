@@ -15,11 +15,7 @@ public interface Ranker extends Policy {
   @Override
   default void score(Visitor visitor, float[] scores) {
     rank(visitor, scores);
-    if (Ranks.anyShown(scores)) {
-      Ranks.toWeights(scores, scores);
-    } else {
-      visitor.loggedScores(scores);
-    }
+    Ranks.toWeights(scores, visitor);
   }
 
   @Override

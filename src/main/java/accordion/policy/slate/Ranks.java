@@ -1,5 +1,6 @@
 package accordion.policy.slate;
 
+import accordion.policy.Visitor;
 import java.util.Arrays;
 
 /** Arithmetic on a {@link Ranker}'s scores. */
@@ -41,6 +42,20 @@ public final class Ranks {
    * one.
    */
   static void toWeights(float[] scores, float[] weights) {
+    toWeights(scores, scores.length, weights);
+  }
+
+  /** In place. A visitor with no score keeps the logged recommender's. */
+  static void toWeights(float[] scores, Visitor visitor) {
+    if (anyShown(scores)) {
+      toWeights(scores, scores);
+    } else {
+      visitor.loggedScores(scores);
+    }
+  }
+
+  /** For some of a catalogue of this size, whose other items have no score. */
+  public static void toWeights(float[] scores, int catalogue, float[] weights) {
     long[] keys = new long[scores.length];
     int count = 0;
     for (int item = 0; item < scores.length; item++) {
@@ -57,7 +72,7 @@ public final class Ranks {
         to++;
       }
       double above = (from + to) / 2.0;
-      float weight = (float) Math.sqrt((scores.length - above) / above);
+      float weight = (float) Math.sqrt((catalogue - above) / above);
       for (int at = from; at < to; at++) {
         weights[(int) keys[at]] = weight;
       }

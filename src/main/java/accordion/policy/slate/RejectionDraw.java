@@ -11,6 +11,7 @@ import org.apache.commons.rng.UniformRandomProvider;
  */
 final class RejectionDraw {
   private static final int MOST_TRIES = 256;
+  private static final int FEWEST_AHEAD = 3;
   // Below this share of the total, what is left is summed afresh rather than found by subtraction.
   private static final double LEAST_LEFT = 1e-6;
 
@@ -30,9 +31,25 @@ final class RejectionDraw {
   private int asked = -1;
   private double askedWeight;
 
-  /** The caller keeps the two sets, and only {@code shown} may change. */
+  // Proposals are made ahead, about as many as there are draws to come.
+  private final int expected;
+  private final int[] ahead;
+  private int made;
+  private int used;
+  private int proposals;
+
+  /**
+   * The caller keeps the two sets, and only {@code shown} may change, to about the expected size.
+   */
   RejectionDraw(
-      LazyWeights weights, int items, ItemSet shown, ItemSet excluded, KnownVisitor visitor) {
+      LazyWeights weights,
+      int items,
+      ItemSet shown,
+      ItemSet excluded,
+      KnownVisitor visitor,
+      int expected) {
+    this.expected = expected;
+    ahead = new int[Math.min(LazyWeights.MOST_PROPOSALS, Math.max(FEWEST_AHEAD, expected))];
     this.weights = weights;
     this.items = items;
     this.shown = shown;
@@ -44,6 +61,9 @@ final class RejectionDraw {
   /** Call it when {@code shown} has been cleared. */
   void restart() {
     counted = -1;
+    made = 0;
+    used = 0;
+    proposals = 0;
   }
 
   private boolean isOffered(int item) {
@@ -53,12 +73,33 @@ final class RejectionDraw {
   /** {@link LazyWeights#REJECTED} if so little weight is left that a scan would be faster. */
   int draw(UniformRandomProvider random) {
     for (int tries = 0; tries < MOST_TRIES; tries++) {
-      int item = weights.propose(random);
+      if (used == made) {
+        made =
+            Math.min(
+                ahead.length,
+                Math.max(
+                    proposals == 0 ? 1 : Math.min(proposals, FEWEST_AHEAD),
+                    expected - shown.size()));
+        used = 0;
+        weights.propose(random, made, ahead);
+      }
+      proposals++;
+      int item = ahead[used++];
       if (item != LazyWeights.REJECTED && !shown.contains(item) && isOffered(item)) {
         return item;
       }
     }
     return LazyWeights.REJECTED;
+  }
+
+  /** The latest proposals. Do not change them. */
+  int[] ahead() {
+    return ahead;
+  }
+
+  /** When the latest draw came in, if the items race with their weights as rates. */
+  double time() {
+    return proposals / weights.proposed();
   }
 
   /** Of an item that is not yet shown. */
@@ -79,7 +120,7 @@ final class RejectionDraw {
   }
 
   /** The weight of all that may still be drawn. */
-  double left() {
+  private double left() {
     if (Double.isNaN(total)) {
       total = weights.total();
       offered = total;

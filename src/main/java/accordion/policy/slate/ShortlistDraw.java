@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class ShortlistDraw {
   // With more of the catalogue than one item in this many, a scan is faster than rejection.
   private static final int SCAN_ONE_IN = 8;
+  private static final int WEIGHED = 5;
 
   private final int items;
   private final ItemSet drawn;
@@ -31,23 +32,13 @@ public final class ShortlistDraw {
     excluded = new ItemSet(items);
   }
 
-  /**
-   * The scores, with {@code hidden} for each item that is off the list. Valid until the next call.
-   */
+  /** The scores, with {@code hidden} for each item that is excluded. Valid until the next call. */
   float[] narrow(Shortlist list, Visitor visitor, float[] scores, float hidden) {
     kept = kept.length == 0 ? new float[items] : kept;
     latest = null;
-    if (list.rerank() == 0) {
-      System.arraycopy(scores, 0, kept, 0, items);
-      exclude(list, visitor);
-      excluded.fill(kept, hidden);
-      return kept;
-    }
-    int[] candidates = candidates(list, visitor);
-    Arrays.fill(kept, hidden);
-    for (int item : candidates) {
-      kept[item] = scores[item];
-    }
+    System.arraycopy(scores, 0, kept, 0, items);
+    exclude(list, visitor);
+    excluded.fill(kept, hidden);
     return kept;
   }
 
@@ -76,7 +67,9 @@ public final class ShortlistDraw {
           lazy == null
               ? null
               : byRejection(
-                  new RejectionDraw(lazy, items, drawn, excluded, known), count, random::nextLong);
+                  new RejectionDraw(lazy, items, drawn, excluded, known, count),
+                  count,
+                  random::nextLong);
       if (found != null) {
         return found;
       }
@@ -89,16 +82,16 @@ public final class ShortlistDraw {
       RejectionDraw rejection, int count, UniformRandomProvider random) {
     drawn.clear();
     var found = new Candidates(new int[count], new double[count], new double[count], false);
-    double time = 0;
+    // Only the weights' mean effect is used, and each costs a walk down the tree.
+    int stride = 1 + (count - 1) / WEIGHED;
     for (int i = 0; i < count; i++) {
-      time += 1 / rejection.left();
       int item = rejection.draw(random);
       if (item == LazyWeights.REJECTED) {
         return null;
       }
       found.items()[i] = item;
-      found.weights()[i] = rejection.weight(item);
-      found.arrival()[i] = time;
+      found.weights()[i] = i % stride == 0 ? rejection.weight(item) : found.weights()[i - 1];
+      found.arrival()[i] = rejection.time();
       drawn.add(item);
     }
     return found;

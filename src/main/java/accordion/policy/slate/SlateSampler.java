@@ -41,6 +41,11 @@ public final class SlateSampler {
   private boolean leftToLogged;
   // Whether the top items stand in for the sampler.
   private boolean greedy;
+  // Whether the candidates do.
+  private boolean reranks;
+  private final CandidateDraw candidates = new CandidateDraw();
+  private final int slateSize;
+
   // Shown items stay in the sampler, and are drawn again until they miss, for as long as they weigh
   // little.
   private int[] lingering = new int[32];
@@ -56,6 +61,12 @@ public final class SlateSampler {
   private float[] released = new float[0];
 
   public SlateSampler(int items) {
+    this(items, 1);
+  }
+
+  /** Draws are made ahead for slates of about this size. */
+  public SlateSampler(int items, int slateSize) {
+    this.slateSize = slateSize;
     this.items = items;
     available = items;
     given = new PolicyScores(items);
@@ -114,29 +125,38 @@ public final class SlateSampler {
     return true;
   }
 
-  /** The same for a ranker with {@code rerank}, which is asked about its candidates alone. */
-  public boolean startOnCandidates(ExploringPolicy policy, KnownVisitor visitor) {
-    IntToDoubleFunction score =
-        policy.shortlist().rerank() > 0
-                && policy.isGreedy()
-                && policy.base() instanceof SparsePolicy sparse
-            ? sparse.scoreOfItem(visitor)
-            : null;
-    if (score == null) {
-      return false;
-    }
+  /**
+   * Starts a slate of a policy with {@code rerank}, which is asked about its candidates alone.
+   *
+   * @param score as {@link SparsePolicy#scoreOfItem} if the policy {@link
+   *     ExploringPolicy#takesBest}, and otherwise as {@link SparsePolicy#logWeightOfItem}
+   */
+  public void startOnCandidates(
+      ExploringPolicy policy, Visitor visitor, IntToDoubleFunction score) {
     shortlist = shortlist == null ? new ShortlistDraw(items) : shortlist;
-    int[] candidates = shortlist.candidates(policy.shortlist(), visitor);
-    BestKeys best = new BestKeys(candidates.length + 1, -Float.MAX_VALUE);
-    for (int item : candidates) {
-      best.offer((float) score.applyAsDouble(item), item);
+    candidates.fill(
+        shortlist.candidates(policy.shortlist(), visitor),
+        score,
+        policy.takesBest(),
+        policy.inverseTemperature());
+    reset(policy, visitor);
+    reranks = true;
+  }
+
+  private void reset(ExploringPolicy policy, Visitor visitor) {
+    if (visitor instanceof KnownVisitor known) {
+      releases = known.releases();
+      date = known.date();
     }
-    long[] keys = best.sorted();
-    begin(policy, visitor);
-    power = policy.inverseTemperature();
-    greedy = true;
-    top.fill(count -> keys, item -> releases.isOut(item, date));
-    return true;
+    available = items - releases.unreleased(date);
+    epsilon = policy.epsilon();
+    lazy = null;
+    greedy = false;
+    reranks = false;
+    gaveUp = false;
+    leftToLogged = false;
+    shown.clear();
+    size = 0;
   }
 
   private boolean startLazy(
@@ -145,22 +165,13 @@ public final class SlateSampler {
       return false;
     }
     begin(policy, visitor);
-    greedy = false;
-    lazy = new RejectionDraw(lazyWeights, items, shown, excluded, visitor);
+    lazy = new RejectionDraw(lazyWeights, items, shown, excluded, visitor, slateSize);
     giveUpIfScarce();
     return true;
   }
 
   private void begin(ExploringPolicy policy, KnownVisitor visitor) {
-    releases = visitor.releases();
-    date = visitor.date();
-    available = items - releases.unreleased(date);
-    epsilon = policy.epsilon();
-    lazy = null;
-    gaveUp = false;
-    leftToLogged = false;
-    shown.clear();
-    size = 0;
+    reset(policy, visitor);
     excluded.clear();
     Shortlist.Exclude exclude = policy.shortlist().exclude();
     if (exclude != Shortlist.Exclude.NONE) {
@@ -195,20 +206,23 @@ public final class SlateSampler {
 
   /** Starts a slate, once the policy has been asked about this visitor. */
   public void start(ExploringPolicy asked, Visitor visitor) {
+    ExploringPolicy policy = given.isLeftToLogged() ? ExploringPolicy.LOGGED : asked;
+    if (policy.shortlist().rerank() > 0) {
+      float[] all = policy.takesBest() ? given.ranking() : given.weights();
+      startOnCandidates(
+          policy, visitor, policy.takesBest() ? item -> all[item] : item -> Math.log(all[item]));
+      return;
+    }
+    reset(policy, visitor);
     leftToLogged = given.isLeftToLogged();
-    ExploringPolicy policy = leftToLogged ? ExploringPolicy.LOGGED : asked;
-    lazy = null;
-    greedy = given.isRanked() && policy.isGreedy();
+    greedy = policy.takesBest();
     scores = greedy ? given.ranking() : given.weights();
-    hideUnreleased(visitor);
+    hideUnreleased();
     if (!policy.shortlist().isAll()) {
       shortlist = shortlist == null ? new ShortlistDraw(items) : shortlist;
       scores = shortlist.narrow(policy.shortlist(), visitor, scores, greedy ? Float.NaN : 0);
     }
     power = policy.inverseTemperature();
-    epsilon = policy.epsilon();
-    shown.clear();
-    size = 0;
     if (greedy) {
       top.fill(scores);
     } else {
@@ -221,12 +235,7 @@ public final class SlateSampler {
     return leftToLogged;
   }
 
-  private void hideUnreleased(Visitor visitor) {
-    if (visitor instanceof KnownVisitor known) {
-      releases = known.releases();
-      date = known.date();
-    }
-    available = items - releases.unreleased(date);
+  private void hideUnreleased() {
     if (available < items) {
       System.arraycopy(scores, 0, copy(), 0, items);
       releases.hide(date, released, greedy ? Float.NaN : 0);
@@ -284,7 +293,9 @@ public final class SlateSampler {
   public void restart() {
     shown.clear();
     size = 0;
-    if (greedy) {
+    if (reranks) {
+      candidates.restart();
+    } else if (greedy) {
       top.restart();
     } else if (lazy != null) {
       gaveUp = false;
@@ -309,7 +320,9 @@ public final class SlateSampler {
   }
 
   private boolean isUsedUp() {
-    return greedy ? top.tied() == 0 : rejection() == null && sampler.total() == 0;
+    return reranks
+        ? candidates.isUsedUp()
+        : greedy ? top.tied() == 0 : rejection() == null && sampler.total() == 0;
   }
 
   /** The chance that the next slot shows this item. */
@@ -318,6 +331,9 @@ public final class SlateSampler {
       return 0;
     }
     double uniform = 1.0 / (available - size);
+    if (reranks && !isUsedUp()) {
+      return (1 - epsilon) * candidates.probability(item) + epsilon * uniform;
+    }
     if (greedy && !isUsedUp()) {
       return (top.isTied(item) ? (1 - epsilon) / top.tied() : 0) + epsilon * uniform;
     }
@@ -334,6 +350,9 @@ public final class SlateSampler {
   /** Draws for the next slot, which {@link #take} then fills. The slate must not be over. */
   public int draw(UniformRandomProvider random) {
     boolean byWeight = !isUsedUp() && (epsilon == 0 || random.nextDouble() >= epsilon);
+    if (byWeight && reranks) {
+      return candidates.draw(random);
+    }
     RejectionDraw rejection = rejection();
     if (byWeight && rejection != null) {
       int accepted = rejection.draw(random);
@@ -352,13 +371,20 @@ public final class SlateSampler {
     return item;
   }
 
+  /** After a draw: items that the next ones may well give, with any below zero for none. */
+  public int[] upcoming() {
+    return reranks ? candidates.items() : lazy == null ? new int[0] : lazy.ahead();
+  }
+
   /** Fills the next slot. A slate that has shown the whole catalogue starts over. */
   public void take(int item) {
     if (shown.contains(item)) {
       return;
     }
-    if (greedy || rejection() != null) {
-      if (greedy) {
+    if (reranks || greedy || rejection() != null) {
+      if (reranks) {
+        candidates.take(item);
+      } else if (greedy) {
         top.take(item);
       }
       shown.add(item);

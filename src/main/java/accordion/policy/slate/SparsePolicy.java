@@ -20,6 +20,12 @@ public interface SparsePolicy extends Policy {
     return null;
   }
 
+  /** The log of any one item's score, as {@link #score} would write it but for a common factor. */
+  default @Nullable IntToDoubleFunction logWeightOfItem(KnownVisitor visitor) {
+    LazyWeights weights = weights(visitor, 1);
+    return weights == null ? null : item -> Math.log(weights.weight(item));
+  }
+
   /** The order of the visitor's scores. */
   default @Nullable Ranking ranking(Visitor visitor) {
     return null;

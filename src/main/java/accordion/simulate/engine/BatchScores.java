@@ -85,7 +85,6 @@ public final class BatchScores {
     if (!requests.isEmpty()) {
       ask(asked.apply(0).base(), requests.size(), point);
       IntStream.range(0, requests.size()).forEach(row -> served.add(answer(row, asked.apply(row))));
-      addWholeScores(asked.apply(0), point);
     }
   }
 
@@ -140,43 +139,8 @@ public final class BatchScores {
                 answer.scores(),
                 drawn == null ? 0 : drawn.loggedShare(slateSize),
                 view.usedSource(),
-                new float[0]))
+                asked.shortlist().rerank() > 0))
         .among(new Shortlist(asked.shortlist().exclude(), 0));
-  }
-
-  /**
-   * What {@code fitted-until} credits is read off the scores of the whole catalogue, so those are
-   * asked for too.
-   */
-  private void addWholeScores(ExploringPolicy asked, ObjIntConsumer<VisitorView> point) {
-    if (asked.knowledge() == null
-        || asked.shortlist().rerank() == 0
-        || !served.stream().allMatch(one -> one.base() instanceof ListedRanker)) {
-      return;
-    }
-    ask(
-        asked.base(),
-        served.size(),
-        (view, row) -> {
-          point.accept(view, row);
-          view.at(view.sourceNumber(), Shortlist.ALL);
-        });
-    for (int row = 0; row < served.size(); row++) {
-      ListedRanker was = (ListedRanker) served.get(row).base();
-      float[] whole = new float[parts.items().size()];
-      answers.get(row).writeTo(whole);
-      served.set(
-          row,
-          served
-              .get(row)
-              .around(
-                  new ListedRanker(
-                      was.items(),
-                      was.scores(),
-                      was.loggedShare(),
-                      was.readLoggedScores(),
-                      whole)));
-    }
   }
 
   /**
@@ -229,9 +193,7 @@ public final class BatchScores {
       }
     }
     return IntStream.range(0, items.length)
-        .mapToObj(
-            row ->
-                policy.around(new ListedRanker(wanted[row], scores[row], 0, false, new float[0])))
+        .mapToObj(row -> policy.around(new ListedRanker(wanted[row], scores[row], 0, false, false)))
         .toList();
   }
 

@@ -123,5 +123,6 @@ final class BlockSimulator implements AutoCloseable {
   @Override
   public void close() {
     imitation.close();
+    slates.close();
   }
 }

@@ -3,8 +3,6 @@ package accordion.simulate.engine;
 import static accordion.InputException.require;
 
 import accordion.Progress;
-import accordion.core.Seeds;
-import accordion.model.parts.ImitatorBatch;
 import accordion.model.parts.Parts;
 import accordion.model.parts.ScoredRows;
 import accordion.model.posterior.Priors.Knowledge;
@@ -12,12 +10,11 @@ import accordion.model.response.LogisticNormal;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.response.latent.TasteTerm;
 import accordion.model.state.Days;
-import accordion.model.state.UserState;
 import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.CandidateKnowledge.Credit;
 import accordion.policy.slate.ExploringPolicy;
+import accordion.policy.slate.KeptScores;
 import accordion.policy.slate.ScoreLines;
-import accordion.policy.slate.SlateSampler;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Optional;
@@ -39,6 +36,7 @@ final class CandidateFit {
   private final Parts parts;
   private final ScoredRows rows;
   private final ExploringPolicy policy;
+  private final KeptScores kept;
 
   /** Places in {@code rows}, in order of their user. */
   private final int[] later;
@@ -48,6 +46,7 @@ final class CandidateFit {
   private CandidateFit(Parts parts, ExploringPolicy policy, Instant from) {
     this.parts = parts;
     this.policy = policy;
+    kept = new KeptScores(policy, parts.items().size());
     rows = parts.coverage().rows();
     double day = Days.of(from) - parts.end();
     later = IntStream.range(0, rows.size()).filter(row -> rows.day()[row] >= day).toArray();
@@ -81,21 +80,9 @@ final class CandidateFit {
     return policy.tested(from, knowledge);
   }
 
-  /** Scores each user as they stood before the log, since their later history holds the answers. */
   private void forEachUser(int[] users, ObjIntConsumer<float[]> action) {
-    float[] scores = new float[parts.items().size()];
-    UserState blank = new UserState();
-    blank.time = parts.end();
-    try (ImitatorBatch imitation = new ImitatorBatch(parts)) {
-      VisitorView view = new VisitorView(parts, imitation);
-      int row = imitation.add(blank);
-      for (int user : users) {
-        policy.score(
-            view.of(parts.users().get(user), user, blank, row).at(0, Seeds.stream(0, user)),
-            scores);
-        SlateSampler.check(policy, scores);
-        action.accept(scores, user);
-      }
+    try (BlankScores scores = new BlankScores(parts)) {
+      scores.forEach(kept, users, action);
     }
   }
 
@@ -151,14 +138,16 @@ final class CandidateFit {
             byUser.credit(
                 Knowledge.NO_PERSONAL_NEWS,
                 Math.hypot(Knowledge.PERSONAL_NEWS_SCALE, Math.max(0, byUser.slope()))),
-            null)
+            null,
+            kept)
         : new CandidateKnowledge(
             lines,
             itemNews,
             Credit.NONE,
             Credit.NONE,
             "The scores of %s are likely a leak, so fitted-until earns them nothing: they %s. Give the date after the last row that they used, or the log's start if they used none."
-                .formatted(policy.name(), sign));
+                .formatted(policy.name(), sign),
+            kept);
   }
 
   private double meanOfLater(IntToDoubleFunction value) {

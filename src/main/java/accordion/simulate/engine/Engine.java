@@ -19,6 +19,7 @@ import accordion.policy.slate.Shortlist;
 import accordion.simulate.SimulateOptions;
 import accordion.simulate.requests.RequestArm;
 import accordion.simulate.requests.RequestLoader;
+import accordion.tensor.Loops;
 import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -50,6 +51,7 @@ public final class Engine implements AutoCloseable {
 
   private record Block(RunResult counts, @Nullable Rows rows) {}
 
+  private static final int LONG_RUN_VISITS = 300_000;
   private static final int MOST_DRAWN_ITEMS = 1 << 20;
 
   // Draws are made around the first. Policies, and runs that draw nothing, get the second.
@@ -74,6 +76,9 @@ public final class Engine implements AutoCloseable {
     this.options = options;
     population = new Population(parts, options);
     requests = new RequestLoader(fitted);
+    if (population.expectedVisits() > LONG_RUN_VISITS) {
+      Loops.startLongRun();
+    }
   }
 
   Parts parts() {

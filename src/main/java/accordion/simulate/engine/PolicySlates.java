@@ -11,6 +11,7 @@ import accordion.model.satisfaction.Signals;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.policy.Policies;
+import accordion.policy.Policy;
 import accordion.policy.live.CellArm;
 import accordion.policy.slate.CandidateKnowledge;
 import accordion.policy.slate.ExploringPolicy;
@@ -18,25 +19,20 @@ import accordion.policy.slate.ListedRanker;
 import accordion.policy.slate.PolicyScores;
 import accordion.policy.slate.ScoreLines;
 import accordion.policy.slate.SlateSampler;
-import java.util.Arrays;
+import accordion.policy.slate.SparsePolicy;
 import java.util.function.IntFunction;
-import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
+import java.util.function.IntToDoubleFunction;
 import org.apache.commons.rng.UniformRandomProvider;
-import org.hipparchus.stat.correlation.SpearmansCorrelation;
-import org.hipparchus.stat.regression.SimpleRegression;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Slates from a policy and the logged recommenders beside it. Scores are reused while they hold.
  */
-final class PolicySlates implements SlateSource {
-
-  private static final int PROBES = 64;
+final class PolicySlates implements SlateSource, AutoCloseable {
 
   private final Parts parts;
   private final @Nullable TasteTerm taste;
-  private final float[] loggedScores;
+  private final LoggedAgreement agreement;
   private final VisitorView view;
   private final int slateSize;
   private final Scored own;
@@ -49,13 +45,14 @@ final class PolicySlates implements SlateSource {
   private boolean unscored;
   private double loggedShare;
   private @Nullable CellArm cell;
+  private @Nullable BlankScores blank;
 
   PolicySlates(Parts parts, VisitorView view) {
     this.parts = parts;
     this.view = view;
     slateSize = (int) Math.round(parts.layouts().meanImpressions());
     taste = parts.response().find(TasteTerm.class).orElse(null);
-    loggedScores = new float[parts.items().size()];
+    agreement = new LoggedAgreement(view, parts.items().size());
     own = new Scored();
     logged = new Scored();
     current = own;
@@ -115,6 +112,11 @@ final class PolicySlates implements SlateSource {
   }
 
   @Override
+  public int[] upcoming() {
+    return current.sampler.upcoming();
+  }
+
+  @Override
   public int label() {
     return label;
   }
@@ -171,63 +173,18 @@ final class PolicySlates implements SlateSource {
     }
   }
 
-  /**
-   * How much of the logged scores is in a policy's: the slope of one's logarithm on the other's. A
-   * policy that only reweighs them keeps all that they know.
-   */
-  private double slopeOnLogged(float[] scores) {
-    view.loggedScores(loggedScores);
-    SimpleRegression line = new SimpleRegression();
-    int stride = Math.max(1, scores.length / PROBES);
-    for (int from = 0; from < stride && line.getN() < PROBES / 4; from++) {
-      for (int item = from; item < scores.length; item += stride) {
-        if (scores[item] > 0 && loggedScores[item] > 0) {
-          line.addData(Math.log(loggedScores[item]), Math.log(scores[item]));
-        }
-      }
+  @Override
+  public void close() {
+    if (blank != null) {
+      blank.close();
     }
-    return line.getSlope() > 0 ? line.getSlope() : 0;
-  }
-
-  /** How far a policy that read the logged scores leaves the choice to them, from 0 to 1. */
-  private double keptOfLogged(ExploringPolicy wanted, PolicyScores scores) {
-    if (scores.isLeftToLogged() || wanted.base() instanceof CellArm) {
-      return 1;
-    }
-    if (scores.isRanked()) {
-      return agreementWithLogged(scores.ranking()) * Math.min(1, wanted.inverseTemperature());
-    }
-    double slope = Policies.isLogged(wanted) ? 1 : slopeOnLogged(scores.weights());
-    return Math.min(1, slope * wanted.inverseTemperature());
-  }
-
-  /** An order has no scale, so for a ranker it is Spearman's correlation. */
-  private double agreementWithLogged(float[] ranking) {
-    view.loggedScores(loggedScores);
-    int stride = Math.max(1, ranking.length / PROBES);
-    IntPredicate listed = item -> ranking[item] > Float.NEGATIVE_INFINITY && loggedScores[item] > 0;
-    int[] probes =
-        IntStream.iterate(0, item -> item < ranking.length, item -> item + stride)
-            .filter(listed)
-            .toArray();
-    if (probes.length < PROBES / 4) {
-      probes = IntStream.range(0, ranking.length).filter(listed).limit(PROBES).toArray();
-    }
-    double correlation =
-        probes.length < 2
-            ? 0
-            : new SpearmansCorrelation()
-                .correlation(
-                    Arrays.stream(probes).mapToDouble(item -> ranking[item]).toArray(),
-                    Arrays.stream(probes).mapToDouble(item -> loggedScores[item]).toArray());
-    return correlation > 0 ? correlation : 0;
   }
 
   /** A sampler, and what its scores were computed for. */
   private final class Scored {
     private static final int ANY_SOURCE = -1;
 
-    private final SlateSampler sampler = new SlateSampler(parts.items().size());
+    private final SlateSampler sampler = new SlateSampler(parts.items().size(), slateSize);
     private @Nullable ExploringPolicy policy;
     private @Nullable SimulatedUser user;
     private double positives;
@@ -240,20 +197,34 @@ final class PolicySlates implements SlateSource {
     private @Nullable CandidateKnowledge knowledge;
     private ScoreLines.@Nullable OfUser news;
 
+    // Whether the sampler has a reranker's scores of every item, for which no logged ones were
+    // read.
+    private boolean scoredAll;
+
+    @SuppressWarnings("ReferenceEquality")
     void start(ExploringPolicy wanted, SimulatedUser visitor, int loggedSource) {
-      if (holds(wanted, visitor) && (source == ANY_SOURCE || source == loggedSource)) {
+      if (holds(wanted, wanted.scope(), visitor)
+          && (source == ANY_SOURCE || source == loggedSource)) {
         sampler.restart();
         return;
       }
       view.at(loggedSource, wanted.shortlist());
-      knowledge = null;
-      double kept;
-      if (wanted.knowledge() == null && sampler.startSparse(wanted, view)) {
-        kept = view.usedSource() ? 1 : 0;
-      } else if (wanted.knowledge() == null && sampler.startOnCandidates(wanted, view)) {
-        kept = sampler.shortlistedShare(slateSize);
-      } else {
-        kept = scoreAll(wanted, visitor.state());
+      boolean keepsScores = scoredAll && holds(wanted, wanted.base().scope(), visitor);
+      scoredAll = false;
+      CandidateKnowledge known = wanted.knowledge();
+      boolean newsIsKept = known != null && keepsNews(wanted, known);
+      double kept = known == null || newsIsKept ? startSparse(wanted) : Double.NaN;
+      if (Double.isNaN(kept)) {
+        kept = scoreAll(wanted, keepsScores);
+      }
+      knowledge = sampler.isLeftToLogged() ? null : known;
+      if (knowledge != null && taste != null && !(keepsScores && user == visitor)) {
+        news =
+            newsIsKept
+                ? keptNews(knowledge, taste, visitor)
+                : knowledge
+                    .lines()
+                    .of(sampler.given().weights(), preference(taste, visitor.state()));
       }
       if (wanted.base() instanceof ListedRanker listed) {
         kept += (1 - kept) * listed.loggedShare();
@@ -268,32 +239,65 @@ final class PolicySlates implements SlateSource {
       loggedShare = kept * (1 - wanted.epsilon());
     }
 
-    /** Returns how far the choice is left to the logged recommender. */
-    private double scoreAll(ExploringPolicy wanted, UserState state) {
-      PolicyScores scores = sampler.given().ask(wanted, view);
-      double kept = view.usedSource() ? keptOfLogged(wanted, scores) : 0;
+    @SuppressWarnings("ReferenceEquality")
+    private boolean keepsNews(ExploringPolicy wanted, CandidateKnowledge known) {
+      // A tuned variant has scores of its own.
+      return wanted.base() instanceof ListedRanker listed
+          ? listed.shortlisted()
+          : wanted.shortlist().rerank() > 0 && wanted.base() == known.kept().policy();
+    }
+
+    private ScoreLines.OfUser keptNews(
+        CandidateKnowledge known, TasteTerm tastes, SimulatedUser visitor) {
+      blank = blank == null ? new BlankScores(parts) : blank;
+      return blank.news(known, tastes, visitor);
+    }
+
+    private IntToDoubleFunction preference(TasteTerm tastes, UserState state) {
+      return item -> tastes.preference(state, item);
+    }
+
+    /**
+     * Returns how far the choice is left to the logged recommender, or NaN if every item must be
+     * scored.
+     */
+    private double startSparse(ExploringPolicy wanted) {
+      if (wanted.shortlist().rerank() == 0) {
+        return !sampler.startSparse(wanted, view) ? Double.NaN : view.usedSource() ? 1 : 0;
+      }
+      IntToDoubleFunction score = scoreOfItem(wanted);
+      if (score == null) {
+        return Double.NaN;
+      }
+      double kept = view.usedSource() ? agreement.of(wanted, score) : 0;
+      sampler.startOnCandidates(wanted, view, score);
+      return kept + (1 - kept) * sampler.shortlistedShare(slateSize);
+    }
+
+    private @Nullable IntToDoubleFunction scoreOfItem(ExploringPolicy wanted) {
+      if (wanted.base() instanceof SparsePolicy sparse) {
+        return wanted.takesBest() ? sparse.scoreOfItem(view) : sparse.logWeightOfItem(view);
+      }
+      IntToDoubleFunction ofLogged = Policies.isLogged(wanted) ? view.loggedScoreOfItem() : null;
+      return ofLogged == null ? null : item -> Math.log(ofLogged.applyAsDouble(item));
+    }
+
+    /** As {@link #startSparse}. With {@code again}, the sampler has the scores already. */
+    private double scoreAll(ExploringPolicy wanted, boolean again) {
+      PolicyScores scores = again ? sampler.given() : sampler.given().ask(wanted, view);
+      double kept = !again && view.usedSource() ? agreement.of(wanted, scores) : 0;
+      boolean reranks = wanted.shortlist().rerank() > 0 && !scores.isLeftToLogged();
+      scoredAll = reranks && (again || !view.usedSource());
       sampler.start(wanted, view);
-      if (wanted.shortlist().rerank() > 0 && !scores.isLeftToLogged()) {
-        kept += (1 - kept) * sampler.shortlistedShare(slateSize);
-      }
-      knowledge = scores.isLeftToLogged() ? null : wanted.knowledge();
-      TasteTerm known = taste;
-      if (knowledge != null && known != null) {
-        float[] weights =
-            wanted.base() instanceof ListedRanker listed && listed.whole().length > 0
-                ? listed.wholeWeights()
-                : scores.weights();
-        news = knowledge.lines().of(weights, item -> known.preference(state, item));
-      }
-      return kept;
+      return reranks ? kept + (1 - kept) * sampler.shortlistedShare(slateSize) : kept;
     }
 
     @SuppressWarnings("ReferenceEquality")
-    private boolean holds(ExploringPolicy wanted, SimulatedUser visitor) {
+    private boolean holds(ExploringPolicy wanted, Policy.Scope scope, SimulatedUser visitor) {
       return policy == wanted
           && period == parts.releases().period(visitor.state().time)
           && !(followsImpressions && impressions != visitor.state().responses.impressions)
-          && switch (wanted.scope()) {
+          && switch (scope) {
             case EVERYONE -> true;
             case USER -> user == visitor;
             case HISTORY -> user == visitor && positives == visitor.state().responses.positives;

@@ -23,6 +23,11 @@ public interface SlateSource {
 
   void take(int item);
 
+  /** After a draw: items that the next ones may well give, with any below zero for none. */
+  default int[] upcoming() {
+    return new int[0];
+  }
+
   /** The number, among {@link Engine#sources}, of what serves these slots. */
   default int label() {
     return 0;

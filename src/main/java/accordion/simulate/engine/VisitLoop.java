@@ -39,9 +39,13 @@ public final class VisitLoop {
     default void ended(SimulatedUser user, Visit visit, VisitPlan plan) {}
   }
 
+  // With fewer items, all that the terms read stays in the processor's caches.
+  private static final int CACHED_ITEMS = 16_384;
+
   private final Responder responder;
   private final Visit visit;
   private final boolean looksAhead;
+  private final boolean prefetches;
   private final Contexts contexts;
   private final @Nullable OutcomeResponder outcomes;
   private final @Nullable Signals signals;
@@ -58,6 +62,7 @@ public final class VisitLoop {
     responder =
         onRequests ? Responder.onRequests(model) : new Responder(model, Responder.Hidden.DRAWN);
     visit = responder.visit();
+    prefetches = parts.items().size() > CACHED_ITEMS;
     looksAhead = parts.response().looksAhead() && !onRequests;
     Satisfaction satisfaction = parts.visits().satisfaction();
     signals =
@@ -151,6 +156,9 @@ public final class VisitLoop {
     boolean positive;
     do {
       item = chosen ? visit.items[visit.size] : slates.draw(slots);
+      if (prefetches && visit.size == visit.slateStart) {
+        prefetch(slates.upcoming());
+      }
       premium = slates.premium(item);
       probability = responder.probability(item, premium);
       positive = responses.nextDouble() < probability;
@@ -168,6 +176,13 @@ public final class VisitLoop {
     listener.scored(responder, probability, premium);
     visit.expected += probability;
     responder.observe(item, positive);
+  }
+
+  private void prefetch(int[] items) {
+    responder.prefetch(items);
+    if (signals != null) {
+      signals.prefetch(items);
+    }
   }
 
   /** The chance that the next slot shows this item and gets a positive. */

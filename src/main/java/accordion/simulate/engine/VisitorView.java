@@ -23,6 +23,7 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntConsumer;
+import java.util.function.IntToDoubleFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 import org.apache.commons.rng.UniformRandomProvider;
@@ -41,6 +42,7 @@ public final class VisitorView implements KnownVisitor {
   private UniformRandomProvider random = Seeds.stream(0, 0);
   private boolean usedSource;
   private final ShortlistDraw draws;
+  private final ImitatorBatch.Imitations imitations = new ImitatorBatch.Imitations();
   // The simulated user, or else the trained one whose logged rows they have, or -1.
   private @Nullable SimulatedUser person;
   private int trained;
@@ -220,11 +222,25 @@ public final class VisitorView implements KnownVisitor {
   }
 
   @Override
-  public void predictedRewards(float[] probabilities) {
+  public @Nullable IntToDoubleFunction loggedScoreOfItem() {
+    LazyWeights weights = loggedWeights(imitations);
+    return weights == null
+        ? null
+        : item -> releases().isOut(item, state.time) ? weights.weight(item) : 0;
+  }
+
+  @Override
+  public IntToDoubleFunction rewardOfItem() {
     responder.beginVisit(state, state.time);
     responder.visit().source = source;
+    return responder::probability;
+  }
+
+  @Override
+  public void predictedRewards(float[] probabilities) {
+    IntToDoubleFunction reward = rewardOfItem();
     for (int item = 0; item < parts.items().size(); item++) {
-      probabilities[item] = (float) responder.probability(item);
+      probabilities[item] = (float) reward.applyAsDouble(item);
     }
   }
 

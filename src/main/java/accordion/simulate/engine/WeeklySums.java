@@ -6,6 +6,7 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 
 /** Every metric of a run again, with each week as a run of its own, for each group of users. */
@@ -27,8 +28,13 @@ public final class WeeklySums implements Serializable {
 
     private void begin(int next, List<Metric> metrics) {
       week = next;
-      observed =
-          metrics.stream().map(metric -> new double[metric.width()]).toArray(double[][]::new);
+      if (observed.length == 0) {
+        observed = new double[metrics.size()][];
+        Arrays.setAll(observed, m -> new double[metrics.get(m).width()]);
+      }
+      for (double[] numbers : observed) {
+        Arrays.fill(numbers, 0);
+      }
     }
 
     void save(DataOutput out) throws IOException {

@@ -202,7 +202,8 @@ public final class ScrollingFit {
               // The last possible step always stops, and says nothing.
               if (step + 1 < mostSteps) {
                 steps.stops.set(steps.block.rows(), stopped);
-                steps.block.add(Scrolling.Hazard.features(played, step, latest, scratch), 0);
+                Scrolling.Hazard.describe(played, step, latest, scratch.clear());
+                steps.block.add(scratch, 0);
                 steps.block.endRow();
               }
             });

@@ -52,8 +52,8 @@ class CellsTest {
   @Test
   void noiseDoesNotPassForTheSpreadOfTheParameters() {
     // Student's quantile with 32 degrees of freedom adds 8%.
-    assertThat(mean(2, 0, 1, cells -> cells.setVariance(DRAWN)))
+    assertThat(mean(2, 0, 1, cells -> cells.setVariance(DRAWN).estimate()))
         .isCloseTo(1.08, withinPercentage(6));
-    assertThat(mean(2, 0, 0, cells -> cells.setVariance(DRAWN))).isLessThan(0.2);
+    assertThat(mean(2, 0, 0, cells -> cells.setVariance(DRAWN).estimate())).isLessThan(0.2);
   }
 }

@@ -40,7 +40,8 @@ class ClusterMixtureTest {
     History.add(user, 63, false);
     Imitation imitation =
         new Imitation(flat.withClusters(mixture).with(3, new float[0]), tree, Releases.NONE);
-    imitation.start(new float[TreeModels.HIDDEN], user);
+    imitation.moveTo(new float[TreeModels.HIDDEN]);
+    imitation.start(user);
 
     UniformRandomProvider random = Seeds.stream(1, 0);
     double[] counts = new double[items];

@@ -66,7 +66,7 @@ class TreeFitTest {
     int points = 2_000_000;
     double[] found = new double[items];
     for (int point = 0; point < points; point++) {
-      found[walk.find((point + 0.5) / points)] += 1.0 / points;
+      found[find(walk, (point + 0.5) / points)] += 1.0 / points;
     }
     double[] stated = IntStream.range(0, items).mapToDouble(walk::probability).toArray();
     float[] all = new float[items];
@@ -76,8 +76,8 @@ class TreeFitTest {
       assertThat(found[item]).isCloseTo(stated[item], within(1.01 / points));
       assertThat((double) all[item]).isCloseTo(stated[item], within(1e-6 * stated[item]));
     }
-    assertThat(walk.find(0)).isBetween(0, items - 1);
-    assertThat(walk.find(Math.nextDown(1.0))).isBetween(0, items - 1);
+    assertThat(find(walk, 0)).isBetween(0, items - 1);
+    assertThat(find(walk, Math.nextDown(1.0))).isBetween(0, items - 1);
   }
 
   @Test
@@ -101,5 +101,11 @@ class TreeFitTest {
                         tree.projection()));
       }
     }
+  }
+
+  private static int find(TreeWalk walk, double uniform) {
+    int[] items = new int[3];
+    walk.findAll(new double[] {0.5, uniform, 0.25}, 3, items);
+    return items[1];
   }
 }

@@ -34,6 +34,16 @@ public record ItemTerm(float[] bias, float[] error) implements ResponseTerm, Ter
   }
 
   @Override
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public float prefetch(int item) {
+    return bias[item];
+  }
+
+  @Override
   public double score(Visit visit, int item) {
     return bias[item];
   }

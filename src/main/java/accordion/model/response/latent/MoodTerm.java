@@ -39,6 +39,11 @@ public record MoodTerm(double amplitude, int parts) implements ResponseTerm, Ter
   }
 
   @Override
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
   public double score(Visit visit, int item) {
     return amplitude * mood(visit);
   }

@@ -66,7 +66,7 @@ public record TargetingTerm(
     public static final ImitationGap NONE = new ImitationGap(0, 0);
 
     public double of(UserState user) {
-      return growth == 0 ? level : level + growth * Math.log1p(user.responses.impressions);
+      return growth == 0 ? level : level + growth * Math.log(1 + user.responses.impressions);
     }
   }
 
@@ -153,6 +153,11 @@ public record TargetingTerm(
       @Override
       public void beginVisit(Visit visit) {
         gap = visit.drawn ? imitationGap.of(visit.user) : 0;
+      }
+
+      @Override
+      public boolean observes() {
+        return false;
       }
 
       @Override

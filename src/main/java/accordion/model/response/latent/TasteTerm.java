@@ -126,6 +126,16 @@ public record TasteTerm(float[][] loadings, float[][] errors, float[] prior)
   }
 
   @Override
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public float prefetch(int item) {
+    return loadings[item][loadings[item].length - 1];
+  }
+
+  @Override
   public double score(Visit visit, int item) {
     return Loops.dot(factors(visit), loadings[item], rank());
   }

@@ -1,6 +1,6 @@
 package accordion.model.response.linear;
 
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import java.util.Map;
@@ -24,7 +24,12 @@ record AgeTerm(TermContext context) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     double age = Math.max(0, visit.day - context.releases().day(item));
     for (int i = 0; age < OLD && i < FADING_DAYS.length; i++) {
       features.add(i, Math.exp(-age / FADING_DAYS[i]));

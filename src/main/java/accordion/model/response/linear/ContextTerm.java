@@ -1,6 +1,6 @@
 package accordion.model.response.linear;
 
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import java.util.Arrays;
@@ -21,7 +21,12 @@ record ContextTerm(TermContext context) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     float[] encoded = visit.context();
     for (int i = 0; i < encoded.length; i++) {
       features.add(i, encoded[i]);

@@ -1,6 +1,6 @@
 package accordion.model.response.linear;
 
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Stateful;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
@@ -17,13 +17,25 @@ public interface Covariates extends Stateful {
   int size();
 
   /** Adds the covariates of this item in the next slot. */
-  void addTo(SparseFeatures features, Visit visit, int item);
+  void addTo(FeatureSink features, Visit visit, int item);
 
   /** The same in a graph, as a value that broadcasts to [batch, items, size]. */
   String export(Graph graph);
 
   /** As in {@link accordion.model.response.TermScorer}. */
   default void addInputs(Visit visit, Map<String, float[]> inputs) {}
+
+  default boolean isFixedForVisit() {
+    return false;
+  }
+
+  default float prefetch(int item) {
+    return 0;
+  }
+
+  default boolean observes() {
+    return true;
+  }
 
   default void beginVisit(Visit visit) {}
 

@@ -6,6 +6,7 @@ import accordion.model.response.TermScorer;
 import accordion.model.response.latent.ItemTerm;
 import accordion.model.state.CheckedArchive;
 import accordion.model.state.Column;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.GaussianWeights;
 import accordion.model.state.SparseFeatures;
 import accordion.model.state.UserState;
@@ -132,35 +133,66 @@ public record LinearTerm(
   }
 
   /** Also shows its covariates, which is what training fits the weights to. */
-  public static final class Scorer implements TermScorer {
-    private final LinearTerm term;
+  public static final class Scorer implements TermScorer, FeatureSink {
+    private final double[] weights;
+    private final float[] usual;
+    private final float[] limit;
     private final Covariates covariates;
     private final SparseFeatures features = new SparseFeatures();
     private boolean extrapolated;
+    private double sum;
 
     private Scorer(LinearTerm term) {
-      this.term = term;
+      weights = term.weights.mean();
+      usual = term.usual;
+      limit = term.limit;
       covariates = term.covariates();
     }
 
     /** Valid until the next call. */
     public SparseFeatures features(Visit visit, int item) {
       covariates.addTo(features.clear(), visit, item);
-      extrapolated = false;
       for (int i = 0; i < features.size; i++) {
-        double magnitude = Math.abs(features.value[i]);
-        if ((float) magnitude > term.usual[features.index[i]]) {
-          extrapolated = true;
-          features.value[i] =
-              Math.copySign(Math.min(magnitude, term.limit[features.index[i]]), features.value[i]);
-        }
+        features.value[i] = held(features.index[i], features.value[i]);
       }
       return features;
     }
 
+    private double held(int feature, double amount) {
+      double magnitude = Math.abs(amount);
+      if ((float) magnitude > usual[feature]) {
+        extrapolated = true;
+        return Math.copySign(Math.min(magnitude, limit[feature]), amount);
+      }
+      return amount;
+    }
+
+    @Override
+    public void add(int feature, double amount) {
+      sum += weights[feature] * held(feature, amount);
+    }
+
     @Override
     public double score(Visit visit, int item) {
-      return features(visit, item).dot(term.weights.mean());
+      sum = 0;
+      extrapolated = false;
+      covariates.addTo(this, visit, item);
+      return sum;
+    }
+
+    @Override
+    public boolean isFixedForVisit() {
+      return covariates.isFixedForVisit();
+    }
+
+    @Override
+    public float prefetch(int item) {
+      return covariates.prefetch(item);
+    }
+
+    @Override
+    public boolean observes() {
+      return covariates.observes();
     }
 
     @Override

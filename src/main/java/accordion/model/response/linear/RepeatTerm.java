@@ -1,7 +1,7 @@
 package accordion.model.response.linear;
 
 import accordion.model.state.Column;
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
@@ -84,7 +84,7 @@ public final class RepeatTerm implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public void addTo(FeatureSink features, Visit visit, int item) {
     count(visit, item);
     if (found < 0) {
       return;

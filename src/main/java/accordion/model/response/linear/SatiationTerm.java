@@ -1,7 +1,7 @@
 package accordion.model.response.linear;
 
 import accordion.model.state.Column;
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
@@ -61,7 +61,17 @@ record SatiationTerm(boolean fades) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public boolean isFixedForVisit() {
+    return true;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     float[] recent = visit.user.get(column());
     for (int i = 0; i < recent.length * KNOTS.length; i++) {
       features.add(i, Math.max(0, recent[i % recent.length] - KNOTS[i / recent.length]));

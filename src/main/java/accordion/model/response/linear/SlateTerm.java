@@ -1,7 +1,7 @@
 package accordion.model.response.linear;
 
 import accordion.core.CountLogs;
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import java.util.Map;
@@ -25,7 +25,12 @@ record SlateTerm(TermContext context) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     int earlier = visit.slatePositives();
     if (earlier > 0) {
       features.add(0, 1);

@@ -1,7 +1,7 @@
 package accordion.model.response.linear;
 
 import accordion.core.CountLogs;
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import java.util.Map;
@@ -24,7 +24,12 @@ record SlotTerm(TermContext context) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     if (visit.size > visit.slateStart) {
       features.add(Math.min(visit.size - visit.slateStart, PLACES - 1) - 1, 1);
     }

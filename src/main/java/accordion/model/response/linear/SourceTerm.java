@@ -1,6 +1,6 @@
 package accordion.model.response.linear;
 
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 import java.util.Map;
@@ -28,7 +28,12 @@ public record SourceTerm(TermContext context) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     features.add(visit.source, differs(visit.source));
   }
 

@@ -1,8 +1,8 @@
 package accordion.model.response.linear;
 
 import accordion.model.state.Column;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.FloatTables;
-import accordion.model.state.SparseFeatures;
 import accordion.model.state.UserState;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
@@ -103,7 +103,12 @@ public final class TopicTerm implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public float prefetch(int item) {
+    return width == 0 ? 0 : context.directions()[item][width - 1];
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     float[] direction = context.directions()[item];
     float[] shownByVisit = sums[0];
     float[] shownByDay = sums[1];
@@ -130,7 +135,7 @@ public final class TopicTerm implements Covariates {
     return Math.sqrt(1 + Loops.dot(sum, sum, width));
   }
 
-  private static void add(SparseFeatures features, int sum, double similar) {
+  private static void add(FeatureSink features, int sum, double similar) {
     double above = (similar + Math.abs(similar)) / 2;
     features.add(sum, similar);
     features.add(SUMS + sum, above * above);
@@ -153,7 +158,8 @@ public final class TopicTerm implements Covariates {
 
   @Override
   public void endVisit(Visit visit) {
-    float[] stored = new float[1 + SUMS * width];
+    float[] stored =
+        visit.user.get(column).length == 0 ? new float[1 + SUMS * width] : visit.user.get(column);
     stored[0] = (float) (visit.day - context.shape().end());
     for (int sum = 0; sum < SUMS; sum++) {
       System.arraycopy(sums[sum], 0, stored, 1 + sum * width, width);

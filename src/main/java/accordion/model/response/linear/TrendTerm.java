@@ -1,6 +1,6 @@
 package accordion.model.response.linear;
 
-import accordion.model.state.SparseFeatures;
+import accordion.model.state.FeatureSink;
 import accordion.model.state.Visit;
 import accordion.onnx.Graph;
 
@@ -22,7 +22,17 @@ record TrendTerm(TermContext context) implements Covariates {
   }
 
   @Override
-  public void addTo(SparseFeatures features, Visit visit, int item) {
+  public boolean observes() {
+    return false;
+  }
+
+  @Override
+  public boolean isFixedForVisit() {
+    return true;
+  }
+
+  @Override
+  public void addTo(FeatureSink features, Visit visit, int item) {
     TermContext.Shape shape = context.shape();
     double part = PARTS * (visit.day - shape.start()) / (shape.end() - shape.start());
     if (part < PARTS - 1) {

@@ -1,0 +1,6 @@
+package accordion.model.state;
+
+/** Takes the features of one row. */
+public interface FeatureSink {
+  void add(int feature, double amount);
+}
