@@ -21,7 +21,6 @@ public final class WeightedSampler {
   // [levels] the last child that can have any weight.
   private final int[] lastChild;
   private final float[] sums;
-  private final float[] remainders = new float[FAN];
   private float total;
   private int[] taken = new int[32];
   private float[] takenWeight = new float[32];
@@ -78,17 +77,18 @@ public final class WeightedSampler {
       int last = lastChild[depth];
       int chosen = last;
       float beyond = rest;
-      remainders[0] = rest;
+      int inside = Float.floatToRawIntBits(rest);
       for (int child = 0; child < last; child++) {
         beyond -= level[child][node];
-        remainders[child + 1] = beyond;
-        chosen -= Float.floatToRawIntBits(beyond) >>> 31;
+        int bits = Float.floatToRawIntBits(beyond);
+        inside = bits ^ ((bits ^ inside) & (bits >> 31));
+        chosen -= bits >>> 31;
       }
+      rest = Float.intBitsToFloat(inside);
       // Rounding can run past the last child that has any weight.
       while (chosen > 0 && level[chosen][node] == 0) {
-        chosen--;
+        rest += level[--chosen][node];
       }
-      rest = remainders[chosen];
       node += chosen * level[0].length;
     }
     return node;

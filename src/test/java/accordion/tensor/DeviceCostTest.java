@@ -134,7 +134,13 @@ class DeviceCostTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"softmax,500,8000", "softmax,20000,200000", "dots,500,8000", "dots,20000,200000"})
+  @CsvSource({
+    "softmax,500,4000",
+    "softmax,5000,16000",
+    "softmax,20000,200000",
+    "dots,500,8000",
+    "dots,20000,200000"
+  })
   void aStepCostsWhatItsBatchHoldsWhateverTheCatalogue(String head, int few, int many) {
     long smallest = step(head, few, 32).operations;
     assertThat(smallest).isBetween(20L, 60L * REPLICAS);

@@ -19,14 +19,10 @@ import java.util.stream.IntStream;
  * reads only variances, so stopping does not bias a lift.
  */
 final class Refinement {
-  // The most noise, as a share of a lift's standard deviation: where a decision turns on it, and
-  // elsewhere.
-  private static final double IN_A_DECISION = 1.0 / 8;
-  private static final double ELSEWHERE = 1.0 / 2;
-
-  // The same for the error of the parameters' variance, as a share of the whole variance.
-  private static final double OF_PARAMETERS = 1.0 / 8;
-  private static final double OF_PARAMETERS_ELSEWHERE = 1.0 / 2;
+  // How many times its noise a lift's standard deviation must be: where a decision turns on it, and
+  // elsewhere. The same holds for its variance and the error of the parameters' part.
+  private static final int IN_A_DECISION = 8;
+  private static final int ELSEWHERE = 2;
 
   private final Inference inference;
   private final Arms arms;
@@ -81,8 +77,11 @@ final class Refinement {
 
   private boolean isNoisy(int arm, Metric metric) {
     LiftError error = inference.error(arm, CONTROL, metric, Breakdown.WHOLE);
-    return Math.sqrt(error.noise())
-        > (judged.contains(metric) ? IN_A_DECISION : ELSEWHERE) * error.standardDeviation();
+    return margin(metric) * Math.sqrt(error.noise()) > error.standardDeviation();
+  }
+
+  private int margin(Metric metric) {
+    return judged.contains(metric) ? IN_A_DECISION : ELSEWHERE;
   }
 
   private boolean hidesParameters(int arm, Metric metric) {
@@ -90,8 +89,9 @@ final class Refinement {
         inference.error(arm, CONTROL, metric, Breakdown.WHOLE).standardDeviation()
             * (1 + arms.lifts(arm, CONTROL, metric, Breakdown.WHOLE).mean());
     return arms.changesByDraws(arm, CONTROL, metric, Breakdown.WHOLE)
-            .setVariance(arms.drawn())
-            .byNoise()
-        > (judged.contains(metric) ? OF_PARAMETERS : OF_PARAMETERS_ELSEWHERE) * spread * spread;
+                .setVariance(arms.drawn())
+                .byNoise()
+            * margin(metric)
+        > spread * spread;
   }
 }

@@ -88,7 +88,8 @@ final class LocalRunner implements Runner {
       if (large) {
         runs.forEach(run -> sink.accept(run.play(workers)));
       } else {
-        workers.stream(runs.size(), run -> runs.get(run).play(new Workers(1)), sink);
+        workers.stream(
+            runs.size(), run -> runs.get(run).inLargeBatches().play(new Workers(1)), sink);
       }
     } finally {
       engines.values().forEach(Engine::close);

@@ -57,7 +57,9 @@ public final class Priors {
   public static final class Tastes {
     // The chance that a covariate of their prior means has no effect, or that loadings are zero.
     public static final double ABSENT = 0.9;
-    // The same for the log of their count. Recommenders show good items more.
+    // The fit has settled below this mean square change in log-odds, weighed by information.
+    public static final double SETTLED = 2e-5;
+    // The chance that the log of their count has no effect. Recommenders show good items more.
     public static final double NO_SLOPE_ON_COUNT = 0.5;
     // Of the half-normal prior on the standard deviation of their intercepts.
     public static final double INTERCEPT_SCALE = 1;
@@ -294,6 +296,8 @@ public final class Priors {
     public static final double SLOWER = 0.3;
     // The share of the loss that a round must gain to count as help.
     public static final double WORTHWHILE = 1e-4;
+    // And the share of what the earlier rounds have gained.
+    public static final double SHARE_OF_GAIN = 0.005;
 
     private Networks() {}
   }

@@ -31,7 +31,7 @@ public final class LogisticNormal {
       slope = probability * (1 - probability);
       return this;
     }
-    return interpolated((float) mean, (float) variance);
+    return interpolated(mean, variance);
   }
 
   /** Replaces each mean by its probability, and each variance by its slope. */
@@ -44,25 +44,25 @@ public final class LogisticNormal {
   }
 
   /** No branch depends on the mean's sign, which could not be predicted. */
-  private LogisticNormal interpolated(float mean, float variance) {
-    float far = Math.abs(mean);
-    float spread = (float) Math.sqrt(variance);
-    float x = (far > -LOWEST_MEAN ? -LOWEST_MEAN : far) * STEPS_PER_UNIT;
-    float y = (spread > WIDEST ? WIDEST : spread) * STEPS_PER_UNIT;
+  private LogisticNormal interpolated(double mean, double variance) {
+    double far = Math.abs(mean);
+    double spread = Math.sqrt(variance);
+    double x = (far > -LOWEST_MEAN ? -LOWEST_MEAN : far) * STEPS_PER_UNIT;
+    double y = (spread > WIDEST ? WIDEST : spread) * STEPS_PER_UNIT;
     int row = (int) y;
     int column = (int) x;
     int cell = 2 * (row * MEANS + column);
-    float alongMean = x - (float) column;
-    float alongSpread = y - (float) row;
-    double above = ~Float.floatToRawIntBits(mean) >>> 31;
+    double alongMean = x - column;
+    double alongSpread = y - row;
+    double above = (int) (~Double.doubleToRawLongBits(mean) >>> 63);
     probability = above + (1 - 2 * above) * between(cell, alongMean, alongSpread);
     slope = between(cell + 1, alongMean, alongSpread);
     return this;
   }
 
-  private static float between(int cell, float x, float y) {
+  private static double between(int cell, double x, double y) {
     float[] table = Values.TABLE;
-    float near = table[cell] + x * (table[cell + 2] - table[cell]);
+    double near = table[cell] + x * (table[cell + 2] - table[cell]);
     int next = cell + 2 * MEANS;
     return near + y * (table[next] + x * (table[next + 2] - table[next]) - near);
   }

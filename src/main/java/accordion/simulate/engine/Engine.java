@@ -51,6 +51,7 @@ public final class Engine implements AutoCloseable {
 
   private record Block(RunResult counts, @Nullable Rows rows) {}
 
+  private static final int BATCH_USERS = 512;
   private static final int LONG_RUN_VISITS = 300_000;
   private static final int MOST_DRAWN_ITEMS = 1 << 20;
 
@@ -137,6 +138,10 @@ public final class Engine implements AutoCloseable {
     private Progress progress = Progress.SILENT;
     private Consumer<ExploringPolicy> retrained = successor -> {};
     private boolean keepUsers = true;
+
+    // How many blocks advance together.
+    private int span = 1;
+
     // Takes the rows of a stage, for a policy that will learn from them.
     private @Nullable RowWriter lesson;
 
@@ -167,6 +172,15 @@ public final class Engine implements AutoCloseable {
       return this;
     }
 
+    /** For a run on one thread: a ranker that takes batches then gets larger ones. */
+    public Run inLargeBatches() {
+      span =
+          BatchScores.takesBatches(policy.base()) && !policy.learns()
+              ? Math.max(1, BATCH_USERS / population.blockStart(1))
+              : 1;
+      return this;
+    }
+
     /** Keeps only what {@link RunResult#totals} needs. */
     public Run totalsOnly() {
       keepUsers = false;
@@ -185,6 +199,7 @@ public final class Engine implements AutoCloseable {
           "Lower --users");
       Map<Integer, List<SimulatedUser>> paused = new ConcurrentHashMap<>();
       AtomicLong done = new AtomicLong();
+      int spans = (population.blocks() + span - 1) / span;
       for (int stage = 0; stage < ends.length; stage++) {
         double until = parts.end() + ends[stage];
         boolean last = stage == ends.length - 1;
@@ -200,10 +215,13 @@ public final class Engine implements AutoCloseable {
                 : null) {
           lesson = writer;
           workers.stream(
-              population.blocks(),
-              block -> {
+              spans,
+              at -> {
+                int block = at * span;
                 List<SimulatedUser> people =
-                    paused.containsKey(block) ? paused.remove(block) : people(block, replicate);
+                    paused.containsKey(block)
+                        ? paused.remove(block)
+                        : people(block, end(block), replicate);
                 if (!last) {
                   paused.put(block, people);
                 }
@@ -211,8 +229,7 @@ public final class Engine implements AutoCloseable {
               },
               step -> {
                 collect(step, outcome);
-                progress.update(
-                    "Simulating", done.incrementAndGet(), (long) ends.length * population.blocks());
+                progress.update("Simulating", done.incrementAndGet(), (long) ends.length * spans);
               });
           if (writer != null) {
             writer.commit();
@@ -232,6 +249,10 @@ public final class Engine implements AutoCloseable {
       return outcome;
     }
 
+    private int end(int block) {
+      return Math.min(population.blocks(), block + span);
+    }
+
     private Block advance(int block, List<SimulatedUser> people, double until, boolean last) {
       int first = people.get(0).index();
       ExploringPolicy[] policies = new ExploringPolicy[people.size()];
@@ -244,7 +265,7 @@ public final class Engine implements AutoCloseable {
           sink == null && lesson == null
               ? null
               : Objects.requireNonNullElseGet(spareRows.poll(), Rows::new);
-      RunResult counts = emptyResult(block, block + 1, keepUsers && last);
+      RunResult counts = emptyResult(block, end(block), keepUsers && last);
       Engine.this.advance(
           people,
           until,
@@ -280,7 +301,11 @@ public final class Engine implements AutoCloseable {
 
   /** The users of a block at the start of a replicate. */
   public List<SimulatedUser> people(int block, int replicate) {
-    return IntStream.range(population.blockStart(block), population.blockStart(block + 1))
+    return people(block, block + 1, replicate);
+  }
+
+  private List<SimulatedUser> people(int from, int to, int replicate) {
+    return IntStream.range(population.blockStart(from), population.blockStart(to))
         .mapToObj(user -> population.person(user, replicate, draw(user, replicate)))
         .toList();
   }

@@ -41,7 +41,7 @@ final class LaterPeriod {
     Arrays.stream(users).map(user -> inLog[user]).filter(user -> user >= 0).forEach(others::clear);
     var vectors =
         new ItemVectors(
-            timeline,
+            job,
             others.stream().toArray(),
             row -> true,
             PlayedPeriod.RANK,

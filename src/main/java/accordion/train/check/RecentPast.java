@@ -53,7 +53,7 @@ final class RecentPast {
     int[] people = IntStream.range(0, timeline.users()).filter(user -> !bots.get(user)).toArray();
     float[][] vectors =
         new ItemVectors(
-                timeline,
+                job,
                 people,
                 row -> Days.of(log.time()[row]) < cut,
                 PlayedPeriod.RANK,

@@ -28,9 +28,6 @@ public record EarlyStopping(
   private static final int DEFAULT_ROUNDS_OF_A_BIG_LOG = 12;
   private static final int SETBACKS = 2;
 
-  // A round must also add this share to what the earlier ones have gained.
-  private static final double SHARE_OF_GAIN = 0.005;
-
   /**
    * Returns {@link Weights#none} if nothing beats a network that says nothing.
    *
@@ -79,7 +76,8 @@ public record EarlyStopping(
         state[0]++;
         double worthwhile =
             Math.max(
-                Networks.WORTHWHILE * Math.abs(state[2]), SHARE_OF_GAIN * (state[3] - state[2]));
+                Networks.WORTHWHILE * Math.abs(state[2]),
+                Networks.SHARE_OF_GAIN * (state[3] - state[2]));
         state[1] += loss < state[2] - worthwhile ? 0 : 1;
         if (loss < state[2] && Double.isFinite(loss)) {
           state[2] = loss;

@@ -132,7 +132,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     // Each side is first brought in step with its priors, since its data are read off the
     // difference.
     if (ofUsers != null) {
-      stepUsers();
+      stepUsers(false);
       users.regress(ofUsers);
     }
     if (ofItems != null) {
@@ -197,7 +197,7 @@ public final class LatentFactors implements Checkpoint.Resumable {
     if (users.size > FIRST_FACTOR) {
       standardise();
     }
-    updateUsers();
+    new PriorFit(users, stepUsers(false), Coupling.NONE).step();
   }
 
   /** As {@link PriorFit#errors}, for the responses' items. */
@@ -232,27 +232,28 @@ public final class LatentFactors implements Checkpoint.Resumable {
             (from, to) -> {
               NewtonStep step = new NewtonStep(items);
               for (int item = from; item < to; item++) {
-                step.add(item, table.ofItems, users, table.userByItem);
+                step.add(item, table.ofItems, users, table.userByItem, false);
                 then.accept(step, item);
               }
               return step.evidence;
             }));
   }
 
+  /** The rows must be predicted. */
   public void updateUsers() {
-    new PriorFit(users, stepUsers(), Coupling.NONE).step();
+    new PriorFit(users, stepUsers(true), Coupling.NONE).step();
   }
 
-  private PriorEvidence stepUsers() {
+  private PriorEvidence stepUsers(boolean predicted) {
     return sum(
         job.inRanges(
             users.entities(),
             (from, to) -> {
               NewtonStep step = new NewtonStep(users);
               for (int user = from; user < to; user++) {
-                step.add(user, responses.rows, responseItems, responses.item);
+                step.add(user, responses.rows, responseItems, responses.item, predicted);
                 if (exposureMatters) {
-                  step.add(user, exposures.rows, exposureItems, exposures.item);
+                  step.add(user, exposures.rows, exposureItems, exposures.item, predicted);
                 }
                 step.finish(user);
               }

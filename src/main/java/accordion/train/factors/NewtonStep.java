@@ -51,12 +51,20 @@ final class NewtonStep {
     solver = LinearSolverFactory_DDRM.chol(size);
   }
 
-  /** Takes in the entity's rows, whose partners on the other side are these. */
-  void add(int entity, BinaryRows rows, FactorSide side, int[] partners) {
+  /**
+   * Takes in the entity's rows, whose partners on the other side are these. If they are {@code
+   * predicted}, their log-odds are up to date.
+   */
+  void add(int entity, BinaryRows rows, FactorSide side, int[] partners, boolean predicted) {
     pairs.of(entity);
     for (int from = rows.first[entity]; from < rows.first[entity + 1]; from += RowTable.BATCH) {
       int count = Math.min(RowTable.BATCH, rows.first[entity + 1] - from);
-      pairs.with(side, partners, from, count);
+      if (predicted) {
+        System.arraycopy(rows.mean, from, pairs.mean, 0, count);
+        System.arraycopy(rows.variance, from, pairs.variance, 0, count);
+      } else {
+        pairs.with(side, partners, from, count);
+      }
       weigh(rows, from, count);
       side.moments.addRows(information, partners, from, count, pairs.variance);
       side.means.addRows(pull, partners, from, count, factors);

@@ -142,7 +142,7 @@ public final class ClusterMixtureFit {
         ofAll,
         absent ->
             new ItemVectors(
-                timeline,
+                job,
                 IntStream.range(0, timeline.users())
                     .filter(user -> ofAll || !job.validates(user))
                     .toArray(),

@@ -12,6 +12,8 @@ import accordion.train.imitator.RecentSlates.Slate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
@@ -23,20 +25,21 @@ import java.util.stream.IntStream;
  */
 public final class ImitatorCalibration {
   private static final int ROUNDS = 8;
+  private static final int PARTS = 4;
   private static final int NEWTON_STEPS = 12;
 
   private static final double LEAST_MASS = 1e-12;
   // Floats cannot tell what is left of a sum below this share of it.
   private static final double LEAST_LEFT = 1e-6;
 
+  private final TrainingContext job;
   private final List<Slate> slates;
   private final float[] factors;
-  private final float[] weights;
   private double again = 1;
 
-  private ImitatorCalibration(List<Slate> slates, int items) {
+  private ImitatorCalibration(TrainingContext job, List<Slate> slates, int items) {
+    this.job = job;
     this.slates = slates;
-    weights = new float[items];
     factors = new float[items];
     Arrays.fill(factors, 1);
   }
@@ -50,7 +53,7 @@ public final class ImitatorCalibration {
       if (source != parts.response().randomSource()) {
         var calibration =
             new ImitatorCalibration(
-                RecentSlates.of(job, parts, runs, source), parts.items().size());
+                job, RecentSlates.of(job, parts, runs, source), parts.items().size());
         imitators.set(
             source, calibration.raked(imitators.get(source), fitted.get(source), parts.releases()));
       }
@@ -65,7 +68,7 @@ public final class ImitatorCalibration {
       if (imitator.clusters() != null) {
         var calibration =
             new ImitatorCalibration(
-                RecentSlates.of(job, mixed, runs, source), parts.items().size());
+                job, RecentSlates.of(job, mixed, runs, source), parts.items().size());
         imitators.set(source, imitator.with(calibration.fitAgain(), imitator.pickup()));
       }
     }
@@ -96,11 +99,7 @@ public final class ImitatorCalibration {
   private float[] withDrift(ImitatorFit.Fitted popularity) {
     float[] present = popularity.present();
     float[] coming = popularity.imitator().offsets();
-    float[][] chances = new float[2][present.length];
-    for (Slate slate : slates) {
-      addChances(slate, again, chances[0]);
-      addChances(slate, 1, chances[1]);
-    }
+    double[][] chances = {chances(again)[0], chances(1)[0]};
     double drift = LEAST_MASS;
     double bySeen = 0;
     for (int item = 0; item < present.length; item++) {
@@ -121,22 +120,32 @@ public final class ImitatorCalibration {
     float[] shares = logShares.clone();
     Loops.exp(shares, 0, shares.length);
     float[] wanted = new float[shares.length];
-    for (Slate slate : slates) {
+    float[] weights = new float[shares.length];
+    // Slates of one period of releases have the same shares.
+    for (List<Slate> alike :
+        slates.stream()
+            .collect(
+                Collectors.groupingBy(
+                    slate -> releases.period(slate.day()), TreeMap::new, Collectors.toList()))
+            .values()) {
+      double day = alike.get(0).day();
+      double slots = alike.stream().mapToDouble(slate -> slate.shown().length).sum();
       System.arraycopy(shares, 0, weights, 0, weights.length);
-      releases.weigh(slate.day(), pickup, weights);
-      releases.hide(slate.day(), weights, 0);
+      releases.weigh(day, pickup, weights);
+      releases.hide(day, weights, 0);
       Loops.add(
           wanted,
-          (float) (slate.shown().length / (Loops.sum(weights, weights.length) + LEAST_MASS)),
+          (float) (slots / (Loops.sum(weights, weights.length) + LEAST_MASS)),
           weights,
           weights.length);
     }
     return IntStream.range(0, wanted.length).mapToDouble(item -> wanted[item]).toArray();
   }
 
-  private void weigh(Slate slate, double ofSeen) {
+  private void weigh(Slate slate, double ofSeen, float[] weights) {
+    float[] own = slate.weights();
     for (int item = 0; item < weights.length; item++) {
-      weights[item] = slate.weights()[item] * factors[item];
+      weights[item] = own[item] * factors[item];
     }
     if (ofSeen != 1) {
       slate.seen().stream().forEach(item -> weights[item] *= (float) ofSeen);
@@ -150,8 +159,9 @@ public final class ImitatorCalibration {
     DoubleStream.Builder found = DoubleStream.builder();
     int repeats = 0;
     int slots = 0;
+    float[] weights = new float[factors.length];
     for (Slate slate : slates) {
-      weigh(slate, 1);
+      weigh(slate, 1, weights);
       double seen = slate.seen().stream().mapToDouble(item -> weights[item]).sum();
       double total = Loops.sum(weights, weights.length);
       double unseen = total - seen;
@@ -192,19 +202,9 @@ public final class ImitatorCalibration {
    * One step of proportional fitting, shrunk by the noise that the sample of slates leaves in it.
    */
   private void rake(double[] wanted) {
-    double[] expected = new double[weights.length];
-    double[] squares = new double[weights.length];
-    float[] ofUser = new float[weights.length];
-    for (int s = 0; s < slates.size(); s++) {
-      addChances(slates.get(s), again, ofUser);
-      if (s + 1 == slates.size() || slates.get(s + 1).user() != slates.get(s).user()) {
-        for (int item = 0; item < ofUser.length; item++) {
-          expected[item] += ofUser[item];
-          squares[item] += (double) ofUser[item] * ofUser[item];
-        }
-        Arrays.fill(ofUser, 0);
-      }
-    }
+    double[][] sums = chances(again);
+    double[] expected = sums[0];
+    double[] squares = sums[1];
     int[] items =
         IntStream.range(0, wanted.length)
             .filter(item -> wanted[item] > LEAST_MASS && expected[item] > LEAST_MASS)
@@ -228,13 +228,45 @@ public final class ImitatorCalibration {
     }
   }
 
-  /** Adds each item's chance in each slot, given the real slate up to there. */
-  private void addChances(Slate slate, double ofSeen, float[] sums) {
-    weigh(slate, ofSeen);
-    addChances(weights, slate.shown(), sums);
+  /** [2, items] the sum of each item's chances, and that of their squares user by user. */
+  private double[][] chances(double ofSeen) {
+    double[][] total = new double[2][factors.length];
+    for (double[][] part : job.workers().map(PARTS, part -> chances(ofSeen, part))) {
+      for (int kind = 0; kind < total.length; kind++) {
+        double[] sum = total[kind];
+        double[] own = part[kind];
+        Arrays.setAll(sum, item -> sum[item] + own[item]);
+      }
+    }
+    return total;
   }
 
-  /** The same for any weights, which it changes. */
+  private double[][] chances(double ofSeen, int part) {
+    double[] expected = new double[factors.length];
+    double[] squares = new double[factors.length];
+    float[] weights = new float[factors.length];
+    float[] ofUser = new float[factors.length];
+    for (int s = 0; s < slates.size(); s++) {
+      Slate slate = slates.get(s);
+      if (slate.user() % PARTS != part) {
+        continue;
+      }
+      weigh(slate, ofSeen, weights);
+      addChances(weights, slate.shown(), ofUser);
+      if (s + 1 == slates.size() || slates.get(s + 1).user() != slate.user()) {
+        for (int item = 0; item < ofUser.length; item++) {
+          expected[item] += ofUser[item];
+          squares[item] += (double) ofUser[item] * ofUser[item];
+        }
+        Arrays.fill(ofUser, 0);
+      }
+    }
+    return new double[][] {expected, squares};
+  }
+
+  /**
+   * Adds each item's chance in each slot, given the real slate up to there. It changes the weights.
+   */
   public static void addChances(float[] weights, int[] shown, float[] sums) {
     double total = Loops.sum(weights, weights.length);
     double left = total;

@@ -5,6 +5,7 @@ import accordion.replay.Timeline;
 import accordion.tensor.Loops;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.Subspace;
+import accordion.train.regression.UserItemPairs;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -27,11 +28,12 @@ public final class ItemVectors {
 
   /** {@code counts} says which of these users' rows do. */
   public ItemVectors(
-      Timeline timeline,
+      TrainingContext job,
       int[] users,
       IntPredicate counts,
       int mostRank,
       UniformRandomProvider random) {
+    Timeline timeline = job.timeline();
     Impressions log = timeline.log;
     int most =
         (int) Math.min(MOST_USERS, Math.ceil((double) MOST_ROWS / log.rows() * timeline.users()));
@@ -57,18 +59,23 @@ public final class ItemVectors {
     if (rank == 0) {
       return;
     }
+    int[] first = new int[seen.length + 1];
+    Arrays.setAll(first, user -> user == 0 ? 0 : first[user - 1] + seen[user - 1].length);
+    UserItemPairs pairs =
+        new UserItemPairs(
+            first, Arrays.stream(seen).flatMapToInt(Arrays::stream).toArray(), audience.length);
+    float[] scale = new float[seen.length];
+    IntStream.range(0, seen.length)
+        .forEach(user -> scale[user] = (float) (1 / Math.sqrt(seen[user].length)));
     float[][] ofUsers = Subspace.start(seen.length, rank, random);
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
-      averageAudiences(seen, ofUsers);
-      for (int user = 0; user < seen.length; user++) {
-        Arrays.fill(ofUsers[user], 0);
-        for (int item : seen[user]) {
-          Loops.add(ofUsers[user], (float) (1 / Math.sqrt(seen[user].length)), vectors[item], rank);
-        }
-      }
+      averageAudiences(job, pairs, scale, ofUsers);
+      Arrays.stream(ofUsers).forEach(vector -> Arrays.fill(vector, 0));
+      Subspace.addProduct(
+          job, first, pairs.item, pair -> scale[pairs.user[pair]], vectors, ofUsers);
       Subspace.orthonormalise(ofUsers, ofUsers);
     }
-    averageAudiences(seen, ofUsers);
+    averageAudiences(job, pairs, scale, ofUsers);
     Arrays.stream(vectors).forEach(ItemVectors::normalise);
   }
 
@@ -79,19 +86,23 @@ public final class ItemVectors {
   }
 
   /** Less the mean over all pairs, which is the singular vector that says nothing. */
-  private void averageAudiences(int[][] seen, float[][] ofUsers) {
+  private void averageAudiences(
+      TrainingContext job, UserItemPairs pairs, float[] scale, float[][] ofUsers) {
     int rank = ofUsers[0].length;
     float[] mean = new float[rank];
-    double pairs = Loops.sum(audience, audience.length);
-    Arrays.stream(vectors).forEach(vector -> Arrays.fill(vector, 0));
-    for (int user = 0; user < seen.length; user++) {
-      double root = Math.sqrt(seen[user].length);
-      Loops.add(mean, (float) (root / pairs), ofUsers[user], rank);
-      for (int item : seen[user]) {
-        Loops.add(vectors[item], (float) (1 / root / audience[item]), ofUsers[user], rank);
-      }
+    for (int user = 0; user < ofUsers.length; user++) {
+      Loops.add(mean, 1 / scale[user] / (float) pairs.item.length, ofUsers[user], rank);
     }
+    Arrays.stream(vectors).forEach(vector -> Arrays.fill(vector, 0));
+    Subspace.addProduct(
+        job,
+        pairs.firstOfItem,
+        pairs.userByItem,
+        i -> scale[pairs.userByItem[i]],
+        ofUsers,
+        vectors);
     for (int item = 0; item < vectors.length; item++) {
+      Loops.scale(vectors[item], 1 / Math.max(1, audience[item]), rank);
       Loops.add(vectors[item], audience[item] > 0 ? -1 : 0, mean, rank);
     }
   }

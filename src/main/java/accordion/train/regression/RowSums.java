@@ -1,7 +1,6 @@
 package accordion.train.regression;
 
 import accordion.tensor.Gram;
-import accordion.tensor.IndexLists;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -39,14 +38,16 @@ final class RowSums implements AutoCloseable {
   }
 
   /** A row has each feature at most once. */
-  void add(IndexLists index, float[] value, int row, double residual, double information) {
-    int from = index.first(row);
-    int to = index.first(row + 1);
+  void add(SparseDesign.Block block, int row, double residual, double information) {
+    int[] index = block.index;
+    float[] value = block.value;
+    int from = block.first[row];
+    int to = block.first[row + 1];
     float[] dense = gram == null ? NONE : gram.add();
     double root = Math.sqrt(information);
     int rares = 0;
     for (int entry = from; entry < to; entry++) {
-      int feature = index.get(entry);
+      int feature = index[entry];
       sum.gradient[feature] += residual * value[entry];
       shared[feature] += information * value[entry];
       if (place[feature] < 0) {
@@ -56,10 +57,10 @@ final class RowSums implements AutoCloseable {
       }
     }
     for (int i = 0; i < rares; i++) {
-      double[] line = ofRare[index.get(rare[i])];
+      double[] line = ofRare[index[rare[i]]];
       double weighted = information * value[rare[i]];
       for (int entry = from; entry < to; entry++) {
-        line[index.get(entry)] += weighted * value[entry];
+        line[index[entry]] += weighted * value[entry];
       }
     }
   }

@@ -3,7 +3,6 @@ package accordion.train.regression;
 import accordion.core.Workers;
 import accordion.model.response.LogisticNormal;
 import accordion.model.state.SparseFeatures;
-import accordion.tensor.IndexLists;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -12,6 +11,7 @@ import java.util.stream.IntStream;
 public record SparseDesign(List<Block> blocks, int features) {
   // A value that fewer rows than this pass is one that the log hardly holds.
   private static final int FEW_ROWS = 100;
+  private static final int TELLING_ONE_IN = 16;
   private static final int SAMPLED_ROWS = 1000;
   private static final int COMMON_ONE_IN = 8;
 
@@ -19,20 +19,36 @@ public record SparseDesign(List<Block> blocks, int features) {
   public static final class Block {
     private final int from;
     private final int to;
-    private final IndexLists index = new IndexLists();
-    private float[] value = new float[256];
+    // [rows + 1] where each row's entries start.
+    final int[] first;
+    int[] index = new int[256];
+    float[] value = new float[index.length];
+    private int rows;
+    private int size;
 
-    public Block(int from, int to) {
+    /** It has at most this many rows. */
+    public Block(int from, int to, int mostRows) {
+      first = new int[mostRows + 1];
       this.from = from;
       this.to = to;
     }
 
     public void add(int feature, double amount) {
-      if (index.size() == value.length) {
-        value = Arrays.copyOf(value, value.length + value.length / 2);
+      if (size == value.length) {
+        grow();
       }
-      value[index.size()] = (float) amount;
-      index.add(feature);
+      index[size] = feature;
+      value[size++] = (float) amount;
+    }
+
+    /** Once some rows are in, they tell how much room all will take. */
+    private void grow() {
+      long likely =
+          rows < first.length / TELLING_ONE_IN
+              ? 2L * size
+              : (long) (1.1 * size / (rows + 1) * first.length);
+      index = Arrays.copyOf(index, Math.toIntExact(Math.max(likely, size + size / 4)));
+      value = Arrays.copyOf(value, index.length);
     }
 
     /** Their numbers count from {@code firstFeature}. */
@@ -43,11 +59,11 @@ public record SparseDesign(List<Block> blocks, int features) {
     }
 
     public void endRow() {
-      index.end();
+      first[++rows] = size;
     }
 
     public int rows() {
-      return index.count();
+      return rows;
     }
 
     /** Those that many of the rows have, judged by a sample. */
@@ -55,8 +71,8 @@ public record SparseDesign(List<Block> blocks, int features) {
       int[] counts = new int[features];
       int step = 1 + rows() / SAMPLED_ROWS;
       for (int row = 0; row < rows(); row += step) {
-        for (int entry = index.first(row); entry < index.first(row + 1); entry++) {
-          counts[index.get(entry)] += step;
+        for (int entry = first[row]; entry < first[row + 1]; entry++) {
+          counts[index[entry]] += step;
         }
       }
       return IntStream.range(0, features)
@@ -73,8 +89,8 @@ public record SparseDesign(List<Block> blocks, int features) {
   private static void addScores(Block block, double[] weights, BinaryRows rows) {
     for (int i = 0; i < block.rows(); i++) {
       double sum = 0;
-      for (int entry = block.index.first(i); entry < block.index.first(i + 1); entry++) {
-        sum += weights[block.index.get(entry)] * block.value[entry];
+      for (int entry = block.first[i]; entry < block.first[i + 1]; entry++) {
+        sum += weights[block.index[entry]] * block.value[entry];
       }
       rows.offset[rows.first[block.from] + i] += (float) sum;
     }
@@ -99,8 +115,8 @@ public record SparseDesign(List<Block> blocks, int features) {
     LogisticNormal link = new LogisticNormal();
     for (int i = 0; i < block.rows(); i++) {
       double residual = rows.residual(rows.first[block.from] + i, link);
-      for (int entry = block.index.first(i); entry < block.index.first(i + 1); entry++) {
-        int feature = block.index.get(entry);
+      for (int entry = block.first[i]; entry < block.first[i + 1]; entry++) {
+        int feature = block.index[entry];
         double value = block.value[entry];
         gradient[feature] += residual * value;
         information[feature] += link.slope * value * value;
@@ -131,7 +147,7 @@ public record SparseDesign(List<Block> blocks, int features) {
         for (int row = rows.first[user]; row < rows.first[user + 1]; row++, i++) {
           double residual = rows.residual(row, link);
           information += link.slope;
-          sums.add(block.index, block.value, i, residual, link.slope);
+          sums.add(block, i, residual, link.slope);
         }
         sums.endUser(information);
       }
@@ -143,8 +159,8 @@ public record SparseDesign(List<Block> blocks, int features) {
   public float[][] magnitudes() {
     float[][] top = new float[features][FEW_ROWS];
     for (Block block : blocks) {
-      for (int entry = 0; entry < block.index.size(); entry++) {
-        float[] sorted = top[block.index.get(entry)];
+      for (int entry = 0; entry < block.size; entry++) {
+        float[] sorted = top[block.index[entry]];
         float magnitude = Math.abs(block.value[entry]);
         int place = 0;
         for (; place < FEW_ROWS && sorted[place] < magnitude; place++) {
@@ -167,8 +183,8 @@ public record SparseDesign(List<Block> blocks, int features) {
   public double[] sums() {
     double[] sums = new double[features];
     for (Block block : blocks) {
-      for (int entry = 0; entry < block.index.size(); entry++) {
-        sums[block.index.get(entry)] += block.value[entry];
+      for (int entry = 0; entry < block.size; entry++) {
+        sums[block.index[entry]] += block.value[entry];
       }
     }
     return sums;

@@ -15,7 +15,8 @@ import accordion.train.factors.PairRows;
 import accordion.train.imitator.ImitatorFit;
 import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
-import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.IntFunction;
@@ -83,12 +84,24 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
 
   @Override
   public void fitted(int source, Imitator imitator, IntFunction<float[]> logSharesOfVisit) {
-    UniformRandomProvider random = Seeds.stream(job.seed("exposure"), source);
-    IdentityHashMap<float[], WeightedSampler> samplers = new IdentityHashMap<>();
+    Map<float[], WeightedSampler> samplers = new ConcurrentHashMap<>();
+    IntFunction<WeightedSampler> ofVisit =
+        visit -> samplers.computeIfAbsent(logSharesOfVisit.apply(visit), Exposure::sampler);
+    job.inRanges(
+        rows.users(),
+        (from, to) -> {
+          draw(source, imitator, ofVisit, from, to);
+          return from;
+        });
+  }
+
+  private void draw(
+      int source, Imitator imitator, IntFunction<WeightedSampler> ofVisit, int from, int to) {
+    UniformRandomProvider random = Seeds.stream(Seeds.derive(job.seed("exposure"), source), from);
     Weights network = imitator.network();
     float[] hidden = new float[network.hidden()];
     int[] activated = {-1};
-    for (int user = 0; user < rows.users(); user++) {
+    for (int user = from; user < to; user++) {
       float[] usual = meanHidden(network, sample.users()[user]);
       forEachPair(
           user,
@@ -100,8 +113,7 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
               activated[0] = visit;
               job.timeline().activate(network, visit, hidden);
             }
-            WeightedSampler sampler =
-                samplers.computeIfAbsent(logSharesOfVisit.apply(visit), Exposure::sampler);
+            WeightedSampler sampler = ofVisit.apply(visit);
             rows.positive[place] = true;
             item[place] = log.item()[row];
             int tries = 0;

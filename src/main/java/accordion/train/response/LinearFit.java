@@ -152,7 +152,7 @@ final class LinearFit implements Checkpoint.Resumable {
             job.inRanges(
                 rows.users(),
                 (from, to) -> {
-                  var some = new SparseDesign.Block(from, to);
+                  var some = new SparseDesign.Block(from, to, rows.first[to] - rows.first[from]);
                   Replay replay = new Replay(model, Responder.Hidden.BELIEVED, known);
                   for (int user = from; user < to; user++) {
                     sample.replay(

@@ -188,10 +188,21 @@ public final class ScrollingFit {
       }
     }
 
+    private int mostRows(int from, int to) {
+      int[] firstRow = log.firstRow();
+      return IntStream.range(from, to)
+          .map(
+              i ->
+                  firstRow[job.timeline().first(sample.users()[i] + 1)]
+                      - firstRow[sample.firstVisit()[i]])
+          .sum();
+    }
+
     /** Writes each user's number of rows in the place after theirs. */
     private Steps describe(int from, int to, int[] counts) {
       Replay replay = replay();
-      var steps = new Steps(from, new SparseDesign.Block(from, to), new BitSet());
+      var steps =
+          new Steps(from, new SparseDesign.Block(from, to, mostRows(from, to)), new BitSet());
       SparseFeatures scratch = new SparseFeatures();
       for (int i = from; i < to; i++) {
         int before = steps.block.rows();

@@ -1,13 +1,12 @@
 package accordion.train.response;
 
+import accordion.model.posterior.Priors;
 import accordion.model.response.LogisticNormal;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.BinaryRows;
 
 /** Watches a fit's log-odds from turn to turn, to tell when further turns would change nothing. */
 final class Settling {
-  // The mean square change, with each row weighed by its information.
-  private static final double QUIET = 2e-5;
   private static final int QUIET_TURNS = 2;
 
   private final TrainingContext job;
@@ -24,7 +23,7 @@ final class Settling {
   /** Call it once in each turn, with the rows predicted. */
   boolean isOver() {
     double moved = job.inRanges(rows.size(), this::moved).stream().mapToDouble(sum -> sum).sum();
-    quiet = quiet >= 0 && moved < QUIET * rows.size() ? quiet + 1 : 0;
+    quiet = quiet >= 0 && moved < Priors.Tastes.SETTLED * rows.size() ? quiet + 1 : 0;
     return quiet >= QUIET_TURNS;
   }
 

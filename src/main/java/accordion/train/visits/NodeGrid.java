@@ -18,6 +18,7 @@ final class NodeGrid {
   static final int LIKINGS = 3;
   static final int NODES = ACTIVITIES * LIKINGS;
 
+  private static final QuadratureRule NORMAL = QuadratureRule.normal(ACTIVITIES);
   private static final QuadratureRule ACROSS_LIKING = QuadratureRule.normal(LIKINGS);
 
   // The wider a posterior of log activity, the longer its tail toward zero. There is a rule for the
@@ -27,7 +28,7 @@ final class NodeGrid {
   private static final double[] PRECISIONS =
       Arrays.stream(SHAPES).map(shape -> 1 / Gamma.trigamma(shape)).toArray();
   private static final List<QuadratureRule> ACROSS_ACTIVITY =
-      Arrays.stream(SHAPES).mapToObj(shape -> QuadratureRule.logGamma(ACTIVITIES, shape)).toList();
+      Arrays.stream(SHAPES).mapToObj(shape -> QuadratureRule.logGamma(NORMAL, shape)).toList();
 
   // A grid that is too wide sees its posterior as a point, so a width shrinks only so fast.
   private static final double MOST_NARROWING = 0.6;

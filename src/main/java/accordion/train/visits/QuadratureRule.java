@@ -26,8 +26,8 @@ record QuadratureRule(double[] nodes, double[] logWeights) {
   }
 
   /** The same quantiles of the standardised logarithm of a gamma variable. */
-  static QuadratureRule logGamma(int count, double shape) {
-    QuadratureRule normal = normal(count);
+  static QuadratureRule logGamma(QuadratureRule normal, double shape) {
+    int count = normal.nodes.length;
     NormalDistribution standard = new NormalDistribution();
     GammaDistribution gamma = new GammaDistribution(shape, 1, 1e-14);
     double width = Math.sqrt(Gamma.trigamma(shape));

@@ -26,7 +26,7 @@ class SparseDesignTest {
   /** The first features are in most rows, and the others in few. */
   private SparseDesign design(int common) {
     var random = new Random(common);
-    var block = new SparseDesign.Block(0, USERS);
+    var block = new SparseDesign.Block(0, USERS, x.length);
     for (int row = 0; row < x.length; row++) {
       for (int feature = 0; feature < FEATURES; feature++) {
         if (random.nextDouble() < (feature < common ? 0.8 : 0.05)) {

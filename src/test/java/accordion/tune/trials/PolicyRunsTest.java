@@ -126,6 +126,8 @@ class PolicyRunsTest {
                 model,
                 "--method",
                 method,
+                "--users",
+                400,
                 "--settings",
                 8,
                 "--rounds",
