@@ -1,7 +1,8 @@
 """A batched PyTorch simulator of the benchmark's model file: torch_simulate.py MODEL DAYS COPIES.
 
 It plays each user COPIES times, with one single-threaded process on each core, and sorts users into
-blocks by activity. It takes the benchmark's clock as flat, and skips terms that have no weight.
+blocks by activity. It takes the clock as flat, skips terms that have no weight, and ends every
+visit by its twentieth slot.
 """
 
 import json
@@ -13,10 +14,11 @@ import zipfile
 import torch
 from torch.nn import functional
 from torch_network import BAG, SLATE, array, fastest, fastest_product
+from torch_traits import Clusters, Satiation, Satisfaction, Scrolling, Topic
 
 BLOCK = 512
 DRAWS = 32
-TERMS = {"item", "taste", "slot", "targeting"}
+TERMS = {"item", "taste", "slot", "trend", "topic", "satiation", "targeting"}
 
 
 def by_multinomial(weights):
@@ -95,6 +97,9 @@ class Simulator:
         self.habit = functional.pad(torch.tensor(self.model["habit"]), (0, 5)) * self.decay
         self.channel = array(archive, "visits/channel.i32").long()
         self.boost = array(archive, "visits/boost.f64").float() * self.decay[self.channel]
+        self.clusters, self.topic = Clusters(archive), Topic(archive, items)
+        self.satiation, self.scrolling = Satiation(archive), Scrolling(archive)
+        self.satisfaction = Satisfaction(archive)
         self.draw_users(archive, copies)
         hidden = torch.rand(BLOCK, self.output.shape[1])
         self.blas, self.product = fastest_product(hidden, self.output)
@@ -109,14 +114,17 @@ class Simulator:
         belief = array(archive, "users/taste.f32").view(len(bags), rank + 1, rank)[origin]
         taste = belief[:, 0] + (belief[:, 1:] @ torch.randn(len(origin), rank, 1))[:, :, 0]
         self.activity = torch.distributions.Gamma(numbers[:, 2], numbers[:, 3]).sample()
-        self.users = (
-            bags[origin],
-            sizes[origin],
-            taste,
-            numbers[:, 4],
-            numbers[:, 9:],
-            self.activity,
-        )
+        self.users = {
+            "time": torch.zeros(len(origin)),
+            "bags": bags[origin],
+            "liked": sizes[origin],
+            "taste": taste,
+            "seen": numbers[:, 4],
+            "levels": numbers[:, 9:],
+            "activity": self.activity,
+        }
+        for trait in (self.clusters, self.topic, self.satiation, self.scrolling, self.satisfaction):
+            self.users |= trait.start(origin)
 
     def wait(self, own, levels, time):
         """Thins each user to their next visit, in place."""
@@ -130,37 +138,51 @@ class Simulator:
             time[waiting] += step
             waiting = waiting[torch.rand_like(bound) * bound >= base + level.sum(1)]
 
-    def respond(self, taste, seen, slates):
+    def show(self, users):
+        hidden = torch.cat([self.imitator(users["bags"], users["liked"]), users["taste"]], 1)
+        weights = self.product(hidden, self.output).add_(self.offsets).exp_()
+        return self.draw(self.clusters.mix(users, weights))
+
+    def respond(self, users, slates):
+        """Which slots are shown, and which of those get a positive."""
         rows = functional.embedding(slates, self.loadings)
-        logits = torch.bmm(rows, taste[:, :, None])[:, :, 0] + self.bias[slates] + self.slots
-        logits += self.gap["level"] + self.gap["growth"] * seen.log1p()[:, None]
-        return torch.rand_like(logits) < logits.sigmoid_()
+        appeal = torch.bmm(rows, users["taste"][:, :, None])[:, :, 0] + self.bias[slates]
+        appeal += self.gap["level"] + self.gap["growth"] * users["seen"].log1p()[:, None]
+        others = self.slots + self.satiation.score(users)
+        thresholds = torch.rand_like(appeal).logit_() - others
+        directions = self.topic.add(users, slates, appeal, thresholds)
+        positive = appeal > thresholds
+        shown = self.scrolling.shown(users, positive)
+        positive &= shown
+        self.topic.observe(users, directions, shown, positive)
+        self.satiation.observe(users, positive)
+        self.satisfaction.observe(users, slates, appeal, others, shown, positive)
+        return shown, positive
 
     def run(self, block):
-        users = [torch.zeros(len(block)), *(column[block] for column in self.users)]
+        users = {name: column[block] for name, column in self.users.items()}
         share = self.model["state_share"]
         visits = positives = 0
         while True:
-            time, bags, liked, taste, seen, levels, activity = users
-            state = (self.state(bags, liked) @ self.state.output[0]).exp_()
-            self.wait(activity * self.model["base"] * (1 - share + share * state), levels, time)
-            if not (live := time < self.days).all():
-                users = [column[live] for column in users]
-                time, bags, liked, taste, seen, levels, activity = users
-                if not len(time):
+            state = (self.state(users["bags"], users["liked"]) @ self.state.output[0]).exp_()
+            base = self.model["base"] * (1 - share + share * state) * self.satisfaction.factor(users)
+            self.wait(users["activity"] * base, users["levels"], users["time"])
+            if not (live := users["time"] < self.days).all():
+                users = {name: column[live] for name, column in users.items()}
+                if not live.any():
                     return visits, positives
-            logits = self.product(torch.cat([self.imitator(bags, liked), taste], 1), self.output)
-            slates = self.draw(logits.add_(self.offsets).exp_())
-            positive = self.respond(taste, seen, slates)
+            slates = self.show(users)
+            shown, positive = self.respond(users, slates)
             row, slot = positive.nonzero(as_tuple=True)
             chosen = slates[row, slot]
-            places = (liked[:, None] + positive.cumsum(1) - 1) % BAG
-            bags[row, places[row, slot]] = chosen
-            liked += positive.sum(1)
-            seen += SLATE
-            levels += self.habit
-            levels.index_put_((row, self.channel[chosen]), self.boost[chosen], accumulate=True)
-            visits += len(time)
+            places = (users["liked"][:, None] + positive.cumsum(1) - 1) % BAG
+            users["bags"][row, places[row, slot]] = chosen
+            users["liked"] += positive.sum(1)
+            users["seen"] += shown.sum(1)
+            users["levels"] += self.habit
+            places = row, self.channel[chosen]
+            users["levels"].index_put_(places, self.boost[chosen], accumulate=True)
+            visits += len(slates)
             positives += len(row)
 
 

@@ -86,6 +86,8 @@ class NetworkTest {
     "host,dots,5",
     "nd4j,softmax,5",
     "nd4j,dots,5",
+    "host,softmax,5000",
+    "nd4j,softmax,5000",
     "host,softmax,20000",
     "nd4j,softmax,20000"
   })
@@ -108,7 +110,7 @@ class NetworkTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"host,5,0.001", "nd4j,5,0.001", "host,20000,0.5"})
+  @CsvSource({"host,5,0.001", "nd4j,5,0.001", "host,5000,0.5", "host,20000,0.5"})
   void theSoftmaxLossIsTheLikelihoodOfOrderedSlates(String kernels, int outputs, double tolerance) {
     Weights weights = random(outputs);
     double expected = 0;

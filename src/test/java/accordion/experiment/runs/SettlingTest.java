@@ -30,6 +30,7 @@ class SettlingTest {
           1,
           new double[] {1, 1},
           new double[] {0.2, 0.4});
+  private static final int USUAL_REPLICATES = 100;
   private static final SimulateOptions OPTIONS = SimulateOptions.days(2);
 
   private final Map<String, Integer> runs = new HashMap<>();
@@ -63,8 +64,9 @@ class SettlingTest {
       treatments.put("step " + step, Policies.named(leaning, "step " + step));
     }
     Comparison found = compare(0, treatments);
-    assertThat(runs.get("same")).isEqualTo(runs.get("step 0"));
-    assertThat(found.replicates()).isGreaterThan(runs.get("same")).isEqualTo(runs.get("control"));
+    assertThat(runs.get("same")).isLessThan(runs.get("step 0"));
+    assertThat(runs.get("step 0")).isLessThanOrEqualTo(USUAL_REPLICATES);
+    assertThat(found.replicates()).isGreaterThan(USUAL_REPLICATES).isEqualTo(runs.get("control"));
     assertThat(found.lift().visits().estimate()).isCloseTo(0, within(1e-12));
   }
 }
