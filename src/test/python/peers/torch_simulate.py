@@ -165,7 +165,9 @@ class Simulator:
         visits = positives = 0
         while True:
             state = (self.state(users["bags"], users["liked"]) @ self.state.output[0]).exp_()
-            base = self.model["base"] * (1 - share + share * state) * self.satisfaction.factor(users)
+            base = (
+                self.model["base"] * (1 - share + share * state) * self.satisfaction.factor(users)
+            )
             self.wait(users["activity"] * base, users["levels"], users["time"])
             if not (live := users["time"] < self.days).all():
                 users = {name: column[live] for name, column in users.items()}

@@ -62,7 +62,9 @@ class Topic:
         """Of [..., 2] products with the sums from this one on."""
         own, squares = slice(first, first + 2), slice(4 + first, 6 + first)
         linear = similar.clamp(-self.limit[own], self.limit[own]) @ self.weights[own]
-        return linear + similar.relu().square_().minimum(self.limit[squares]) @ self.weights[squares]
+        return (
+            linear + similar.relu().square_().minimum(self.limit[squares]) @ self.weights[squares]
+        )
 
     def add(self, users, slates, appeal, thresholds):
         """Adds its log-odds to the appeal, where a slot is a positive above its threshold."""
@@ -138,7 +140,9 @@ class Scrolling:
         latest, weights = positive.float(), self.weights
         own = users["stopping"] + weights[2] * users["taste"][:, 0] + weights[3] + weights[68]
         logits = weights[0] * latest + weights[1] * (latest.cumsum(1) - latest).log1p_()
-        stops = torch.rand_like(logits) < (logits + own[:, None] + weights[4 : 4 + SLATE]).sigmoid_()
+        stops = (
+            torch.rand_like(logits) < (logits + own[:, None] + weights[4 : 4 + SLATE]).sigmoid_()
+        )
         return stops.cumsum(1) == stops
 
 

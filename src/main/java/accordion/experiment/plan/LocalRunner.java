@@ -1,5 +1,7 @@
 package accordion.experiment.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import accordion.Progress;
 import accordion.core.Workers;
 import accordion.model.parts.Parts;
@@ -71,7 +73,7 @@ final class LocalRunner implements Runner {
       Progress within =
           (name, step, steps) ->
               progress.update(
-                  stage.get(),
+                  requireNonNull(stage.get()),
                   done.addAndGet(STEPS_PER_RUN * step / steps - STEPS_PER_RUN * (step - 1) / steps),
                   STEPS_PER_RUN * tasks.size());
       boolean large = false;

@@ -215,6 +215,19 @@ final class FactorSide {
         : guide.mean[entity][coordinate] - guide.priorLevel[coordinate];
   }
 
+  /**
+   * The priors' variances take up what the guide explained, or the loadings would be held at zero.
+   */
+  void dropGuide() {
+    for (int k = FIRST_FACTOR; k < size && guide != null; k++) {
+      for (int entity = 0; entity < entities(); entity++) {
+        priorVariance[k] += Math.pow(coupling * guidance(entity, k), 2) / entities();
+      }
+    }
+    guide = null;
+    coupling = 0;
+  }
+
   double meanSquareGuidance() {
     double sum = 0;
     for (int entity = 0; entity < entities(); entity++) {

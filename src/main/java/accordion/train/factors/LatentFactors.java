@@ -261,15 +261,30 @@ public final class LatentFactors implements Checkpoint.Resumable {
             }));
   }
 
-  /** Leaves exposure out from here on, if no factor explains any of it. */
+  /**
+   * Leaves exposure out from here on, if no factor explains any of it, or of the responses through
+   * it.
+   */
   public void dropIdleExposure() {
     exposureMatters &=
         users.size > FIRST_FACTOR
-            && signal(exposureItems, exposures).getTrace() > Tastes.LEAST_EXPOSURE_SIGNAL;
+            && signal(exposureItems, exposures).getTrace()
+                    * Math.max(1, Math.pow(responseItems.coupling, 2))
+                > Tastes.LEAST_EXPOSURE_SIGNAL;
     if (!exposureMatters) {
-      responseItems.guide = null;
-      responseItems.coupling = 0;
+      responseItems.dropGuide();
     }
+  }
+
+  /** The number of factors, and how much they move each table's log-odds. */
+  public double[] strengths() {
+    return users.size == FIRST_FACTOR
+        ? new double[3]
+        : new double[] {
+          users.size,
+          signal(responseItems, responses).getTrace(),
+          exposureMatters ? signal(exposureItems, exposures).getTrace() : 0
+        };
   }
 
   /** Whether the factors explain about as much of exposure as of the responses, or more. */

@@ -15,8 +15,9 @@ import accordion.train.factors.PairRows;
 import accordion.train.imitator.ImitatorFit;
 import accordion.train.regression.BinaryRows;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.DoubleConsumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.IntFunction;
@@ -84,7 +85,7 @@ public final class Exposure implements ImitatorFit.PopularityListener, Checkpoin
 
   @Override
   public void fitted(int source, Imitator imitator, IntFunction<float[]> logSharesOfVisit) {
-    Map<float[], WeightedSampler> samplers = new ConcurrentHashMap<>();
+    Map<float[], WeightedSampler> samplers = Collections.synchronizedMap(new IdentityHashMap<>());
     IntFunction<WeightedSampler> ofVisit =
         visit -> samplers.computeIfAbsent(logSharesOfVisit.apply(visit), Exposure::sampler);
     job.inRanges(

@@ -206,7 +206,7 @@ public final class ResponseFit implements Checkpoint.Resumable {
               for (int turn = TURNS_TO_JUDGE_EXPOSURE; turn < TURNS_FOR_TASTES; turn++) {
                 factors.dropIdleExposure();
                 factors.predictResponses();
-                if (settling.isOver()) {
+                if (settling.isOver(factors.strengths())) {
                   break;
                 }
                 takeTurn(true);

@@ -4,14 +4,17 @@ import accordion.model.posterior.Priors;
 import accordion.model.response.LogisticNormal;
 import accordion.train.common.TrainingContext;
 import accordion.train.regression.BinaryRows;
+import java.util.stream.IntStream;
 
 /** Watches a fit's log-odds from turn to turn, to tell when further turns would change nothing. */
 final class Settling {
   private static final int QUIET_TURNS = 2;
+  private static final int STRENGTH_ONE_IN = 100;
 
   private final TrainingContext job;
   private final BinaryRows rows;
   private final float[] before;
+  private double[] earlier = new double[0];
   private int quiet = -1;
 
   Settling(TrainingContext job, BinaryRows rows) {
@@ -20,10 +23,17 @@ final class Settling {
     before = new float[rows.size()];
   }
 
-  /** Call it once in each turn, with the rows predicted. */
-  boolean isOver() {
+  /**
+   * Call it once in each turn, with the rows predicted. Weak factors hardly move the log-odds while
+   * they grow or fade, so their strengths must hold too.
+   */
+  boolean isOver(double[] strengths) {
+    boolean held =
+        IntStream.range(0, earlier.length)
+            .allMatch(i -> STRENGTH_ONE_IN * Math.abs(strengths[i] - earlier[i]) <= earlier[i]);
+    earlier = strengths;
     double moved = job.inRanges(rows.size(), this::moved).stream().mapToDouble(sum -> sum).sum();
-    quiet = quiet >= 0 && moved < Priors.Tastes.SETTLED * rows.size() ? quiet + 1 : 0;
+    quiet = quiet >= 0 && held && moved < Priors.Tastes.SETTLED * rows.size() ? quiet + 1 : 0;
     return quiet >= QUIET_TURNS;
   }
 

@@ -250,7 +250,7 @@ final class HiddenStates implements UserEvidence.Integral {
       double[] next = chances[to];
       Arrays.fill(next, 0);
       for (int from = 0; from < levels; from++) {
-        addPassed(next, filtered[k * levels + from], transitions[k], from * levels + to);
+        NodeLoops.addPassed(next, filtered[k * levels + from], transitions[k], from * levels + to);
       }
       double base = k < user.returns ? user.base[k] * moodRate[to] : 0;
       double excited = k < user.returns ? user.excited[k] : 1;
@@ -260,16 +260,6 @@ final class HiddenStates implements UserEvidence.Integral {
       }
     }
     divideByTotal(chances, 0);
-  }
-
-  /** Adds the values times one entry of each node's transition. */
-  private static void addPassed(double[] sum, double[] values, MoodTransition[] wait, int entry) {
-    for (int j = 0; j < ACTIVITIES; j++) {
-      double chance = wait[j].matrix[entry];
-      for (int i = 0; i < LIKINGS; i++) {
-        sum[j * LIKINGS + i] += chance * values[j * LIKINGS + i];
-      }
-    }
   }
 
   private void divideByTotal(double[][] rows, int first) {
@@ -301,7 +291,7 @@ final class HiddenStates implements UserEvidence.Integral {
       Arrays.fill(
           emitted,
           liked * mood[level] == 0 ? 1 : Math.exp(values.amplitude() * mood[level] * liked));
-      timesPower(emitted, scratch, heard);
+      NodeLoops.timesPower(emitted, scratch, heard);
       double[] now = filtered[k * levels + level];
       double[] prior = chances[level];
       for (int node = 0; node < NODES; node++) {
@@ -309,26 +299,8 @@ final class HiddenStates implements UserEvidence.Integral {
         total[node] += now[node];
       }
     }
-    times(product, total);
+    NodeLoops.times(product, total);
     divideByTotal(filtered, k * levels);
-  }
-
-  /** It changes the bases. */
-  private static void timesPower(double[] values, double[] bases, int exponent) {
-    for (int left = exponent; left > 0; left >>= 1) {
-      if ((left & 1) == 1) {
-        times(values, bases);
-      }
-      if (left > 1) {
-        times(bases, bases);
-      }
-    }
-  }
-
-  private static void times(double[] values, double[] factors) {
-    for (int node = 0; node < NODES; node++) {
-      values[node] *= factors[node];
-    }
   }
 
   /** Adds the posterior of each visit, and the score. */
@@ -436,7 +408,7 @@ final class HiddenStates implements UserEvidence.Integral {
       double[] now = filtered[k * levels + from];
       Arrays.fill(later, 0);
       for (int to = 0; to < levels; to++) {
-        addPassed(later, after[to], transitions[k], from * levels + to);
+        NodeLoops.addPassed(later, after[to], transitions[k], from * levels + to);
       }
       for (int node = 0; node < NODES; node++) {
         total[node] += now[node] * later[node];
