@@ -29,7 +29,7 @@ import java.util.stream.IntStream;
 final class LocalRunner implements Runner {
   static final String STAGE = "Simulating";
 
-  private static final int LARGE_RUN_VISITS = 1_000_000;
+  private static final int LARGE_RUN_VISITS = 150_000;
   private static final long STEPS_PER_RUN = 100_000;
 
   private final Parts parts;

@@ -241,10 +241,12 @@ final class PolicySlates implements SlateSource, AutoCloseable {
 
     @SuppressWarnings("ReferenceEquality")
     private boolean keepsNews(ExploringPolicy wanted, CandidateKnowledge known) {
+      Policy scored = known.kept().policy();
       // A tuned variant has scores of its own.
       return wanted.base() instanceof ListedRanker listed
           ? listed.shortlisted()
-          : wanted.shortlist().rerank() > 0 && wanted.base() == known.kept().policy();
+          : wanted.shortlist().rerank() > 0
+              && (wanted.base() == scored || BatchScores.takesBatches(scored));
     }
 
     private ScoreLines.OfUser keptNews(
