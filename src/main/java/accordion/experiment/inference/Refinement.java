@@ -19,8 +19,7 @@ import java.util.stream.IntStream;
  * reads only variances, so stopping does not bias a lift.
  */
 final class Refinement {
-  // How many times its noise a lift's standard deviation must be: where a decision turns on it, and
-  // elsewhere. The same holds for its variance and the error of the parameters' part.
+  // How many times its noise a lift's standard deviation must be: in a decision, and elsewhere.
   private static final int IN_A_DECISION = 8;
   private static final int ELSEWHERE = 2;
 
@@ -84,6 +83,7 @@ final class Refinement {
     return judged.contains(metric) ? IN_A_DECISION : ELSEWHERE;
   }
 
+  /** An error in a variance moves the standard deviation half as much. */
   private boolean hidesParameters(int arm, Metric metric) {
     double spread =
         inference.error(arm, CONTROL, metric, Breakdown.WHOLE).standardDeviation()
@@ -92,6 +92,6 @@ final class Refinement {
                 .setVariance(arms.drawn())
                 .byNoise()
             * margin(metric)
-        > spread * spread;
+        > 2 * spread * spread;
   }
 }
