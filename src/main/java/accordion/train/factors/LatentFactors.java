@@ -301,7 +301,8 @@ public final class LatentFactors implements Checkpoint.Resumable {
 
   /** Whether lasting tastes guide what users are shown, or the log is too sparse to tell. */
   public boolean tastesMayGuideExposure() {
-    return exposureMatters || startingRank() == 0;
+    return (exposureMatters && strengths()[2] > Tastes.LEAST_EXPOSURE_SIGNAL)
+        || startingRank() == 0;
   }
 
   /** Fills in the mean and variance of each response's log-odds. */
